@@ -1,0 +1,5 @@
+//! The `feature-finder` program.
+
+fn main() -> std::process::ExitCode {
+    mzsteps::main("feature-finder")
+}

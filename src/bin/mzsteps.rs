@@ -1,0 +1,5 @@
+//! The `mzsteps` program.
+
+fn main() -> std::process::ExitCode {
+    mzsteps::main("mzsteps")
+}

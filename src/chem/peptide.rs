@@ -1,0 +1,143 @@
+//! A modified peptide, its ProForma text and its fragment ladder.
+
+use std::fmt::{self, Display, Write};
+use std::str::FromStr;
+
+use super::mass::{self, AMMONIA, HYDROGEN, PROTON, WATER};
+use super::modification::Shift;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Peptide {
+    /// Upper-case letters that each have a mass.
+    pub residues: Vec<u8>,
+    /// Sorted by site: 0 is the N-terminus, 1 the first residue, length + 1 the C-terminus.
+    pub shifts: Vec<(usize, Shift)>,
+}
+
+impl Peptide {
+    /// The mass of each residue with its modifications; the termini's count with their residues.
+    pub fn residue_masses(&self) -> Vec<f64> {
+        let mut masses: Vec<f64> = self.residues.iter().filter_map(|&letter| mass::residue(letter)).collect();
+        for (site, shift) in &self.shifts {
+            masses[(*site).clamp(1, self.residues.len()) - 1] += shift.mass;
+        }
+        masses
+    }
+
+    pub fn mass(&self) -> f64 {
+        self.residue_masses().iter().sum::<f64>() + WATER
+    }
+
+    pub fn sequence(&self) -> String {
+        String::from_utf8_lossy(&self.residues).into_owned()
+    }
+
+    /// The singly charged N- and C-terminal fragment from each bond, first bond first.
+    pub fn ladder(&self, series: Series) -> Vec<(f64, f64)> {
+        let masses = self.residue_masses();
+        let (total, (front, back)) = (masses.iter().sum::<f64>(), series.offsets());
+        let prefixes = masses[..masses.len() - 1].iter().scan(0.0, |sum, mass| {
+            *sum += mass;
+            Some(*sum)
+        });
+        prefixes.map(|prefix| (prefix + front, total - prefix + back)).collect()
+    }
+}
+
+/// The pair of ion types that a way of breaking peptides gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Series {
+    By,
+    Cz,
+}
+
+impl Series {
+    /// What the N- and the C-terminal ion weigh beyond their residues. The z ion is the radical.
+    pub fn offsets(self) -> (f64, f64) {
+        match self {
+            Self::By => (PROTON, WATER + PROTON),
+            Self::Cz => (AMMONIA + PROTON, WATER - AMMONIA + HYDROGEN + PROTON),
+        }
+    }
+
+    pub fn letters(self) -> [char; 2] {
+        match self {
+            Self::By => ['b', 'y'],
+            Self::Cz => ['c', 'z'],
+        }
+    }
+}
+
+impl Display for Peptide {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut shifts = self.shifts.iter().peekable();
+        let end = self.residues.len() + 1;
+        for site in 0..=end {
+            if (1..end).contains(&site) {
+                f.write_char(char::from(self.residues[site - 1]))?;
+            }
+            let modified = shifts.peek().is_some_and(|next| next.0 == site);
+            if modified && site == end {
+                f.write_char('-')?;
+            }
+            while let Some((_, shift)) = shifts.next_if(|next| next.0 == site) {
+                write!(f, "[{shift}]")?;
+            }
+            if modified && site == 0 {
+                f.write_char('-')?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Peptide {
+    type Err = String;
+
+    fn from_str(mut text: &str) -> Result<Self, String> {
+        let mut peptide = Self { residues: Vec::new(), shifts: Vec::new() };
+        let mut past_end = false;
+        while let Some(next) = text.chars().next() {
+            text = &text[next.len_utf8()..];
+            match next {
+                '[' => {
+                    let (shift, rest) = text.split_once(']').ok_or("a [ is never closed")?;
+                    peptide.shifts.push((peptide.residues.len() + usize::from(past_end), shift.parse()?));
+                    text = rest;
+                }
+                '-' => past_end = !peptide.residues.is_empty(),
+                'A'..='Z' if !past_end && mass::residue(next as u8).is_some() => peptide.residues.push(next as u8),
+                _ => return Err(format!("{next:?} is not a residue with a known mass")),
+            }
+        }
+        if peptide.residues.is_empty() { Err("it has no residues".into()) } else { Ok(peptide) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::altered;
+
+    #[test]
+    fn peptide_has_its_textbook_mass_and_ions() {
+        let peptide: Peptide = "PEPTIDE".parse().unwrap();
+        assert!((peptide.mass() - 799.359964).abs() < 1e-5);
+        let (b2, y5) = peptide.ladder(Series::By)[1];
+        assert!((b2 - 227.102633).abs() < 1e-5 && (y5 - 574.271883).abs() < 1e-5);
+        let (c2, z5) = peptide.ladder(Series::Cz)[1];
+        assert!((c2 - 244.129182).abs() < 1e-5 && (z5 - 558.253159).abs() < 1e-5);
+    }
+
+    #[test]
+    fn proforma_round_trips_even_when_altered() {
+        let text = "[Acetyl]-PEM[Oxidation]S[+79.966331]K-[Amidated]";
+        assert_eq!(text.parse::<Peptide>().unwrap().to_string(), text);
+        for bytes in altered(text.as_bytes()) {
+            if let Ok(parsed) = String::from_utf8_lossy(&bytes).parse::<Peptide>() {
+                assert_eq!(parsed.ladder(Series::By).len(), parsed.residues.len() - 1);
+                assert_eq!(parsed.to_string().parse(), Ok(parsed));
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! The run that a per-run program works on.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::job::Job;
+use crate::spectra;
+use crate::tables::Text;
+
+#[derive(clap::Args, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct RunFile {
+    /// An mzML file (plain or gzipped), an MGF file or a timsTOF .d folder
+    #[arg(value_name = "RUN")]
+    #[serde(rename = "run")]
+    pub path: PathBuf,
+    /// The run's name in the tables [default: the file's name without its ending]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    run_name: Option<String>,
+}
+
+impl RunFile {
+    /// The run's name, which also heads the job's log lines from now on.
+    pub fn name(&self, job: &mut Job) -> Text {
+        let name = crate::tables::tidy_name(&self.run_name.clone().unwrap_or_else(|| spectra::run_name(&self.path)));
+        job.notes.about(&name);
+        job.notes.measure("run", &name);
+        name
+    }
+}

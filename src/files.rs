@@ -1,0 +1,6 @@
+//! Opening inputs as users save them, and writing outputs that appear only when whole.
+
+pub mod fasta;
+pub mod input;
+pub mod output;
+pub mod text;

@@ -1,0 +1,6 @@
+//! Statistics and small numeric tools that know nothing of mass spectrometry.
+
+pub mod groups;
+pub mod linear;
+pub mod random;
+pub mod stats;

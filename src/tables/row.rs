@@ -1,0 +1,67 @@
+//! Declares a row type once: its fields are the columns, and their comments the manual.
+
+use super::read::Record;
+use super::write::Line;
+use crate::error::Result;
+
+pub struct Column {
+    pub name: &'static str,
+    /// What other programs call it.
+    pub aliases: &'static [&'static str],
+    pub meaning: &'static str,
+}
+
+pub trait Row: Sized + Send + Sync {
+    /// What the table is called in messages.
+    const TABLE: &str;
+    const COLUMNS: &[Column];
+    /// The columns that a table must have. Fields of other absent columns keep their defaults.
+    const REQUIRED: &[&str];
+
+    /// `positions` says where each of [`Self::COLUMNS`] stands in the record.
+    fn read(record: &mut Record, positions: &[Option<usize>]) -> Result<Self>;
+    fn write(&self, line: &mut Line);
+}
+
+macro_rules! row {
+    (
+        $(#[doc = $about:literal])*
+        $name:ident in $table:literal requires [$($required:ident),*] {
+            $($(#[doc = $doc:literal])+ $field:ident $(or $alias:literal)*: $type:ty,)+
+        }
+    ) => {
+        $(#[doc = $about])*
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub struct $name {
+            $($(#[doc = $doc])+ pub $field: $type,)+
+        }
+
+        impl $crate::tables::Row for $name {
+            const TABLE: &str = $table;
+            const REQUIRED: &[&str] = &[$(stringify!($required)),*];
+            const COLUMNS: &[$crate::tables::Column] = &[$($crate::tables::Column {
+                name: stringify!($field),
+                aliases: &[$($alias),*],
+                meaning: concat!($($doc),+),
+            }),+];
+
+            fn read(
+                record: &mut $crate::tables::read::Record,
+                positions: &[Option<usize>],
+            ) -> $crate::error::Result<Self> {
+                let mut positions = positions.iter().copied();
+                Ok(Self {$(
+                    $field: match positions.next().flatten() {
+                        Some(position) => record.get(position)?,
+                        None => Default::default(),
+                    },
+                )+})
+            }
+
+            fn write(&self, line: &mut $crate::tables::write::Line) {
+                $(line.push(&self.$field);)+
+            }
+        }
+    };
+}
+pub(crate) use row;
