@@ -10,6 +10,7 @@ use super::element::{Content, Element};
 use super::head::{CALIBRATOR, Head};
 use super::indexed::{Indexed, Listed, OPENING};
 use super::xml::{Parsed, Step, Walk, find_tag, span};
+use crate::chem::mass::Polarity;
 use crate::error::Error;
 use crate::files::input::Input;
 use crate::files::output::{Filled, Sink};
@@ -19,6 +20,11 @@ use crate::files::text::utf8_or_latin1;
 pub trait Correction: Sync {
     fn precursor(&self, mz: f64, rt: Option<f64>, mobility: Option<f32>) -> f64;
     fn fragment(&self, mz: f64, rt: Option<f64>) -> f64;
+
+    /// Like [`Self::precursor`], for a run that may switch polarity.
+    fn precursor_of(&self, _polarity: Option<Polarity>, mz: f64, rt: Option<f64>, mobility: Option<f32>) -> f64 {
+        self.precursor(mz, rt, mobility)
+    }
 }
 
 type Edit = (Range<usize>, String);
@@ -27,6 +33,10 @@ const LONGEST_START_TAG: usize = 4096;
 
 pub fn rewrite(source: Input, correction: &impl Correction, sink: Sink) -> Filled {
     let (blocks, head) = Blocks::open(source)?;
+    if head.calibrated {
+        let cure = "Give the run that it was made from.";
+        return Err(Error::malformed("the run is calibrated already, and is not corrected twice", cure).into());
+    }
     let mut out = Indexed::new(sink);
     let text = utf8_or_latin1(&head.bytes);
     let edits =
@@ -66,7 +76,7 @@ fn corrections(text: &str, head: &Head, correction: &impl Correction, codec: &mu
     };
     let spectrum = &element.spectrum;
     let correct = |mz, mobility| match spectrum.level {
-        1 => correction.precursor(mz, spectrum.rt, mobility),
+        1 => correction.precursor_of(spectrum.polarity, mz, spectrum.rt, mobility),
         _ => correction.fragment(mz, spectrum.rt),
     };
     let value = |value: &str, correct: &dyn Fn(f64) -> f64| {
@@ -77,7 +87,7 @@ fn corrections(text: &str, head: &Head, correction: &impl Correction, codec: &mu
     let precursor_values = element
         .precursor_values
         .iter()
-        .filter_map(|v| value(v, &|mz| correction.precursor(mz, spectrum.rt, spectrum.mobility)));
+        .filter_map(|v| value(v, &|mz| correction.precursor_of(spectrum.polarity, mz, spectrum.rt, spectrum.mobility)));
     let mut edits: Vec<Edit> = peak_values.chain(precursor_values).collect();
 
     if let Some(array) = element.array(Content::Mz) {

@@ -1,0 +1,5 @@
+//! The `recalibrate` program.
+
+fn main() -> std::process::ExitCode {
+    mzsteps::main("recalibrate")
+}
