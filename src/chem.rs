@@ -1,5 +1,6 @@
 //! Masses, tolerances, isotopes, peptides, modifications and enzymes.
 
+pub mod decoys;
 pub mod enzyme;
 pub mod isotopes;
 pub mod mass;

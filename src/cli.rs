@@ -1,11 +1,19 @@
 //! The programs: their flags, the files they open, their logs and their exit codes.
 
+mod database;
+mod db_build;
+mod db_search;
+mod fdr_filter;
 mod feature_finder;
 mod job;
 mod ms2_mapper;
 mod mzsteps;
+mod plan;
+mod recalibrate;
+mod run;
 mod run_file;
 mod simulate;
+mod study;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -70,7 +78,18 @@ fn parsed<T: FromArgMatches>(matches: &ArgMatches) -> Result<T> {
 }
 
 /// The programs that are steps of a study, each a binary of its own.
-const STEPS: &[Entry] = &[Entry::of::<feature_finder::FeatureFinder>(), Entry::of::<ms2_mapper::Ms2Mapper>()];
+const STEPS: &[Entry] = &[
+    Entry::of::<feature_finder::FeatureFinder>(),
+    Entry::of::<ms2_mapper::Ms2Mapper>(),
+    Entry::of::<db_build::DbBuild>(),
+    Entry::of::<db_search::DbSearch>(),
+    Entry::of::<recalibrate::Recalibrate>(),
+    Entry::of::<fdr_filter::FdrFilter>(),
+];
+
+fn step(name: &str) -> Entry {
+    *STEPS.iter().find(|entry| entry.name == name).expect("a study names only its own steps")
+}
 
 /// Runs the program of this name on the process's arguments.
 pub fn main(name: &str) -> ExitCode {

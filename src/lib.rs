@@ -1,7 +1,10 @@
 //! Small, fast programs that turn LC-MS runs into identified, calibrated, aligned feature tables.
 
+mod calibration;
 mod chem;
 mod cli;
+mod confidence;
+mod database;
 mod error;
 mod features;
 mod files;
@@ -9,7 +12,9 @@ mod flags;
 mod mapping;
 mod notes;
 mod numeric;
+mod pipeline;
 mod progress;
+mod search;
 mod simulate;
 mod spectra;
 mod tables;

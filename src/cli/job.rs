@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::database::Database;
 use crate::error::{Error, Result};
 use crate::files::output::{self, Outputs};
 use crate::files::text;
@@ -40,6 +41,8 @@ pub struct Cache {
     /// Whether later steps will want the other MS level too.
     pub whole_runs: bool,
     run: Option<(PathBuf, Arc<Run>)>,
+    /// With the FASTA files that it came from.
+    pub database: Option<(Vec<PathBuf>, Arc<Database>)>,
 }
 
 impl Cache {

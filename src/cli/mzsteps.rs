@@ -2,9 +2,10 @@
 
 use clap::{ArgMatches, Command};
 
-use super::{Entry, simulate};
+use super::{Entry, plan, run, simulate};
 
-const SUBCOMMANDS: &[Entry] = &[Entry::of::<simulate::Simulate>()];
+const SUBCOMMANDS: &[Entry] =
+    &[Entry::of::<run::Run>(), Entry::of::<plan::PlanCommand>(), Entry::of::<simulate::Simulate>()];
 
 pub fn command() -> Command {
     Command::new("mzsteps")

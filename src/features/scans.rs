@@ -112,7 +112,11 @@ impl<'a> Scans<'a> {
             let real = share * steps.len() as f64 >= 30.0 && share > 0.15 && peak.sd < REACH_PPM / 3.0;
             real.then_some((median(steps.iter().map(|step| 1.0 / step.0))?, peak.sd.powi(2) / 2.0))
         };
-        match (part(&steps[..steps.len() / 2]), part(&steps[steps.len() * 4 / 5..])) {
+        let strongest = &steps[steps.len() * 4 / 5..];
+        if let Some(bin) = bin_width(strongest.iter().map(|step| step.1.abs())) {
+            return Scatter { base: bin / 3.0, counting: bin / 3.0 };
+        }
+        match (part(&steps[..steps.len() / 2]), part(strongest)) {
             (Some(weak), Some(strong)) => {
                 let slope = ((weak.1 - strong.1) / (weak.0 - strong.0).max(0.05)).max(0.0);
                 Scatter { base: (strong.1 - slope * strong.0).max(0.25 * strong.1).sqrt(), counting: slope.sqrt() }
@@ -121,6 +125,15 @@ impl<'a> Scans<'a> {
             (_, None) => Scatter::USUAL,
         }
     }
+}
+
+/// The usual width in ppm of the flight-time bins, if centroids were put on them. Then a step is
+/// either nothing or a whole bin, and the peak of the steps says nothing of their spread.
+fn bin_width(steps: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+    let between = |low: f64, high: f64| steps.clone().filter(move |step| (low..high).contains(step));
+    let [none, part, whole, chance] =
+        [(0.0, 0.5), (0.5, 3.0), (3.0, 40.0), (63.0, 100.0)].map(|(a, b)| between(a, b).count());
+    median(between(3.0, 40.0)).filter(|_| whole >= 30 && none.min(whole) > 4 * part && whole > 2 * chance)
 }
 
 /// The relative difference in mobility of two peaks; zero without mobilities.

@@ -1,10 +1,13 @@
 //! The noise and the baseline of a trace, taken as peaks plus a slow baseline plus white noise.
 
-use crate::numeric::stats::mean_sd;
+use crate::numeric::stats::{mean_sd, median};
 
 /// The noise's standard deviation, from the smaller second differences: the larger belong to peaks.
 pub fn noise(trace: &[f32]) -> f32 {
-    let mut bends: Vec<f64> = trace.windows(3).map(|three| f64::from(three[0] - 2.0 * three[1] + three[2])).collect();
+    // Noise grows with the signal, so a long trace is judged by its quieter half.
+    let quiet = median(trace.iter().map(|&value| value.into())).filter(|_| trace.len() >= 24).unwrap_or(f64::INFINITY);
+    let calm = trace.windows(3).filter(|three| f64::from(three[0] + three[1] + three[2]) / 3.0 <= 1.2 * quiet);
+    let mut bends: Vec<f64> = calm.map(|three| f64::from(three[0] - 2.0 * three[1] + three[2])).collect();
     bends.sort_unstable_by(|a, b| a.abs().total_cmp(&b.abs()).then(a.total_cmp(b)));
     let kept = |tenths: usize| mean_sd(bends[..(bends.len() * tenths).div_ceil(10)].iter().copied());
     let (_, sd) = (3..=9).rev().map(kept).find(|(mean, sd)| mean.abs() <= *sd).unwrap_or_else(|| kept(2));

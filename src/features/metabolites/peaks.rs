@@ -6,6 +6,14 @@ use super::settings::Resolved;
 use crate::features::hills::{Point, fill_profile};
 use crate::features::scans::Scans;
 use crate::features::signal::{Smoother, argmin};
+use crate::numeric::stats::quantile;
+
+/// The least noise, as a share of the weakest peaks that the run records.
+const LEAST_NOISE: f32 = 0.4;
+/// A region this many peak widths long shows its own background level, which a peak must exceed
+/// [`CONTRAST`] times. Otherwise the ripples of every solvent ion would be peaks.
+const LONG_REGION: f32 = 4.0;
+const CONTRAST: f64 = 2.0;
 
 /// A region's profile with what was estimated from it.
 pub struct Trace {
@@ -24,7 +32,9 @@ impl Trace {
         fill_profile(region, &mut intensity);
         let first = region[0].scan as usize;
         // Nothing is known of a trace more finely than a fraction of the weakest peak recorded.
-        let noise = baseline::noise(&intensity).max(0.2 * scans.floors[first]);
+        let noise = baseline::noise(&intensity).max(LEAST_NOISE * scans.floors[first]);
+        let is_long = intensity.len() as f32 > LONG_REGION * resolved.peak_width;
+        let level = quantile(intensity.iter().map(|&value| value.into()), 0.25).filter(|_| is_long).unwrap_or(0.0);
 
         // The ion was absent just outside its region, and a peak that the run cuts off needs a foot too.
         intensity.insert(0, 0.0);
@@ -38,8 +48,8 @@ impl Trace {
         let shortest = (1.5 * resolved.peak_width).max(5.0) as usize;
         let is_baseline = baseline::classify(&smooth, noise, resolved.settings.baseline_sds as f32, shortest);
         let baseline = baseline::interpolate(&smooth, &is_baseline);
-        let apexes =
-            prominent(&smooth, resolved.settings.min_prominence as f32 * noise).filter(|&apex| !is_baseline[apex]);
+        let apexes = prominent(&smooth, resolved.settings.min_prominence as f32 * noise)
+            .filter(|&apex| !is_baseline[apex] && f64::from(smooth[apex]) >= CONTRAST * level);
         let bounds = extend(&apexes.collect::<Vec<_>>(), &smooth, &is_baseline);
         Self {
             first_scan: region[0].scan,

@@ -1,0 +1,5 @@
+//! The `db-build` program.
+
+fn main() -> std::process::ExitCode {
+    mzsteps::main("db-build")
+}

@@ -1,0 +1,5 @@
+//! The `db-search` program.
+
+fn main() -> std::process::ExitCode {
+    mzsteps::main("db-search")
+}
