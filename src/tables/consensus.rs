@@ -39,6 +39,12 @@ row! {
     }
 }
 
+impl Consensus {
+    pub fn is_identified(&self) -> bool {
+        self.proteins.is_some()
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Evidence {
     Identified,

@@ -1,0 +1,183 @@
+//! The false discovery rate of identities that are transferred to runs without a spectrum of their own.
+//!
+//! A transfer is false if the feature is another ion, or if the donors' match was wrong. Decoys of the
+//! first kind look for the ion at times where it is not; those of the second are transfers from decoy
+//! peptides. Transfers are counted by grade, so the memory needed does not grow with the study.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::identities::vote;
+use super::link::Cluster;
+use super::metric::{Metric, Spot};
+use super::point::Point;
+use crate::notes::Notes;
+use crate::numeric::stats::isotonic;
+
+/// A grade is a step of the donors' doubt, from 1 down to 1e-8, and a step of the cost of the match.
+const DOUBT_STEPS: usize = 32;
+const STEPS_PER_DECADE: f64 = 4.0;
+const COST_STEPS: usize = 96;
+const STEPS_PER_COST: f64 = 4.0;
+const GRADES: usize = DOUBT_STEPS * COST_STEPS;
+/// Where decoys are sought, in tolerances from the row: clear of the peak, yet among like neighbours.
+const DECOY_SHIFTS: [f64; 8] = [-9.0, -7.0, -5.0, -3.0, 3.0, 5.0, 7.0, 9.0];
+/// Decoys are counted in these parts of one, which any number of shifts divides evenly.
+const PARTS: u64 = 840;
+
+/// Transfers and their decoys, by grade.
+pub struct Tally {
+    targets: Vec<u64>,
+    /// In [`PARTS`].
+    wrong_time: Vec<u64>,
+    wrong_peptide: Vec<u64>,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self { targets: vec![0; GRADES], wrong_time: vec![0; GRADES], wrong_peptide: vec![0; GRADES] }
+    }
+}
+
+/// The q-value of each grade that is accepted.
+pub struct Transfers(Vec<Option<f32>>);
+
+impl Transfers {
+    pub fn q_value(&self, point: &Point) -> Option<f32> {
+        self.0[usize::from(point.grade).checked_sub(1)?]
+    }
+}
+
+/// One identified row's transfers, each a member with its grade, and the grades of its decoys.
+struct Graded {
+    from_decoy: bool,
+    transfers: Vec<(u32, usize)>,
+    decoys: Vec<usize>,
+    shifts: u64,
+}
+
+/// Grades the members that could take their row's peptide, and counts them and their decoys. `span` is
+/// the stretch of time that the runs cover, in tolerances.
+pub fn grade(
+    points: &mut [Point],
+    spots: &[Spot],
+    rows: &[Vec<u32>],
+    metric: &Metric,
+    span: (f64, f64),
+    tally: &mut Tally,
+) {
+    let graded: Vec<Graded> = rows.par_iter().filter_map(|row| grade_row(row, points, spots, metric, span)).collect();
+    for Graded { from_decoy, transfers, decoys, shifts } in graded {
+        for (member, grade) in transfers {
+            if from_decoy {
+                tally.wrong_peptide[grade] += 1;
+            } else {
+                tally.targets[grade] += 1;
+                points[member as usize].grade = grade as u16 + 1;
+            }
+        }
+        decoys.into_iter().for_each(|grade| tally.wrong_time[grade] += PARTS / shifts);
+    }
+}
+
+fn grade_row(row: &[u32], points: &[Point], spots: &[Spot], metric: &Metric, span: (f64, f64)) -> Option<Graded> {
+    let point = |member: &u32| &points[*member as usize];
+    let best = vote(row.iter().map(point))?;
+    let (donors, takers): (Vec<u32>, Vec<u32>) = row.iter().partition(|member| point(member).peptide == best.peptide);
+    let cluster = Cluster::of(&donors, points, spots);
+    let centre = cluster.centre();
+    // Wrong matches repeat from run to run, so more donors lessen the doubt only in proportion.
+    let doubt = f64::from(best.doubt) / donors.len() as f64;
+    let doubt_step = ((-doubt.log10() * STEPS_PER_DECADE) as usize).min(DOUBT_STEPS - 1);
+    let grade = |cost: f64| doubt_step * COST_STEPS + ((cost * STEPS_PER_COST) as usize).min(COST_STEPS - 1);
+    let cost = |spot: &Spot, centre: &Spot| metric.cost(spot, centre, donors.len());
+    let transfers = takers.iter().map(|&taker| (taker, grade(cost(&spots[taker as usize], &centre)))).collect();
+    let wrong_times = wrong_times(centre.rt, span);
+    let mut graded =
+        Graded { from_decoy: best.target().is_none(), transfers, decoys: Vec::new(), shifts: wrong_times.len() as u64 };
+    if graded.from_decoy || wrong_times.is_empty() {
+        // Without a place for decoys there is no error rate, and so no transfer.
+        return graded.from_decoy.then_some(graded);
+    }
+
+    // For each run and shift, the best feature there, if it beats the run's member of the row.
+    let mut rivals: FxHashMap<(u32, usize), f64> = FxHashMap::default();
+    let first = spots.partition_point(|spot| spot.mz < centre.mz - 1.0);
+    let band = spots[first..].iter().zip(&points[first..]).take_while(|(spot, _)| spot.mz <= centre.mz + 1.0);
+    for (spot, other) in band.filter(|(_, other)| other.kind().suits(cluster.kind)) {
+        for (shift, decoy) in wrong_times.iter().map(|&rt| Spot { rt, ..centre }).enumerate() {
+            if !spot.is_near(&decoy, 1.0) {
+                continue;
+            }
+            let to_beat = match row.binary_search_by_key(&other.run, |member| point(member).run).map(|place| row[place])
+            {
+                Ok(member) if point(&member).peptide == best.peptide => continue,
+                Ok(member) => cost(&spots[member as usize], &centre),
+                Err(_) => f64::INFINITY,
+            };
+            let cost = cost(spot, &decoy);
+            if cost < to_beat {
+                rivals.entry((other.run, shift)).and_modify(|least| *least = least.min(cost)).or_insert(cost);
+            }
+        }
+    }
+    graded.decoys = rivals.into_values().map(grade).collect();
+    Some(graded)
+}
+
+/// The shifted times, wrapped around so that they lie where the runs have features.
+fn wrong_times(rt: f64, (start, end): (f64, f64)) -> Vec<f64> {
+    let wrapped = DECOY_SHIFTS.iter().map(|shift| start + (rt + shift - start).rem_euclid(end - start));
+    wrapped.filter(|time| (time - rt).abs() > 2.0).collect()
+}
+
+impl Tally {
+    /// Ranks the grades by their chance of being false in either way, and estimates the false share
+    /// down the ranking from the decoys.
+    pub fn q_values(&self, fdr: f32, notes: &mut Notes) -> Transfers {
+        let wrong_time = |grade: usize| self.wrong_time[grade] as f64 / PARTS as f64;
+        let by_cost = isotonic((0..COST_STEPS).map(|step| {
+            let grades = (step..GRADES).step_by(COST_STEPS);
+            let targets = 1.0 + grades.clone().map(|grade| self.targets[grade]).sum::<u64>() as f64;
+            (grades.map(wrong_time).sum::<f64>() / targets, targets)
+        }));
+        let risk =
+            |grade: usize| by_cost[grade % COST_STEPS] + 10f64.powf(-((grade / COST_STEPS) as f64) / STEPS_PER_DECADE);
+        let mut ranking: Vec<(f64, usize)> = (0..GRADES).map(|grade| (risk(grade), grade)).collect();
+        ranking.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        // One decoy is added, as in every q-value; it is one of as many draws as there are shifts.
+        let (mut decoys, mut targets) = (1.0 / DECOY_SHIFTS.len() as f64, 0.0);
+        let mut rates = vec![0.0; GRADES];
+        for &(_, grade) in &ranking {
+            decoys += wrong_time(grade) + self.wrong_peptide[grade] as f64;
+            targets += self.targets[grade] as f64;
+            rates[grade] = (decoys / targets) as f32;
+        }
+        let (mut q_values, mut lowest) = (vec![None; GRADES], 1f32);
+        for &(_, grade) in ranking.iter().rev() {
+            lowest = lowest.min(rates[grade]);
+            q_values[grade] = Some(lowest).filter(|&q| q <= fdr);
+        }
+        self.report(&q_values, fdr, notes);
+        Transfers(q_values)
+    }
+
+    fn report(&self, q_values: &[Option<f32>], fdr: f32, notes: &mut Notes) {
+        let accepted = |counts: &[u64]| counts.iter().zip(q_values).filter_map(|(n, q)| q.and(Some(n))).sum::<u64>();
+        let (candidates, transfers) = (self.targets.iter().sum::<u64>(), accepted(&self.targets));
+        if candidates == 0 {
+            return;
+        }
+        notes.count("transfer_candidates", candidates as usize);
+        notes.count("transfers", transfers as usize);
+        notes.measure("decoy_transfers_wrong_time", accepted(&self.wrong_time) as f32 / PARTS as f32);
+        notes.measure("decoy_transfers_wrong_peptide", accepted(&self.wrong_peptide));
+        let percent = fdr * 100.0;
+        if transfers == 0 {
+            notes.warn(format!("none of {candidates} possible transfers passes {percent}% FDR; see --transfer-fdr"));
+        } else {
+            notes.info(format!("{transfers} of {candidates} possible transfers pass {percent}% FDR"));
+        }
+    }
+}
