@@ -1,5 +1,6 @@
 //! The programs: their flags, the files they open, their logs and their exit codes.
 
+mod consensus_binner;
 mod database;
 mod db_build;
 mod db_search;
@@ -9,6 +10,7 @@ mod job;
 mod ms2_mapper;
 mod mzsteps;
 mod plan;
+mod protein_quant;
 mod recalibrate;
 mod run;
 mod run_file;
@@ -85,6 +87,8 @@ const STEPS: &[Entry] = &[
     Entry::of::<db_search::DbSearch>(),
     Entry::of::<recalibrate::Recalibrate>(),
     Entry::of::<fdr_filter::FdrFilter>(),
+    Entry::of::<consensus_binner::ConsensusBinner>(),
+    Entry::of::<protein_quant::ProteinQuant>(),
 ];
 
 fn step(name: &str) -> Entry {

@@ -116,6 +116,9 @@ impl<'a> Digester<'a> {
                     let hash =
                         mix(u64::from(inner) << 16 | u64::from(fold(residues[start])) << 8 | u64::from(fold(letter)))
                             >> (64 - HASH_BITS);
+                    let inside = &residues[start + 1..end - 1];
+                    let is_own_decoy = inside.iter().zip(inside.iter().rev()).all(|(&a, &b)| fold(a) == fold(b));
+                    let flags = if is_own_decoy { flags & !Entry::HAS_DECOY } else { flags };
                     let (terminal_mass, terminal_sites) = self.forms.termini(&(start..end), self.proteome);
                     let sites = sites + terminal_sites;
                     let compositions =
@@ -218,7 +221,10 @@ impl<'a> Digester<'a> {
         let mut entries = parts.concat();
         drop(parts);
         entries.par_sort_unstable_by_key(|entry| entry.key);
-        entries.par_chunk_by_mut(|a, b| a.key == b.key).for_each(|group| self.mark(group));
+        entries
+            .par_chunk_by_mut(|a, b| a.key == b.key)
+            .filter(|group| group.len() > 1)
+            .for_each(|group| self.mark(group));
         entries.retain(|entry| entry.length > 0);
         entries
     }
@@ -250,7 +256,7 @@ impl<'a> Digester<'a> {
             }
         }
         for i in 0..distinct {
-            if group[..distinct].iter().any(|other| mirrors(&group[i], other)) {
+            if (0..distinct).any(|other| other != i && mirrors(&group[i], &group[other])) {
                 group[i].flags &= !Entry::HAS_DECOY;
             }
         }

@@ -42,7 +42,9 @@ fn trace_hills(links: Links, context: Context, splitter: &Splitter) -> Hills {
         let (mut batch, mut splitter) = (Batch::default(), splitter.clone());
         for &scan in starts {
             links.for_each_trace(context.scans, scan, |trace| {
-                splitter.for_each_hill(trace, |points, profile| batch.push(points, points[0].scan, profile, context));
+                splitter.for_each_hill(trace, context.scans.floors[scan], |points, profile| {
+                    batch.push(points, points[0].scan, profile, context)
+                });
             });
         }
         batch
@@ -65,10 +67,15 @@ fn feature(pattern: &Pattern, hills: &Hills, scans: &Scans) -> Found {
     found
 }
 
-/// The scans of the tallest isotope that is this ion's alone.
+/// The scans of the tallest isotope that is this ion's alone, and any in which two isotopes are seen.
 fn span(parts: &[Part]) -> std::ops::Range<usize> {
     let claim = |part: &&Part| part.hill.height * part.share.powi(3);
-    parts.iter().max_by(|a, b| claim(a).total_cmp(&claim(b))).expect("a pattern has isotopes").hill.scans()
+    let top = parts.iter().max_by(|a, b| claim(a).total_cmp(&claim(b))).expect("a pattern has isotopes").hill.scans();
+    let both = parts
+        .windows(2)
+        .map(|pair| (pair[0].hill.first.max(pair[1].hill.first), pair[0].hill.end.min(pair[1].hill.end)));
+    both.filter(|(first, end)| first < end)
+        .fold(top, |span, (first, end)| span.start.min(first as usize)..span.end.max(end as usize))
 }
 
 /// Every isotope measures the monoisotopic m/z; each counts by how well its own place is known.

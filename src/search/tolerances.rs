@@ -13,6 +13,8 @@ use crate::spectra::Spectrum;
 
 const SCOUTED_IONS: usize = 1000;
 const SCOUT_PPM: f64 = 50.0;
+/// The weak peaks that decide hard matches scatter more than the strong ones that are measured.
+const NARROWEST_FRAGMENT_PPM: f64 = 15.0;
 const ION_TRAP: Tolerance = Tolerance::Da(0.5);
 /// Fewer good matches than this measure nothing.
 const FEWEST_MATCHES: usize = 8;
@@ -48,8 +50,18 @@ impl Tolerances {
             .and_then(|calibrated| calibrated.precursor_tol)
             .map(|tolerance| windows(0.0, tolerance.at(1e3) * 1e3));
         let precursor = search.settings.precursor_tol.0.map(|given| [given; 2]).or(suggested);
-        let fragment =
-            search.settings.fragment_tol.0.or(search.calibrated.and_then(|calibrated| calibrated.fragment_tol));
+        let widened = |tolerance| {
+            if let Tolerance::Ppm(ppm) = tolerance {
+                Tolerance::Ppm(ppm.max(NARROWEST_FRAGMENT_PPM))
+            } else {
+                tolerance
+            }
+        };
+        let fragment = search
+            .settings
+            .fragment_tol
+            .0
+            .or(search.calibrated.and_then(|calibrated| calibrated.fragment_tol).map(widened));
         let wide = Self {
             precursor: precursor
                 .filter(|windows| !windows[0].is_wide())
@@ -98,7 +110,10 @@ impl Tolerances {
             return Ok(self);
         };
         let (fragment, fragment_offset_ppm) = match is_high_resolution(self.fragment) {
-            true => (Tolerance::rounded_ppm((4.0 * ppm.sd).clamp(10.0, SCOUT_PPM)), (ppm.centre * 10.0).round() / 10.0),
+            true => (
+                Tolerance::rounded_ppm((5.0 * ppm.sd).clamp(NARROWEST_FRAGMENT_PPM, SCOUT_PPM)),
+                (ppm.centre * 10.0).round() / 10.0,
+            ),
             false => (Tolerance::Da(((3.5 * da.sd + da.centre.abs()).clamp(0.25, 0.6) * 100.0).round() / 100.0), 0.0),
         };
         // Wide enough for drift that the sample's core does not show.

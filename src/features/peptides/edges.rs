@@ -103,8 +103,7 @@ impl<'a> Finder<'a> {
         for hill in lighter {
             for (charge, cursor) in charges.clone().zip(&mut cursors) {
                 let target = hill.mz + PEPTIDE_STEP / f64::from(charge);
-                let reach = (SULFUR_SHIFT / f64::from(charge))
-                    .hypot(1.5 * ERROR_FACTOR * f64::from(hill.doubt))
+                let reach = quadrature(SULFUR_SHIFT / f64::from(charge), 1.5 * ERROR_FACTOR * f64::from(hill.doubt))
                     .max(8e-6 * target);
                 *cursor += self.mz[*cursor..].iter().take_while(|&&mz| mz < target).count();
                 let low = *cursor - self.mz[..*cursor].iter().rev().take_while(|&&mz| mz > target - reach).count();
@@ -122,7 +121,7 @@ impl<'a> Finder<'a> {
 
     fn edge(&self, lighter: &Hill, to: usize, charge: u8) -> Option<Edge> {
         let (heavier, z) = (&self.hills.hills[to], f64::from(charge));
-        let error = |hill: &Hill| f64::from(hill.doubt).hypot(SYSTEMATIC_PPM * 1e-6 * hill.mz);
+        let error = |hill: &Hill| quadrature(hill.doubt.into(), SYSTEMATIC_PPM * 1e-6 * hill.mz);
         let (a, b) = (error(lighter), error(heavier));
         if heavier.mz <= lighter.mz
             || !one_step_apart((lighter.mz, a), (heavier.mz, b), z)
@@ -140,6 +139,11 @@ impl<'a> Finder<'a> {
         let likeness = (1.8 - (1.0 - cosine) / 0.1) * (common / 6.0).min(1.0) - if common < 3.0 { 1.0 } else { 0.0 };
         Some(Edge { to: to as u32, charge, ratio, evidence: spacing.ln() + likeness })
     }
+}
+
+/// Like `hypot`, without its slow guard against overflow.
+fn quadrature(a: f64, b: f64) -> f64 {
+    (a * a + b * b).sqrt()
 }
 
 /// The density of Student's t with three degrees of freedom.

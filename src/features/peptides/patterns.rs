@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::edges::{Edge, Edges, heavy_tailed};
+use super::splitting::COUNTING_VARIANCE;
 use crate::chem::isotopes::{MAX_ISOTOPES, averagine};
 use crate::features::hills::Hills;
 use crate::features::scans::Scans;
@@ -145,7 +146,8 @@ impl Grower<'_> {
         match last.ion_height().map(|ion| ion * expected) {
             Some(due) if own > 0.0 => {
                 // Composition moves later isotopes more, and weak hills are noisy and cut by the floor.
-                let sd = ((0.12 + 0.05 * isotope as f32).powi(2) + 0.12 * floor / own.min(due).max(floor)).sqrt();
+                let sd = ((0.12 + 0.05 * isotope as f32).powi(2) + COUNTING_VARIANCE * floor / own.min(due).max(floor))
+                    .sqrt();
                 let excess = (own / due).ln();
                 let chance = (-0.5 * (excess / CHANCE_LOG_SD).powi(2)).exp().max(0.3) / (2.507 * CHANCE_LOG_SD);
                 let shared = if excess > 0.0 && due > floor { 0.03 } else { 0.0 };

@@ -9,6 +9,9 @@ use crate::features::signal::{Smoother, argmax};
 
 /// A valley must be this many standard deviations of the trace's own noise deep.
 const VALLEY_SDS: f32 = 3.0;
+/// The relative variance of a centroid's height: the spray's, and that of counting ions at the floor.
+const STEADY_VARIANCE: f32 = 0.01;
+pub const COUNTING_VARIANCE: f32 = 0.12;
 
 #[derive(Clone)]
 pub struct Splitter<'a> {
@@ -27,7 +30,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// Visits the points and the profile of each hill in a trace.
-    pub fn for_each_hill(&mut self, trace: &[Point], mut visit: impl FnMut(&[Point], &[f32])) {
+    pub fn for_each_hill(&mut self, trace: &[Point], floor: f32, mut visit: impl FnMut(&[Point], &[f32])) {
         if trace.len() < self.min_scans {
             return;
         }
@@ -36,7 +39,7 @@ impl<'a> Splitter<'a> {
         let (offset, mut rest) = (trace[0].scan as usize, trace);
         let mut start = 0;
         while !rest.is_empty() {
-            start = self.next_valley(start).unwrap_or(self.smooth.len());
+            start = self.next_valley(start, floor).unwrap_or(self.smooth.len());
             let points;
             (points, rest) = rest.split_at(rest.partition_point(|point| (point.scan as usize) < offset + start));
             // A few points strewn over many scans are chance.
@@ -53,12 +56,12 @@ impl<'a> Splitter<'a> {
     }
 
     /// The first valley after `start` that has a high enough top on both sides.
-    fn next_valley(&self, start: usize) -> Option<usize> {
+    fn next_valley(&self, start: usize, floor: f32) -> Option<usize> {
         let (smooth, ratio) = (&self.smooth, self.settings.valley_ratio as f32);
         let (mut top, mut valley) = (start, start);
         for i in start + 1..smooth.len() {
             let depth = smooth[top].min(smooth[i]);
-            if depth > ratio * smooth[valley] && self.is_above_noise(valley, depth) {
+            if depth > ratio * smooth[valley] && self.is_above_noise(valley, depth, floor) {
                 return Some(valley);
             }
             if smooth[i] >= smooth[top] {
@@ -71,14 +74,16 @@ impl<'a> Splitter<'a> {
     }
 
     /// Judges the noise by the second differences near the valley, whose deviation is √6 times it.
-    fn is_above_noise(&self, valley: usize, top: f32) -> bool {
+    /// Where scans are few, the peaks' own bends pass for noise, so it is capped by what counting gives.
+    fn is_above_noise(&self, valley: usize, top: f32, floor: f32) -> bool {
         const REACH: usize = 8;
         let near = &self.profile[valley.saturating_sub(REACH)..(valley + REACH + 1).min(self.profile.len())];
         let bends = near
             .windows(3)
             .map(|three| (three[0] - 2.0 * three[1] + three[2]).abs() / ((three[0] + three[1] + three[2]) / 3.0));
         let relative_sd = 1.2533 * bends.sum::<f32>() / (near.len() - 2) as f32 / 6f32.sqrt();
-        let depth_sd = relative_sd * self.smoother.noise_gain() * std::f32::consts::SQRT_2;
+        let counted_sd = (STEADY_VARIANCE + COUNTING_VARIANCE * floor / self.smooth[valley].max(floor)).sqrt();
+        let depth_sd = relative_sd.min(counted_sd) * self.smoother.noise_gain() * std::f32::consts::SQRT_2;
         (top / self.smooth[valley]).ln() > VALLEY_SDS * depth_sd
     }
 
@@ -101,7 +106,7 @@ mod tests {
             .collect();
         let mut found = Vec::new();
         Splitter::new(10.0, 3, &settings(""))
-            .for_each_hill(&trace, |points, _| found.push(points[0].scan..points[points.len() - 1].scan + 1));
+            .for_each_hill(&trace, 1e5, |points, _| found.push(points[0].scan..points[points.len() - 1].scan + 1));
         found
     }
 
