@@ -82,9 +82,7 @@ def run_openms(tables: list[Path], threads: int) -> Result:
     linker.group(maps, consensus)
     wall, cpu = time.perf_counter() - start, time.process_time() - before
     found = Counter(
-        (number, handle.getUniqueId())
-        for number, row in enumerate(consensus)
-        for handle in row.getFeatureList()
+        (number, handle.getUniqueId()) for number, row in enumerate(consensus) for handle in row.getFeatureList()
     )
     return Result(found, wall, cpu)
 
@@ -101,9 +99,7 @@ def report(name: str, result: Result, true_pairs: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, help="from `mzsteps simulate --tables`")
     parser.add_argument("--binner", default="consensus-binner", help="the program")
     parser.add_argument("--threads", type=int, default=2)

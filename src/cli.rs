@@ -7,6 +7,8 @@ mod db_search;
 mod fdr_filter;
 mod feature_finder;
 mod job;
+#[cfg(test)]
+mod manual;
 mod ms2_mapper;
 mod mzsteps;
 mod plan;

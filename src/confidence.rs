@@ -1,7 +1,7 @@
 //! How far to trust a match: a learned score, then error rates from decoys at every level.
 //!
-//! A study is read three times, a table at a time: to [`Training::add`] it, to [`Model::score`] and
-//! [`Tally::add`] it, and to [`Verdict::apply`] the error rates to it.
+//! A study is read three times, a table at a time: to [`Training::add`] it, to score and
+//! [`Tally::add`] it, and to apply the error rates to it.
 
 mod entrapment;
 mod evidence;
@@ -13,8 +13,8 @@ mod retention;
 
 pub use entrapment::Entrapment;
 pub use evidence::PLAIN_FEATURES;
-pub use learn::{Model, Training};
-pub use peptides::{Tally, Verdict};
+pub use learn::Training;
+pub use peptides::Tally;
 pub use proteins::infer_proteins;
 pub use ranking::confident_score;
 

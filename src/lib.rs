@@ -1,4 +1,6 @@
 //! Small, fast programs that turn LC-MS runs into identified, calibrated, aligned feature tables.
+//!
+//! The programs are the product. The library offers one thing more: [`metabolites`].
 
 mod calibration;
 mod chem;
@@ -11,6 +13,7 @@ mod features;
 mod files;
 mod flags;
 mod mapping;
+pub mod metabolites;
 mod notes;
 mod numeric;
 mod pipeline;

@@ -4,7 +4,7 @@ use clap::{ArgMatches, Command};
 
 use super::{Entry, plan, run, simulate};
 
-const SUBCOMMANDS: &[Entry] =
+pub const SUBCOMMANDS: &[Entry] =
     &[Entry::of::<run::Run>(), Entry::of::<plan::PlanCommand>(), Entry::of::<simulate::Simulate>()];
 
 pub fn command() -> Command {

@@ -131,6 +131,6 @@ fn weigh(peaks: &mut [Peak], tolerance: Tolerance) {
         let band = 0.03 + 0.000_22 * mz;
         let window = 2.0 * tolerance.at(mz.into()) as f32;
         let chance = (1.0 + rank as f32) / (2.0 * NEIGHBOURHOOD) * (window / band).min(1.0).max(window);
-        peaks[i].weight = (SEEN / chance).ln_1p().min(6.0);
+        peaks[i].weight = (1.0 + SEEN / chance).ln().min(6.0);
     }
 }

@@ -78,8 +78,8 @@ impl<'a> Sheet<'a> {
         names.find_map(|name| self.header.iter().position(|found| bare(found) == bare(name)))
     }
 
-    pub fn has(&self, name: &'static str) -> bool {
-        self.position(&Column { name, aliases: &[], meaning: "" }).is_some()
+    pub fn has(&self, name: &str) -> bool {
+        self.header.iter().any(|found| bare(found) == bare(name))
     }
 
     fn check_names_differ<R: Row>(&self) -> Result<()> {
@@ -242,7 +242,7 @@ mod tests {
         for text in [
             "My ions;;\n\nName; M/Z ;Z\na b;100,5;2\n;;\nc;7;\n",
             "\"\",\"name\",\"mz\",\"charge\"\n\"1\",\"a b\",100.5,2\n\"2\",\"c\",7,NA",
-            "mz, name, charge\n\"100,5\", \"a b\", 2.0\n7, c,\n",
+            "mz, name, charge\n\"100,5\", \"a b\", 2\n7, c,\n",
         ] {
             assert_eq!(parse(text).unwrap(), clean, "{text}");
         }

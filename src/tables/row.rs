@@ -8,12 +8,15 @@ pub struct Column {
     pub name: &'static str,
     /// What other programs call it.
     pub aliases: &'static [&'static str],
+    #[cfg(test)]
     pub meaning: &'static str,
 }
 
 pub trait Row: Sized + Send + Sync {
     /// What the table is called in messages.
     const TABLE: &str;
+    #[cfg(test)]
+    const ABOUT: &str;
     const COLUMNS: &[Column];
     /// The columns that a table must have. Fields of other absent columns keep their defaults.
     const REQUIRED: &[&str];
@@ -38,10 +41,13 @@ macro_rules! row {
 
         impl $crate::tables::Row for $name {
             const TABLE: &str = $table;
+            #[cfg(test)]
+            const ABOUT: &str = concat!($($about),*);
             const REQUIRED: &[&str] = &[$(stringify!($required)),*];
             const COLUMNS: &[$crate::tables::Column] = &[$($crate::tables::Column {
                 name: stringify!($field),
                 aliases: &[$($alias),*],
+                #[cfg(test)]
                 meaning: concat!($($doc),+),
             }),+];
 
