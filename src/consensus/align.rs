@@ -32,6 +32,8 @@ const MASS_WINDOW: (f64, f64) = (4.0, 3.0);
 const MASS_SAMPLE: usize = 1000;
 /// Anchors are sought within this many cells of the ridge, or peak widths if that is more.
 const TIME_WINDOW: (f64, f64) = (3.0, 2.0);
+/// The window grows to this many standard deviations of the anchors, if they scatter that widely.
+const WINDOW_DEVIATIONS: f64 = 4.0;
 const ROUNDS: usize = 3;
 const TIME_KNOTS: usize = 80;
 const MASS_KNOTS: usize = 12;
@@ -149,7 +151,7 @@ impl<'a> Target<'a> {
             }
             let shifts: Vec<(f64, f64)> = anchors.iter().map(|pair| (pair.rt, pair.shift)).collect();
             spline::Fit { curve: shift, residual } = spline::refit(&shifts, &shift, TIME_KNOTS);
-            window = window.max(MASS_WINDOW.0 * MAD_TO_SD * residual);
+            window = window.max(WINDOW_DEVIATIONS * MAD_TO_SD * residual);
         }
 
         let warp = Warp::new(shift, &anchors, mass.centre);

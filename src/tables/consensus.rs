@@ -13,7 +13,7 @@ use crate::files::text;
 
 row! {
     /// An ion across runs. A column `intensity_<run>` follows for every run.
-    Consensus in "consensus" requires [consensus_id, mz] {
+    Consensus in "consensus" requires [consensus_id, mz, rt] {
         /// Numbers the rows from 1.
         consensus_id: u32,
         /// Mean m/z of the members.
@@ -139,6 +139,7 @@ impl<R: Row> Wide<R> {
                     format!("Give a {} table.", R::TABLE),
                 ));
             }
+            check_runs_differ(&runs)?;
             let positions = sheet.positions::<R>();
             let rows = sheet.map(|record| {
                 let row = R::read(record, &positions)?;
@@ -147,12 +148,27 @@ impl<R: Row> Wide<R> {
                 }
                 let mut cells = Vec::new();
                 for (run, &column) in columns.iter().enumerate() {
-                    cells.extend(record.get::<Option<f32>>(column)?.filter(|&i| i > 0.0).map(|i| (run as u32, i)));
+                    match record.get::<Option<f32>>(column)? {
+                        Some(intensity) if intensity < 0.0 => {
+                            let problem = format!("column `{}` holds {intensity}", sheet.header[column]);
+                            return Err(record.fault(problem, "Give intensities, not their logarithms."));
+                        }
+                        found => cells.extend(found.filter(|&i| i > 0.0).map(|i| (run as u32, i))),
+                    }
                 }
+                cells.shrink_to_fit();
                 Ok(Some(Self { row, cells }))
             })?;
             Ok((runs, rows.into_iter().flatten().collect()))
         };
         parse(&text::read(path)?).map_err(|error| error.in_file(path))
     }
+}
+
+fn check_runs_differ(runs: &[Text]) -> Result<()> {
+    let mut sorted: Vec<&str> = runs.iter().map(|run| &**run).collect();
+    sorted.sort_unstable();
+    let repeated = sorted.chunk_by(|a, b| a == b).filter(|same| same.len() > 1);
+    let problem = |same: &[&str]| format!("{} columns are called `{RUN_PREFIX}{}`", same.len(), same[0]);
+    Error::all(repeated.map(|same| Error::malformed(problem(same), "Remove or rename all but one.")).collect())
 }

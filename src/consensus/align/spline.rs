@@ -3,7 +3,6 @@
 //! P-splines: Eilers and Marx, Statistical Science 11:89, 1996.
 
 use crate::consensus::runs::span;
-use crate::numeric::linear::LeastSquares;
 use crate::numeric::stats::{MAD_TO_SD, interpolate, median};
 
 const POINTS_PER_KNOT: usize = 4;
@@ -44,18 +43,18 @@ pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
     };
 
     // The even points, the odd points, and all.
-    let mut systems = [(); 3].map(|()| LeastSquares::new(knots));
-    let mut row = vec![0.0; knots];
-    for (index, (&(x, y), residual)) in points.iter().zip(residuals).enumerate() {
-        let ((knot, part), weight) = (locate(x), 1.0 / (1.0 + (residual / scale).powi(2)));
-        row[knot..knot + 2].copy_from_slice(&[1.0 - part, part]);
-        [index % 2, 2].into_iter().for_each(|system| systems[system].add(&row, y, weight));
-        row[knot..knot + 2].fill(0.0);
+    let mut systems = [(); 3].map(|()| Banded(vec![Equation::default(); knots]));
+    let places: Vec<(usize, f64)> = points.iter().map(|point| locate(point.0)).collect();
+    for (index, (&(knot, part), residual)) in places.iter().zip(residuals).enumerate() {
+        let weight = 1.0 / (1.0 + (residual / scale).powi(2));
+        for system in [index % 2, 2] {
+            systems[system].add(knot, &[1.0 - part, part], points[index].1, weight);
+        }
     }
     let held_out = |stiffness: f64| -> Vec<f64> {
-        let halves = [1, 0].map(|half| solve(systems[half].clone(), knots, stiffness));
-        let error = |(index, &(x, y)): (usize, &(f64, f64))| {
-            let ((knot, part), heights) = (locate(x), &halves[index % 2]);
+        let halves = [1, 0].map(|half| systems[half].clone().solve(stiffness));
+        let error = |(index, &(_, y)): (usize, &(f64, f64))| {
+            let ((knot, part), heights) = (places[index], &halves[index % 2]);
             (y - heights[knot] * (1.0 - part) - heights[knot + 1] * part).abs()
         };
         points.iter().enumerate().map(error).collect()
@@ -65,20 +64,52 @@ pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
     let (stiffness, errors) =
         trials.into_iter().min_by(|a, b| loss(&a.1).total_cmp(&loss(&b.1))).expect("several are tried");
     let [_, _, all] = systems;
-    let curve = (0..).map(|knot| start + f64::from(knot) * spacing).zip(solve(all, knots, stiffness)).collect();
+    let curve = (0..).map(|knot| start + f64::from(knot) * spacing).zip(all.solve(stiffness)).collect();
     Fit { curve: Curve(curve), residual: median(errors).unwrap_or(0.0) }
 }
 
-fn solve(mut system: LeastSquares, knots: usize, stiffness: f64) -> Vec<f64> {
-    let mut row = vec![0.0; knots];
-    for (difference, weight) in [(&[1.0, -2.0, 1.0][..], stiffness), (&[1.0, -1.0][..], LEVELLING)] {
-        for first in 0..knots + 1 - difference.len() {
-            row[first..][..difference.len()].copy_from_slice(difference);
-            system.add(&row, 0.0, weight);
-            row[first..][..difference.len()].fill(0.0);
+/// Normal equations in which a knot meets only the next two, so that they are solved in linear time.
+#[derive(Clone)]
+struct Banded(Vec<Equation>);
+
+#[derive(Clone, Copy, Default)]
+struct Equation {
+    /// The factors of this knot and of the next two.
+    band: [f64; 3],
+    right: f64,
+}
+
+impl Banded {
+    /// Observes that `factors` times the knots from `first` on make `y`.
+    fn add(&mut self, first: usize, factors: &[f64], y: f64, weight: f64) {
+        for (i, (equation, factor)) in self.0[first..].iter_mut().zip(factors).enumerate() {
+            equation.band.iter_mut().zip(&factors[i..]).for_each(|(cell, other)| *cell += weight * factor * other);
+            equation.right += weight * factor * y;
         }
     }
-    system.solve()
+
+    /// The knots' heights, by Gaussian elimination.
+    fn solve(mut self, stiffness: f64) -> Vec<f64> {
+        let knots = self.0.len();
+        (0..knots - 2).for_each(|first| self.add(first, &[1.0, -2.0, 1.0], 0.0, stiffness));
+        (0..knots - 1).for_each(|first| self.add(first, &[1.0, -1.0], 0.0, LEVELLING));
+        for knot in 0..knots {
+            let Equation { band, right } = self.0[knot];
+            for (ahead, later) in (1..3).zip(&mut self.0[knot + 1..]) {
+                let factor = band[ahead] / band[0];
+                later.band.iter_mut().zip(&band[ahead..]).for_each(|(cell, pivot)| *cell -= factor * pivot);
+                later.right -= factor * right;
+            }
+        }
+        let mut heights = vec![0.0; knots + 2];
+        for (knot, Equation { band, right }) in self.0.into_iter().enumerate().rev() {
+            let height = (right - band[1] * heights[knot + 1] - band[2] * heights[knot + 2]) / band[0];
+            // Without any weight at all the equations leave the level free.
+            heights[knot] = if height.is_finite() { height } else { 0.0 };
+        }
+        heights.truncate(knots);
+        heights
+    }
 }
 
 #[cfg(test)]
