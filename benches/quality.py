@@ -2,7 +2,6 @@
 
 import bisect
 import csv
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -74,10 +73,3 @@ def score_peptides(peptides: set[str], truth: list[Row]) -> tuple[int, float]:
     """How many of the peptides are in the sample, and the share that are not."""
     true = len(peptides & {fold(row["sequence"]) for row in truth})
     return true, 1 - true / max(len(peptides), 1)
-
-
-def by_run(rows: list[Row]) -> dict[str, list[Row]]:
-    runs: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        runs[row["run"]].append(row)
-    return runs

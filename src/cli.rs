@@ -4,6 +4,7 @@ mod consensus_binner;
 mod database;
 mod db_build;
 mod db_search;
+mod export;
 mod fdr_filter;
 mod feature_finder;
 mod job;

@@ -9,6 +9,7 @@ mod confidence;
 mod consensus;
 mod database;
 mod error;
+mod export;
 mod features;
 mod files;
 mod flags;

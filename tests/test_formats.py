@@ -55,7 +55,9 @@ def test_every_mzml_file_is_read_as_pyteomics_reads_it(data, tmp_path):
         # Centroiding, of profiles or of mobility frames, changes the sums.
         frames = any("mobility array" in key for spectrum in filled for key in spectrum)
         if not frames and not ms1["counts"]["profile_spectra_centroided"] and 0 < len(surveys) <= 200:
-            expected = sum(spectrum["intensity array"].sum(dtype=float) for spectrum in surveys)
+            expected = sum(
+                spectrum["intensity array"][spectrum["m/z array"] >= 1].sum(dtype=float) for spectrum in surveys
+            )
             assert sum(point[1] for point in ms1["measured"]["ion_current"]) == pytest.approx(expected, rel=1e-4)
             summed += 1
         if not frames and not ms2["counts"]["profile_spectra_centroided"]:

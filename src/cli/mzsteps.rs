@@ -2,10 +2,14 @@
 
 use clap::{ArgMatches, Command};
 
-use super::{Entry, plan, run, simulate};
+use super::{Entry, export, plan, run, simulate};
 
-pub const SUBCOMMANDS: &[Entry] =
-    &[Entry::of::<run::Run>(), Entry::of::<plan::PlanCommand>(), Entry::of::<simulate::Simulate>()];
+pub const SUBCOMMANDS: &[Entry] = &[
+    Entry::of::<run::Run>(),
+    Entry::of::<plan::PlanCommand>(),
+    Entry::of::<simulate::Simulate>(),
+    Entry::of::<export::Export>(),
+];
 
 pub fn command() -> Command {
     Command::new("mzsteps")

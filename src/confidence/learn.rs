@@ -118,12 +118,34 @@ fn fit(examples: &[&Example]) -> Option<Vector> {
         if targets.min(labelled.len() - targets) < FEWEST_EXAMPLES {
             return None;
         }
-        (0..STEPS).for_each(|_| weights = newton_step(&labelled, &weights, &plain));
+        // Even odds at the bar are a good place to start from.
+        weights[FEATURES] -= f64::from(bar);
+        (0..STEPS).for_each(|_| weights = descend(&labelled, &weights, &plain));
     }
     let mut raw: Vector =
         std::array::from_fn(|i| scales.get(i).map_or(weights[i], |(_, sd)| weights[i] / sd.max(1e-3)));
     raw[FEATURES] -= scales.iter().zip(raw).map(|((mean, _), weight)| mean * weight).sum::<f64>();
     raw.iter().all(|weight| weight.is_finite()).then_some(raw)
+}
+
+/// A Newton step, halved until it lowers the loss: far from the optimum a whole one overshoots.
+fn descend(labelled: &[(&Vector, bool)], weights: &Vector, prior: &Vector) -> Vector {
+    let loss = |weights: &Vector| {
+        let surprise = |&(row, is_target): &(&Vector, bool)| {
+            let against = if is_target { -dot(row, weights) } else { dot(row, weights) };
+            against.max(0.0) + if against.abs() < 12.0 { (-against.abs()).exp().ln_1p() } else { 0.0 }
+        };
+        labelled.iter().map(surprise).sum::<f64>()
+            + RIDGE / 2.0 * (0..FEATURES).map(|i| (weights[i] - prior[i]).powi(2)).sum::<f64>()
+    };
+    let (goal, before) = (newton_step(labelled, weights, prior), loss(weights));
+    let part_way = |halvings: i32| -> Vector {
+        let mut moved: Vector = std::array::from_fn(|i| weights[i] + (goal[i] - weights[i]) * 0.5f64.powi(halvings));
+        // A misfit cannot speak for a match. Where the data say so, they say it by chance.
+        moved[PLAIN_FEATURES.len()..FEATURES].iter_mut().for_each(|weight| *weight = weight.min(0.0));
+        moved
+    };
+    (0..6).map(part_way).find(|moved| loss(moved) < before).unwrap_or(*weights)
 }
 
 /// One step of iteratively reweighted least squares.
@@ -143,8 +165,7 @@ fn newton_step(labelled: &[(&Vector, bool)], weights: &Vector, prior: &Vector) -
         }
     }
     (0..FEATURES).for_each(|i| system.prior(i, prior[i], RIDGE));
-    // A misfit cannot speak for a match. Where the data say so, they say it by chance.
-    (PLAIN_FEATURES.len()..FEATURES).filter(|&i| weights[i] > 0.0).for_each(|i| system.prior(i, 0.0, 1e6));
+
     system.prior(FEATURES, weights[FEATURES], 1e-3);
     system.solve().try_into().expect("one weight for each unknown")
 }

@@ -85,6 +85,12 @@ pub fn ions(search: &Search, notes: &mut Notes) -> Result<Vec<Ion>> {
         Some(rows) => {
             let by_id: FxHashMap<&str, usize> =
                 ms2.iter().enumerate().map(|(index, spectrum)| (&*spectrum.id, index)).collect();
+            if by_id.len() < ms2.len() {
+                return Err(Error::malformed(
+                    "several spectra share one id, so precursors cannot be tied to them",
+                    "Convert the run again.",
+                ));
+            }
             let absent = |row: &Precursor| {
                 let problem = format!(
                     "the precursors table names spectrum {}, which the run does not have",

@@ -172,7 +172,7 @@ fn parse(text: &str, fallback: Text, unit: TimeUnit, run_end: Option<f64>) -> Re
 fn looks_like_seconds(features: &[Feature], run_end: Option<f64>) -> bool {
     let last = features.iter().map(|feature| feature.rt_apex).fold(0.0, f64::max);
     match run_end {
-        Some(end) => last > 1.5 * end,
+        Some(end) => last > 8.0 * end,
         None => last > 600.0 || median(features.iter().map(|f| f.rt_end - f.rt_start)).is_some_and(|width| width > 4.0),
     }
 }

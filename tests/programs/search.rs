@@ -58,9 +58,14 @@ fn co_isolated_peptides_are_found_and_never_on_the_same_peaks() {
 fn a_wide_window_reports_the_shift_of_a_modification_that_was_not_given() {
     let folder = Folder::simulated("--runs 1 --minutes 1.5 --ions 900");
     folder.run(&format!("{SEARCH} --precursor-tol -150Da..500Da --variable-mod none -o psms.tsv"));
-    let oxidised =
-        good_matches(&folder, "psms.tsv").into_iter().filter(|psm| (number(psm, "mass_shift") - 15.995).abs() < 0.03);
-    assert!(oxidised.filter(|psm| psm["sequence"].contains('M')).count() >= 5);
+    let ions = folder.table("truth.tsv");
+    let oxidised: HashSet<String> =
+        ions.iter().filter(|ion| ion["peptide"].contains("Oxidation")).map(folded).collect();
+    let shifted = accepted(folder.table("psms.tsv"), "q_value")
+        .into_iter()
+        .filter(|psm| (number(psm, "mass_shift") - 15.995).abs() < 0.03);
+    let (right, wrong): (Vec<Row>, Vec<Row>) = shifted.partition(|psm| oxidised.contains(&folded(psm)));
+    assert!(right.len() >= 5 && wrong.len() <= 1, "{} {}", right.len(), wrong.len());
 }
 
 #[test]
@@ -113,7 +118,11 @@ fn the_whole_chain_keeps_its_error_rate() {
     let (mut wrong, mut all) = ([0; 3], [0; 3]);
     for seed in 1..=4 {
         let folder = Folder::simulated(&format!("--runs 1 --minutes 3 --seed {seed}"));
-        folder.run("mzsteps run --params params.yaml -o out");
+        // Absent proteins, so that there are enough wrong matches for a score to be learned.
+        folder.run("mzsteps simulate --seed 99 --runs 1 --minutes 0.1 --ions 24000 --tables -o other");
+        folder.write("absent.fasta", folder.text("other/proteins.fasta").replace(">SIM", ">ABSENT"));
+        folder.run("mzsteps run A1.mzML --fasta proteins.fasta --fasta absent.fasta -o out");
+        assert_eq!(folder.json("out/summaries/fdr-filter.json")["measured"]["score"], "learned");
         let (ions, isolated) = (folder.table("truth.tsv"), folder.table("truth_spectra.tsv"));
         let pairs: HashSet<_> = isolated.iter().map(|row| (row["spectrum_id"].clone(), folded(row))).collect();
         let (sequences, proteins): (HashSet<_>, HashSet<_>) =
