@@ -19,13 +19,12 @@ mod trend;
 use serde::{Deserialize, Serialize};
 
 pub use self::choice::{Errors, Fit, Model};
-pub use self::database::SAMPLED_PEPTIDES;
+pub use self::database::DatabaseMasses;
 pub use self::known::{KnownMass, read_known_masses};
 pub use self::settings::Settings;
 use self::surface::Place;
 pub use self::surface::Unit;
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::Peptide;
 use crate::chem::tolerance::Tolerance;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
@@ -45,8 +44,8 @@ const ION_TRAP_FLOOR: Tolerance = Tolerance::Da(0.2);
 pub enum Reference<'a> {
     Matches(&'a [Psm]),
     KnownMasses(&'a [KnownMass]),
-    /// Peptides that the sample may hold, and the ions that it does hold.
-    Database(&'a [Peptide], &'a [Feature]),
+    /// The masses that the sample may hold, and the ions that it does hold.
+    Database(&'a DatabaseMasses, &'a [Feature]),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -86,10 +85,10 @@ pub fn calibrate(name: &str, run: &Run, reference: &Reference, settings: &Settin
     let fits = match *reference {
         Reference::Matches(psms) => from_matches(run, psms, &settings, notes),
         Reference::KnownMasses(known) => from_known_masses(run, known, &settings, notes),
-        Reference::Database(peptides, features) => Calibration {
+        Reference::Database(masses, features) => Calibration {
             reference: "database".into(),
-            precursor: database::fit_precursors(peptides, features, &run.ms2, &settings, notes),
-            fragment: database::fit_fragments(peptides, &run.ms2, &settings, notes),
+            precursor: database::fit_precursors(masses, features, &run.ms2, &settings, notes),
+            fragment: database::fit_fragments(masses, &run.ms2, &settings, notes),
             ..Calibration::default()
         },
     };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::outliers::{MIN_FOR_SPREAD, SMALLEST_SD, inliers, spreads};
-use super::surface::{Place, Surface, Unit, rounded};
+use super::surface::{Dimension, Grid, Place, Surface, Unit, rounded};
 use super::{Point, Settings, neighbours, trend};
 use crate::chem::mass::without_error;
 use crate::chem::tolerance::Tolerance;
@@ -36,7 +36,7 @@ pub enum Model {
 }
 
 impl Model {
-    const ALL: [Self; 4] = [Self::None, Self::Offset, Self::Trend, Self::Neighbours];
+    pub const ALL: [Self; 4] = [Self::None, Self::Offset, Self::Trend, Self::Neighbours];
 
     pub fn name(self) -> &'static str {
         ["no change", "constant offset", "smooth trend", "nearest neighbours"][self as usize]
@@ -79,6 +79,19 @@ pub struct Errors {
 }
 
 impl Fit {
+    /// The error that is taken out at each time; one point if it does not change with time.
+    pub fn course(&self) -> Vec<(f64, f64)> {
+        let offset = f64::from(self.surface.offset);
+        match self.surface.terms.first().filter(|term| term.axes[0].dimension == Dimension::Rt) {
+            Some(Grid { axes, values }) if axes.len() == 1 => values
+                .iter()
+                .enumerate()
+                .map(|(node, &value)| (axes[0].value(node), offset + f64::from(value)))
+                .collect(),
+            _ => vec![(0.0, offset)],
+        }
+    }
+
     pub(super) fn correct(&self, place: Place) -> f64 {
         match self.unit {
             Unit::Ppm => without_error(place.mz, self.surface.at(&place)),

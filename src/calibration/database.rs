@@ -1,28 +1,26 @@
 //! Calibration with no identifications: the shift that lays the run's ions best on the database's masses.
 
 mod comb;
+mod masses;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use self::comb::{BIN, Histogram};
+pub use self::masses::DatabaseMasses;
 use super::choice::Trial;
 use super::surface::{Axis, Dimension, Grid, Place, Surface, rounded};
 use super::{Fit, Model, Settings};
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::{Peptide, Series};
+use crate::chem::peptide::Series;
 use crate::notes::Notes;
 use crate::numeric::random::mix;
 use crate::numeric::stats::{median, thin};
 use crate::spectra::Spectrum;
 use crate::tables::features::Feature;
 
-/// Enough to hold every common formula many times over.
-pub const SAMPLED_PEPTIDES: usize = 500_000;
-const FRAGMENTED_PEPTIDES: usize = 100_000;
-/// Above these masses, formulas lie closer than any instrument can tell apart.
-const PRECURSOR_MASSES: Range<f64> = 500.0..2500.0;
+/// Heavier fragments have too many formulas to tell apart.
 const FRAGMENT_MASSES: Range<f64> = 140.0..900.0;
 const MAX_SPECTRA: usize = 10_000;
 const PEAKS_PER_SPECTRUM: usize = 20;
@@ -35,6 +33,8 @@ const MAX_STEPS: usize = 200;
 const COSTS_OF_MOVING: [f32; 3] = [0.25, 1.0, 4.0];
 /// The held-out log odds by which a model must beat chance, and a simpler model: 20,000 to 1.
 const DECISIVE: f32 = 10.0;
+/// A shift this many bins from the best is a rival: formulas repeat, and with them the comb.
+const RIVAL: usize = 20;
 
 struct Ion {
     place: Place,
@@ -42,7 +42,7 @@ struct Ion {
 }
 
 pub fn fit_precursors(
-    peptides: &[Peptide],
+    masses: &DatabaseMasses,
     features: &[Feature],
     ms2: &[Spectrum],
     settings: &Settings,
@@ -58,11 +58,10 @@ pub fn fit_precursors(
         notes.info("there are no multiply charged features, so the instrument's precursors are used");
         ions.extend(ms2.iter().filter_map(|s| ion(s.selection?.mz, s.selection?.charge, s.polarity, s.rt)));
     }
-    let histogram = Histogram::new(PRECURSOR_MASSES, peptides.iter().map(Peptide::mass));
-    align(&ions, &histogram, settings.model, settings)
+    align(&ions, &masses.precursors, settings.model, settings)
 }
 
-pub fn fit_fragments(peptides: &[Peptide], ms2: &[Spectrum], settings: &Settings, notes: &mut Notes) -> Fit {
+pub fn fit_fragments(masses: &DatabaseMasses, ms2: &[Spectrum], settings: &Settings, notes: &mut Notes) -> Fit {
     let mut ions = Vec::new();
     for spectrum in thin(ms2, MAX_SPECTRA) {
         let mut peaks: Vec<_> = spectrum.peaks.iter().filter(|peak| FRAGMENT_MASSES.contains(&peak.0)).collect();
@@ -72,8 +71,9 @@ pub fn fit_fragments(peptides: &[Peptide], ms2: &[Spectrum], settings: &Settings
     }
     let by_electrons = ms2.iter().filter(|spectrum| spectrum.selection.is_some_and(|s| s.series == Series::Cz)).count();
     let series = if 2 * by_electrons > ms2.len() { Series::Cz } else { Series::By };
-    let ladders = thin(peptides, FRAGMENTED_PEPTIDES).flat_map(|peptide| peptide.ladder(series));
-    let histogram = Histogram::new(FRAGMENT_MASSES, ladders.flat_map(<[f64; 2]>::from));
+    let mut histogram = Histogram::new(FRAGMENT_MASSES);
+    let ladders = masses.sample.iter().flat_map(|peptide| peptide.ladder(series));
+    ladders.flat_map(<[f64; 2]>::from).for_each(|mz| histogram.add(mz, 1));
     let fit = align(&ions, &histogram, settings.fragment_model, settings);
     if fit.trials.is_empty() && !ms2.is_empty() {
         notes.info("the fragments are too few or too coarse to line up with the database, and are left as they are");
@@ -85,7 +85,8 @@ pub fn fit_fragments(peptides: &[Peptide], ms2: &[Spectrum], settings: &Settings
 fn align(ions: &[Ion], histogram: &Histogram, wanted: Option<Model>, settings: &Settings) -> Fit {
     let axis = time_axis(ions, settings.rt_step);
     let reach = (settings.max_error / BIN) as usize;
-    let tables = SHARPNESS.map(|width| Evidence::gather(ions, histogram, &histogram.log_odds(width), axis, reach));
+    let log_odds = histogram.log_odds();
+    let tables = SHARPNESS.map(|width| Evidence::gather(ions, histogram, &log_odds(width), axis, reach));
     let best = |model: Model| {
         let costs: &[f32] = if model == Model::Trend { &COSTS_OF_MOVING } else { &[f32::INFINITY] };
         let options: Vec<_> = tables.iter().flat_map(|table| costs.iter().map(move |&cost| (table, cost))).collect();
@@ -94,7 +95,7 @@ fn align(ions: &[Ion], histogram: &Histogram, wanted: Option<Model>, settings: &
     };
     let models = [Model::None, Model::Offset, Model::Trend].into_iter();
     let tried: Vec<_> = models.filter(|&model| model != Model::Trend || axis.is_some()).filter_map(best).collect();
-    if tried.iter().all(|trial| trial.0 < DECISIVE) {
+    if !tried[1..].iter().any(|&(odds, _, table, cost)| odds >= DECISIVE && table.lead(cost) >= DECISIVE) {
         return Fit { points: ions.len(), ..Fit::default() };
     }
     let margin = if wanted.is_some() { 0.0 } else { DECISIVE };
@@ -166,14 +167,26 @@ impl Evidence {
         (0..FOLDS).map(score).sum()
     }
 
-    /// The error in ppm at each step, placed between bins by a parabola through the whole path's odds.
-    fn errors(&self, cost: f32) -> Vec<f64> {
+    /// The best path, and the log odds of all ions along it when it is moved by some bins.
+    fn path(&self, cost: f32) -> (Vec<usize>, impl Fn(isize) -> f64) {
         let rows = self.without(None);
         let path = best_path(rows.clone(), cost);
-        let moved = |by: isize| {
+        (path.clone(), move |by| {
             let odds = rows.iter().zip(&path).filter_map(|(row, error)| row.get(error.wrapping_add_signed(by)));
-            odds.map(|&odds| f64::from(odds)).sum::<f64>()
-        };
+            odds.map(|&odds| f64::from(odds)).sum()
+        })
+    }
+
+    /// By how much the best path beats its rivals.
+    fn lead(&self, cost: f32) -> f32 {
+        let (_, moved) = self.path(cost);
+        let rivals = (RIVAL as isize..=2 * self.reach as isize).flat_map(|by| [moved(by), moved(-by)]);
+        (moved(0) - rivals.fold(0.0, f64::max)) as f32
+    }
+
+    /// The error in ppm at each step, placed between bins by a parabola through the whole path's odds.
+    fn errors(&self, cost: f32) -> Vec<f64> {
+        let (path, moved) = self.path(cost);
         let bend = 2.0 * moved(0) - moved(-1) - moved(1);
         let between = if bend > 0.0 { ((moved(1) - moved(-1)) / (2.0 * bend)).clamp(-0.5, 0.5) } else { 0.0 };
         path.iter().map(|&error| (error as f64 - self.reach as f64 + between) * BIN).collect()

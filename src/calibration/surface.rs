@@ -20,7 +20,7 @@ impl Unit {
         ["ppm", "Da"][self as usize]
     }
 
-    pub(super) fn error(self, observed: f64, expected: f64) -> f64 {
+    pub fn error(self, observed: f64, expected: f64) -> f64 {
         if self == Self::Ppm { mass::ppm(observed, expected) } else { observed - expected }
     }
 

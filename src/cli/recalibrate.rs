@@ -2,11 +2,13 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use super::database::DatabaseFlags;
 use super::job::{Job, Program};
 use super::run_file::RunFile;
-use crate::calibration::{self, Calibration, Reference};
+use crate::calibration::{self, Calibration, DatabaseMasses, Reference};
 use crate::error::{Error, Result};
 use crate::files::output::{STDOUT, Stop};
+use crate::flags;
 use crate::spectra::{Format, Run, Want, mzml};
 use crate::tables::features::{self, Feature, TimeUnit};
 use crate::tables::psms::Psm;
@@ -39,6 +41,9 @@ pub struct Recalibrate {
     #[command(flatten)]
     #[serde(flatten)]
     settings: calibration::Settings,
+    #[command(flatten, next_help_heading = "Without identifications")]
+    #[serde(flatten)]
+    database: DatabaseFlags,
 }
 
 impl Program for Recalibrate {
@@ -47,7 +52,8 @@ impl Program for Recalibrate {
     const EXAMPLE: &str = "recalibrate A1.mzML --psms psms.tsv --mzml A1.calibrated.mzML -o calibration.json";
 
     fn inputs(&self) -> Vec<&PathBuf> {
-        [&self.run.path].into_iter().chain(&self.psms).chain(&self.masses).chain(&self.features).collect()
+        let tables = self.psms.iter().chain(&self.masses).chain(&self.features);
+        [&self.run.path].into_iter().chain(tables).chain(self.database.inputs()).collect()
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
@@ -55,10 +61,11 @@ impl Program for Recalibrate {
     }
 
     fn check(&self) -> Result<()> {
-        match [self.psms.is_some(), self.masses.is_some()].into_iter().filter(|&given| given).count() {
-            1 => Ok(()),
+        let references = [self.psms.is_some(), self.masses.is_some(), self.database.is_given()];
+        match references.into_iter().filter(|&given| given).count() {
+            1 => self.database.check(),
             count => Err(Error::usage(
-                if count == 0 { "there is nothing to calibrate on" } else { "there are two things to calibrate on" },
+                if count == 0 { "there is nothing to calibrate on" } else { "there is too much to calibrate on" },
                 "Give one of --psms, --fasta, --db and --masses.",
             )),
         }
@@ -88,18 +95,30 @@ impl Program for Recalibrate {
 }
 
 impl Recalibrate {
-    /// The calibration, and the features that were given.
+    /// The calibration, and the run's features if they were given or needed.
     fn fit(&self, name: &str, job: &mut Job) -> Result<(Calibration, Vec<Feature>)> {
         let psms = self.psms.as_deref().map(|path| read_psms(path, name)).transpose()?;
         let known = self.masses.as_deref().map(calibration::read_known_masses).transpose()?;
-        let run = job.spectra(&self.run.path, if known.is_some() { Want::Ms1 } else { Want::Ms2 })?;
-        let features = self.features.as_deref().map(|path| read_features(path, name, &run)).transpose()?;
-        let reference = match (&psms, &known) {
-            (Some(psms), _) => Reference::Matches(psms),
-            (_, known) => Reference::KnownMasses(known.as_deref().unwrap_or_default()),
+        let masses =
+            self.database.is_given().then(|| DatabaseMasses::of(&*job.database(&self.database)?)).transpose()?;
+        let want = match self {
+            Self { masses: Some(_), .. } => Want::Ms1,
+            Self { psms: None, features: None, .. } => Want::Both,
+            _ => Want::Ms2,
+        };
+        let run = job.spectra(&self.run.path, want)?;
+        let features = match &self.features {
+            Some(path) => read_features(path, name, &run)?,
+            None if want == Want::Both => find_features(name, &run, job),
+            None => Vec::new(),
+        };
+        let reference = match (&known, &masses) {
+            (Some(known), _) => Reference::KnownMasses(known),
+            (_, Some(masses)) => Reference::Database(masses, &features),
+            _ => Reference::Matches(psms.as_deref().unwrap_or_default()),
         };
         let calibration = calibration::calibrate(name, &run, &reference, &self.settings, &mut job.notes);
-        Ok((calibration, features.unwrap_or_default()))
+        Ok((calibration, features))
     }
 }
 
@@ -117,6 +136,11 @@ fn read_features(path: &Path, name: &str, run: &Run) -> Result<Vec<Feature>> {
     let name = crate::tables::Text::from(name);
     table.features.iter_mut().for_each(|feature| feature.run = name.clone());
     Ok(table.features)
+}
+
+fn find_features(name: &str, run: &Run, job: &mut Job) -> Vec<Feature> {
+    let found = crate::features::find(&run.ms1, &name.into(), &flags::defaults(), &mut job.notes);
+    found.into_iter().map(|found| found.feature).collect()
 }
 
 /// The run is read once for the fit and once more for the copy.

@@ -16,29 +16,34 @@ const BACKGROUND: f32 = 0.5;
 pub struct Histogram {
     range: Range<f64>,
     counts: Vec<f32>,
-    blurred: Vec<f32>,
 }
 
 impl Histogram {
-    pub fn new(range: Range<f64>, masses: impl Iterator<Item = f64>) -> Self {
-        let mut counts = vec![0.0; bin_above(range.start, range.end) + 1];
-        masses.filter(|mass| range.contains(mass)).for_each(|mass| counts[bin_above(range.start, mass)] += 1.0);
-        Self { range, blurred: smooth(&counts, BLUR), counts }
+    pub fn new(range: Range<f64>) -> Self {
+        Self { counts: vec![0.0; bin_above(range.start, range.end) + 1], range }
+    }
+
+    pub fn add(&mut self, mass: f64, weight: u8) {
+        if let Some(bin) = self.bin(mass) {
+            self.counts[bin] += f32::from(weight);
+        }
     }
 
     pub fn bin(&self, mass: f64) -> Option<usize> {
         self.range.contains(&mass).then(|| bin_above(self.range.start, mass))
     }
 
-    /// For each bin, the log odds that an ion there is on a tooth, for teeth `half_width` bins wide.
-    pub fn log_odds(&self, half_width: usize) -> Vec<f32> {
+    /// Gives for each bin the log odds that an ion there is on a tooth, for teeth of any half-width.
+    pub fn log_odds(&self) -> impl Fn(usize) -> Vec<f32> {
         let mean = self.counts.iter().map(|&count| f64::from(count)).sum::<f64>() / self.counts.len() as f64;
-        let background = BACKGROUND * mean as f32 + f32::MIN_POSITIVE;
-        let mut odds = smooth(&self.counts, half_width);
-        for (sharp, blurred) in odds.iter_mut().zip(&self.blurred).filter(|pair| *pair.1 > 0.0) {
-            *sharp = (1.0 - KNOWN_SHARE + KNOWN_SHARE * (*sharp + background) / (blurred + background)).ln();
+        let (background, blurred) = (BACKGROUND * mean as f32 + f32::MIN_POSITIVE, smooth(&self.counts, BLUR));
+        move |half_width| {
+            let mut odds = smooth(&self.counts, half_width);
+            for (sharp, blurred) in odds.iter_mut().zip(&blurred).filter(|pair| *pair.1 > 0.0) {
+                *sharp = (1.0 - KNOWN_SHARE + KNOWN_SHARE * (*sharp + background) / (blurred + background)).ln();
+            }
+            odds
         }
-        odds
     }
 }
 
