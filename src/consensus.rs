@@ -25,7 +25,7 @@ pub use store::Store;
 
 use self::rows::Linked;
 use self::slabs::Slabs;
-use self::transfer::Tally;
+use self::transfer::{Grader, Tally};
 use crate::chem::tolerance::Tolerance;
 use crate::error::Result;
 use crate::notes::Notes;
@@ -42,7 +42,7 @@ pub fn build<'a>(
 ) -> Result<Study<'a>> {
     let mut tally = Tally::default();
     let linked = match settings.method {
-        Method::RtAware => align_and_link(&mut runs, settings, store, &mut tally, notes)?,
+        Method::RtAware => align_and_link(&mut runs, identities, settings, store, &mut tally, notes)?,
         Method::MzOnly => bin_by_mz(&runs, settings, store, notes)?,
     };
     let transfers = tally.q_values(settings.transfer_fdr as f32, notes);
@@ -51,13 +51,14 @@ pub fn build<'a>(
 
 fn align_and_link(
     runs: &mut Runs,
+    identities: &Identities,
     settings: &Settings,
     store: &Store,
     tally: &mut Tally,
     notes: &mut Notes,
 ) -> Result<Vec<Linked>> {
     let metric = align::align_runs(runs, settings, store, notes)?;
-    let span = runs.span();
+    let grader = Grader { metric: &metric, identities, span: metric.rt_axis(runs.span()) };
     Slabs::new(runs, store)?.group(|points, end| {
         let spots = metric.spots(points);
         let mut rows = link::link(points, &spots, &metric);
@@ -65,7 +66,7 @@ fn align_and_link(
         let open = metric.mz_axis(end) - 1.0;
         rows.retain(|row| row.iter().all(|&member| spots[member as usize].mz <= open));
         if !settings.no_transfer {
-            transfer::grade(points, &spots, &rows, &metric, metric.rt_axis(span), tally);
+            grader.grade(points, &spots, &rows, tally);
         }
         rows
     })

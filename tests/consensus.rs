@@ -160,6 +160,15 @@ fn the_better_supported_peptide_takes_the_row_and_only_accepted_transfers_enter_
     assert_eq!(folder.cells("m.tsv", "run,evidence,transfer_q_value")[4..8], expected);
 }
 
+#[test]
+fn an_isomer_that_drew_a_stray_match_passes_nothing_on() {
+    let table = "mz,rt,intensity\n300,1,1\n500,20,5\n500,21,5\n700,40,1\n";
+    let psms = "a,1,2,AK,AK,P,false,5,0,0.001\na,2,2,AK,AK,P,false,5,0,0.001\na,3,3,AK,AK,P,false,5,0,0.001\n";
+    let folder = Folder::with(&[("a.csv", table), ("b.csv", table), ("psms.csv", &format!("{PSM_HEADER}{psms}"))]);
+    bin(&folder, "a.csv b.csv --psms psms.csv --transfer-fdr 1");
+    assert_eq!(folder.cells("c.tsv", "rt,peptide,n_runs")[1..4], ["20,AK,2", "21,AK,1", "21,,1"]);
+}
+
 /// A number in [0, 1) that depends on the key alone.
 fn draw(key: impl Hash) -> f64 {
     let bits = rustc_hash::FxBuildHasher.hash_one(key);

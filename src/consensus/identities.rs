@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::point::{DECOY, Point};
 use super::store::{Store, Stored, record};
+use crate::chem::decoys;
 use crate::error::Result;
 use crate::tables::Text;
 use crate::tables::psms::Psm;
@@ -14,11 +15,18 @@ use crate::tables::psms::Psm;
 const MIN_DOUBT: f32 = 1e-6;
 /// A search corrects a wrongly picked isotope by up to three steps.
 const MAX_MASS_GAP: f64 = 3.5;
+/// A match is about this many times as likely to be false when no other peptide of its protein was
+/// found: false matches fall on all proteins alike, and true ones seldom come alone.
+const LONE_ODDS: f64 = 30.0;
 
 pub struct Peptide {
     pub proforma: Text,
     pub sequence: Text,
     pub proteins: Text,
+    /// Whether it is a target that passes among distinct sequences too.
+    is_sure: bool,
+    /// The most other sure sequences that one of its proteins has.
+    siblings: usize,
 }
 
 record! {
@@ -55,7 +63,7 @@ impl IdentitiesBuilder {
             };
             sightings.push(Sighting {
                 feature_id,
-                peptide: self.number(psm) | if psm.is_decoy { DECOY } else { 0 },
+                peptide: self.number(psm, fdr) | if psm.is_decoy { DECOY } else { 0 },
                 mz: psm.precursor_mz as f32,
                 doubt: psm.pep.unwrap_or(q_value).clamp(MIN_DOUBT, 0.5),
                 score: psm.score,
@@ -71,14 +79,15 @@ impl IdentitiesBuilder {
         Ok(())
     }
 
-    fn number(&mut self, psm: &Psm) -> u32 {
+    fn number(&mut self, psm: &Psm, fdr: f32) -> u32 {
         let peptides = &mut self.found.peptides;
         let number = *self.numbers.entry(psm.peptide.clone()).or_insert_with(|| {
             let (proforma, sequence, proteins) = (psm.peptide.clone(), psm.sequence.clone(), psm.proteins.clone());
-            peptides.push(Peptide { proforma, sequence, proteins });
+            peptides.push(Peptide { proforma, sequence, proteins, is_sure: false, siblings: 0 });
             peptides.len() as u32
         });
-        let known = &mut peptides[number as usize - 1].proteins;
+        let Peptide { proteins: known, is_sure, .. } = &mut peptides[number as usize - 1];
+        *is_sure |= !psm.is_decoy && psm.peptide_q_value.is_none_or(|q| q <= fdr);
         if *known != psm.proteins {
             let mut all: Vec<&str> = known.split(';').chain(psm.proteins.split(';')).collect();
             all.sort_unstable();
@@ -98,8 +107,26 @@ impl IdentitiesBuilder {
             identities.renumbered[old] = new;
             identities.peptides.push(peptide);
         }
+        count_siblings(&mut identities.peptides);
         identities
     }
+}
+
+/// A decoy has the siblings of its protein's target, as a false match to that target would.
+fn count_siblings(peptides: &mut [Peptide]) {
+    let mut sequences: FxHashMap<&str, FxHashSet<&str>> = FxHashMap::default();
+    for peptide in peptides.iter().filter(|peptide| peptide.is_sure) {
+        for protein in peptide.proteins.split(';') {
+            sequences.entry(protein).or_default().insert(&peptide.sequence);
+        }
+    }
+    let count = |peptide: &Peptide| {
+        let targets = peptide.proteins.split(';').map(|protein| decoys::target_of(protein).unwrap_or(protein));
+        let found = targets.filter_map(|protein| sequences.get(protein));
+        found.map(|all| all.len() - usize::from(all.contains(&*peptide.sequence))).max().unwrap_or(0)
+    };
+    let counts: Vec<usize> = peptides.iter().map(count).collect();
+    peptides.iter_mut().zip(counts).for_each(|(peptide, count)| peptide.siblings = count);
 }
 
 #[derive(Default)]
@@ -127,6 +154,11 @@ impl Identities {
         &self.peptides[number as usize - 1]
     }
 
+    /// The factor by which the lack of other peptides of its proteins raises the doubt in a peptide.
+    pub(super) fn suspicion(&self, number: u32) -> f64 {
+        1.0 + LONE_ODDS / (1.0 + self.peptide(number & !DECOY).siblings as f64).powi(2)
+    }
+
     /// Gives each point of a run the peptide with the most evidence among its matches.
     pub(super) fn attach(&self, run: &str, points: &mut [Point], store: &Store) -> Result<Fit> {
         let (mut fit, mut claims) = (Fit::default(), Vec::new());
@@ -141,7 +173,7 @@ impl Identities {
                         let Sighting { peptide, doubt, score, charge, .. } = *sighting;
                         let peptide = self.renumbered[(peptide & !DECOY) as usize - 1] | peptide & DECOY;
                         let charge = charge.max(points[place].charge);
-                        claims.push(Point { peptide, doubt, score, charge, ..points[place] });
+                        claims.push(Point { peptide, doubt, score, support: -doubt.ln(), charge, ..points[place] });
                     }
                 }
             }
@@ -163,16 +195,15 @@ impl Sighting {
     }
 }
 
-/// The surest point of the peptide whose matches are the least likely to be all wrong. Any target
-/// beats any decoy.
+/// The surest point of the peptide with the most support, carrying all of that support. Any target beats
+/// any decoy.
 pub fn vote<'a>(points: impl IntoIterator<Item = &'a Point>) -> Option<Point> {
     let mut claims: Vec<&Point> = points.into_iter().filter(|point| point.peptide != 0).collect();
     claims
         .sort_by(|a, b| a.peptide.cmp(&b.peptide).then(a.doubt.total_cmp(&b.doubt)).then(b.score.total_cmp(&a.score)));
-    let weigh = |same: &[&Point]| (same.iter().map(|point| -f64::from(point.doubt).ln()).sum::<f64>(), *same[0]);
-    let best = claims.chunk_by(|a, b| a.peptide == b.peptide).map(weigh).max_by(|a, b| {
-        let by_class = a.1.target().is_some().cmp(&b.1.target().is_some());
-        by_class.then(a.0.total_cmp(&b.0)).then(a.1.score.total_cmp(&b.1.score))
-    });
-    best.map(|(_, point)| point)
+    let pooled = |same: &[&Point]| Point { support: same.iter().map(|point| point.support).sum(), ..*same[0] };
+    claims.chunk_by(|a, b| a.peptide == b.peptide).map(pooled).max_by(|a, b| {
+        let by_class = a.target().is_some().cmp(&b.target().is_some());
+        by_class.then(a.support.total_cmp(&b.support)).then(a.score.total_cmp(&b.score))
+    })
 }

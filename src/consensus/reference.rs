@@ -11,7 +11,7 @@ use crate::numeric::stats::thin;
 
 /// A run with less than this share of the strongest run's signal may be a blank.
 const MIN_SIGNAL: f64 = 0.5;
-/// Runs that are compared with one another, and the features that each is compared by.
+/// The most candidates, and runs that they are compared with; and the features that each is compared by.
 const CANDIDATES: usize = 12;
 const SKETCH: usize = 1000;
 /// Wide enough for runs that were never calibrated.
@@ -31,11 +31,14 @@ pub fn choose(runs: &Runs, wanted: Option<&str>, store: &Store) -> Result<usize>
     strong.retain(|&run| signal(run) >= MIN_SIGNAL * strongest);
 
     let sketch = |&run: &usize| Ok((run, pairs::landmarks(&store.get(&runs.0[run].points)?, SKETCH)));
-    let sketches: Vec<(usize, Vec<Point>)> = thin(&strong, CANDIDATES).map(sketch).collect::<Result<_>>()?;
+    let sketches = |runs: &[usize]| thin(runs, CANDIDATES).map(sketch).collect::<Result<Vec<(usize, Vec<Point>)>>>();
+    let (candidates, panel) = (sketches(&strong)?, sketches(&Vec::from_iter(0..runs.0.len()))?);
     let shared = |a: &[Point], b: &[Point]| pairs::find(a, b, 0.0, SKETCH_PPM).chunk_by(|a, b| a.own == b.own).count();
-    let likeness =
-        |(run, own): &(usize, Vec<Point>)| (sketches.iter().map(|(_, other)| shared(own, other)).sum::<usize>(), *run);
-    let scores: Vec<(usize, usize)> = sketches.par_iter().map(likeness).collect();
+    let likeness = |(run, own): &(usize, Vec<Point>)| {
+        let others = panel.iter().filter(|other| other.0 != *run);
+        (others.clone().map(|other| shared(own, &other.1)).sum::<usize>() / others.count().max(1), *run)
+    };
+    let scores: Vec<(usize, usize)> = candidates.par_iter().map(likeness).collect();
     // Of equals the last wins, which after the reversal is the strongest.
     Ok(scores.into_iter().rev().max_by_key(|score| score.0).map_or(0, |score| score.1))
 }

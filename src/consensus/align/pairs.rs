@@ -73,11 +73,12 @@ pub fn index_bound(pairs: &[Pair]) -> usize {
     pairs.iter().map(|pair| pair.own.max(pair.other) + 1).max().unwrap_or(0)
 }
 
-/// Pairs within `window` of the expected shift, using each feature once: identified pairs first, then
-/// the closest. They keep their order.
+/// Identified pairs, and then the closest of those within `window` of the expected shift, using each
+/// feature once. They keep their order.
 pub fn closest(pairs: &[Pair], expected: impl Fn(f64) -> f64, window: f64) -> Vec<Pair> {
     let distances = pairs.iter().map(|pair| (pair.shift - expected(pair.rt)).abs());
-    let mut near: Vec<(f64, usize)> = distances.zip(0..).filter(|&(distance, _)| distance <= window).collect();
+    let mut near: Vec<(f64, usize)> =
+        distances.zip(0..).filter(|&(distance, index)| distance <= window || pairs[index].identified).collect();
     near.sort_unstable_by_key(|&(distance, index)| (!pairs[index].identified, distance.to_bits(), index));
     let (mut used, mut kept) = (vec![[false; 2]; index_bound(pairs)], vec![false; pairs.len()]);
     for (_, index) in near {

@@ -18,6 +18,8 @@ const CLIMB_COST: f64 = 0.3;
 const IDENTIFIED_WEIGHT: f64 = 5.0;
 /// A ridge is real if it scores this factor and this margin above the best one among scrambled times.
 const OVER_CHANCE: (f64, f64) = (1.5, 4.0);
+/// This many shared identifications show that the runs belong together, however they scatter.
+const ENOUGH_IDENTIFIED: usize = 10;
 /// The share of the times at either end that does not count towards the gradient's length.
 const STRAGGLERS: f64 = 0.002;
 
@@ -55,7 +57,9 @@ pub fn find(pairs: &[Pair], width: f64) -> Option<Ridge> {
     let (score, shift) = grid.best_path(pairs, &partners, &weights);
     Random::new(0).shuffle(&mut partners);
     let (chance, _) = grid.best_path(pairs, &partners, &weights);
-    (score >= OVER_CHANCE.0 * chance + OVER_CHANCE.1).then_some(Ridge { shift, step })
+    let identified = pairs.iter().filter(|pair| pair.identified).count();
+    (identified >= ENOUGH_IDENTIFIED || score >= OVER_CHANCE.0 * chance + OVER_CHANCE.1)
+        .then_some(Ridge { shift, step })
 }
 
 /// A feature with several partners shares one vote among them.
