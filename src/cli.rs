@@ -14,6 +14,7 @@ mod ms2_mapper;
 mod mzsteps;
 mod plan;
 mod protein_quant;
+mod qc_report;
 mod recalibrate;
 mod run;
 mod run_file;
@@ -92,6 +93,7 @@ const STEPS: &[Entry] = &[
     Entry::of::<fdr_filter::FdrFilter>(),
     Entry::of::<consensus_binner::ConsensusBinner>(),
     Entry::of::<protein_quant::ProteinQuant>(),
+    Entry::of::<qc_report::QcReport>(),
 ];
 
 fn step(name: &str) -> Entry {

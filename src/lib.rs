@@ -20,6 +20,7 @@ mod numeric;
 mod pipeline;
 mod progress;
 mod quant;
+mod report;
 mod search;
 mod simulate;
 mod spectra;

@@ -1,5 +1,5 @@
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -48,7 +48,7 @@ struct Table {
     rows: Option<Vec<Psm>>,
 }
 
-fn load(path: &PathBuf) -> Result<Vec<Psm>> {
+fn load(path: &Path) -> Result<Vec<Psm>> {
     let mut rows: Vec<Psm> = read::table(path)?;
     if !rows.is_sorted_by(|a, b| a.run <= b.run) {
         rows.sort_by(|a, b| a.run.cmp(&b.run));

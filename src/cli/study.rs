@@ -129,11 +129,9 @@ pub fn per_study(plan: &Plan) -> Vec<Step> {
                 .file("output", "protein_quant.tsv"),
         ],
     };
-    if plan.flags.contains_key("qc-report") {
-        steps.push(
-            new("qc-report").on([plan.output.clone()]).file("multiqc", "mzsteps_mqc.tsv").file("output", "report.html"),
-        );
-    }
+    steps.push(
+        new("qc-report").on([plan.output.clone()]).file("multiqc", "mzsteps_mqc.tsv").file("output", "report.html"),
+    );
     steps
 }
 

@@ -203,7 +203,7 @@ mod tests {
     fn matches(count: usize) -> Vec<Psm> {
         let mut random = Random::new(6);
         let psm = |i: usize| {
-            let quality = if i % 3 == 0 { 3.0 } else { 0.0 };
+            let quality = if i.is_multiple_of(3) { 3.0 } else { 0.0 };
             Psm {
                 sequence: (0..12)
                     .map(|_| char::from(b"ACDEFGHKLMNPQRSTVWY"[random.below(19)]))

@@ -102,8 +102,9 @@ mod tests {
     fn q_values_equal_their_definition_with_ties() {
         let mut random = Random::new(8);
         for _ in 0..20 {
-            let draw =
-                |i: u32| ((2.0 * random.normal() + if i % 3 == 0 { 5.0 } else { 0.0 }).round() as f32, i % 3 == 1);
+            let draw = |i: u32| {
+                ((2.0 * random.normal() + if i.is_multiple_of(3) { 5.0 } else { 0.0 }).round() as f32, i % 3 == 1)
+            };
             let scores: Vec<(f32, bool)> = (0..150).map(draw).collect();
             let ranking = Ranking::new(scores.iter().copied().collect());
             let count = |bar: f32, decoy: bool| scores.iter().filter(|s| s.0 >= bar && s.1 == decoy).count() as f64;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::forms::{Counts, Form, Forms, Placement, UNITS, units};
-use super::proteome::{END, Proteome};
+use super::proteome::Proteome;
 use super::rules::{Rules, Specificity};
 use crate::chem::mass::{WATER, fold};
 use crate::numeric::random::mix;
@@ -85,22 +85,18 @@ impl<'a> Digester<'a> {
         (ragged, (span.start + 1..span.end).filter(|&offset| self.pair(&self.cuts, offset)).count() as u8)
     }
 
-    /// Visits the entries of one protein, repeats and all, with each peptide's sites.
-    fn for_each(&self, protein: usize, mut visit: impl FnMut(Entry, Counts)) {
-        let (residues, rules) = (&self.proteome.residues, self.rules);
+    /// Visits one protein's entries of wanted mass, repeats and all, with each peptide's sites.
+    fn for_each(&self, protein: usize, wanted: impl Fn(f64) -> bool, mut visit: impl FnMut(Entry, Counts)) {
+        let (residues, rules, water) = (&self.proteome.residues, self.rules, units(WATER));
         let most_missed = if rules.specificity == Specificity::None { u8::MAX } else { rules.missed_cleavages };
-        let flags = match (protein >= self.proteome.first_decoy, self.proteome.has_decoys) {
-            (true, _) => Entry::IS_DECOY,
-            (false, supplied) => Entry::HAS_DECOY * u8::from(!supplied),
-        };
         for start in self.proteome.span(protein) {
             let Some(may_end_ragged) =
                 rules.specificity.ragged_ends().checked_sub(u8::from(!self.is_proper_start(start)))
             else {
                 continue;
             };
-            // `inner` sums the bonds that a decoy turns round, and `outer` those up to the last residue.
-            let (mut mass, mut sites, mut missed, mut inner, mut outer) = (units(WATER), 0, 0, 0u32, 0u32);
+            let has_start_mods = self.forms.may_modify_start(start, self.proteome);
+            let (mut mass, mut sites, mut missed) = (water, 0, 0);
             for (length, &letter) in (1..=rules.max_length).zip(&residues[start..]) {
                 let end = start + usize::from(length);
                 if self.forms.residue_units[usize::from(letter)] == 0 {
@@ -108,42 +104,57 @@ impl<'a> Digester<'a> {
                 }
                 mass += self.forms.residue_units[usize::from(letter)];
                 sites += self.forms.residue_sites[usize::from(letter)];
-                if length > 2 {
-                    (inner, outer) = (outer, outer.wrapping_add(self.pair(&self.bonds, end - 1)));
-                }
                 let is_cut = self.pair(&self.cuts, end);
                 if length >= rules.min_length && (is_cut || may_end_ragged > 0) {
-                    let hash =
-                        mix(u64::from(inner) << 16 | u64::from(fold(residues[start])) << 8 | u64::from(fold(letter)))
-                            >> (64 - HASH_BITS);
-                    let inside = &residues[start + 1..end - 1];
-                    let is_own_decoy = inside.iter().zip(inside.iter().rev()).all(|(&a, &b)| fold(a) == fold(b));
-                    let flags = if is_own_decoy { flags & !Entry::HAS_DECOY } else { flags };
-                    let (terminal_mass, terminal_sites) = self.forms.termini(&(start..end), self.proteome);
-                    let sites = sites + terminal_sites;
+                    let termini = if has_start_mods || self.forms.modifies_ends {
+                        self.forms.termini(&(start..end), self.proteome)
+                    } else {
+                        (0, 0)
+                    };
+                    let sites = sites + termini.1;
                     let compositions =
                         &self.forms.compositions[..if sites == 0 { 1 } else { self.forms.compositions.len() }];
-                    for (composition, &(counts, shift)) in (0..).zip(compositions) {
-                        let mass = mass + terminal_mass + shift;
-                        if Forms::fits(counts, sites) && (1..units(MAX_MASS as f64)).contains(&mass) {
-                            visit(
-                                Entry {
-                                    key: (mass as u64) << HASH_BITS | hash,
-                                    offset: start as u32,
-                                    composition,
-                                    length,
-                                    flags,
-                                },
-                                sites,
-                            );
+                    for (composition, &(counts, shift)) in compositions.iter().enumerate() {
+                        let mass = mass + termini.0 + shift;
+                        if Forms::fits(counts, sites)
+                            && (1..MAX_MASS as i64 * UNITS as i64).contains(&mass)
+                            && wanted(mass as f64 / UNITS)
+                        {
+                            visit(self.entry(protein, start..end, mass, composition as u16), sites);
                         }
                     }
                 }
                 missed += u8::from(is_cut);
-                if missed > most_missed || residues[end] == END {
+                if missed > most_missed {
                     break;
                 }
             }
+        }
+    }
+
+    #[inline(always)]
+    fn entry(&self, protein: usize, span: Range<usize>, mass: i64, composition: u16) -> Entry {
+        let residues = &self.proteome.residues;
+        let inside = &residues[span.start + 1..span.end - 1];
+        // The bonds that a decoy turns round, and the two residues that it keeps.
+        let bonds = inside
+            .windows(2)
+            .fold(0u32, |sum, pair| sum.wrapping_add(self.bonds[usize::from(pair[0] & 31)][usize::from(pair[1] & 31)]));
+        let hash = mix(u64::from(bonds) << 16
+            | u64::from(fold(residues[span.start])) << 8
+            | u64::from(fold(residues[span.end - 1])));
+        let is_own_decoy = || inside.iter().zip(inside.iter().rev()).all(|(&a, &b)| fold(a) == fold(b));
+        let flags = match protein >= self.proteome.first_decoy {
+            true => Entry::IS_DECOY,
+            false if self.proteome.has_decoys || is_own_decoy() => 0,
+            false => Entry::HAS_DECOY,
+        };
+        Entry {
+            key: (mass as u64) << HASH_BITS | hash >> (64 - HASH_BITS),
+            offset: span.start as u32,
+            composition,
+            length: span.len() as u8,
+            flags,
         }
     }
 
@@ -157,14 +168,18 @@ impl<'a> Digester<'a> {
     pub fn estimate(&self) -> (f64, f64) {
         let count = |protein: usize| {
             let mut sums = (0.0, 0.0, self.proteome.span(protein).len() as f64);
-            self.for_each(protein, |entry, sites| {
-                let placements = if entry.composition == 0 {
-                    1.0
-                } else {
-                    Forms::count_placements(self.forms.compositions[usize::from(entry.composition)].0, sites)
-                };
-                (sums.0, sums.1) = (sums.0 + 1.0, sums.1 + placements * if entry.has_decoy() { 2.0 } else { 1.0 });
-            });
+            self.for_each(
+                protein,
+                |_| true,
+                |entry, sites| {
+                    let placements = if entry.composition == 0 {
+                        1.0
+                    } else {
+                        Forms::count_placements(self.forms.compositions[usize::from(entry.composition)].0, sites)
+                    };
+                    (sums.0, sums.1) = (sums.0 + 1.0, sums.1 + placements * if entry.has_decoy() { 2.0 } else { 1.0 });
+                },
+            );
             sums
         };
         let counts: Vec<(f64, f64, f64)> = self.spaced_proteins(40_000).0.map(count).collect();
@@ -181,7 +196,7 @@ impl<'a> Digester<'a> {
     /// Ranges of mass that each hold at most `room` wanted entries, or else one dalton.
     pub fn slabs(&self, wanted: impl Fn(f64) -> bool + Sync, room: usize) -> Vec<Range<f64>> {
         let count = |mut counts: Vec<usize>, protein| {
-            self.for_each(protein, |entry, _| counts[entry.mass() as usize] += usize::from(wanted(entry.mass())));
+            self.for_each(protein, &wanted, |entry, _| counts[entry.mass() as usize] += 1);
             counts
         };
         let add = |a: Vec<usize>, b: Vec<usize>| a.iter().zip(b).map(|(a, b)| a + b).collect();
@@ -211,9 +226,7 @@ impl<'a> Digester<'a> {
     ) -> Vec<Entry> {
         let collect = |proteins: Vec<usize>| {
             let mut entries = Vec::new();
-            proteins.into_iter().for_each(|protein| {
-                self.for_each(protein, |entry, _| entries.extend(wanted(entry.mass()).then_some(entry)))
-            });
+            proteins.into_iter().for_each(|protein| self.for_each(protein, &wanted, |entry, _| entries.push(entry)));
             entries.shrink_to_fit();
             entries
         };

@@ -65,6 +65,9 @@ pub struct Forms {
     /// The modifications of termini: fixed ones with their mass, variable ones with their count.
     terminal: Vec<(Modification, i64, Counts)>,
     has_fixed_termini: bool,
+    /// Whether any modification sits on a C-terminus.
+    pub modifies_ends: bool,
+    variable_units: Vec<i64>,
     methionine_may_go: bool,
 }
 
@@ -115,6 +118,9 @@ impl Forms {
             .map(|&m| (m, units(m.shift.mass), 0))
             .chain(variable.iter().enumerate().map(|(kind, &m)| (m, 0, one(kind))));
         let terminal = all.filter(|entry| entry.0.place != Place::Residue).collect();
+        let modifies_ends =
+            fixed.iter().chain(&variable).any(|m| matches!(m.place, Place::PeptideEnd | Place::ProteinEnd));
+        let variable_units = variable.iter().map(|m| units(m.shift.mass)).collect();
         let has_fixed_termini = fixed.iter().any(|m| m.place != Place::Residue);
         Ok(Self {
             residue_units,
@@ -124,6 +130,8 @@ impl Forms {
             variable,
             terminal,
             has_fixed_termini,
+            modifies_ends,
+            variable_units,
             methionine_may_go: !rules.keep_initial_methionine,
         })
     }
@@ -144,6 +152,11 @@ impl Forms {
             Place::ProteinEnd => (proteome.residues[span.end] == END, last, span.len() + 1),
         };
         (fits && modification.residues.contains(residue)).then_some(site)
+    }
+
+    /// Whether a modification could sit on the N-terminus of the peptides that start here.
+    pub fn may_modify_start(&self, offset: usize, proteome: &Proteome) -> bool {
+        self.terminal.iter().any(|entry| self.terminal_site(&entry.0, &(offset..offset + 1), proteome) == Some(0))
     }
 
     /// The mass that fixed modifications add at the termini, and the variable ones' sites there.
@@ -223,7 +236,7 @@ impl Forms {
         }
         form.placement
             .iter()
-            .for_each(|(site, kind)| masses[site.clamp(1, span.len()) - 1] += units(self.variable[kind].shift.mass));
+            .for_each(|(site, kind)| masses[site.clamp(1, span.len()) - 1] += self.variable_units[kind]);
         if form.reversed {
             masses[1..span.len() - 1].reverse();
         }

@@ -23,7 +23,15 @@ fn build(sequences: &[(&str, &str)], rules: Rules) -> Database {
 
 fn entries(database: &Database) -> Vec<Entry> {
     let mut all = Vec::new();
-    database.for_each_block(|_| true, |block| Ok::<_, Error>(all.extend(block))).unwrap();
+    database
+        .for_each_block(
+            |_| true,
+            |block| {
+                all.extend(block);
+                Ok::<_, Error>(())
+            },
+        )
+        .unwrap();
     all
 }
 

@@ -89,7 +89,7 @@ struct Coverage(Vec<bool>);
 
 impl Coverage {
     fn cell(mass: f64) -> usize {
-        (mass.min(65_536.0) * 128.0) as usize
+        ((mass * 128.0) as u32).min(1 << 23) as usize
     }
 
     fn of(queries: &[Query]) -> Self {
@@ -104,6 +104,7 @@ impl Coverage {
         Self(cells)
     }
 
+    #[inline]
     fn contains(&self, mass: f64) -> bool {
         self.0.get(Self::cell(mass)) == Some(&true)
     }

@@ -3,7 +3,7 @@
 mod axes;
 mod frame;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 use std::fs::File;
 use std::path::Path;
 
@@ -107,8 +107,8 @@ impl Folder {
             Some(self.calibrations.axes(first)?.mobility(isolation.apex)).filter(|mobility| mobility.is_finite());
         for &(id, begin, end) in isolation.parts.iter().filter(|_| want != Want::Ms2Headers) {
             let frame = frame_of(id)?;
-            if !unpacked.contains_key(&id) {
-                unpacked.insert(id, frame.unpack(&self.binary)?);
+            if let btree_map::Entry::Vacant(slot) = unpacked.entry(id) {
+                slot.insert(frame.unpack(&self.binary)?);
             }
             self.append(frame, &unpacked[&id], begin..end.min(frame.scans), &mut spectrum.peaks)?;
         }

@@ -4,6 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use crate::support::{Folder, Row, accepted, folded, number};
 
+type Judge<'a> = &'a dyn Fn(&Row) -> bool;
+
 const SEARCH: &str = "db-search A1.mzML --fasta proteins.fasta";
 
 /// The accepted matches, after checking that few of them are wrong.
@@ -127,7 +129,7 @@ fn the_whole_chain_keeps_its_error_rate() {
         let pairs: HashSet<_> = isolated.iter().map(|row| (row["spectrum_id"].clone(), folded(row))).collect();
         let (sequences, proteins): (HashSet<_>, HashSet<_>) =
             ions.iter().map(|ion| (folded(ion), ion["protein"].as_str())).unzip();
-        let levels: [(&str, &dyn Fn(&Row) -> bool); 3] = [
+        let levels: [(&str, Judge); 3] = [
             ("psms", &|row| pairs.contains(&(row["spectrum_id"].clone(), folded(row)))),
             ("peptides", &|row| sequences.contains(&folded(row))),
             ("proteins", &|row| row["proteins"].split(';').any(|protein| proteins.contains(protein))),

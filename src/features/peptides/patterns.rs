@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::edges::{Edge, Edges, heavy_tailed};
 use super::splitting::COUNTING_VARIANCE;
-use crate::chem::isotopes::{MAX_ISOTOPES, averagine};
+use crate::chem::isotopes::averagine;
 use crate::features::hills::Hills;
 use crate::features::scans::Scans;
 use crate::features::settings::PeptideSettings;
@@ -126,11 +126,11 @@ impl Grower<'_> {
         let amount =
             if own > 0.0 { ((own / envelope[first]).ln() * envelope[first], envelope[first]) } else { (0.0, 0.0) };
         let mut trail = vec![Growth { hill: seed, height: start.height, amount, score: prior }];
-        for isotope in first + 1..MAX_ISOTOPES {
+        for (isotope, &expected) in envelope.iter().enumerate().skip(first + 1) {
             let last = trail[trail.len() - 1];
             let options = self.edges.from(last.hill).iter().filter(|edge| edge.charge == charge);
             let best = options
-                .filter_map(|edge| self.extend(last, edge, isotope, envelope[isotope], floor))
+                .filter_map(|edge| self.extend(last, edge, isotope, expected, floor))
                 .max_by(|a, b| a.score.total_cmp(&b.score));
             let Some(next) = best else { break };
             trail.push(next);

@@ -62,6 +62,6 @@ def write_lines(path, lines):
     Path(path).write_text("".join(f"{line}\n" for line in lines))
 
 
-def study_outputs():
+def study_tables():
     tables = ["samples.tsv", "consensus.tsv", *(["protein_quant.tsv"] if PEPTIDES else [])]
     return [in_study(table) for table in tables] + in_all_runs("precursors.tsv")

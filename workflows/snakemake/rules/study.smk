@@ -95,3 +95,20 @@ if PEPTIDES:
         shell:
             "protein-quant {input.consensus:q} --proteins {input.proteins:q} {params.flags:q}"
             " -o {output.main:q}" + GENERAL
+
+
+rule qc_report:
+    input:
+        study_tables(),
+    output:
+        main=in_study("report.html"),
+        multiqc=in_study("mzsteps_mqc.tsv"),
+        summary=in_study("summaries/qc-report.json"),
+    log:
+        in_study("logs/qc-report.log"),
+    threads: 4
+    params:
+        flags=flags("qc-report"),
+        folder=lambda wildcards: PLAN["output"],
+    shell:
+        "qc-report {params.folder:q} {params.flags:q} --multiqc {output.multiqc:q} -o {output.main:q}" + GENERAL
