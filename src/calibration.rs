@@ -42,7 +42,8 @@ const ION_TRAP_FLOOR: Tolerance = Tolerance::Da(0.2);
 
 /// What says where the run's peaks should be.
 pub enum Reference<'a> {
-    Matches(&'a [Psm]),
+    /// With the features that they name, if those are at hand.
+    Matches(&'a [Psm], &'a [Feature]),
     KnownMasses(&'a [KnownMass]),
     /// The masses that the sample may hold, and the ions that it does hold.
     Database(&'a DatabaseMasses, &'a [Feature]),
@@ -83,14 +84,9 @@ pub fn calibrate(name: &str, run: &Run, reference: &Reference, settings: &Settin
         (settings.model, settings.fragment_model) = (Some(Model::None), Some(Model::None));
     }
     let fits = match *reference {
-        Reference::Matches(psms) => from_matches(run, psms, &settings, notes),
+        Reference::Matches(psms, features) => from_matches(run, psms, features, &settings, notes),
         Reference::KnownMasses(known) => from_known_masses(run, known, &settings, notes),
-        Reference::Database(masses, features) => Calibration {
-            reference: "database".into(),
-            precursor: database::fit_precursors(masses, features, &run.ms2, &settings, notes),
-            fragment: database::fit_fragments(masses, &run.ms2, &settings, notes),
-            ..Calibration::default()
-        },
+        Reference::Database(masses, features) => from_database(run, masses, features, &settings, notes),
     };
     let calibration =
         Calibration { run: name.into(), fingerprint: fingerprint(run), already_calibrated: run.calibrated, ..fits };
@@ -98,10 +94,10 @@ pub fn calibrate(name: &str, run: &Run, reference: &Reference, settings: &Settin
     calibration
 }
 
-fn from_matches(run: &Run, psms: &[Psm], settings: &Settings, notes: &mut Notes) -> Calibration {
+fn from_matches(run: &Run, psms: &[Psm], features: &[Feature], settings: &Settings, notes: &mut Notes) -> Calibration {
     let anchors = matches::anchors(psms);
     notes.count("anchors", anchors.len());
-    let points = matches::precursor_points(&anchors, notes);
+    let points = matches::precursor_points(&anchors, features, notes);
     let (precursor, errors) = choice::fit(&points, PRECURSOR_FLOOR, settings.model, settings);
     notes.measure("precursor_errors", errors);
 
@@ -128,6 +124,18 @@ fn from_known_masses(run: &Run, known: &[KnownMass], settings: &Settings, notes:
         (fit(None, ""), None)
     };
     Calibration { reference: "masses".into(), precursor, negative_precursor, ..Calibration::default() }
+}
+
+fn from_database(
+    run: &Run,
+    masses: &DatabaseMasses,
+    features: &[Feature],
+    settings: &Settings,
+    notes: &mut Notes,
+) -> Calibration {
+    let fragment = database::fit_fragments(masses, &run.ms2, settings, notes);
+    let precursor = database::fit_precursors(masses, features, &run.ms2, &fragment, settings, notes);
+    Calibration { reference: "database".into(), precursor, fragment, ..Calibration::default() }
 }
 
 fn fingerprint(run: &Run) -> Option<String> {

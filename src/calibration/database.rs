@@ -2,6 +2,7 @@
 
 mod comb;
 mod masses;
+mod pairs;
 
 use std::ops::Range;
 
@@ -24,8 +25,8 @@ use crate::tables::features::Feature;
 const FRAGMENT_MASSES: Range<f64> = 140.0..900.0;
 const MAX_SPECTRA: usize = 10_000;
 const PEAKS_PER_SPECTRUM: usize = 20;
-/// Half-widths of the teeth in bins, for instruments with a scatter of about 0.6, 1.4 and 3.5 ppm.
-const SHARPNESS: [usize; 3] = [1, 3, 8];
+/// Half-widths of the teeth in bins, for instruments with a scatter of about 0.6, 1, 2 and 3.5 ppm.
+const SHARPNESS: [usize; 4] = [1, 2, 4, 8];
 const FOLDS: usize = 5;
 const IONS_PER_STEP: usize = 50;
 const MAX_STEPS: usize = 200;
@@ -45,6 +46,7 @@ pub fn fit_precursors(
     masses: &DatabaseMasses,
     features: &[Feature],
     ms2: &[Spectrum],
+    fragments: &Fit,
     settings: &Settings,
     notes: &mut Notes,
 ) -> Fit {
@@ -58,7 +60,10 @@ pub fn fit_precursors(
         notes.info("there are no multiply charged features, so the instrument's precursors are used");
         ions.extend(ms2.iter().filter_map(|s| ion(s.selection?.mz, s.selection?.charge, s.polarity, s.rt)));
     }
-    align(&ions, &masses.precursors, settings.model, settings)
+    let fragments = Some(fragments).filter(|fit| !fit.trials.is_empty());
+    let plausible = fragments.and_then(|fit| pairs::plausible_errors(ms2, fit, settings.max_error));
+    notes.measure("errors_that_fragment_pairs_allow_ppm", plausible.as_ref().map(|r| [r.start, r.end].map(rounded)));
+    align(&ions, &masses.precursors, plausible, settings.model, settings)
 }
 
 pub fn fit_fragments(masses: &DatabaseMasses, ms2: &[Spectrum], settings: &Settings, notes: &mut Notes) -> Fit {
@@ -74,7 +79,7 @@ pub fn fit_fragments(masses: &DatabaseMasses, ms2: &[Spectrum], settings: &Setti
     let mut histogram = Histogram::new(FRAGMENT_MASSES);
     let ladders = masses.sample.iter().flat_map(|peptide| peptide.ladder(series));
     ladders.flat_map(<[f64; 2]>::from).for_each(|mz| histogram.add(mz, 1));
-    let fit = align(&ions, &histogram, settings.fragment_model, settings);
+    let fit = align(&ions, &histogram, None, settings.fragment_model, settings);
     if fit.trials.is_empty() && !ms2.is_empty() {
         notes.info("the fragments are too few or too coarse to line up with the database, and are left as they are");
     }
@@ -82,11 +87,20 @@ pub fn fit_fragments(masses: &DatabaseMasses, ms2: &[Spectrum], settings: &Setti
 }
 
 /// Tries every sharpness of the comb, and keeps the simplest model that no other beats decisively.
-fn align(ions: &[Ion], histogram: &Histogram, wanted: Option<Model>, settings: &Settings) -> Fit {
+fn align(
+    ions: &[Ion],
+    histogram: &Histogram,
+    plausible: Option<Range<f64>>,
+    wanted: Option<Model>,
+    settings: &Settings,
+) -> Fit {
     let axis = time_axis(ions, settings.rt_step);
     let reach = (settings.max_error / BIN) as usize;
     let log_odds = histogram.log_odds();
-    let tables = SHARPNESS.map(|width| Evidence::gather(ions, histogram, &log_odds(width), axis, reach));
+    let tables = SHARPNESS.map(|width| Evidence {
+        plausible: plausible.clone(),
+        ..Evidence::gather(ions, histogram, &log_odds(width), axis, reach)
+    });
     let best = |model: Model| {
         let costs: &[f32] = if model == Model::Trend { &COSTS_OF_MOVING } else { &[f32::INFINITY] };
         let options: Vec<_> = tables.iter().flat_map(|table| costs.iter().map(move |&cost| (table, cost))).collect();
@@ -131,6 +145,8 @@ fn step_of(ion: &Ion, axis: Option<Axis>) -> usize {
 struct Evidence {
     sums: [Vec<Vec<f32>>; FOLDS],
     reach: usize,
+    /// The errors in ppm that other evidence leaves open.
+    plausible: Option<Range<f64>>,
 }
 
 impl Evidence {
@@ -143,11 +159,19 @@ impl Evidence {
             let odds = histogram.bin(ion.mass).and_then(around).unwrap_or_default();
             row.iter_mut().zip(odds.iter().rev()).for_each(|(sum, odds)| *sum += odds);
         }
-        Self { sums, reach }
+        Self { sums, reach, plausible: None }
+    }
+
+    fn ppm(&self, error: usize) -> f64 {
+        (error as f64 - self.reach as f64) * BIN
     }
 
     fn without(&self, left_out: Option<usize>) -> Vec<Vec<f32>> {
-        let mut total = vec![vec![0.0; 2 * self.reach + 1]; self.sums[0].len()];
+        /// Outweighs any step's ions, and is still small enough to add up in single precision.
+        const RULED_OUT: f32 = -1e4;
+        let is_open = |error: usize| self.plausible.as_ref().is_none_or(|open| open.contains(&self.ppm(error)));
+        let prior: Vec<f32> = (0..=2 * self.reach).map(|error| if is_open(error) { 0.0 } else { RULED_OUT }).collect();
+        let mut total = vec![prior; self.sums[0].len()];
         for fold in (0..FOLDS).filter(|&fold| Some(fold) != left_out) {
             total.iter_mut().flatten().zip(self.sums[fold].iter().flatten()).for_each(|(total, sum)| *total += sum);
         }
@@ -189,7 +213,7 @@ impl Evidence {
         let (path, moved) = self.path(cost);
         let bend = 2.0 * moved(0) - moved(-1) - moved(1);
         let between = if bend > 0.0 { ((moved(1) - moved(-1)) / (2.0 * bend)).clamp(-0.5, 0.5) } else { 0.0 };
-        path.iter().map(|&error| (error as f64 - self.reach as f64 + between) * BIN).collect()
+        path.iter().map(|&error| self.ppm(error) + between * BIN).collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Picks the matches of a first search that a calibration rests on.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
 use super::surface::{Place, Unit};
@@ -8,6 +8,7 @@ use crate::chem::mass;
 use crate::chem::peptide::Peptide;
 use crate::notes::Notes;
 use crate::numeric::random::hash;
+use crate::tables::features::Feature;
 use crate::tables::psms::Psm;
 
 /// Decoys allowed for each target, loosened in turn until there are enough anchors. A median and
@@ -48,19 +49,22 @@ pub fn group(psm: &Psm) -> u64 {
 }
 
 /// One point for each ion: a feature that was fragmented many times was still measured once.
-pub fn precursor_points(anchors: &[&Psm], notes: &mut Notes) -> Vec<Point> {
-    let mut features = FxHashSet::default();
-    let ions: Vec<_> = anchors.iter().filter(|psm| psm.feature_id.is_none_or(|id| features.insert(id))).collect();
-    let points: Vec<Point> = ions.iter().filter_map(|psm| point(psm)).collect();
+pub fn precursor_points(anchors: &[&Psm], features: &[Feature], notes: &mut Notes) -> Vec<Point> {
+    let mut seen = FxHashSet::default();
+    let ions: Vec<_> = anchors.iter().filter(|psm| psm.feature_id.is_none_or(|id| seen.insert(id))).collect();
+    // A feature's m/z was measured around its apex, and its spectrum is mostly taken before that.
+    let apexes: FxHashMap<u32, f64> = features.iter().map(|feature| (feature.feature_id, feature.rt_apex)).collect();
+    let time = |psm: &Psm| psm.feature_id.and_then(|id| apexes.get(&id).copied()).or(psm.rt);
+    let points: Vec<Point> = ions.iter().filter_map(|psm| point(psm, time(psm))).collect();
     notes.skip("matches with no precursor m/z or charge, or one far from the peptide's", ions.len() - points.len());
     points
 }
 
-fn point(psm: &Psm) -> Option<Point> {
+fn point(psm: &Psm, rt: Option<f64>) -> Option<Point> {
     let mz = psm.precursor_mz_raw.unwrap_or(psm.precursor_mz);
     let mass = if psm.calc_mass > 0.0 { psm.calc_mass } else { psm.peptide.parse::<Peptide>().ok()?.mass() };
     let error = mass::ppm(mz, mass::mz(mass, psm.charge));
-    let place = Place::new(mz, psm.rt, psm.mobility);
+    let place = Place::new(mz, rt, psm.mobility);
     (error.abs() < Unit::Ppm.limit()).then(|| Point {
         place,
         error,

@@ -165,13 +165,13 @@ fn calibrated(run: &Run, reference: &Reference) -> Calibration {
 fn fragments_are_corrected_in_the_unit_of_their_analyser() {
     let mut random = Random::new(7);
     let (psms, run) = searched(100, |mz| mz * (1.0 + (35.0 + 3.0 * random.normal()) * 1e-6));
-    let calibration = calibrated(&run, &Reference::Matches(&psms));
+    let calibration = calibrated(&run, &Reference::Matches(&psms, &[]));
     assert!((mass::ppm(calibration.precursor(600.0, None, None), 600.0) - 20.0).abs() < 0.4);
     assert!((mass::ppm(calibration.fragment(600.0, None), 600.0) + 35.0).abs() < 0.4);
     assert!(matches!(calibration.fragment_tol(), Some(Tolerance::Ppm(13.0..17.0))));
 
     let (psms, run) = searched(100, |mz| mz + 0.1 + 0.08 * random.normal());
-    let calibration = calibrated(&run, &Reference::Matches(&psms));
+    let calibration = calibrated(&run, &Reference::Matches(&psms, &[]));
     assert!((calibration.fragment(600.0, None) - 599.9).abs() < 0.01);
     assert!(matches!(calibration.fragment_tol(), Some(Tolerance::Da(0.35..0.45))));
 }
@@ -216,14 +216,14 @@ fn one_lock_mass_for_each_polarity_gives_each_its_own_drift() {
 #[test]
 fn another_run_and_a_second_application_are_refused() {
     let (psms, mut run) = searched(20, |mz| mz);
-    let calibration = calibrated(&run, &Reference::Matches(&psms));
+    let calibration = calibrated(&run, &Reference::Matches(&psms, &[]));
     let refusal = |name, run: &Run| calibration.check_applies(name, run).unwrap_err().to_string();
     assert!(calibration.check_applies("a", &run).is_ok());
     assert!(refusal("b", &run).contains("belongs to run `a`"));
     assert!(refusal("a", &searched(21, |mz| mz).1).contains("another run"));
     run.calibrated = true;
     assert!(refusal("a", &run).contains("twice"));
-    let again = calibrated(&run, &Reference::Matches(&psms));
+    let again = calibrated(&run, &Reference::Matches(&psms, &[]));
     assert!(again.check_applies("a", &run).is_ok() && again.precursor(500.0, None, None) == 500.0);
 }
 

@@ -115,7 +115,7 @@ impl Recalibrate {
         let reference = match (&known, &masses) {
             (Some(known), _) => Reference::KnownMasses(known),
             (_, Some(masses)) => Reference::Database(masses, &features),
-            _ => Reference::Matches(psms.as_deref().unwrap_or_default()),
+            _ => Reference::Matches(psms.as_deref().unwrap_or_default(), &features),
         };
         let calibration = calibration::calibrate(name, &run, &reference, &self.settings, &mut job.notes);
         Ok((calibration, features))
