@@ -24,7 +24,7 @@ const TRACE_MOBILITY: f32 = 0.03;
 
 /// Items from strong to weak, to stand for all of them.
 pub fn sample<T: Clone>(items: &[T], strength: impl Fn(&T) -> f32) -> Vec<T> {
-    const RANKS: [f64; 2] = [0.02, 0.5];
+    const RANKS: [f64; 2] = [0.02, 0.3];
     let mut ranked: Vec<&T> = items.iter().collect();
     ranked.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
     let mut places = RANKS.map(|share| (share * ranked.len() as f64) as usize).to_vec();
@@ -37,7 +37,7 @@ fn title(feature: &Feature) -> String {
     format!("Feature {}: m/z {:.4}{charge}", feature.feature_id, feature.mz)
 }
 
-/// The feature and as long again on either side.
+/// The feature and half as long again on either side.
 fn times_around(feature: &Feature) -> std::ops::Range<f64> {
     const LEAST_MARGIN: f64 = 0.05;
     let margin = (0.5 * (feature.rt_end - feature.rt_start)).max(LEAST_MARGIN);
@@ -105,6 +105,7 @@ pub fn metabolite(feature: &Feature, trace: &Trace) -> String {
     let bounds = peak.into_iter().flat_map(|&[start, _, end]| [start, end]).map(|scan| (trace.time[scan], top));
     Plot::new(title(feature), TIME, INTENSITY)
         .wide(PANELS[0])
+        .x(span(signal.iter().map(|point| point.0).chain([around.start, around.end])))
         .with(Shape::Sticks(bounds.collect()), INK, "peak bounds")
         .with(Shape::Line(along(&trace.baseline, trace.noise)), COLOURS[4], "baseline + noise")
         .with(Shape::Line(along(&trace.baseline, 0.0)), COLOURS[2], "baseline")

@@ -54,7 +54,8 @@ impl Page {
         let headings = ["No.", "Run"].into_iter().chain(has_conditions.then_some("Condition")).chain(measures);
         put!(self, "<div class=\"scroll\"><table class=\"runs\"><thead><tr>");
         for heading in headings.chain(has_flags.then_some("Flags")) {
-            put!(self, "<th scope=\"col\"><button>{heading}</button></th>");
+            let class = if matches!(heading, "Run" | "Condition") { " class=\"text\"" } else { "" };
+            put!(self, "<th scope=\"col\"{class}><button>{heading}</button></th>");
         }
         put!(self, "</tr></thead>");
         for place in overview.by_urgency() {

@@ -41,10 +41,10 @@ const SCALE: [Colour; 8] = [
     RGBColor(68, 1, 84),
 ];
 
-const SIZE: (u32, u32) = (420, 290);
+const SIZE: (u32, u32) = (380, 280);
 const WIDE: u32 = 640;
 /// The left margin, and the heights of the title's line and the legend's.
-const LEFT: i32 = 66;
+const LEFT: i32 = 68;
 const TITLE_LINE: i32 = 12;
 const LEGEND_LINE: i32 = 32;
 /// The mean width of a character in the legend.
@@ -150,14 +150,14 @@ impl Plot {
             .configure_mesh()
             .disable_mesh()
             .axis_style(INK)
-            .label_style(font(14))
-            .axis_desc_style(font(15))
+            .label_style(font(15))
+            .axis_desc_style(font(16))
             .x_desc(&self.labels[0])
             .y_desc(&self.labels[1])
             .x_labels(ticks(0))
             .y_labels(ticks(1))
-            .x_label_formatter(&|value| self.tick(0, *value))
-            .y_label_formatter(&|value| self.tick(1, *value))
+            .x_label_formatter(&|value| self.tick(0, *value, &x))
+            .y_label_formatter(&|value| self.tick(1, *value, &y))
             .draw()?;
         let inside = |point: &&Point| (x.start..=x.end).contains(&point.0) && (y.start..=y.end).contains(&point.1);
         for &(ref shape, colour, _) in &self.marks {
@@ -191,25 +191,25 @@ impl Plot {
     /// The title, and under it the legend or the colour scale, where they hide no data.
     fn draw_heading(&self, root: &DrawingArea<SVGBackend, Shift>) -> Drawn<()> {
         let from_left = |size| font(size).pos(Pos::new(HPos::Left, VPos::Center));
-        root.draw(&Text::new(self.title.as_str(), (8, TITLE_LINE), from_left(17)))?;
+        root.draw(&Text::new(self.title.as_str(), (8, TITLE_LINE), from_left(18)))?;
         let mut entries: Vec<(&[Colour], &str)> =
             self.marks.iter().filter(|m| !m.2.is_empty()).map(|m| (std::slice::from_ref(&m.1), &*m.2)).collect();
         if let Some(Cells { ends, .. }) = &self.cells {
             entries.extend([(&[][..], &*ends[0]), (&SCALE[..], &*ends[1])]);
         }
-        let mut left = LEFT;
+        let mut left = 12;
         for (colours, text) in entries {
             for colour in colours {
                 root.draw(&Rectangle::new([(left, LEGEND_LINE - 5), (left + 10, LEGEND_LINE + 5)], colour.filled()))?;
                 left += 10;
             }
             root.draw(&Text::new(text, (left + 4, LEGEND_LINE), from_left(14)))?;
-            left += CHARACTER * text.chars().count() as i32 + 12;
+            left += CHARACTER * text.chars().count() as i32 + 18;
         }
         Ok(())
     }
 
-    fn tick(&self, axis: usize, value: f64) -> String {
+    fn tick(&self, axis: usize, value: f64, range: &Range<f64>) -> String {
         /// As much of a name as fits beside an axis.
         const SHOWN: usize = 8;
         match &self.names[axis] {
@@ -217,7 +217,7 @@ impl Plot {
                 let name = names.get(value.round() as usize).filter(|_| (value - value.round()).abs() < 1e-6);
                 name.map_or(String::new(), |name| name.chars().take(SHOWN).collect())
             }
-            None if value.abs() >= 1e5 => format!("{:e}", value as f32),
+            None if value != 0.0 && range.end >= 1e5 => format!("{:e}", value as f32),
             None => ((value * 1e6).round() / 1e6 + 0.0).to_string(),
         }
     }

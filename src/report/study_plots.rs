@@ -84,7 +84,8 @@ fn entrapment(study: &Study) -> Option<Figure> {
 }
 
 fn alignment(study: &Study, overview: &Overview) -> Option<Figure> {
-    let with_curve = |place: usize| Some((place, &study.runs[place].alignment.as_ref()?.curve));
+    let with_curve =
+        |place: usize| Some((place, &study.runs[place].alignment.as_ref().filter(|found| found.aligned)?.curve));
     let curves: Vec<_> = overview.by_urgency().into_iter().filter_map(with_curve).collect();
     let is_few = curves.len() <= COLOURS.len();
     let mut shown = curves[..curves.len().min(MAX_CURVES)].to_vec();
@@ -156,13 +157,15 @@ fn correlation(table: &Quantities, rows: &str, numbers: &[usize]) -> Option<Figu
     /// The scale spans at least this, so that a trifle does not look like a fault.
     const LEAST_SPAN: f64 = 0.05;
     let lowest = table.correlations.iter().flatten().copied().reduce(f64::min)?;
-    let (floor, count) = (lowest.min(1.0 - LEAST_SPAN), table.correlated.len());
+    // Set by the typical pair, or one blank would make all other runs look alike.
+    let typical = quantile(table.correlations.iter().flatten().copied(), 0.4)?;
+    let (floor, count) = (lowest.max(1.0 - 3.0 * (1.0 - typical)).min(1.0 - LEAST_SPAN), table.correlated.len());
     let cells = Cells {
         x: -0.5..count as f64 - 0.5,
         y: -0.5..count as f64 - 0.5,
         columns: count,
         shades: table.correlations.iter().map(|r| r.map(|r| ((r - floor) / (1.0 - floor)) as f32)).collect(),
-        ends: [format!("r = {floor:.2}"), "1".into()],
+        ends: [format!("r ≤ {floor:.2}"), "1".into()],
     };
     let names: Vec<String> = table.correlated.iter().map(|&place| numbers[place].to_string()).collect();
     let plot = Plot::new(format!("{rows}: correlation of runs"), RUN_NUMBER, "Run").cells(cells);
