@@ -36,6 +36,13 @@ struct Contender<'a> {
     peaks: [u64; 4],
 }
 
+/// Where several ions fit a peptide about equally, as isomers do, the spectrum is the strongest one's.
+fn strongest_ion<'c, 'q>(contenders: &'c [Contender<'q>], best: &'c Contender<'q>) -> &'c Contender<'q> {
+    let same = contenders.iter().filter(|other| other.form == best.form && other.query.charge == best.query.charge);
+    let fitting = same.filter(|other| other.prior >= best.prior - ISOTOPE_ERROR);
+    fitting.fold(best, |strongest, other| if other.query.share > strongest.query.share { other } else { strongest })
+}
+
 pub struct Chooser<'a> {
     search: &'a Search<'a>,
     tolerances: &'a Tolerances,
@@ -56,7 +63,7 @@ impl<'a> Chooser<'a> {
         while let Some(best) = (0..contenders.len()).max_by(|&a, &b| {
             (contenders[a].score + contenders[a].prior).total_cmp(&(contenders[b].score + contenders[b].prior))
         }) {
-            let Contender { query, form, score, peaks, .. } = contenders[best];
+            let Contender { query, form, score, peaks, .. } = *strongest_ion(&contenders, &contenders[best]);
             let rivals =
                 contenders.iter().filter(|other| other.query.ion == query.ion && !self.same_sequence(other.form, form));
             let delta = score - rivals.map(|rival| rival.score).fold(0.0, f32::max);

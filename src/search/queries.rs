@@ -33,6 +33,8 @@ pub struct Query {
     pub isotope: i8,
     pub series: Series,
     pub mass: f64,
+    /// The ion's share of the isolation window; zero if unknown.
+    pub share: f32,
     /// The calculated masses that fit.
     pub low: f64,
     pub high: f64,
@@ -131,7 +133,17 @@ pub fn queries(ions: &[Ion], tolerances: &Tolerances, search: &Search) -> Vec<Qu
         {
             let mass = Polarity::Positive.neutral_mass(ion.mz, charge) - f64::from(isotope) * PEPTIDE_STEP;
             let (low, high) = window.calculated(mass);
-            queries.push(Query { spectrum: ion.spectrum, ion: index, charge, isotope, series, mass, low, high });
+            queries.push(Query {
+                spectrum: ion.spectrum,
+                ion: index,
+                charge,
+                isotope,
+                series,
+                mass,
+                share: ion.share.unwrap_or(0.0),
+                low,
+                high,
+            });
         }
     }
     queries
