@@ -4,6 +4,7 @@ mod consensus_binner;
 mod database;
 mod db_build;
 mod db_search;
+mod docs;
 mod export;
 mod fdr_filter;
 mod feature_finder;
@@ -20,6 +21,7 @@ mod run;
 mod run_file;
 mod simulate;
 mod study;
+mod workflow;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -2,13 +2,15 @@
 
 use clap::{ArgMatches, Command};
 
-use super::{Entry, export, plan, run, simulate};
+use super::{Entry, docs, export, plan, run, simulate, workflow};
 
 pub const SUBCOMMANDS: &[Entry] = &[
     Entry::of::<run::Run>(),
-    Entry::of::<plan::PlanCommand>(),
     Entry::of::<simulate::Simulate>(),
     Entry::of::<export::Export>(),
+    Entry::of::<workflow::Workflow>(),
+    Entry::of::<plan::PlanCommand>(),
+    Entry::of::<docs::Docs>(),
 ];
 
 pub fn command() -> Command {

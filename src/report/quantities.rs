@@ -134,7 +134,7 @@ mod tests {
     fn loading_and_condition_do_not_count_as_variation() {
         let mut random = Random::new(1);
         let row = |number: usize| {
-            let (level, change) = (1e5 * random.log_normal(2.0), if number % 5 == 0 { 4.0 } else { 1.0 });
+            let (level, change) = (1e5 * random.log_normal(2.0), if number.is_multiple_of(5) { 4.0 } else { 1.0 });
             let factors = [1.0, 3.0, 1.0, change, 0.5 * change, change];
             let cells = (0..).zip(factors).map(|(run, factor)| (run, (level * factor * random.log_normal(0.1)) as f32));
             cells.filter(|cell| cell.0 != 2 || number % 4 != 1).collect()

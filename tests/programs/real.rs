@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::support::{Folder, Row, accepted, number};
+use crate::support::{Folder, Row, accepted, median, number};
 
 fn hek293() -> String {
     (2..=5).map(|run| format!("DATA/proteomics/hek293/HEK293_{run}.mzML ")).collect()
@@ -27,12 +27,8 @@ fn hek293_gives_human_peptides_with_centred_errors() {
         only_in(&peptides, "_YEAST"),
         peptides.len()
     );
-    let mut errors: Vec<f64> = accepted(folder.table("out/psms.tsv"), "q_value")
-        .iter()
-        .map(|psm| number(psm, "precursor_error_ppm"))
-        .collect();
-    errors.sort_by(f64::total_cmp);
-    assert!(errors[errors.len() / 2].abs() < 0.3);
+    let psms = accepted(folder.table("out/psms.tsv"), "q_value");
+    assert!(median(psms.iter().map(|psm| number(psm, "precursor_error_ppm")).collect()).abs() < 0.3);
     assert_eq!(
         folder.table("out/consensus.tsv")[0].keys().filter(|name| name.starts_with("intensity_HEK293_")).count(),
         4

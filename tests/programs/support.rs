@@ -1,9 +1,9 @@
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-pub type Row = HashMap<String, String>;
+pub type Row = BTreeMap<String, String>;
 
 /// A scratch folder in which commands run. `DATA/` in a command stands for the public data.
 pub struct Folder(tempfile::TempDir);
@@ -11,6 +11,13 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With these files in it, each a name and its text.
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self::new();
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
     }
 
     /// With a simulated study in it.
@@ -43,14 +50,24 @@ impl Folder {
         self.exits(0, line)
     }
 
+    /// Runs a command that must succeed, and returns its standard output.
+    pub fn output(&self, line: &str) -> String {
+        self.finish(0, line).0
+    }
+
     pub fn exits(&self, code: i32, line: &str) -> String {
-        let Output { status, stderr, .. } = self.command(line).output().unwrap();
+        self.finish(code, line).1
+    }
+
+    fn finish(&self, code: i32, line: &str) -> (String, String) {
+        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
         let log = String::from_utf8_lossy(&stderr).into_owned();
         assert_eq!(status.code(), Some(code), "{line}\n{log}");
-        log
+        (String::from_utf8(stdout).unwrap(), log)
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), bytes).unwrap();
     }
 
@@ -64,12 +81,19 @@ impl Folder {
 
     pub fn table(&self, name: &str) -> Vec<Row> {
         csv::ReaderBuilder::new()
-            .delimiter(b'\t')
+            .delimiter(if name.ends_with(".csv") { b',' } else { b'\t' })
+            .comment(name.ends_with("_mqc.tsv").then_some(b'#'))
             .from_path(self.path(name))
             .unwrap()
             .deserialize()
             .map(Result::unwrap)
             .collect()
+    }
+
+    /// For each row of a table, these columns' cells with commas between them.
+    pub fn cells(&self, name: &str, columns: &str) -> Vec<String> {
+        let joined = |row: &Row| columns.split(',').map(|column| &*row[column]).collect::<Vec<_>>().join(",");
+        self.table(name).iter().map(joined).collect()
     }
 
     /// The tables and calibrations below a results folder.
@@ -96,6 +120,11 @@ pub fn number(row: &Row, column: &str) -> f64 {
 /// The targets whose q-value in this column is at most 1%.
 pub fn accepted(rows: Vec<Row>, column: &str) -> Vec<Row> {
     rows.into_iter().filter(|row| row["is_decoy"] == "false" && number(row, column) <= 0.01).collect()
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 pub fn folded(row: &Row) -> String {

@@ -1,37 +1,29 @@
 //! consensus-binner, on small tables with known answers and on simulated studies.
 
-mod tabular;
-
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash};
-use std::path::PathBuf;
 
 use serde_json::Value;
-use tabular::{Folder, Row};
 
-const BINNER: &str = env!("CARGO_BIN_EXE_consensus-binner");
+use crate::support::{Folder, Row, number};
+
 const OUTPUTS: &str = "--members m.tsv -o c.tsv --summary s.json";
 const PSM_HEADER: &str = "run,spectrum_id,feature_id,peptide,sequence,proteins,is_decoy,score,q_value,pep\n";
 
 fn bin(folder: &Folder, arguments: &str) -> String {
-    folder.run(BINNER, &format!("{arguments} {OUTPUTS}"), 0)
+    folder.run(&format!("consensus-binner {arguments} {OUTPUTS}"))
 }
 
 fn measured(folder: &Folder) -> Value {
-    serde_json::from_str::<Value>(&folder.read("s.json")).unwrap()["measured"].take()
+    folder.json("s.json")["measured"].take()
 }
 
 /// A folder of simulated tables, which `@list` names, and their names.
 fn simulated(flags: &str) -> (Folder, Vec<String>) {
-    let folder = Folder::with(&[]);
-    folder.run(env!("CARGO_BIN_EXE_mzsteps"), &format!("simulate --tables {flags} -o ."), 0);
+    let folder = Folder::simulated(&format!("--tables {flags}"));
     let files = folder.cells("samples.tsv", "file");
-    folder.write("list", &files.join("\n"));
+    folder.write("list", files.join("\n"));
     (folder, files)
-}
-
-fn number(row: &Row, column: &str) -> f64 {
-    row[column].parse().unwrap()
 }
 
 /// Pairwise precision and recall. In a simulated table the feature's id is its ion.
@@ -51,7 +43,7 @@ fn rewrite(folder: &Folder, name: &str, change: impl Fn(&mut Row)) {
     let mut rows = folder.table(name);
     rows.iter_mut().for_each(change);
     let lines = rows.iter().map(|row| row.values().cloned().collect::<Vec<_>>().join("\t") + "\n");
-    folder.write(name, &(rows[0].keys().cloned().collect::<Vec<_>>().join("\t") + "\n" + &lines.collect::<String>()));
+    folder.write(name, rows[0].keys().cloned().collect::<Vec<_>>().join("\t") + "\n" + &lines.collect::<String>());
 }
 
 #[test]
@@ -91,11 +83,11 @@ fn blanks_and_strangers_keep_their_columns_and_are_never_the_reference() {
     rewrite(&other, "A1.features.tsv", |row| {
         row.extend([("run".into(), "0".into()), ("intensity".into(), "9".into())])
     });
-    folder.write("noise.tsv", &other.read("A1.features.tsv"));
-    folder.write("runs/empty/features.tsv", folder.read(&files[0]).lines().next().unwrap());
+    folder.write("noise.tsv", other.text("A1.features.tsv"));
+    folder.write("runs/empty/features.tsv", folder.text(&files[0]).lines().next().unwrap());
     let log = bin(&folder, "@list noise.tsv runs/empty/features.tsv");
     assert!(log.contains("run `0` shares too little") && log.contains("run `empty` has no features"), "{log}");
-    assert!(folder.read("c.tsv").contains("intensity_0\tintensity_A1\tintensity_B1\tintensity_empty\n"));
+    assert!(folder.text("c.tsv").contains("intensity_0\tintensity_A1\tintensity_B1\tintensity_empty\n"));
     let aligned = |run: usize| measured(&folder)["alignment"][run]["aligned"] == true;
     assert_eq!([0, 1, 2, 3].map(aligned), [false, true, true, false]);
 }
@@ -106,15 +98,15 @@ fn order_threads_and_budget_change_no_byte_and_slabs_split_no_ion() {
     files.reverse();
     for method in ["mz-only", "rt-aware"] {
         bin(&folder, &format!("@list -t 3 --method {method}"));
-        let first = [folder.read("c.tsv"), folder.read("m.tsv")];
+        let first = [folder.text("c.tsv"), folder.text("m.tsv")];
         bin(&folder, &format!("{} -t 1 --max-memory 1M --method {method}", files.join(" ")));
-        assert!(first == [folder.read("c.tsv"), folder.read("m.tsv")], "{method}");
+        assert!(first == [folder.text("c.tsv"), folder.text("m.tsv")], "{method}");
     }
     let rows = folder.table("c.tsv");
     assert!(rows.len() <= 16000 && rows.iter().map(|row| number(row, "mz")).is_sorted());
-    let features: usize = files.iter().map(|file| folder.read(file).lines().count() - 1).sum();
-    assert_eq!(folder.read("m.tsv").lines().count() - 1, features);
-    assert!(folder.run(BINNER, "@list --max-memory 1M --temp-dir absent", 74).contains("--temp-dir"));
+    let features: usize = files.iter().map(|file| folder.text(file).lines().count() - 1).sum();
+    assert_eq!(folder.text("m.tsv").lines().count() - 1, features);
+    assert!(folder.exits(74, "consensus-binner @list --max-memory 1M --temp-dir absent").contains("--temp-dir"));
 }
 
 #[test]
@@ -150,7 +142,7 @@ fn the_better_supported_peptide_takes_the_row_and_only_accepted_transfers_enter_
     let psms = "a,1,2,AK,AK,P1,false,5,0,0.001\nb,1,2,AK,AK,P1,false,5,0,0.001\nc,1,2,CK,CK,P2,false,9,0,0.0001\n\
                 d,1,2,DK,DK,P3,false,1,0.2,0.9\nd,2,1,EK,EK,rev_P,true,9,0,0.1\n";
     let folder = Folder::with(&["a.csv", "b.csv", "c.csv", "d.csv"].map(|name| (name, table)));
-    folder.write("psms.csv", &format!("{PSM_HEADER}{psms}"));
+    folder.write("psms.csv", format!("{PSM_HEADER}{psms}"));
     let log = bin(&folder, "a.csv b.csv c.csv d.csv --psms psms.csv");
     assert!(log.contains("none of 2 possible transfers passes"), "{log}");
     assert_eq!(folder.cells("c.tsv", "peptide,n_runs"), [",4", "AK,2", "CK,1", ",1", ",4"]);
@@ -209,14 +201,14 @@ fn transfers_keep_their_error_rate_with_absent_proteins_and_false_matches() {
 fn tables_that_do_not_belong_together_are_all_named() {
     let table = "mz,rt,intensity,charge\n300,1,1,2\n";
     let folder = Folder::with(&["1/a.csv", "2/a.csv", "1/b.csv", "2/b.csv"].map(|name| (name, table)));
-    let log = folder.run(BINNER, "1/a.csv 2/a.csv 1/b.csv 2/b.csv", 65);
+    let log = folder.exits(65, "consensus-binner 1/a.csv 2/a.csv 1/b.csv 2/b.csv");
     assert!(log.contains("1/a.csv, 2/a.csv") && log.contains("1/b.csv, 2/b.csv"), "{log}");
-    folder.write("p.csv", &format!("{PSM_HEADER}x,1,1,K,K,P,false,1,0,0\ny,1,1,K,K,P,false,1,0,0\n"));
-    assert!(folder.run(BINNER, "1/a.csv --psms p.csv", 65).contains("no features table: x, y"));
-    folder.write("p.csv", &format!("charge,{PSM_HEADER}3,a,1,1,K,K,P,false,1,0,0\n"));
-    assert!(folder.run(BINNER, "1/a.csv --psms p.csv", 65).contains("another m/z or charge"));
-    assert!(folder.run(BINNER, "1/a.csv --reference A", 2).contains("Did you mean `a`?"));
-    assert!(folder.run(BINNER, "1/a.csv -o 1/a.csv", 2).contains("overwrite an input"));
+    folder.write("p.csv", format!("{PSM_HEADER}x,1,1,K,K,P,false,1,0,0\ny,1,1,K,K,P,false,1,0,0\n"));
+    assert!(folder.exits(65, "consensus-binner 1/a.csv --psms p.csv").contains("no features table: x, y"));
+    folder.write("p.csv", format!("charge,{PSM_HEADER}3,a,1,1,K,K,P,false,1,0,0\n"));
+    assert!(folder.exits(65, "consensus-binner 1/a.csv --psms p.csv").contains("another m/z or charge"));
+    assert!(folder.exits(2, "consensus-binner 1/a.csv --reference A").contains("Did you mean `a`?"));
+    assert!(folder.exits(2, "consensus-binner 1/a.csv -o 1/a.csv").contains("overwrite an input"));
 }
 
 #[test]
@@ -228,17 +220,16 @@ fn extreme_values_and_thousands_of_copies_are_linked_without_loss() {
     for flags in ["--method mz-only", "--method rt-aware", "--mz-tol 1e-300ppm", "--mz-tol 9999Da --rt-tol 0.0001"] {
         bin(&folder, &format!("a.csv b.csv --rt-unit minutes {flags}"));
         assert_eq!(folder.table("m.tsv").len(), 2 * 5202, "{flags}");
-        assert!(!folder.read("c.tsv").contains("inf") && !folder.read("c.tsv").contains("NaN"));
+        assert!(!folder.text("c.tsv").contains("inf") && !folder.text("c.tsv").contains("NaN"));
     }
 }
 
 /// Finds features in public runs, and links them.
 fn real(runs: &[String], mode: &str) -> Folder {
-    let (data, folder) = (PathBuf::from(std::env::var_os("MZSTEPS_TEST_DATA").unwrap()), Folder::with(&[]));
-    std::os::unix::fs::symlink(data.canonicalize().unwrap(), folder.0.path().join("data")).unwrap();
+    let folder = Folder::new();
     let tables: Vec<String> = (0..runs.len()).map(|number| format!("{number}.tsv")).collect();
     for (run, table) in runs.iter().zip(&tables) {
-        folder.run(env!("CARGO_BIN_EXE_feature-finder"), &format!("data/{run} --mode {mode} -o {table}"), 0);
+        folder.run(&format!("feature-finder DATA/{run} --mode {mode} -o {table}"));
     }
     bin(&folder, &tables.join(" "));
     folder

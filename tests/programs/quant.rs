@@ -1,10 +1,7 @@
 //! protein-quant, on tables with known answers.
 
-mod tabular;
+use crate::support::Folder;
 
-use tabular::Folder;
-
-const QUANT: &str = env!("CARGO_BIN_EXE_protein-quant");
 const PROTEINS: &str = "protein_group,proteins,n_peptides,is_decoy,q_value\n\
                         1,A;A2,3,false,0\n2,B,2,false,0\n3,C,1,false,0.5\n4,D,1,true,0\n";
 /// Run y was loaded twice as heavily as x, and z half as heavily. Protein B is four times up in z.
@@ -14,7 +11,7 @@ const CONSENSUS: &str = "consensus_id,mz,rt,proteins,intensity_x,intensity_y,int
 
 fn quantities(flags: &str) -> Vec<String> {
     let folder = Folder::with(&[("c.csv", CONSENSUS), ("p.csv", PROTEINS)]);
-    folder.run(QUANT, &format!("c.csv --proteins p.csv {flags}-o q.tsv"), 0);
+    folder.run(&format!("protein-quant c.csv --proteins p.csv {flags}-o q.tsv"));
     let rounded = |cell: &str| cell.parse::<f64>().map_or(cell.into(), |number| format!("{number:.0}"));
     let rows = folder.cells("q.tsv", "proteins,n_ions,intensity_x,intensity_y,intensity_z");
     rows.iter().map(|row| row.split(',').map(rounded).collect::<Vec<_>>().join(",")).collect()
@@ -36,13 +33,13 @@ fn flags_decide_which_ions_and_groups_count() {
 #[test]
 fn an_empty_result_has_a_header_and_a_bad_table_a_message() {
     let folder = Folder::with(&[("c.csv", CONSENSUS.lines().next().unwrap()), ("p.csv", PROTEINS)]);
-    assert!(folder.run(QUANT, "c.csv --proteins p.csv -o q.tsv", 0).contains("warning"));
-    assert_eq!(folder.read("q.tsv"), "protein_group\tproteins\tn_ions\tintensity_x\tintensity_y\tintensity_z\n");
+    assert!(folder.run("protein-quant c.csv --proteins p.csv -o q.tsv").contains("warning"));
+    assert_eq!(folder.text("q.tsv"), "protein_group\tproteins\tn_ions\tintensity_x\tintensity_y\tintensity_z\n");
     for (old, new, message) in [
         (",16,16", ",16,-3", "c.csv: line 5: column `intensity_z` holds -3"),
         ("intensity_z", "intensity_x", "2 columns are called `intensity_x`"),
     ] {
-        folder.write("c.csv", &CONSENSUS.replace(old, new));
-        assert!(folder.run(QUANT, "c.csv --proteins p.csv", 65).contains(message));
+        folder.write("c.csv", CONSENSUS.replace(old, new));
+        assert!(folder.exits(65, "protein-quant c.csv --proteins p.csv").contains(message));
     }
 }

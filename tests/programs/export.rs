@@ -1,10 +1,6 @@
 //! mzsteps export, on a results folder with known answers.
 
-mod tabular;
-
-use tabular::Folder;
-
-const MZSTEPS: &str = env!("CARGO_BIN_EXE_mzsteps");
+use crate::support::Folder;
 
 fn results() -> Folder {
     let entry = |rank: u8, feature: u8, peak: &str| {
@@ -26,29 +22,29 @@ fn results() -> Folder {
 #[test]
 fn msstats_gets_one_line_for_each_unshared_ion_and_run() {
     let folder = results();
-    folder.run(MZSTEPS, "export msstats r -o r/out", 0);
+    folder.run("mzsteps export msstats r -o r/out");
     let expected = "ProteinName,PeptideSequence,PrecursorCharge,FragmentIon,ProductCharge,IsotopeLabelType,\
                     Condition,BioReplicate,Run,Intensity\n\
                     P1,AM[Oxidation]K,2,NA,NA,L,control,control_1,a,10\n\
                     P1,AM[Oxidation]K,2,NA,NA,L,\"'=x, y\",\"'=x, y_1\",b,NA\n\
                     P2;P3,DK,2,NA,NA,L,control,control_1,a,6\n\
                     P2;P3,DK,2,NA,NA,L,\"'=x, y\",\"'=x, y_1\",b,7\n";
-    assert_eq!(folder.read("r/out/msstats.csv"), expected);
-    folder.run(MZSTEPS, "export msstats r -o out --paired", 0);
+    assert_eq!(folder.text("r/out/msstats.csv"), expected);
+    folder.run("mzsteps export msstats r -o out --paired");
     assert_eq!(folder.cells("out/msstats.csv", "BioReplicate"), ["1"; 4]);
 }
 
 #[test]
 fn gnps_gets_each_rows_strongest_own_spectrum_under_the_rows_id() {
     let folder = results();
-    folder.run(MZSTEPS, "export gnps r -o out", 0);
+    folder.run("mzsteps export gnps r -o out");
     let areas = "row ID,row m/z,row retention time,a.mzML Peak area,b.mzML Peak area\n2,300,2,20,30\n3,400,3,0,5\n";
-    assert_eq!(folder.read("out/gnps_quant.csv"), areas);
+    assert_eq!(folder.text("out/gnps_quant.csv"), areas);
     let spectra = "BEGIN IONS\nTITLE=row 2\nFEATURE_ID=2\nPEPMASS=300.000000\nSCANS=2\nRTINSECONDS=120.0000\n\
                    CHARGE=2+\nMSLEVEL=2\n30 6\nEND IONS\n\n\
                    BEGIN IONS\nTITLE=row 3\nFEATURE_ID=3\nPEPMASS=400.000000\nSCANS=3\nRTINSECONDS=180.0000\n\
                    CHARGE=1-\nMSLEVEL=2\n40 1\nEND IONS\n\n";
-    assert_eq!(folder.read("out/gnps_spectra.mgf"), spectra);
+    assert_eq!(folder.text("out/gnps_spectra.mgf"), spectra);
     assert_eq!(folder.cells("out/gnps_metadata.tsv", "filename,ATTRIBUTE_condition")[0], "a.mzML,control");
 }
 
@@ -56,18 +52,18 @@ fn gnps_gets_each_rows_strongest_own_spectrum_under_the_rows_id() {
 fn metaboanalyst_gets_labels_and_a_unique_name_for_each_row() {
     let folder = results();
     folder.write("r/samples.tsv", "run\tcondition\treplicate\na\tcontrol\t\nb\t\t\n");
-    assert!(folder.run(MZSTEPS, "export metaboanalyst r -o out", 0).contains("no condition"));
+    assert!(folder.run("mzsteps export metaboanalyst r -o out").contains("no condition"));
     let start = "Sample,a,b\nLabel,control,unassigned\nM200.5000T1.50_1,10,\nM300.0000T2.00_2,20,30\n";
-    assert!(folder.read("out/metaboanalyst.csv").starts_with(start));
+    assert!(folder.text("out/metaboanalyst.csv").starts_with(start));
 }
 
 #[test]
 fn a_folder_that_does_not_fit_is_refused_and_nothing_is_written() {
     let folder = results();
-    std::fs::remove_file(folder.0.path().join("r/runs/b/spectra.mgf")).unwrap();
-    assert!(folder.run(MZSTEPS, "export gnps r -o out", 66).contains("metabolite mode"));
+    std::fs::remove_file(folder.path("r/runs/b/spectra.mgf")).unwrap();
+    assert!(folder.exits(66, "mzsteps export gnps r -o out").contains("metabolite mode"));
     folder.write("r/samples.tsv", "run\na\na\n");
-    let log = folder.run(MZSTEPS, "export msstats r -o out", 65);
+    let log = folder.exits(65, "mzsteps export msstats r -o out");
     assert!(log.contains("run `a` has 2 rows") && log.contains("run `b` has 0 rows"), "{log}");
-    assert!(!folder.0.path().join("out").exists());
+    assert!(!folder.path("out").exists());
 }

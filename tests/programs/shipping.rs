@@ -1,0 +1,35 @@
+//! What an installed `mzsteps` writes out.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::Folder;
+
+#[test]
+fn a_workflow_comes_out_whole_and_spares_an_edited_file() {
+    let folder = Folder::new();
+    folder.run("mzsteps workflow snakemake -o out");
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("workflows/snakemake");
+    for name in ["Snakefile", "rules/runs.smk"] {
+        assert_eq!(folder.text(&format!("out/{name}")), fs::read_to_string(source.join(name)).unwrap());
+    }
+    folder.run("mzsteps workflow snakemake -o out");
+    folder.write("out/Snakefile", "mine");
+    assert!(folder.exits(2, "mzsteps workflow snakemake -o out").contains("out/Snakefile: this file exists"));
+    assert_eq!(folder.text("out/Snakefile"), "mine");
+}
+
+#[test]
+fn man_pages_and_completions_hold_the_flags() {
+    let folder = Folder::new();
+    folder.run("mzsteps docs -o .");
+    for (file, flag) in [
+        ("man/man1/db-search.1", r"precursor\-tol"),
+        ("man/man1/mzsteps-run.1", "example"),
+        ("bash-completion/completions/feature-finder", "--isotopes"),
+        ("zsh/site-functions/_mzsteps", "--example"),
+        ("fish/vendor_completions.d/recalibrate.fish", "masses"),
+    ] {
+        assert!(folder.text(file).contains(flag), "{file}");
+    }
+}
