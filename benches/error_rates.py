@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from compare import RELEASE
+from timing import RELEASE
 from quality import Row, fold, read
 
 
