@@ -1,119 +1,178 @@
-"""Simulates a full-size run, then times mzsteps and each peer that is given, one after the other.
+"""Times mzsteps and each peer that is given, in turn, on the same files and threads. Prints Markdown tables.
 
 cargo build --release --bins --example mzdata-read
-python3 benches/compare.py --fasta human.fasta --work /tmp/bench [--sage PATH] [--biosaur2 PATH]
+python3 benches/compare.py --fasta human.fasta --work bench [--data DIR] [--sage PATH] [--biosaur2 PATH] [--asari PATH]
 """
 
 import argparse
-import json
-import os
-import subprocess
-import time
+import gzip
+import shutil
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import Any
 
+import peers
 import quality
+from timing import RELEASE, Command, Cost, measure
 
-RELEASE = Path(__file__).parent.parent / "target/release"
-
-# The defaults of db-search, with isotope errors and a second peptide for each spectrum.
-SAGE_SETTINGS = {
-    "database": {
-        "enzyme": {"missed_cleavages": 2, "min_len": 7, "max_len": 27, "cleave_at": "KR", "restrict": "P"},
-        "static_mods": {"C": 57.021464},
-        "variable_mods": {"M": [15.9949], "[": [42.010565]},
-        "max_variable_mods": 3,
-    },
-    "precursor_tol": {"ppm": [-20, 20]},
-    "fragment_tol": {"ppm": [-20, 20]},
-    "isotope_errors": [0, 2],
-    "chimera": True,
-    "report_psms": 2,
-}
+REPEATS = 5
 
 
 @dataclass(frozen=True)
-class Cost:
-    seconds: float
-    megabytes: float
+class Line:
+    job: str
+    cost: Cost
+    yardstick: Cost | None = None
+    # Worked out last: a child's peak memory is never less than its parent's.
+    result: Callable[[], str] = str
+
+    def __str__(self) -> str:
+        cost, other = self.cost, self.yardstick
+        ratios = f"{other.seconds / cost.seconds:.1f} × | {cost.megabytes / other.megabytes:.2f} ×" if other else " | "
+        return f"| {self.job} | {cost.seconds:.2f} s | {cost.megabytes:,.0f} MB | {ratios} | {self.result()} |"
 
 
-def measure(command: list[str | Path], threads: int, repeats: int = 1) -> Cost:
-    """The fastest of several runs, with its peak memory."""
-    costs = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        environment = {**os.environ, "RAYON_NUM_THREADS": str(threads)}
-        child = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(child.pid, 0)
-        if status != 0:
-            raise SystemExit(f"failed: {' '.join(map(str, command))}")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / 1024))
-    return min(costs, key=lambda cost: cost.seconds)
+class Bench(argparse.Namespace):
+    fasta: Path
+    work: Path
+    threads: int
+    data: Path | None
+    sage: Path | None
+    biosaur2: Path | None
+    asari: Path | None
 
+    def ours(self, command: Command, threads: int | None = None, repeats: int = REPEATS) -> Cost:
+        threads = threads or self.threads
 
-def report(name: str, cost: Cost, yardstick: Cost | None, result: str) -> None:
-    ratios = ""
-    if yardstick:
-        ratios = f"{cost.seconds / yardstick.seconds:.3f}, {cost.megabytes / yardstick.megabytes:.2f}"
-    print(f"| {name} | {cost.seconds:.2f} s | {cost.megabytes:.0f} MB | {ratios} | {result} |", flush=True)
+        def forget() -> None:
+            if command[0] == "mzsteps" and command[1] == "run":
+                shutil.rmtree(command[-1], ignore_errors=True)
+
+        return measure([RELEASE / command[0], *command[1:], f"--threads={threads}"], threads, repeats, forget)
+
+    def simulate(self, minutes: int) -> Path:
+        folder = self.work / f"{minutes}-minutes"
+        if not (folder / "A1.mzML").exists():
+            size = ["--runs=1", f"--minutes={minutes}"]
+            self.ours(["mzsteps", "simulate", *size, "--fasta", self.fasta, "-o", folder], repeats=1)
+        return folder
+
+    def steps(self, folder: Path) -> dict[str, Command]:
+        """Each reads what those before it wrote."""
+        run, features, precursors, psms = (folder / name for name in ("A1.mzML", "f.tsv", "p.tsv", "psms.tsv"))
+        calibrate: Command = ["recalibrate", run, "--psms", psms, "--features", features, "-o", folder / "c.json"]
+        return {
+            "`feature-finder`": ["feature-finder", run, "-o", features],
+            "`ms2-mapper`": ["ms2-mapper", run, "--features", features, "-o", precursors],
+            "`db-search`": ["db-search", run, "--fasta", self.fasta, "--precursors", precursors, "-o", psms],
+            "`recalibrate`": [*calibrate, "--features-out", folder / "calibrated.tsv"],
+            "`recalibrate --mzml`": [*calibrate, "--mzml", folder / "calibrated.mzML"],
+            "`mzsteps run`": ["mzsteps", "run", run, "--fasta", self.fasta, "-o", folder / "results"],
+        }
+
+    def full_size(self) -> list[Line]:
+        folder = self.simulate(60)
+        run, truth = folder / "A1.mzML", cache(lambda: quality.read(folder / "truth.tsv"))
+
+        def features(table: str) -> Callable[[], str]:
+            text = "{:.1%} of ions found, {:.1%} of features true"
+            return lambda: text.format(*quality.score_features(quality.features(folder / table), truth()))
+
+        def peptides(read: Callable[[Path], set[str]], table: str) -> Callable[[], str]:
+            text = "{:,} true peptides, {:.2%} false"
+            return lambda: text.format(*quality.score_peptides(read(folder / table), truth()))
+
+        reading = measure([RELEASE / "examples/mzdata-read", run], 1, REPEATS)
+        costs = {job: self.ours(command) for job, command in self.steps(folder).items()}
+        lines = [
+            Line("**mzdata reads the simulated run**", reading),
+            Line("`feature-finder`", costs["`feature-finder`"], reading, features("f.tsv")),
+            Line("`recalibrate --mzml`", costs["`recalibrate --mzml`"], reading),
+        ]
+        if self.biosaur2:
+            cost = peers.biosaur2(self.biosaur2, run, folder / "biosaur2.tsv", self.threads)
+            lines.append(Line("biosaur2", cost, reading, features("biosaur2.tsv")))
+        sage = peers.sage(self.sage, [run], self.fasta, folder / "sage", self.threads) if self.sage else None
+        if sage:
+            found = peptides(quality.sage_peptides, "sage/results.sage.tsv")
+            lines.append(Line("**Sage searches the simulated run**", sage, None, found))
+        alone = self.ours(["db-search", run, "--fasta", self.fasta, "-o", folder / "alone.tsv"])
+        return [
+            *lines,
+            Line("`db-search`", alone, sage, peptides(quality.our_peptides, "alone.tsv")),
+            Line("`mzsteps run`", costs["`mzsteps run`"], sage, peptides(quality.our_peptides, "results/psms.tsv")),
+        ]
+
+    def hek293(self, data: Path) -> list[Line]:
+        runs, results = sorted(data.glob("proteomics/hek293/*.mzML")), self.work / "hek293"
+        fasta = self.work / "human-and-yeast.fasta"
+        fasta.write_bytes(self.fasta.read_bytes() + gzip.decompress((data / "fasta/yeast.fasta.gz").read_bytes()))
+        sage = peers.sage(self.sage, runs, fasta, self.work / "hek293-sage", self.threads) if self.sage else None
+        cost = self.ours(["mzsteps", "run", *runs, "--fasta", fasta, "-o", results])
+
+        def peptides(read: Callable[[Path], set[str]], table: Path) -> Callable[[], str]:
+            return lambda: f"{len(read(table))} peptides, {quality.foreign(read(table), self.fasta)} not human"
+
+        theirs = peptides(quality.sage_peptides, self.work / "hek293-sage/results.sage.tsv")
+        ours = Line("`mzsteps run`", cost, sage, peptides(quality.our_peptides, results / "psms.tsv"))
+        return [Line("**Sage searches the four HEK293 runs**", sage, None, theirs), ours] if sage else [ours]
+
+    def urine(self, data: Path) -> list[Line]:
+        runs, results = sorted(data.glob("metabolomics/urine_orbitrap_neg/QC*.mzML")), self.work / "urine"
+        asari = peers.asari(self.asari, runs, self.work / "urine-asari", self.threads) if self.asari else None
+        cost = self.ours(["mzsteps", "run", *runs, "--mode=metabolite", "-o", results])
+
+        def steady(table: str, prefix: str) -> Callable[[], str]:
+            columns = [prefix + run.stem for run in runs]
+            return lambda: f"{quality.steady_rows(next(self.work.glob(table)), columns)} steady rows"
+
+        theirs = steady("urine-asari/results*/export/full_Feature_table.tsv", "")
+        ours = Line("`mzsteps run --mode metabolite`", cost, asari, steady("urine/consensus.tsv", "intensity_"))
+        return [Line("**asari processes the six urine runs**", asari, None, theirs), ours] if asari else [ours]
+
+    def scaling(self) -> list[str]:
+        """By Amdahl's law, the time on n threads is s + (1 - s) / n of that on one."""
+        lines = [f"| Job | 1 thread | {self.threads} threads | Gain | Serial share | At 16 | At 64 |", "|---" * 7 + "|"]
+        for job, command in self.steps(self.simulate(60)).items():
+            one, many = (self.ours(command, threads).seconds for threads in (1, self.threads))
+            serial = max(0, (self.threads * many / one - 1) / (self.threads - 1))
+            projected = " | ".join(f"{1 / (serial + (1 - serial) / threads):.0f} ×" for threads in (16, 64))
+            lines.append(f"| {job} | {one:.2f} s | {many:.2f} s | {one / many:.2f} × | {serial:.0%} | {projected} |")
+        return lines
+
+    def growth(self) -> list[str]:
+        lines = ["| Job | 60 minutes | 600 minutes | Time | Memory |", "|---" * 5 + "|"]
+        short, long = self.steps(self.simulate(60)), self.steps(self.simulate(600))
+        for job in short:
+            small, large = self.ours(short[job], repeats=2), self.ours(long[job], repeats=2)
+            costs = " | ".join(f"{cost.seconds:.1f} s, {cost.megabytes:,.0f} MB" for cost in (small, large))
+            ratios = f"{large.seconds / small.seconds:.1f} × | {large.megabytes / small.megabytes:.1f} ×"
+            lines.append(f"| {job} | {costs} | {ratios} |")
+        return lines
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--fasta", type=Path, required=True, help="the human proteome")
-    parser.add_argument("--work", type=Path, required=True, help="a folder for about 1 GB of files")
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--minutes", default="60", help="600 gives ten times the run")
-    parser.add_argument("--sage", type=Path)
-    parser.add_argument("--biosaur2", type=Path)
-    flags = parser.parse_args()
-    work: Path = flags.work
-    threads: int = flags.threads
-    run = work / "A1.mzML"
+    absolute: dict[str, Any] = {"type": lambda path: Path(path).absolute(), "metavar": "PATH"}
+    parser.add_argument("--fasta", required=True, help="the human proteome", **absolute)
+    parser.add_argument("--work", required=True, help="a folder with room for 10 GB", **absolute)
+    parser.add_argument("--data", help="the public data of the tests", **absolute)
+    for peer in ("--sage", "--biosaur2", "--asari"):
+        parser.add_argument(peer, help="the program", **absolute)
+    parser.add_argument("--threads", type=int, default=2, help="at least 2")
+    parser.add_argument("--only", choices=["peers", "scaling", "growth"], help="one of the three tables")
+    bench = parser.parse_args(namespace=Bench())
+    if bench.threads < 2:
+        parser.error("--threads is at least 2")
 
-    def ours(program: str, *arguments: str | Path, repeats: int = 1) -> Cost:
-        return measure([RELEASE / program, *arguments, f"--threads={threads}"], threads, repeats)
-
-    # Everything is timed first: a child's peak memory is never less than its parent's.
-    ours("mzsteps", "simulate", "--runs=1", "--minutes", flags.minutes, "--fasta", flags.fasta, "-o", work)
-    reading = measure([RELEASE / "examples/mzdata-read", run], 1, repeats=3)
-    finding = ours("feature-finder", run, "-o", work / "features.tsv", repeats=3)
-    searching = ours("db-search", run, "--fasta", flags.fasta, "-o", work / "psms.tsv", repeats=2)
-    results = work / f"results-{time.time_ns()}"
-    running = ours("mzsteps", "run", run, "--fasta", flags.fasta, "-o", results)
-    writing = ours(
-        *("recalibrate", run, "--psms", results / "runs/A1/psms_first.tsv"),
-        *("--mzml", work / "calibrated.mzML", "-o", work / "calibration.json"),
-    )
-    biosaur = sage = None
-    if flags.biosaur2:
-        biosaur = measure([flags.biosaur2, run, "-nprocs", str(threads), "-minmz", "300", "-maxmz", "2000"], threads)
-    if flags.sage:
-        (work / "sage.json").write_text(json.dumps(SAGE_SETTINGS))
-        silent = "--disable-telemetry-i-dont-want-to-improve-sage"
-        sage = measure([flags.sage, work / "sage.json", silent, "-f", flags.fasta, "-o", work / "sage", run], threads)
-
-    truth = quality.read(work / "truth.tsv")
-
-    def features(table: str) -> str:
-        found, true = quality.score_features(quality.features(work / table), truth)
-        return f"{found:.1%} of ions found, {true:.1%} of features true"
-
-    def peptides(accepted: set[str]) -> str:
-        true, false = quality.score_peptides(accepted, truth)
-        return f"{true:,} true peptides, {false:.2%} false"
-
-    print("| Job | Time | Memory | Time and memory over the yardstick's | Result |\n|---|---|---|---|---|")
-    report("mzdata reads the file (yardstick)", reading, None, "")
-    report("`feature-finder`", finding, reading, features("features.tsv"))
-    if biosaur:
-        report("biosaur2", biosaur, reading, features("A1.features.tsv"))
-    report("`recalibrate --mzml`", writing, reading, "")
-    if sage:
-        report("Sage (yardstick)", sage, None, peptides(quality.sage_peptides(work / "sage/results.sage.tsv")))
-    report("`db-search`", searching, sage, peptides(quality.our_peptides(work / "psms.tsv")))
-    report("`mzsteps run`", running, sage, peptides(quality.our_peptides(results / "psms.tsv")))
+    for name, table in (("scaling", bench.scaling), ("growth", bench.growth)):
+        if bench.only in (None, name):
+            print(*table(), "", sep="\n", flush=True)
+    if bench.only in (None, "peers"):
+        lines = bench.full_size() + (bench.hek293(bench.data) + bench.urine(bench.data) if bench.data else [])
+        print("| Job | Time | Memory | Speed over bold | Memory over bold | Result |", "|---" * 6 + "|", *lines, sep="\n")
 
 
 if __name__ == "__main__":
