@@ -18,6 +18,8 @@ const MAX_MASS_GAP: f64 = 3.5;
 /// A match is about this many times as likely to be false when no other peptide of its protein was
 /// found: false matches fall on all proteins alike, and true ones seldom come alone.
 const LONE_ODDS: f64 = 30.0;
+/// A spectrum further from a feature's apex than this many widths was often taken of a neighbour.
+const ON_PEAK: f64 = 1.5;
 
 pub struct Peptide {
     pub proforma: Text,
@@ -35,6 +37,8 @@ record! {
         feature_id: u32,
         peptide: u32,
         mz: f32,
+        /// NaN when unknown.
+        rt: f32,
         doubt: f32,
         score: f32,
         charge: u8,
@@ -65,6 +69,7 @@ impl IdentitiesBuilder {
                 feature_id,
                 peptide: self.number(psm, fdr) | if psm.is_decoy { DECOY } else { 0 },
                 mz: psm.precursor_mz as f32,
+                rt: psm.rt.map_or(f32::NAN, |rt| rt as f32),
                 doubt: psm.pep.unwrap_or(q_value).clamp(MIN_DOUBT, 0.5),
                 score: psm.score,
                 charge: psm.charge,
@@ -173,7 +178,8 @@ impl Identities {
                         let Sighting { peptide, doubt, score, charge, .. } = *sighting;
                         let peptide = self.renumbered[(peptide & !DECOY) as usize - 1] | peptide & DECOY;
                         let charge = charge.max(points[place].charge);
-                        claims.push(Point { peptide, doubt, score, support: -doubt.ln(), charge, ..points[place] });
+                        let support = if sighting.is_off_peak(&points[place]) { 0.0 } else { -doubt.ln() };
+                        claims.push(Point { peptide, doubt, score, support, charge, ..points[place] });
                     }
                 }
             }
@@ -188,6 +194,10 @@ impl Identities {
 }
 
 impl Sighting {
+    fn is_off_peak(&self, point: &Point) -> bool {
+        point.width > 0.0 && (f64::from(self.rt) - point.rt).abs() > ON_PEAK * f64::from(point.width)
+    }
+
     /// A table may lack the charge or the m/z, which then read as 0.
     fn suits(&self, point: &Point) -> bool {
         let gap = (f64::from(self.mz) - point.mz).abs() * f64::from(self.charge.max(1));

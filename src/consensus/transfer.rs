@@ -77,7 +77,7 @@ struct Home<'a> {
 fn homes<'a>(rows: &'a [Vec<u32>], points: &[Point]) -> Vec<Home<'a>> {
     let home = |row: &'a Vec<u32>| Some(Home { row, best: vote(row.iter().map(|&member| &points[member as usize]))? });
     let ion = |home: &Home| (home.best.peptide, home.best.charge, home.best.faims_cv.to_bits());
-    let mut homes: Vec<Home> = rows.par_iter().filter_map(home).collect();
+    let mut homes: Vec<Home> = rows.par_iter().filter_map(home).filter(|home| home.best.support > 0.0).collect();
     homes.sort_by(|a, b| ion(a).cmp(&ion(b)).then(b.best.support.total_cmp(&a.best.support)));
     // Without a charge, the rows of a peptide's several charges differ only in m/z.
     homes.dedup_by(|a, b| ion(a) == ion(b) && (a.best.mz - b.best.mz).abs() < SAME_ION_MZ);
