@@ -187,6 +187,14 @@ fn a_database_finds_the_offset_of_peptides_that_it_does_not_hold_and_none_in_noi
     assert!((found.precursor.surface.offset + 20.0).abs() < 0.3, "{}", found.precursor);
     assert!((found.fragment.surface.offset - 9.0).abs() < 0.3, "{}", found.fragment);
 
+    for selection in run.ms2.iter_mut().filter_map(|spectrum| spectrum.selection.as_mut()) {
+        selection.mz *= 1.0 + (selection.mz - 600.0) / 100.0 * 1e-6;
+    }
+    let found = calibrated(&run, &Reference::Database(&masses, &[]));
+    for (mz, error) in [(500.0, -21.0), (800.0, -18.0)] {
+        assert!((mass::ppm(mz, found.precursor(mz, None, None)) - error).abs() < 0.4, "{mz}: {:?}", found.precursor);
+    }
+
     for spectrum in &mut run.ms2 {
         spectrum.selection.as_mut().unwrap().mz += 0.05 * random.normal();
         spectrum.peaks.mz.iter_mut().for_each(|mz| *mz += 0.09 * random.normal());
