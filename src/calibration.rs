@@ -52,7 +52,7 @@ pub enum Reference<'a> {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {
     pub run: String,
-    /// A hash of the MS2 precursors, if they were read, which tells two runs of one name apart.
+    /// A hash of the MS2 precursors, which tells two runs of one name apart.
     fingerprint: Option<String>,
     /// Whether the run was calibrated already, and so is only measured.
     already_calibrated: bool,
@@ -88,8 +88,9 @@ pub fn calibrate(name: &str, run: &Run, reference: &Reference, settings: &Settin
         Reference::KnownMasses(known) => from_known_masses(run, known, &settings, notes),
         Reference::Database(masses, features) => from_database(run, masses, features, &settings, notes),
     };
-    let calibration =
-        Calibration { run: name.into(), fingerprint: fingerprint(run), already_calibrated: run.calibrated, ..fits };
+    // Known masses need no MS2 spectra, so whether those were read must leave no trace.
+    let fingerprint = fingerprint(run).filter(|_| !matches!(reference, Reference::KnownMasses(_)));
+    let calibration = Calibration { run: name.into(), fingerprint, already_calibrated: run.calibrated, ..fits };
     calibration.report(notes);
     calibration
 }
@@ -97,14 +98,17 @@ pub fn calibrate(name: &str, run: &Run, reference: &Reference, settings: &Settin
 fn from_matches(run: &Run, psms: &[Psm], features: &[Feature], settings: &Settings, notes: &mut Notes) -> Calibration {
     let anchors = matches::anchors(psms);
     notes.count("anchors", anchors.len());
-    let points = matches::precursor_points(&anchors, features, notes);
-    let (precursor, errors) = choice::fit(&points, PRECURSOR_FLOOR, settings.model, settings);
-    notes.measure("precursor_errors", errors);
-
-    let (points, unit) = fragments::points(&anchors, &run.ms2, notes);
-    let floor = if unit == Unit::Da { ION_TRAP_FLOOR } else { FRAGMENT_FLOOR };
-    let (fragment, errors) = choice::fit(&points, floor, settings.fragment_model, settings);
-    notes.measure("fragment_errors", errors);
+    let precursors = matches::precursor_points(&anchors, features, notes);
+    let ((precursor, precursor_errors), (fragment, fragment_errors)) = rayon::join(
+        || choice::fit(&precursors, PRECURSOR_FLOOR, settings.model, settings),
+        || {
+            let (points, unit) = fragments::points(&anchors, &run.ms2, notes);
+            let floor = if unit == Unit::Da { ION_TRAP_FLOOR } else { FRAGMENT_FLOOR };
+            choice::fit(&points, floor, settings.fragment_model, settings)
+        },
+    );
+    notes.measure("precursor_errors", precursor_errors);
+    notes.measure("fragment_errors", fragment_errors);
     Calibration { reference: "psms".into(), precursor, fragment, ..Calibration::default() }
 }
 

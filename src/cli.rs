@@ -52,7 +52,7 @@ struct Common {
 
 /// A program with its types erased.
 #[derive(Clone, Copy)]
-struct Entry {
+pub struct Entry {
     name: &'static str,
     command: fn() -> Command,
     perform: fn(&ArgMatches, &mut Cache) -> Result<()>,
@@ -98,16 +98,27 @@ const STEPS: &[Entry] = &[
     Entry::of::<qc_report::QcReport>(),
 ];
 
-fn step(name: &str) -> Entry {
-    *STEPS.iter().find(|entry| entry.name == name).expect("a study names only its own steps")
+/// The step of this name. A binary looks it up at compile time, and so leaves the others' code out.
+pub const fn step(name: &str) -> Entry {
+    let mut place = 0;
+    while !STEPS[place].name.eq_ignore_ascii_case(name) {
+        place += 1;
+    }
+    STEPS[place]
 }
 
-/// Runs the program of this name on the process's arguments.
-pub fn main(name: &str) -> ExitCode {
-    let (entry, matches) = match STEPS.iter().find(|entry| entry.name == name) {
-        Some(entry) => (*entry, (entry.command)().get_matches()),
-        None => mzsteps::choose(),
-    };
+/// Runs a step on the process's arguments.
+pub fn step_main(entry: Entry) -> ExitCode {
+    conclude(entry, (entry.command)().get_matches())
+}
+
+/// Runs `mzsteps` on the process's arguments.
+pub fn main() -> ExitCode {
+    let (entry, matches) = mzsteps::choose();
+    conclude(entry, matches)
+}
+
+fn conclude(entry: Entry, matches: ArgMatches) -> ExitCode {
     let result = parsed(&matches).and_then(|common| set_up(&common)).and_then(|()| {
         let mut cache = Cache::default();
         let result = (entry.perform)(&matches, &mut cache);
@@ -147,7 +158,7 @@ fn set_up(common: &Common) -> Result<()> {
     // The standard library heeds both the affinity mask and the cgroup's quota.
     let granted = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = common.threads.map_or_else(granted, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
     pool.map_err(|error| {
         Error::usage(format!("cannot start {threads} threads: {error}"), "Ask for fewer with --threads.")
     })

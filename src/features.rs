@@ -37,7 +37,12 @@ pub fn find(ms1: &[Spectrum], run: &Text, settings: &Settings, notes: &mut Notes
             Mode::Peptide => peptides::find(&scans, settings),
             Mode::Metabolite => metabolites::find(&scans, settings),
         };
-        found.extend(features);
+        // Most runs have one stream, whose features need not be moved.
+        if found.is_empty() {
+            found = features;
+        } else {
+            found.extend(features);
+        }
         measured.push(traits);
     }
     notes.measure("streams", measured);

@@ -17,6 +17,7 @@ mod mapping;
 pub mod metabolites;
 mod notes;
 mod numeric;
+mod parallel;
 mod pipeline;
 mod progress;
 mod quant;
@@ -29,4 +30,4 @@ mod tables;
 mod testing;
 
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, step, step_main};

@@ -7,6 +7,7 @@ use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
 use crate::chem::tolerance::{Auto, Tolerance};
 use crate::flags::within;
 use crate::notes::Notes;
+use crate::parallel;
 use crate::spectra::{Selection, Spectrum};
 use crate::tables::Text;
 use crate::tables::features::Feature;
@@ -58,7 +59,7 @@ pub fn map(
     notes: &mut Notes,
 ) -> Vec<Precursor> {
     let index = Index::new(features, ms2, settings.rt_range);
-    let rows_of = |spectrum: &Spectrum| {
+    let rows_of = |run: &mut Text, spectrum: &Spectrum| {
         let Some(selection) = spectrum.selection else { return Vec::new() };
         let window = match (settings.mz_range, selection.window) {
             (None, Some(window)) => window,
@@ -68,7 +69,8 @@ pub fn map(
         let candidates = near.filter_map(|feature| candidate(feature, spectrum, selection, window, settings)).collect();
         rows(spectrum, selection, candidates, run, settings)
     };
-    let precursors: Vec<Precursor> = ms2.par_iter().flat_map_iter(rows_of).collect();
+    // Each task has its own copy of the name, or all would contend for its count.
+    let precursors = parallel::gather(ms2.par_iter().map_init(|| Text::from(&**run), rows_of).flatten_iter());
 
     let spectra = precursors.chunk_by(|a, b| a.spectrum_id == b.spectrum_id);
     let mapped = spectra.filter(|rows| rows.iter().any(|row| row.feature_id.is_some())).count();

@@ -20,18 +20,21 @@ pub use settings::Settings;
 
 use self::choose::{Chooser, Match};
 use self::prepare::Prepared;
-use self::queries::Ion;
+use self::queries::{Ion, Query};
 use self::tolerances::Tolerances;
 use crate::chem::tolerance::Tolerance;
 use crate::confidence;
 use crate::database::Database;
 use crate::error::Result;
 use crate::notes::Notes;
+use crate::parallel;
 use crate::spectra::Spectrum;
 use crate::spectra::mzml::Correction;
 use crate::tables::Text;
 use crate::tables::precursors::Precursor;
 use crate::tables::psms::Psm;
+
+const SPECTRA_PER_TASK: usize = 256;
 
 pub struct Search<'a> {
     pub run: Text,
@@ -82,13 +85,14 @@ impl Search<'_> {
 
         let queries = queries::queries(ions, tolerances, self);
         let shortlists = sweep::shortlist(&queries, &spectra, tolerances.fragment, self)?;
-        let numbers: Vec<usize> = (0..queries.len()).collect();
-        let of_one_spectrum = numbers.par_chunk_by(|&a, &b| queries[a].spectrum == queries[b].spectrum);
-        let choose = |chooser: &mut Chooser, numbers: &[usize]| {
-            let span = numbers[0]..numbers[0] + numbers.len();
-            chooser.choose(&spectra[queries[span.start].spectrum], &queries[span.clone()], &shortlists[span])
+        let mut lists = shortlists.into_iter();
+        let by_spectrum = queries.chunk_by(|a, b| a.spectrum == b.spectrum);
+        let tasks: Vec<(_, Vec<_>)> = by_spectrum.map(|own| (own, lists.by_ref().take(own.len()).collect())).collect();
+        let choose = |chooser: &mut Chooser, (queries, lists): (&[Query], Vec<_>)| {
+            chooser.choose(&spectra[queries[0].spectrum], queries, &lists)
         };
-        Ok(of_one_spectrum.map_init(|| Chooser::new(self, tolerances), choose).flatten_iter().collect())
+        let tasks = tasks.into_par_iter().with_max_len(SPECTRA_PER_TASK);
+        Ok(parallel::gather(tasks.map_init(|| Chooser::new(self, tolerances), choose).flatten_iter()))
     }
 
     fn prepare(&self, index: usize, tolerances: &Tolerances) -> Prepared {

@@ -1,5 +1,5 @@
 //! The `consensus-binner` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("consensus-binner")
+    mzsteps::step_main(const { mzsteps::step("consensus-binner") })
 }

@@ -1,5 +1,5 @@
 //! The `db-build` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("db-build")
+    mzsteps::step_main(const { mzsteps::step("db-build") })
 }

@@ -1,5 +1,5 @@
 //! The `db-search` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("db-search")
+    mzsteps::step_main(const { mzsteps::step("db-search") })
 }

@@ -1,5 +1,5 @@
 //! The `fdr-filter` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("fdr-filter")
+    mzsteps::step_main(const { mzsteps::step("fdr-filter") })
 }

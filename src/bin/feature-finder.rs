@@ -1,5 +1,5 @@
 //! The `feature-finder` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("feature-finder")
+    mzsteps::step_main(const { mzsteps::step("feature-finder") })
 }

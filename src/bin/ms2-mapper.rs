@@ -1,5 +1,5 @@
 //! The `ms2-mapper` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("ms2-mapper")
+    mzsteps::step_main(const { mzsteps::step("ms2-mapper") })
 }

@@ -1,5 +1,5 @@
 //! The `mzsteps` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("mzsteps")
+    mzsteps::main()
 }

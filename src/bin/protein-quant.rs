@@ -1,5 +1,5 @@
 //! The `protein-quant` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("protein-quant")
+    mzsteps::step_main(const { mzsteps::step("protein-quant") })
 }

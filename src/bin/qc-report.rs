@@ -1,5 +1,5 @@
 //! The `qc-report` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("qc-report")
+    mzsteps::step_main(const { mzsteps::step("qc-report") })
 }

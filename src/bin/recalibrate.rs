@@ -1,5 +1,5 @@
 //! The `recalibrate` program.
 
 fn main() -> std::process::ExitCode {
-    mzsteps::main("recalibrate")
+    mzsteps::step_main(const { mzsteps::step("recalibrate") })
 }

@@ -123,7 +123,10 @@ pub(super) fn fit(points: &[Point], floor: Tolerance, wanted: Option<Model>, set
     }
     let allowed = |model: &&Model| points.len() >= MIN_POINTS[**model as usize] && wanted.is_none_or(|w| **model <= w);
     let models = &Model::ALL[..Model::ALL.iter().filter(allowed).count()];
-    let residuals = held_out_residuals(points, &groups, models, settings);
+    let (residuals, mut whole) = rayon::join(
+        || held_out_residuals(points, &groups, models, settings),
+        || surfaces(points, models[models.len() - 1], settings),
+    );
 
     let spread = |model: Model| {
         // A constant moves the errors and cannot widen them; only its differences between folds would.
@@ -155,7 +158,7 @@ pub(super) fn fit(points: &[Point], floor: Tolerance, wanted: Option<Model>, set
         sd_after: Some(rounded(spread(model))),
         tolerance: (group_count >= MIN_FOR_SPREAD).then(|| tolerance(points, after, floor, settings.tolerance_sd)),
         trials: models.iter().map(trial).collect(),
-        surface: surfaces(points, model, settings).pop().unwrap_or_default(),
+        surface: whole.swap_remove(model as usize),
     };
     let errors = Errors {
         unit,
@@ -198,7 +201,7 @@ fn held_out_residuals(points: &[Point], groups: &[usize], models: &[Model], sett
     };
     let fitted: Vec<Vec<Surface>> = (0..folds).into_par_iter().map(without).collect();
     let residuals = |model: usize| {
-        points.iter().zip(groups).map(|(p, group)| p.error - fitted[group % folds][model].at(&p.place)).collect()
+        points.par_iter().zip(groups).map(|(p, group)| p.error - fitted[group % folds][model].at(&p.place)).collect()
     };
     (0..models.len()).map(residuals).collect()
 }

@@ -1,5 +1,6 @@
 //! Picks the matches of a first search that a calibration rests on.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
@@ -23,7 +24,7 @@ pub fn anchors(psms: &[Psm]) -> Vec<&Psm> {
     let has_plain_score = psms.iter().all(|psm| psm.match_score.is_some());
     let score = |psm: &Psm| psm.match_score.filter(|_| has_plain_score).unwrap_or(psm.score);
     let mut ranked: Vec<&Psm> = psms.iter().collect();
-    ranked.sort_by(|a, b| {
+    ranked.par_sort_by(|a, b| {
         score(b).total_cmp(&score(a)).then_with(|| (&a.spectrum_id, a.rank).cmp(&(&b.spectrum_id, b.rank)))
     });
     let mut kept = 0;

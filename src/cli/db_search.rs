@@ -104,6 +104,8 @@ impl Program for DbSearch {
         if let Some(path) = &self.ions {
             job.outputs.write(path, |sink| Ok(search::matched_ions(&search, &outcome, sink)?))?;
         }
-        job.outputs.table(&self.output, &outcome.psms)
+        job.outputs.table(&self.output, &outcome.psms)?;
+        job.leave((outcome, precursors));
+        Ok(())
     }
 }

@@ -58,6 +58,8 @@ impl Program for FeatureFinder {
         job.outputs.write(&self.output, |sink| {
             write::header::<Feature>(sink)?;
             Ok(write::lines(sink, TAB, &found, |found, line| found.feature.write(line))?)
-        })
+        })?;
+        job.leave(found);
+        Ok(())
     }
 }

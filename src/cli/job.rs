@@ -43,15 +43,22 @@ pub struct Cache {
     run: Option<(PathBuf, Arc<Run>)>,
     /// With the FASTA files that it came from.
     pub database: Option<(Vec<PathBuf>, Arc<Database>)>,
+    spent: Vec<Box<dyn Send>>,
 }
 
 impl Cache {
     pub fn forget_run(&mut self) {
         self.run = None;
+        self.spent.clear();
     }
 }
 
 impl Job<'_> {
+    /// Puts off freeing a table's many small parts, which the end of the process does for nothing.
+    pub fn leave(&mut self, spent: impl Send + 'static) {
+        self.cache.spent.push(Box::new(spent));
+    }
+
     pub fn spectra(&mut self, path: &Path, want: Want) -> Result<Arc<Run>> {
         let run = match self.cache.run.take().filter(|cached| self.cache.whole_runs && cached.0 == path) {
             Some((_, run)) => run,
@@ -87,6 +94,7 @@ struct Summary<'a> {
 }
 
 pub fn perform<P: Program>(program: &P, summary: Option<&Path>, cache: &mut Cache) -> Result<()> {
+    cache.spent.clear();
     let Files { inputs, outputs } = files(program, summary)?;
     Error::all(
         inputs

@@ -68,7 +68,9 @@ impl Program for Ms2Mapper {
         if let Some(path) = &self.mgf {
             job.outputs.write(path, |sink| Ok(write_mgf(sink, &run.ms2, &precursors)?))?;
         }
-        job.outputs.table(&self.output, &precursors)
+        job.outputs.table(&self.output, &precursors)?;
+        job.leave((table, precursors));
+        Ok(())
     }
 }
 

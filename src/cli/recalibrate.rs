@@ -1,5 +1,6 @@
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::database::DatabaseFlags;
@@ -78,7 +79,7 @@ impl Program for Recalibrate {
         }
         let (calibration, mut features) = self.fit(&name, job)?;
         if let Some(path) = &self.features_out {
-            features.iter_mut().for_each(|feature| calibration.correct_feature(feature));
+            features.par_iter_mut().for_each(|feature| calibration.correct_feature(feature));
             job.outputs.table(path, &features)?;
         }
         if let Some(path) = &self.mzml {
@@ -118,6 +119,7 @@ impl Recalibrate {
             _ => Reference::Matches(psms.as_deref().unwrap_or_default(), &features),
         };
         let calibration = calibration::calibrate(name, &run, &reference, &self.settings, &mut job.notes);
+        job.leave(psms);
         Ok((calibration, features))
     }
 }

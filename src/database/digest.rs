@@ -9,6 +9,7 @@ use super::proteome::Proteome;
 use super::rules::{Rules, Specificity};
 use crate::chem::mass::{WATER, fold};
 use crate::numeric::random::mix;
+use crate::parallel;
 
 const HASH_BITS: u32 = 24;
 /// What the key has room for, in daltons.
@@ -230,9 +231,7 @@ impl<'a> Digester<'a> {
             entries.shrink_to_fit();
             entries
         };
-        let parts: Vec<Vec<Entry>> = proteins.chunks(PROTEINS_PER_TASK).map(collect).collect();
-        let mut entries = parts.concat();
-        drop(parts);
+        let mut entries = parallel::concat(proteins.chunks(PROTEINS_PER_TASK).with_max_len(1).map(collect).collect());
         entries.par_sort_unstable_by_key(|entry| entry.key);
         entries
             .par_chunk_by_mut(|a, b| a.key == b.key)

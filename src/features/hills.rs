@@ -8,6 +8,7 @@ use super::scans::{Scans, Scatter};
 use super::signal::{argmax, half_height_bounds};
 use crate::numeric::random::Random;
 use crate::numeric::stats::median;
+use crate::parallel;
 
 /// One centroid of a trace.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,7 +142,7 @@ impl Hills {
     /// Keeps the order of the batches and of the hills in each.
     pub fn gather(batches: Vec<Batch>) -> Self {
         let mut all = Self {
-            hills: Vec::with_capacity(batches.iter().map(|batch| batch.hills.len()).sum()),
+            hills: parallel::with_capacity(batches.iter().map(|batch| batch.hills.len()).sum()),
             profiles: Vec::new(),
         };
         for (number, batch) in batches.into_iter().enumerate() {
@@ -186,16 +187,14 @@ impl Hills {
 }
 
 /// The usual width at half height, in scans, among the tallest of these traces.
-pub fn peak_width(traces: impl Iterator<Item = Vec<Point>>) -> f32 {
-    let mut profile = Vec::new();
-    let mut peaks: Vec<(f32, f32)> = Vec::new();
-    for trace in traces.filter(|trace| trace.len() >= 3) {
-        fill_profile(&trace, &mut profile);
-        let (height, (left, right)) = (profile[argmax(&profile)], half_height_bounds(&profile));
-        if height > 3.0 * profile[0].max(profile[profile.len() - 1]) {
-            peaks.push((height, right - left));
-        }
-    }
+pub fn peak_width(traces: impl ParallelIterator<Item = Vec<Point>>) -> f32 {
+    let peak = |profile: &mut Vec<f32>, trace: Vec<Point>| {
+        fill_profile(&trace, profile);
+        let (height, (left, right)) = (profile[argmax(profile)], half_height_bounds(profile));
+        (height > 3.0 * profile[0].max(profile[profile.len() - 1])).then_some((height, right - left))
+    };
+    let mut peaks: Vec<(f32, f32)> =
+        traces.filter(|trace| trace.len() >= 3).map_init(Vec::new, peak).flatten_iter().collect();
     peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
     median(peaks.iter().take(peaks.len().div_ceil(3)).map(|peak| peak.1.into())).unwrap_or(4.0) as f32
 }

@@ -32,7 +32,7 @@ pub fn find(scans: &Scans, settings: &Settings) -> (Vec<Found>, Traits) {
     let hills = trace_hills(links, context, &Splitter::new(width, min_scans, &settings.peptides));
     let edges = Edges::between(&hills, scans, settings);
     let patterns = patterns::assemble(&hills, &edges, scans, &settings.peptides);
-    let features = patterns.par_iter().map(|pattern| feature(pattern, &hills, scans)).collect();
+    let features = patterns.into_par_iter().map(|pattern| feature(&pattern, &hills, scans)).collect();
     (features, scans.traits(tolerance, width, min_scans, hills.hills.len()))
 }
 
@@ -49,7 +49,7 @@ fn trace_hills(links: Links, context: Context, splitter: &Splitter) -> Hills {
         }
         batch
     };
-    let mut hills = Hills::gather(starts.par_chunks(SCANS_PER_TASK).map(trace).collect());
+    let mut hills = Hills::gather(starts.par_chunks(SCANS_PER_TASK).with_max_len(1).map(trace).collect());
     hills.sort_by_mz();
     hills
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{input, text};
+use super::text;
 use crate::error::{Error, Result, excerpt};
 use crate::notes::Notes;
 
@@ -50,13 +50,15 @@ pub fn read_all(paths: &[PathBuf], notes: &mut Notes) -> Result<Vec<Protein>> {
 }
 
 fn read(path: &Path) -> Result<Vec<Protein>> {
-    text::read_bytes(input::open(path)?).and_then(|bytes| parse(&bytes)).map_err(|error| error.in_file(path))
+    parse(&text::read_file(path)?).map_err(|error| error.in_file(path))
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Protein>> {
     const CURE: &str = "A FASTA entry is a line that starts with >, then lines of amino-acid letters.";
     let mut proteins: Vec<Protein> = Vec::new();
-    for (index, line) in bytes.split(|&byte| byte == b'\n').enumerate() {
+    let mut start = 0;
+    for (index, end) in memchr::memchr_iter(b'\n', bytes).chain([bytes.len()]).enumerate() {
+        let line = &bytes[std::mem::replace(&mut start, end + 1)..end];
         // Joined files carry a byte-order mark in front of each part.
         let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
         let fault = |what: &str| {

@@ -5,18 +5,29 @@ use std::path::{Path, PathBuf};
 
 use super::input;
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// Room for a consensus table of a million runs, or 400 titins on one FASTA line.
 const MAX_LINE: usize = 16 << 20;
+/// A file may be refused at its first line, whatever its size.
+const MOST_ROOM_AHEAD: u64 = 128 << 20;
 
 pub fn read(path: &Path) -> Result<String> {
-    let bytes = read_bytes(input::open(path)?).map_err(|error| error.in_file(path))?;
-    strict_utf8(bytes).map_err(|error| error.in_file(path))
+    strict_utf8(read_file(path)?).map_err(|error| error.in_file(path))
+}
+
+/// Like [`read_bytes`], with room made for the file beforehand.
+pub fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let size = path.metadata().map_or(0, |found| found.len()).min(MOST_ROOM_AHEAD) as usize;
+    read_into(parallel::with_capacity(size + 1), input::open(path)?).map_err(|error| error.in_file(path))
 }
 
 /// Reads text with UTF-16, a byte-order mark and `\r` undone. Other encodings are left as they are.
-pub fn read_bytes(mut source: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+pub fn read_bytes(source: impl Read) -> Result<Vec<u8>> {
+    read_into(Vec::new(), source)
+}
+
+fn read_into(mut bytes: Vec<u8>, mut source: impl Read) -> Result<Vec<u8>> {
     let mut line_start = 0;
     loop {
         let old = bytes.len();

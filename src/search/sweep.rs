@@ -64,7 +64,11 @@ pub fn shortlist(
                     .map_or(0, |(a, b)| (a.mass()..=b.mass()).contains(&lanes[0].query.high).into()),
             );
         };
-        groups.par_iter_mut().with_min_len(2).for_each_init(|| Sweeper::new(search, tolerance), sweep_group);
+        groups
+            .par_iter_mut()
+            .with_min_len(2)
+            .with_max_len(32)
+            .for_each_init(|| Sweeper::new(search, tolerance), sweep_group);
         Ok::<_, Error>(())
     };
     search.database.for_each_block(|mass| wanted.contains(mass), sweep)?;

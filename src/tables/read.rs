@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::{Cell, Column, Row};
 use crate::error::{COPY_AGAIN, Error, Result, excerpt};
 use crate::files::text;
+use crate::parallel;
 
 /// How far down the header may stand, under titles and empty rows.
 const MAX_TITLE_LINES: usize = 20;
@@ -101,8 +102,9 @@ impl<'a> Sheet<'a> {
 
     /// Makes a value of every row that is not empty.
     pub fn map<T: Send>(&self, make: impl Fn(&mut Record) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let parts: Vec<_> = self.spans().into_par_iter().map(|span| self.map_span(span, &make)).collect();
-        let mut rows = Vec::with_capacity(parts.iter().flatten().map(|part| part.0.len()).sum());
+        let parts: Vec<_> =
+            self.spans().into_par_iter().with_max_len(1).map(|span| self.map_span(span, &make)).collect();
+        let mut rows = parallel::with_capacity(parts.iter().flatten().map(|part| part.0.len()).sum());
         let mut marks = Marks::default();
         for part in parts {
             let (part, seen) = part?;

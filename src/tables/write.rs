@@ -50,11 +50,15 @@ pub fn lines<T: Sync>(sink: Sink, delimiter: u8, items: &[T], fill: impl Fn(&T, 
         }
         writer.into_inner().map_err(csv::IntoInnerError::into_error)
     };
+    // Each batch is written while the next is formatted.
+    let mut write = |texts: Vec<Vec<u8>>| texts.iter().try_for_each(|text| sink.write_all(text));
+    let mut ready = Vec::new();
     for batch in items.chunks(ROWS_PER_TASK * TASKS_PER_WRITE) {
-        let texts: Vec<Vec<u8>> = batch.par_chunks(ROWS_PER_TASK).map(format).collect::<io::Result<_>>()?;
-        texts.iter().try_for_each(|text| sink.write_all(text))?;
+        let texts = batch.par_chunks(ROWS_PER_TASK).with_max_len(1).map(format);
+        let (written, formatted) = rayon::join(|| write(ready), || texts.collect::<io::Result<_>>());
+        ready = written.and(formatted)?;
     }
-    Ok(())
+    write(ready)
 }
 
 pub fn line(sink: Sink, delimiter: u8, fill: impl Fn(&mut Line) + Sync) -> io::Result<()> {

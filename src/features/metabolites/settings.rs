@@ -1,5 +1,6 @@
 //! The settings for metabolites: given, from a preset, or else measured.
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::descriptors::{Custom, Filter};
@@ -92,7 +93,7 @@ impl<'a> Resolved<'a> {
         scans: &Scans,
     ) -> Self {
         let settings = &common.metabolites;
-        let peak_width = peak_width(thin(regions, 20_000).cloned());
+        let peak_width = peak_width(thin(regions, 20_000).collect::<Vec<_>>().into_par_iter().cloned());
         let min_intensity = settings.min_intensity.unwrap_or_else(|| match settings.instrument {
             Some(Instrument::Qtof) => 500.0,
             Some(Instrument::Orbitrap) => 5000.0,

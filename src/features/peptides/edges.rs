@@ -52,7 +52,7 @@ impl Edges {
     pub fn between(hills: &Hills, scans: &Scans, settings: &Settings) -> Self {
         let finder = Finder::new(hills, scans, settings);
         let parts: Vec<(Vec<u32>, Vec<Edge>)> =
-            hills.hills.par_chunks(HILLS_PER_TASK).map(|part| finder.edges_of(part)).collect();
+            hills.hills.par_chunks(HILLS_PER_TASK).with_max_len(1).map(|part| finder.edges_of(part)).collect();
         let mut all = Self { starts: vec![0], edges: Vec::with_capacity(parts.iter().map(|part| part.1.len()).sum()) };
         for (ends, edges) in parts {
             all.starts.extend(ends.iter().map(|end| end + all.edges.len() as u32));

@@ -59,8 +59,8 @@ impl Links {
     }
 
     /// The traces that start in some sixty scans spread over the run.
-    pub fn sample(&self, scans: &Scans) -> impl Iterator<Item = Vec<Point>> {
-        (0..scans.len()).step_by(scans.len().div_ceil(60)).flat_map(|scan| {
+    pub fn sample(&self, scans: &Scans) -> impl ParallelIterator<Item = Vec<Point>> {
+        (0..scans.len()).into_par_iter().step_by(scans.len().div_ceil(60)).flat_map_iter(|scan| {
             let mut traces = Vec::new();
             self.for_each_trace(scans, scan, |trace| traces.push(trace.to_vec()));
             traces
