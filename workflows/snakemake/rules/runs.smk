@@ -1,28 +1,29 @@
 """The steps of one run."""
 
-ON_RUN = " {input.run:q} --run-name={wildcards.run:q} {params.flags:q} -o {output.main:q}"
-GENERAL = " --threads {threads} --summary {output.summary:q} 2> {log:q}"
-
 
 rule feature_finder:
     input:
-        run=run_file,
+        run=spectra,
     output:
         main=in_run(RAW_FEATURES),
         summary=in_run("summaries/feature-finder.json"),
     log:
         in_run("logs/feature-finder.log"),
+    conda:
+        ENVIRONMENT
     threads: 4
+    resources:
+        **FOR_RUN,
     params:
-        flags=flags("feature-finder"),
+        **run_settings("feature-finder"),
         mode=PLAN["mode"],
     shell:
-        "feature-finder --mode {params.mode}" + ON_RUN + GENERAL
+        run_command("feature-finder --mode {params.mode}")
 
 
 rule ms2_mapper:
     input:
-        run=run_file,
+        run=spectra,
         features=in_run(RAW_FEATURES),
     output:
         main=in_run("precursors.tsv"),
@@ -30,41 +31,49 @@ rule ms2_mapper:
         summary=in_run("summaries/ms2-mapper.json"),
     log:
         in_run("logs/ms2-mapper.log"),
+    conda:
+        ENVIRONMENT
     threads: 2
+    resources:
+        **FOR_RUN,
     params:
-        flags=flags("ms2-mapper"),
-        mgf=[] if PEPTIDES else "--mgf",
+        **run_settings("ms2-mapper"),
     shell:
-        "ms2-mapper --features {input.features:q} {params.mgf} {output.mgf:q}" + ON_RUN + GENERAL
+        run_command("ms2-mapper --features {input.features:q}", "" if PEPTIDES else "--mgf {output.mgf:q}")
 
 
 if CALIBRATES:
 
     rule recalibrate:
         input:
-            run=run_file,
+            run=spectra,
             features=in_run(RAW_FEATURES),
-            reference=PLAN["masses"] or in_run("psms_first.tsv"),
+            reference=MASSES or in_run("psms_first.tsv"),
         output:
             main=in_run("calibration.json"),
             features=in_run("features.tsv"),
             summary=in_run("summaries/recalibrate.json"),
         log:
             in_run("logs/recalibrate.log"),
+        conda:
+            ENVIRONMENT
         threads: 2
+        resources:
+            **FOR_RUN,
         params:
-            flags=flags("recalibrate"),
-            reference="--masses" if PLAN["masses"] else "--psms",
+            **run_settings("recalibrate"),
         shell:
-            "recalibrate {params.reference} {input.reference:q}"
-            " --features {input.features:q} --features-out {output.features:q}" + ON_RUN + GENERAL
+            run_command(
+                "recalibrate --features {input.features:q} --features-out {output.features:q}",
+                "--masses {input.reference:q}" if MASSES else "--psms {input.reference:q}",
+            )
 
 
 if PEPTIDES:
 
     rule first_search:
         input:
-            run=run_file,
+            run=spectra,
             database=in_study("peptides.db"),
             precursors=in_run("precursors.tsv"),
         output:
@@ -72,15 +81,19 @@ if PEPTIDES:
             summary=in_run("summaries/db-search-first.json"),
         log:
             in_run("logs/db-search-first.log"),
+        conda:
+            ENVIRONMENT
         threads: 8
+        resources:
+            **FOR_RUN,
         params:
-            flags=flags("db-search"),
+            **run_settings("db-search"),
         shell:
-            "db-search --db {input.database:q} --precursors {input.precursors:q}" + ON_RUN + GENERAL
+            run_command("db-search --db {input.database:q} --precursors {input.precursors:q}", BUDGET)
 
     rule second_search:
         input:
-            run=run_file,
+            run=spectra,
             database=in_study("peptides.db"),
             precursors=in_run("precursors.tsv"),
             calibration=in_run("calibration.json"),
@@ -89,9 +102,16 @@ if PEPTIDES:
             summary=in_run("summaries/db-search.json"),
         log:
             in_run("logs/db-search.log"),
+        conda:
+            ENVIRONMENT
         threads: 8
+        resources:
+            **FOR_RUN,
         params:
-            flags=flags("db-search"),
+            **run_settings("db-search"),
         shell:
-            "db-search --db {input.database:q} --precursors {input.precursors:q}"
-            " --calibration {input.calibration:q}" + ON_RUN + GENERAL
+            run_command(
+                "db-search --db {input.database:q} --precursors {input.precursors:q}",
+                "--calibration {input.calibration:q}",
+                BUDGET,
+            )

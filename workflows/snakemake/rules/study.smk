@@ -1,71 +1,28 @@
 """The steps that see the whole study."""
 
-
-rule sample_sheet:
-    localrule: True
-    output:
-        in_study("samples.tsv"),
-    log:
-        in_study("logs/samples.log"),
-    params:
-        text=lambda wildcards: PLAN["sheet"],
-    run:
-        Path(output[0]).write_text(params.text)
-
-
-# Thousands of paths do not fit on a command line.
-rule list_tables:
-    localrule: True
-    output:
-        in_study("lists/{table,features|psms}.txt"),
-    log:
-        in_study("logs/list-{table}.log"),
-    params:
-        paths=lambda wildcards: in_all_runs(f"{wildcards.table}.tsv"),
-    run:
-        write_lines(output[0], params.paths)
-
-
-rule consensus_binner:
-    input:
-        features=in_all_runs("features.tsv"),
-        listed=in_study("lists/features.txt"),
-        psms=in_study("psms.tsv") if PEPTIDES else [],
-    output:
-        main=in_study("consensus.tsv"),
-        members=in_study("members.tsv"),
-        summary=in_study("summaries/consensus-binner.json"),
-    log:
-        in_study("logs/consensus-binner.log"),
-    threads: 8
-    params:
-        flags=flags("consensus-binner"),
-        psms="--psms" if PEPTIDES else [],
-    shell:
-        "consensus-binner @{input.listed:q} {params.psms} {input.psms:q} {params.flags:q}"
-        " --members {output.members:q} -o {output.main:q}" + GENERAL
-
-
 if PEPTIDES:
 
     rule db_build:
         input:
-            PLAN["fasta"],
+            fasta=FASTA,
         output:
             main=in_study("peptides.db"),
             summary=in_study("summaries/db-build.json"),
         log:
             in_study("logs/db-build.log"),
+        conda:
+            ENVIRONMENT
         threads: 4
+        resources:
+            **needs(lambda input: 10 * sum(map(megabytes, input.fasta))),
         params:
-            flags=flags("db-build"),
+            **study_settings("db-build"),
         shell:
-            "db-build {input:q} {params.flags:q} -o {output.main:q}" + GENERAL
+            study_command("db-build {input.fasta:q}", BUDGET)
 
     rule fdr_filter:
         input:
             psms=in_all_runs("psms.tsv"),
-            listed=in_study("lists/psms.txt"),
         output:
             main=in_study("psms.tsv"),
             peptides=in_study("peptides.tsv"),
@@ -73,12 +30,15 @@ if PEPTIDES:
             summary=in_study("summaries/fdr-filter.json"),
         log:
             in_study("logs/fdr-filter.log"),
+        conda:
+            ENVIRONMENT
         threads: 4
+        resources:
+            **needs(lambda input: 2 * sum(map(megabytes, input.psms))),
         params:
-            flags=flags("fdr-filter"),
+            **study_settings("fdr-filter"),
         shell:
-            "fdr-filter @{input.listed:q} {params.flags:q} --peptides {output.peptides:q}"
-            " --proteins {output.proteins:q} -o {output.main:q}" + GENERAL
+            study_command("fdr-filter {input.psms:q} --peptides {output.peptides:q} --proteins {output.proteins:q}")
 
     rule protein_quant:
         input:
@@ -89,26 +49,89 @@ if PEPTIDES:
             summary=in_study("summaries/protein-quant.json"),
         log:
             in_study("logs/protein-quant.log"),
+        conda:
+            ENVIRONMENT
         threads: 4
+        resources:
+            **needs(lambda input: 3 * megabytes(input.consensus)),
         params:
-            flags=flags("protein-quant"),
+            **study_settings("protein-quant"),
         shell:
-            "protein-quant {input.consensus:q} --proteins {input.proteins:q} {params.flags:q}"
-            " -o {output.main:q}" + GENERAL
+            study_command("protein-quant {input.consensus:q} --proteins {input.proteins:q}")
+
+
+rule consensus_binner:
+    input:
+        features=in_all_runs("features.tsv"),
+        psms=in_study("psms.tsv") if PEPTIDES else [],
+    output:
+        main=in_study("consensus.tsv"),
+        members=in_study("members.tsv"),
+        summary=in_study("summaries/consensus-binner.json"),
+    log:
+        in_study("logs/consensus-binner.log"),
+    conda:
+        ENVIRONMENT
+    threads: 8
+    resources:
+        # What does not fit waits on disk.
+        **needs(lambda input: 1000),
+    params:
+        **study_settings("consensus-binner"),
+        # A blank run's table has no row to name the run, and takes the name of its folder: a link's will not do.
+        features=lambda wildcards, input: [str(real_folder(run) / "features.tsv") for run in PLAN["runs"]],
+    shell:
+        study_command(
+            "consensus-binner {params.features:q} --members {output.members:q}",
+            "--psms {input.psms:q}" if PEPTIDES else "",
+            BUDGET,
+        )
+
+
+rule sample_sheet:
+    localrule: True
+    output:
+        sheet=in_study("samples.tsv"),
+    log:
+        in_study("logs/samples.log"),
+    params:
+        text=lambda wildcards: PLAN["sheet"],
+    run:
+        Path(output.sheet).write_text(params.text, encoding="utf-8")
 
 
 rule qc_report:
     input:
-        study_tables(),
+        sheet=in_study("samples.tsv"),
+        last_table=in_study("protein_quant.tsv" if PEPTIDES else "consensus.tsv"),
+        precursors=in_all_runs("precursors.tsv"),
+        # One of them is opened, for close-ups.
+        runs=list(SPECTRA.values()),
     output:
         main=in_study("report.html"),
         multiqc=in_study("mzsteps_mqc.tsv"),
         summary=in_study("summaries/qc-report.json"),
     log:
         in_study("logs/qc-report.log"),
+    conda:
+        ENVIRONMENT
     threads: 4
+    resources:
+        **needs(lambda input: 3 * max(map(megabytes, input.runs))),
     params:
-        flags=flags("qc-report"),
-        folder=lambda wildcards: PLAN["output"],
+        **study_settings("qc-report"),
+        study=lambda wildcards: STUDY,
     shell:
-        "qc-report {params.folder:q} {params.flags:q} --multiqc {output.multiqc:q} -o {output.main:q}" + GENERAL
+        study_command("qc-report {params.study:q} --multiqc {output.multiqc:q}")
+
+
+rule versions:
+    localrule: True
+    input:
+        last_summary=in_study("summaries/qc-report.json"),
+    output:
+        versions=in_study("versions.yml"),
+    log:
+        in_study("logs/versions.log"),
+    run:
+        Path(output.versions).write_text(versions_used())

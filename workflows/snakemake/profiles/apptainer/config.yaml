@@ -1,0 +1,1 @@
+software-deployment-method: [apptainer]

@@ -1,0 +1,3 @@
+# See `launcher` in rules/software.smk.
+default-resources:
+  engine: docker
