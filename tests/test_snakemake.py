@@ -2,56 +2,126 @@
 
 import json
 import subprocess
-from pathlib import Path
 
 import pytest
-
-SNAKEFILE = Path(__file__).parent.parent / "workflows/snakemake/Snakefile"
-
-
-def snakemake(params, folder):
-    command = ["snakemake", "--snakefile", SNAKEFILE, "--configfile", params, "--cores", "2"]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+import studies
+from spy import KILL
 
 
-def tables(folder):
-    paths = [*folder.rglob("*.tsv"), *folder.rglob("calibration.json"), *folder.rglob("*.mgf")]
-    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+@pytest.fixture
+def snakemake(shipped, tmp_path):
+    def run(params, *arguments, profile="local", prefix=(), succeeds=True):
+        workflow = shipped("snakemake")
+        command = ["snakemake", "--snakefile", workflow / "Snakefile", "--profile", workflow / "profiles" / profile]
+        command = [*prefix, *command, "--cores=2", "--configfile", params, *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
+        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    return run
 
 
-def assert_same_as_embedded(params, folder):
-    done = snakemake(params, folder)
-    assert done.returncode == 0, done.stderr
-    subprocess.run(["mzsteps", "run", "-q", "--params", params, "-o", folder / "embedded"], check=True)
-    theirs, ours = tables(folder / "results"), tables(folder / "embedded")
-    assert sorted(theirs) == sorted(ours)
-    assert [name for name in ours if ours[name] != theirs[name]] == []
-    assert ours["consensus.tsv"].count(b"\n") > 100
+@pytest.mark.parametrize("kind", studies.KINDS)
+def test_the_tables_are_the_embedded_runners_and_a_rerun_does_nothing(snakemake, simulated, tmp_path, kind):
+    study = simulated(kind)
+    snakemake(study.params)
+    study.assert_same_tables(tmp_path / "results")
+    assert "feature-finder: 0." in (tmp_path / "results/versions.yml").read_text()
+    assert "Nothing to be done" in snakemake(study.params)
 
 
-@pytest.mark.parametrize("mode", ["peptide", "metabolite"])
-def test_awkward_names_give_the_embedded_runners_tables_and_a_rerun_does_nothing(tmp_path, mode):
-    study = tmp_path / "my study"
-    subprocess.run(["mzsteps", "simulate", "-q", "--mode", mode, "--runs=2", "--minutes=1.5", "-o", study], check=True)
-    (study / "samples.tsv").write_text("file\trun\nA1.mzML\tit's $HOME `id`\nB1.mzML\t-b; c\n")
-    params = study / "params.yaml"
-    with params.open("a") as file:
-        file.write("db-search:\n  enzyme: '[KR]|{P}'\n  min-length: 8\nconsensus-binner:\n  no-transfer: true\n")
-    assert_same_as_embedded(params, tmp_path)
-    assert "Nothing to be done" in snakemake(params, tmp_path).stderr
+def test_real_runs_give_the_embedded_runners_tables(snakemake, data, tmp_path):
+    study = studies.public(data, tmp_path)
+    snakemake(study.params)
+    study.assert_same_tables(tmp_path / "results")
 
 
-def test_a_misspelt_key_stops_the_workflow_before_any_job(tmp_path):
+def test_the_linter_finds_nothing(snakemake, simulated):
+    assert "good condition" in snakemake(simulated("peptide").params, "--lint")
+
+
+def test_a_misspelt_key_stops_the_workflow_before_any_job(snakemake, tmp_path):
     (tmp_path / "samples.tsv").write_text("file\na.mzML\n")
     (tmp_path / "params.yaml").write_text("samples: samples.tsv\nfasta: a.fasta\ndb-build:\n  enzime: lys-c\n")
-    done = snakemake("params.yaml", tmp_path)
-    assert done.returncode != 0 and "Did you mean `enzyme`?" in done.stderr + done.stdout
+    assert "Did you mean `enzyme`?" in snakemake("params.yaml", succeeds=False)
     assert not (tmp_path / "results").exists()
 
 
-def test_real_runs_give_the_embedded_runners_tables(tmp_path, data):
-    runs = sorted((data / "proteomics/hek293").glob("*.mzML"))
-    (tmp_path / "samples.tsv").write_text("file\n" + "".join(f"{run}\n" for run in runs))
-    fasta = [str(data / "fasta" / name) for name in ("human.fasta", "yeast.fasta.gz")]
-    (tmp_path / "params.yaml").write_text(json.dumps({"samples": "samples.tsv", "fasta": fasta}))
-    assert_same_as_embedded(tmp_path / "params.yaml", tmp_path)
+def test_a_changed_flag_redoes_its_step_alone(snakemake, simulated, spy):
+    finder, binner = spy("feature-finder"), spy("consensus-binner")
+    snakemake(simulated("metabolite").params)
+    snakemake(simulated("metabolite").params, "--config", "consensus-binner={min-runs: 2}")
+    assert len(finder.calls()) == 3
+    assert ["--min-runs=2" in call for call in binner.calls()] == [False, True]
+
+
+@pytest.mark.parametrize("failure", [KILL, "exit 74"])
+def test_a_kill_or_a_failed_write_is_retried_with_more_memory(snakemake, simulated, spy, tmp_path, failure):
+    study, binner = simulated("metabolite"), spy("consensus-binner", failure)
+    snakemake(study.params, "--config", f"output={studies.FOLDER}")
+    assert binner.values("--max-memory") == ["1000M", "2000M"]
+    assert binner.values("--threads") == ["2", "2"]
+    study.assert_same_tables(tmp_path / studies.FOLDER)
+
+
+def test_bad_input_is_not_tried_again_until_the_next_start(snakemake, simulated, spy, tmp_path):
+    whole = (simulated("metabolite").params.parent / "B1.mzML").read_bytes()
+    (tmp_path / "good.mzML").write_bytes(whole)
+    (tmp_path / "cut.mzML").write_bytes(whole[: len(whole) // 2])
+    (tmp_path / "samples.tsv").write_text("file\ncut.mzML\ngood.mzML\n")
+    (tmp_path / "params.yaml").write_text("samples: samples.tsv\nmode: metabolite\n")
+    finder = spy("feature-finder")
+    assert "cut.mzML: the file ends" in snakemake("params.yaml", succeeds=False)
+    assert sum("--run-name=cut" in call for call in finder.calls()) == 1
+    assert "the file ends" in (tmp_path / "results/runs/cut/logs/feature-finder.log").read_text()
+    assert (tmp_path / "results/runs/good/precursors.tsv").exists()
+
+    (tmp_path / "cut.mzML").write_bytes(whole)
+    snakemake("params.yaml")
+    assert len(finder.calls()) == 3
+
+
+def test_another_workflow_can_make_the_runs_and_use_the_tables(shipped, simulated, tmp_path):
+    source = simulated("metabolite").params.parent / "B1.mzML"
+    (tmp_path / "one.raw").write_bytes(source.read_bytes())
+    (tmp_path / "samples.tsv").write_text("file\nconverted/one.mzML\n")
+    (tmp_path / "Snakefile").write_text(f"""
+module mzsteps:
+    snakefile: {json.dumps(str(shipped("snakemake") / "Snakefile"))}
+    config: {{"samples": "samples.tsv", "mode": "metabolite", "output": "lcms"}}
+
+use rule * from mzsteps as mzsteps_*
+
+rule convert:
+    input: "{{name}}.raw"
+    output: "converted/{{name}}.mzML"
+    shell: "cp {{input}} {{output}}"
+
+rule count:
+    input: "lcms/consensus.tsv", "lcms/runs/one/precursors.tsv", rules.mzsteps_all.input
+    output: "count.txt"
+    shell: "wc -l < {{input[0]}} > {{output}}"
+""")
+    subprocess.run(["snakemake", "count.txt", "--cores=2"], cwd=tmp_path, check=True)
+    assert int((tmp_path / "count.txt").read_text()) > 100
+
+
+def test_the_docker_profile_mounts_what_each_job_reads(snakemake, simulated, spy, tmp_path):
+    """A stand-in takes Docker's place, and runs the command that follows the image's name."""
+    study = simulated("metabolite")
+    docker = spy("docker", instead='until [[ $1 == */mzsteps:* ]]; do shift; done; exec "${@:2}"')
+    snakemake(study.params, profile="docker")
+    study.assert_same_tables(tmp_path / "results")
+    assert len(docker.calls()) == 8
+    call = next(call for call in docker.calls() if f"--run-name={studies.PLAIN}" in call)
+    assert {f"--volume={folder}:{folder}" for folder in (tmp_path, study.params.parent)} <= set(call)
+
+
+def test_slurm_gives_the_same_tables_and_more_memory_after_a_kill(snakemake, simulated, spy, on_slurm, tmp_path):
+    study, binner = simulated("peptide"), spy("consensus-binner", KILL)
+    without_accounting = ["--slurm-status-command=squeue", "--slurm-no-account"]
+    hurried = ["--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"]
+    snakemake(study.params, *without_accounting, *hurried, profile="slurm", prefix=on_slurm)
+    study.assert_same_tables(tmp_path / "results")
+    assert binner.slurm_megabytes() == [2000, 4000]
+    assert binner.values("--max-memory") == ["1000M", "2000M"]

@@ -1,0 +1,85 @@
+"""Small studies that are awkward in every way that a workflow must bear, with the tables that `mzsteps run` gives."""
+
+import csv
+import json
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+# Each would be changed by a shell, or by Snakemake's or Nextflow's own patterns.
+FOLDER = "it's $HOME {a} [1]"
+QUOTED = 'it\'s "$HOME" `false` \\n'
+BLANK = "-blank; {run}, 5% é*"
+PLAIN = "control 1"
+
+PEPTIDE_FLAGS = {
+    "db-search": {"enzyme": "[KR]|{P}", "decoy-prefix": "it's $(false)", "min-length": 8},
+    # So few proteins give no 1% list.
+    "protein-quant": {"protein-fdr": 0.1},
+}
+FLAGS = {"consensus-binner": {"no-transfer": True, "reference": QUOTED}}
+KINDS = ["peptide", "metabolite", "peptide-with-masses", "metabolite-with-masses"]
+
+
+@dataclass
+class Study:
+    params: Path
+    expected: Path
+
+    def assert_same_tables(self, results: Path) -> None:
+        theirs, ours = tables(results), tables(self.expected)
+        assert sorted(theirs) == sorted(ours)
+        assert [name for name in ours if ours[name] != theirs[name]] == []
+        assert ours["consensus.tsv"].count(b"\n") > 100
+        # The reports' text names paths, but they should have as many plots, close-ups included.
+        assert plots(results) == plots(self.expected) > 0
+
+
+def tables(folder: Path) -> dict[str, bytes]:
+    paths = [*folder.rglob("*.tsv"), *folder.rglob("calibration.json"), *folder.rglob("*.mgf")]
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+
+
+def plots(folder: Path) -> int:
+    return (folder / "report.html").read_bytes().count(b"<figure")
+
+
+def mzsteps(*arguments: str | Path) -> None:
+    subprocess.run(["mzsteps", *arguments, "--quiet"], check=True)
+
+
+def analyse(params: Path, expected: Path) -> Study:
+    mzsteps("run", "--params", params, "-o", expected)
+    return Study(params, expected)
+
+
+def simulate(kind: str, parent: Path) -> Study:
+    mode, folder = kind.split("-")[0], parent / FOLDER
+    mzsteps("simulate", "--mode", mode, "--runs=2", "--minutes=1.5", "-o", folder)
+    mzsteps("simulate", "--mode", mode, "--runs=1", "--minutes=0.2", "--ions=0", "-o", parent / "blank")
+    (folder / "A1.mzML").rename(folder / "$A 'one'.mzML")
+    with (folder / "samples.tsv").open("w", encoding="utf-8") as sheet:
+        rows = [("file", "run"), ("$A 'one'.mzML", QUOTED), ("B1.mzML", PLAIN), (parent / "blank/A1.mzML", BLANK)]
+        csv.writer(sheet, delimiter="\t").writerows(rows)
+
+    params: dict[str, object] = {"samples": "samples.tsv", "mode": mode, **FLAGS}
+    if mode == "peptide":
+        params |= {"fasta": "proteins.fasta", **PEPTIDE_FLAGS}
+    if kind.endswith("masses"):
+        with (folder / "truth.tsv").open() as truth:
+            masses = sorted({row["mz"] for row in csv.DictReader(truth, delimiter="\t")})
+        (folder / "known.tsv").write_text("\n".join(["mz", *masses]))
+        params["recalibrate"] = {"masses": "known.tsv"}
+    (folder / "params.yaml").write_text(json.dumps(params))
+
+    study = analyse(folder / "params.yaml", parent / "expected")
+    assert (study.expected / "runs" / BLANK / "features.tsv").read_text().count("\n") == 1
+    return study
+
+
+def public(data: Path, folder: Path) -> Study:
+    runs = sorted((data / "proteomics/hek293").glob("*.mzML"))
+    (folder / "samples.tsv").write_text("file\n" + "".join(f"{run}\n" for run in runs))
+    fasta = [str(data / "fasta" / name) for name in ("human.fasta", "yeast.fasta.gz")]
+    (folder / "params.yaml").write_text(json.dumps({"samples": "samples.tsv", "fasta": fasta}))
+    return analyse(folder / "params.yaml", folder / "expected")

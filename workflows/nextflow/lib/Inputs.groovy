@@ -1,0 +1,62 @@
+import java.nio.file.Files
+import java.nio.file.Path
+
+/** The plan's runs and files, under names that Nextflow can handle. */
+class Inputs {
+    /** About what gzip saves on an mzML file. */
+    private static final int GZIP_RATIO = 3
+
+    /** A run's [meta, file]. `id` is safe in the names of files and jobs, and `run` is the name in the tables. */
+    static List run(Map run, Map plan, Path workDir) {
+        def path = stageable(run.file, workDir)
+        def meta = [
+            id: run.name ==~ /[A-Za-z0-9][\w-]*/ ? run.name : plain(run.name) + '-' + run.name.md5().take(8),
+            run: run.name,
+            outdir: plan.output + '/runs/' + run.name,
+            megabytes: (bytes(path) * (run.file.endsWith('.gz') ? GZIP_RATIO : 1)).intdiv(1_000_000),
+            calibrated: plan.mode == 'peptide' || plan.masses != null,
+        ]
+        return [meta, path]
+    }
+
+    /**
+     * Nextflow stages a file by its real path, and lets the shell expand any $ or wildcard in that. Such a file gets
+     * a twin in the work folder.
+     */
+    static Path stageable(String name, Path workDir) {
+        def source = Path.of(name).toRealPath()
+        if (!(source.toString() =~ /[$*?\[{\t\n]/))
+            return source
+        def state = "${source} ${bytes(source)} ${Files.getLastModifiedTime(source)}"
+        def twin = workDir.resolve("inputs/${state.md5()}/${plain(source.fileName.toString())}")
+        if (!Files.exists(twin)) {
+            def partial = Files.createTempDirectory(Files.createDirectories(twin.parent), null).resolve('partial')
+            linkOrCopy(source, partial)
+            Files.move(partial, twin)
+        }
+        return twin
+    }
+
+    private static void linkOrCopy(Path source, Path target) {
+        if (Files.isDirectory(source)) {
+            Files.createDirectory(target)
+            source.toFile().list().each { name -> linkOrCopy(source.resolve(name).toRealPath(), target.resolve(name)) }
+            return
+        }
+        try {
+            Files.createLink(target, source)
+        }
+        catch (IOException onAnotherDisk) {
+            Files.copy(source, target)
+        }
+    }
+
+    private static String plain(String name) {
+        return name.replaceAll(/[^\w.]|^\./, '_')
+    }
+
+    /** Of a file or a timsTOF folder. */
+    private static long bytes(Path path) {
+        return Files.isDirectory(path) ? path.toFile().directorySize() : Files.size(path)
+    }
+}

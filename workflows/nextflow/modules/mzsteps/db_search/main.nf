@@ -1,0 +1,42 @@
+include { budget ; image ; optional ; quote ; runArguments } from '../common'
+
+// Matches a run's spectra to peptides. The precursors and the calibration are optional.
+process DB_SEARCH {
+    tag "${meta.id}"
+    label 'process_high'
+    conda "${moduleDir}/../environment.yml"
+    container "${image()}"
+
+    input:
+    tuple val(meta), path(run, stageAs: 'run/*'), path(precursors, stageAs: 'in/*'), path(calibration, stageAs: 'in/*')
+    tuple val(database_meta), path(database, stageAs: 'in/*')
+    val flags
+
+    output:
+    tuple val(meta), path("${prefix}.psms.tsv"), emit: psms
+    tuple val(meta), path("${prefix}.db-search.json"), emit: summary
+    tuple val("${task.process}"), val('db-search'), eval("db-search --version | cut -d ' ' -f 2"), topic: versions
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    db-search ${runArguments(meta, run)} \\
+        --db ${quote(database)} \\
+        ${optional('--precursors', precursors)} \\
+        ${optional('--calibration', calibration)} \\
+        ${budget(task.memory)} \\
+        ${quote(flags)} ${args} \\
+        --threads ${task.cpus} \\
+        --summary "${prefix}.db-search.json" \\
+        --output "${prefix}.psms.tsv"
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch \\
+        "${prefix}.psms.tsv" \\
+        "${prefix}.db-search.json"
+    """
+}

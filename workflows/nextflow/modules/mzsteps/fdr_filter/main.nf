@@ -1,0 +1,43 @@
+include { image ; quote } from '../common'
+
+// Pools the runs' matches, and gives error rates for matches, peptides and proteins.
+process FDR_FILTER {
+    tag "${meta.id}"
+    label 'process_medium'
+    conda "${moduleDir}/../environment.yml"
+    container "${image()}"
+
+    input:
+    tuple val(meta), path(psms, stageAs: 'in/?.tsv', arity: '1..*')
+    val flags
+
+    output:
+    tuple val(meta), path("${prefix}.psms.tsv"), emit: psms
+    tuple val(meta), path("${prefix}.peptides.tsv"), emit: peptides
+    tuple val(meta), path("${prefix}.proteins.tsv"), emit: proteins
+    tuple val(meta), path("${prefix}.fdr-filter.json"), emit: summary
+    tuple val("${task.process}"), val('fdr-filter'), eval("fdr-filter --version | cut -d ' ' -f 2"), topic: versions
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    fdr-filter ${quote(psms)} \\
+        --peptides "${prefix}.peptides.tsv" \\
+        --proteins "${prefix}.proteins.tsv" \\
+        ${quote(flags)} ${args} \\
+        --threads ${task.cpus} \\
+        --summary "${prefix}.fdr-filter.json" \\
+        --output "${prefix}.psms.tsv"
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch \\
+        "${prefix}.psms.tsv" \\
+        "${prefix}.peptides.tsv" \\
+        "${prefix}.proteins.tsv" \\
+        "${prefix}.fdr-filter.json"
+    """
+}
