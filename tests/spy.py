@@ -17,7 +17,8 @@ class Spy:
         record = shlex.quote(str(self.record))
         script.write_text(f"""#!/usr/bin/env bash
             if [ "$1" != --version ]; then
-                (IFS=$'\\t'; echo "$*$IFS${{SLURM_MEM_PER_NODE:-}}") >> {record}
+                granted=${{SLURM_JOB_ID:+$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %m)}}
+                (IFS=$'\\t'; echo "$*$IFS$granted") >> {record}
                 if [ "$(wc -l < {record})" -eq 1 ]; then {once}; fi
             fi
             {instead or f'exec {shlex.quote(str(shutil.which(program)))} "$@"'}
@@ -33,4 +34,4 @@ class Spy:
         return [call[call.index(flag) + 1] for call in self.calls()]
 
     def slurm_megabytes(self) -> list[int]:
-        return [int(call[-1]) for call in self.calls()]
+        return [int(call[-1].removesuffix("M")) for call in self.calls()]

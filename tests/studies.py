@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,10 +54,18 @@ def analyse(params: Path, expected: Path) -> Study:
     return Study(params, expected)
 
 
+def write_blank(folder: Path) -> None:
+    """One scan of noise, in which no setting can find a feature."""
+    mzsteps("simulate", "--mode=metabolite", "--runs=1", "--minutes=0.1", "--ions=0", "-o", folder)
+    start, end, _ = (folder / "A1.mzML").read_text().partition("</spectrum>")
+    start = re.sub(r'<spectrumList count="\d+"', '<spectrumList count="1"', re.sub("<indexedmzML.*?>", "", start))
+    (folder / "A1.mzML").write_text(f"{start}{end}</spectrumList></run></mzML>")
+
+
 def simulate(kind: str, parent: Path) -> Study:
     mode, folder = kind.split("-")[0], parent / FOLDER
     mzsteps("simulate", "--mode", mode, "--runs=2", "--minutes=1.5", "-o", folder)
-    mzsteps("simulate", "--mode", mode, "--runs=1", "--minutes=0.2", "--ions=0", "-o", parent / "blank")
+    write_blank(parent / "blank")
     (folder / "A1.mzML").rename(folder / "$A 'one'.mzML")
     with (folder / "samples.tsv").open("w", encoding="utf-8") as sheet:
         rows = [("file", "run"), ("$A 'one'.mzML", QUOTED), ("B1.mzML", PLAIN), (parent / "blank/A1.mzML", BLANK)]

@@ -132,20 +132,23 @@ def plan_of(study):
     return json.loads(subprocess.check_output(["mzsteps", "plan", study.params]))
 
 
-def test_the_language_server_has_no_error_or_warning(language_server, shipped):
-    assert diagnostics(language_server, shipped("nextflow"), check_types=False) == {}
+def test_the_language_server_has_no_error_or_warning(language_server, shipped, tmp_path):
+    assert diagnostics(language_server, shipped("nextflow"), tmp_path) == {}
 
 
-def test_the_scripts_pass_the_experimental_type_check(language_server, shipped):
-    """Config files cannot: this check refuses every directive that is given as a closure."""
-    problems = diagnostics(language_server, shipped("nextflow"), check_types=True)
-    assert {name: found for name, found in problems.items() if name.endswith(".nf")} == {}
+def test_the_experimental_type_check_objects_to_dynamic_directives_alone(language_server, shipped, tmp_path):
+    """It warns of any closure in a config file, though nothing else can depend on a task's attempt or exit code."""
+    problems = diagnostics(language_server, shipped("nextflow"), tmp_path, check_types=True)
+    assert problems.keys() <= {"conf/resources.config"}
+    assert all(problem.endswith("value with type Closure") for found in problems.values() for problem in found)
 
 
-def test_the_language_server_would_notice_a_mistake(language_server, shipped, tmp_path):
-    script = shutil.copytree(shipped("nextflow"), tmp_path / "pipeline") / "subworkflows/peptides.nf"
-    script.write_text(script.read_text().replace("MS2_MAPPER(found, false,", "MS2_MAPPER(found,"))
-    assert "expects 3 argument(s)" in str(diagnostics(language_server, tmp_path / "pipeline", check_types=False))
+def test_the_language_server_would_notice_mistakes(language_server, shipped, tmp_path):
+    pipeline = shutil.copytree(shipped("nextflow"), tmp_path / "pipeline")
+    mistakes = {"subworkflows/peptides.nf": ("(found, false,", "(found,"), "nextflow.config": ("enabled", "enabld")}
+    for name, mistake in mistakes.items():
+        (pipeline / name).write_text((pipeline / name).read_text().replace(*mistake))
+    assert diagnostics(language_server, pipeline, tmp_path, check_types=True).keys() >= mistakes.keys()
 
 
 def test_every_module_has_a_case(shipped):

@@ -26,8 +26,8 @@ workflow REPORT {
     )
 
     versions
-        .map { _process, program, version -> "${program}: ${version}" }
-        .mix(channel.of("nextflow: ${nextflow.version}"))
+        .mix(channel.of(['', 'nextflow', "${nextflow.version}"]))
+        .map { _process, program, version -> [program, version].join(': ') }
         .unique()
         .collectFile(name: 'versions.yml', newLine: true, sort: true)
         .subscribe { path -> path.copyTo("${study.outdir}/versions.yml") }

@@ -2,5 +2,6 @@
 channels:
   - local
   - conda-forge
+  - nodefaults
 dependencies:
   - mzsteps=0.1.0

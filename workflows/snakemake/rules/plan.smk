@@ -2,10 +2,18 @@
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 
 from snakemake.exceptions import WorkflowError
+
+
+def check_command_line() -> None:
+    """Snakemake hands --config on to its jobs through a shell, quoted by Python's rules and not the shell's."""
+    for argument in workflow.config_settings.config_args or []:
+        if repr(argument) != f"'{argument}'" and re.search(r'[$`"\\\t\n]', argument):
+            raise WorkflowError(f"Snakemake would garble --config {argument}\nPut that value in the params file.")
 
 
 def study_params() -> dict:
@@ -33,6 +41,8 @@ def make_plan() -> dict:
     return json.loads(done.stdout)
 
 
+if not IMPORTED:
+    check_command_line()
 PLAN = make_plan()
 PEPTIDES = PLAN["mode"] == "peptide"
 CALIBRATES = PEPTIDES or PLAN["masses"] is not None

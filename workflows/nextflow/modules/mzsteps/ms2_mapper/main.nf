@@ -34,11 +34,10 @@ process MS2_MAPPER {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
-    def mgf = write_mgf ? "${prefix}.spectra.mgf" : ''
     """
+    if ${write_mgf}; then touch "${prefix}.spectra.mgf"; fi
     touch \\
         "${prefix}.precursors.tsv" \\
-        "${prefix}.ms2-mapper.json" \\
-        ${mgf ? quote(mgf) : ''}
+        "${prefix}.ms2-mapper.json"
     """
 }
