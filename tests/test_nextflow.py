@@ -93,3 +93,8 @@ def test_slurm_gives_the_same_tables_and_more_memory_after_a_kill(nextflow, simu
     study.assert_same_tables(tmp_path / "results")
     assert binner.slurm_megabytes() == [2000, 4000]
     assert binner.values("--max-memory") == ["1000M", "2000M"]
+
+
+def test_a_package_gives_the_same_tables(nextflow, simulated, package_profile, tmp_path):
+    nextflow(simulated("peptide").params, "-profile", package_profile)
+    simulated("peptide").assert_same_tables(tmp_path / "results")

@@ -47,6 +47,12 @@ def test_a_misspelt_key_stops_the_workflow_before_any_job(snakemake, tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+def test_a_value_that_snakemake_would_let_a_shell_expand_is_refused(snakemake, simulated, tmp_path):
+    printed = snakemake(simulated("metabolite").params, "--config", f"output={studies.FOLDER}", succeeds=False)
+    assert "Put that value in the params file" in printed
+    assert not (tmp_path / studies.FOLDER).exists()
+
+
 def test_a_changed_flag_redoes_its_step_alone(snakemake, simulated, spy):
     finder, binner = spy("feature-finder"), spy("consensus-binner")
     snakemake(simulated("metabolite").params)
@@ -58,10 +64,11 @@ def test_a_changed_flag_redoes_its_step_alone(snakemake, simulated, spy):
 @pytest.mark.parametrize("failure", [KILL, "exit 74"])
 def test_a_kill_or_a_failed_write_is_retried_with_more_memory(snakemake, simulated, spy, tmp_path, failure):
     study, binner = simulated("metabolite"), spy("consensus-binner", failure)
-    snakemake(study.params, "--config", f"output={studies.FOLDER}")
+    output = "a $HOME {b} [1]"
+    snakemake(study.params, "--config", f"output={output}")
     assert binner.values("--max-memory") == ["1000M", "2000M"]
     assert binner.values("--threads") == ["2", "2"]
-    study.assert_same_tables(tmp_path / studies.FOLDER)
+    study.assert_same_tables(tmp_path / output)
 
 
 def test_bad_input_is_not_tried_again_until_the_next_start(snakemake, simulated, spy, tmp_path):
@@ -125,3 +132,8 @@ def test_slurm_gives_the_same_tables_and_more_memory_after_a_kill(snakemake, sim
     study.assert_same_tables(tmp_path / "results")
     assert binner.slurm_megabytes() == [2000, 4000]
     assert binner.values("--max-memory") == ["1000M", "2000M"]
+
+
+def test_a_package_gives_the_same_tables(snakemake, simulated, package_profile, tmp_path):
+    snakemake(simulated("peptide").params, profile=package_profile)
+    simulated("peptide").assert_same_tables(tmp_path / "results")

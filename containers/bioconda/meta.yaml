@@ -1,0 +1,51 @@
+{% set version = "0.1.0" %}
+
+package:
+  name: mzsteps
+  version: {{ version }}
+
+source:
+  # The tarball that `cargo package` writes. A release puts its public address and its checksum here.
+  url: file://{{ RECIPE_DIR }}/../../target/package/mzsteps-{{ version }}.crate
+  sha256: {{ environ["MZSTEPS_SHA256"] }}
+  fn: mzsteps-{{ version }}.tar.gz
+
+build:
+  number: 0
+  run_exports:
+    - {{ pin_subpackage("mzsteps", max_pin="x.x") }}
+
+requirements:
+  build:
+    - {{ compiler("rust") }}
+    - {{ compiler("c") }}
+    - {{ stdlib("c") }}
+    - cargo-bundle-licenses
+
+test:
+  commands:
+    - mzsteps --version
+    - feature-finder --version
+    - ms2-mapper --version
+    - db-build --version
+    - db-search --version
+    - recalibrate --version
+    - fdr-filter --version
+    - consensus-binner --version
+    - protein-quant --version
+    - qc-report --version
+    - mzsteps run --example --output results && test -s results/protein_quant.tsv
+    - mzsteps workflow nextflow --output pipeline && test -s pipeline/main.nf
+
+about:
+  summary: Small, fast programs that turn LC-MS runs into identified, calibrated, aligned feature tables
+  license: MIT
+  license_family: MIT
+  license_file:
+    - LICENSE
+    - THIRDPARTY.yml
+
+extra:
+  additional-platforms:
+    - linux-aarch64
+    - osx-arm64

@@ -1,0 +1,100 @@
+"""Installs each kind of package, and runs the example with it."""
+
+import os
+import re
+import shutil
+import subprocess
+import tarfile
+from pathlib import Path
+
+import pytest
+from packages import ROOT, VERSION, buildah, call, clone, crate
+
+PROGRAMS = sorted(path.stem for path in (ROOT / "src/bin").iterdir())
+TRIAL = f"""
+    set -e
+    for program in {" ".join(PROGRAMS)}; do "$program" --version; done > versions
+    mzsteps run --quiet --example -o results
+    mzsteps workflow snakemake -o snakemake
+    mzsteps workflow nextflow -o nextflow
+"""
+
+
+def assert_trial_passed(folder):
+    assert (folder / "versions").read_text().splitlines() == [f"{program} {VERSION}" for program in PROGRAMS]
+    assert (folder / "results/protein_quant.tsv").read_text().count("\n") > 20
+    assert (folder / "snakemake/Snakefile").is_file() and (folder / "nextflow/main.nf").is_file()
+
+
+def try_installed(root, folder):
+    subprocess.run([shutil.which("bash"), "-c", TRIAL], cwd=folder, env={"PATH": root / "bin"}, check=True)
+    assert_trial_passed(folder)
+
+
+@pytest.fixture
+def cargo_install(package_folder, tmp_path):
+    """Installs into `installed`, and leaves none of Cargo's copies of the source."""
+    home = tmp_path / "cargo"
+    home.mkdir()
+    for shared in ("registry", "config.toml"):
+        (home / shared).symlink_to(Path(os.environ.get("CARGO_HOME", Path.home() / ".cargo"), shared))
+
+    def install(*source):
+        places = ["--root", tmp_path / "installed", "--target-dir", package_folder / "target"]
+        call("cargo", "install", "--locked", *places, *source, settings={"CARGO_HOME": home})
+        shutil.rmtree(home)
+
+    return install
+
+
+def test_every_file_that_names_the_version_has_that_of_the_crate():
+    pattern = re.compile(r"(?:mzsteps[:=-]|version *= *['\"]?)(\d+\.\d+\.\d+)")
+    paths = [*(ROOT / "containers").rglob("*"), *(ROOT / "workflows").rglob("*"), ROOT / "docs/cluster.md"]
+    named = {(path.name, found) for path in paths if path.is_file() for found in pattern.findall(path.read_text())}
+    assert {"meta.yaml", "Dockerfile", "software.smk", "common.nf"} <= {name for name, _ in named}
+    assert {entry for entry in named if entry[1] != VERSION} == set()
+
+
+def test_the_recipe_tries_every_program():
+    assert sorted(re.findall(r"- (\S+) --version", (ROOT / "containers/bioconda/meta.yaml").read_text())) == PROGRAMS
+
+
+def test_cargo_installs_from_a_git_url(cargo_install, tmp_path):
+    checkout = clone(tmp_path)
+    cargo_install("--git", checkout.as_uri())
+    shutil.rmtree(checkout)
+    try_installed(tmp_path / "installed", tmp_path)
+
+
+def test_cargo_installs_from_the_packed_crate(cargo_install, tmp_path):
+    with tarfile.open(crate(clone(tmp_path))) as packed:
+        packed.extractall(tmp_path / "unpacked", filter="data")
+    shutil.rmtree(tmp_path / "checkout")
+    cargo_install("--path", tmp_path / f"unpacked/mzsteps-{VERSION}")
+    shutil.rmtree(tmp_path / "unpacked")
+    try_installed(tmp_path / "installed", tmp_path)
+
+
+def test_the_image_runs_the_example_as_any_user(image, tmp_path):
+    work = tmp_path / "work"
+    work.mkdir()
+    work.chmod(0o777)
+    container = buildah(tmp_path, "from", f"docker-archive:{image}")
+    script = f"cd /work; {TRIAL} ps --version; ! command -v cargo || exit 1"
+    buildah(tmp_path, "run", "--user=12345:12345", f"--volume={work}:/work", container, "bash", "-c", script)
+    assert_trial_passed(work)
+    assert (work / "results").stat().st_uid == 12345
+
+
+def test_the_apptainer_image_runs_the_example(apptainer_image, tmp_path):
+    call("apptainer", "exec", apptainer_image, "bash", "-c", TRIAL, cwd=tmp_path)
+    assert_trial_passed(tmp_path)
+    assert call("apptainer", "run", apptainer_image, "--version") == f"mzsteps {VERSION}\n"
+
+
+def test_the_conda_package_runs_the_example(conda_channel, tmp_path):
+    channels = ["--override-channels", "--channel", conda_channel.as_uri(), "--channel=conda-forge"]
+    call("conda", "create", "--yes", "--prefix", tmp_path / "installed", *channels, "mzsteps")
+    try_installed(tmp_path / "installed", tmp_path)
+    for name in ("man/man1/db-search.1", "bash-completion/completions/mzsteps"):
+        assert (tmp_path / "installed/share" / name).is_file()
