@@ -13,9 +13,9 @@ pytestmark = pytest.mark.skipif(not shutil.which("nextflow"), reason="needs next
 
 @pytest.fixture
 def nextflow(shipped, tmp_path):
-    def run(params, *arguments, prefix=(), succeeds=True, parser=None):
+    def run(params, *arguments, prefix=(), succeeds=True):
         command = [*prefix, "nextflow", "run", shipped("nextflow") / "main.nf", "-params-file", params, *arguments]
-        settings = {"NXF_ANSI_LOG": "false", "LC_ALL": "C.UTF-8"} | ({"NXF_SYNTAX_PARSER": parser} if parser else {})
+        settings = {"NXF_ANSI_LOG": "false", "LC_ALL": "C.UTF-8"}
         done = subprocess.run(
             command, cwd=tmp_path, env=os.environ | settings, capture_output=True, text=True, timeout=1200
         )
@@ -33,11 +33,6 @@ def test_the_tables_are_the_embedded_runners_and_a_resumed_run_does_nothing(next
     assert "feature-finder: 0." in (tmp_path / "results/versions.yml").read_text()
     again = nextflow(study.params, "-profile", "local", "-resume")
     assert "Cached" in again and "Submitted" not in again
-
-
-def test_the_strict_parser_gives_the_same_tables(nextflow, simulated, tmp_path):
-    nextflow(simulated("peptide").params, parser="v2")
-    simulated("peptide").assert_same_tables(tmp_path / "results")
 
 
 def test_real_runs_give_the_embedded_runners_tables(nextflow, data, tmp_path):

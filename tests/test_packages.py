@@ -49,7 +49,8 @@ def cargo_install(package_folder, tmp_path):
 
 def test_every_file_that_names_the_version_has_that_of_the_crate():
     pattern = re.compile(r"(?:mzsteps[:=-]|version *= *['\"]?)(\d+\.\d+\.\d+)")
-    paths = [*(ROOT / "containers").rglob("*"), *(ROOT / "workflows").rglob("*"), ROOT / "docs/cluster.md"]
+    places = ("containers/**/*", "workflows/**/*", "docs/cluster.md", "docs/release.md")
+    paths = [path for place in places for path in ROOT.glob(place)]
     named = {(path.name, found) for path in paths if path.is_file() for found in pattern.findall(path.read_text())}
     assert {"meta.yaml", "Dockerfile", "software.smk", "common.nf"} <= {name for name, _ in named}
     assert {entry for entry in named if entry[1] != VERSION} == set()

@@ -3,6 +3,7 @@
  * An optional file is left out by giving [].
  */
 
+// Unless `task.ext.image` names another. The strict parser only finds this function in a directive that uses `task`.
 def image() {
     return workflow.containerEngine in ['apptainer', 'singularity']
         ? "${workflow.launchDir}/mzsteps.sif"

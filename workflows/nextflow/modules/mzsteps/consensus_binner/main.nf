@@ -5,7 +5,7 @@ process CONSENSUS_BINNER {
     tag "${meta.id}"
     label 'process_high'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), val(names), path(features, stageAs: 'features/?.tsv', arity: '1..*'), path(psms, stageAs: 'in/*')

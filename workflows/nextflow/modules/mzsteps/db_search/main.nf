@@ -5,7 +5,7 @@ process DB_SEARCH {
     tag "${meta.id}"
     label 'process_high'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), path(run, stageAs: 'run/*'), path(precursors, stageAs: 'in/*'), path(calibration, stageAs: 'in/*')

@@ -5,7 +5,7 @@ process FDR_FILTER {
     tag "${meta.id}"
     label 'process_medium'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), path(psms, stageAs: 'in/?.tsv', arity: '1..*')

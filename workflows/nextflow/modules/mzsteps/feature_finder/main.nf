@@ -5,7 +5,7 @@ process FEATURE_FINDER {
     tag "${meta.id}"
     label 'process_medium'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), path(run, stageAs: 'run/*')

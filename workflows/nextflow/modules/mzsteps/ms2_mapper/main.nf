@@ -5,7 +5,7 @@ process MS2_MAPPER {
     tag "${meta.id}"
     label 'process_low'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), path(run, stageAs: 'run/*'), path(features, stageAs: 'in/*')

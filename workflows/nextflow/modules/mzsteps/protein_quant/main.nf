@@ -5,7 +5,7 @@ process PROTEIN_QUANT {
     tag "${meta.id}"
     label 'process_medium'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), path(consensus, stageAs: 'in/*'), path(proteins, stageAs: 'in/*')

@@ -6,7 +6,7 @@ process QC_REPORT {
     tag "${meta.id}"
     label 'process_medium'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), val(names), path(features, stageAs: 'features/?.tsv', arity: '1..*'), path(others, stageAs: 'in/*', arity: '0..*')

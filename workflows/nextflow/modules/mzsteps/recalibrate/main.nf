@@ -5,7 +5,7 @@ process RECALIBRATE {
     tag "${meta.id}"
     label 'process_low'
     conda "${moduleDir}/../environment.yml"
-    container "${image()}"
+    container "${task.ext.image ?: image()}"
 
     input:
     tuple val(meta), path(run, stageAs: 'run/*'), path(features, stageAs: 'in/*'), path(psms, stageAs: 'in/*')
