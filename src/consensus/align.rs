@@ -34,6 +34,8 @@ const MASS_SAMPLE: usize = 1000;
 const TIME_WINDOW: (f64, f64) = (3.0, 2.0);
 /// The window grows to this many standard deviations of the anchors, if they scatter that widely.
 const WINDOW_DEVIATIONS: f64 = 4.0;
+/// A curve that squeezes time more than this is a fit to anchors whose times say nothing of one another.
+const MOST_SQUEEZE: f64 = 5.0;
 const ROUNDS: usize = 3;
 const TIME_KNOTS: usize = 80;
 const MASS_KNOTS: usize = 12;
@@ -155,6 +157,10 @@ impl<'a> Target<'a> {
         }
 
         let warp = Warp::new(shift, &anchors, mass.centre);
+        let (start, end) = span(anchors.iter().map(|pair| pair.rt));
+        if MOST_SQUEEZE * (end + warp.shift.at(end) - start - warp.shift.at(start)) < end - start {
+            return None;
+        }
         let before = median(anchors.iter().map(|pair| pair.shift.abs()))?;
         let mut report = Report {
             anchors: anchors.len(),

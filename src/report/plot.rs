@@ -160,13 +160,14 @@ impl Plot {
             .y_label_formatter(&|value| self.tick(1, *value, &y))
             .draw()?;
         let inside = |point: &&Point| (x.start..=x.end).contains(&point.0) && (y.start..=y.end).contains(&point.1);
+        // The library's pixel arithmetic overflows on a point far outside.
+        let held = |point: Point| (point.0.max(x.start).min(x.end), point.1.max(y.start).min(y.end));
         for &(ref shape, colour, _) in &self.marks {
-            let line = |points: Vec<Point>, width| PathElement::new(points, colour.stroke_width(width));
+            let line = |points: Vec<Point>, width| {
+                PathElement::new(Vec::from_iter(points.into_iter().map(held)), colour.stroke_width(width))
+            };
             match shape {
-                Shape::Line(points) => {
-                    let held = points.iter().map(|p| (p.0.clamp(x.start, x.end), p.1.clamp(y.start, y.end)));
-                    chart.draw_series([line(held.collect(), if colour == FAINT { 1 } else { 2 })])
-                }
+                Shape::Line(points) => chart.draw_series([line(points.clone(), if colour == FAINT { 1 } else { 2 })]),
                 Shape::Dots(points) => {
                     let radius = if points.len() > 150 { 1 } else { 2 } + i32::from(colour != FAINT);
                     chart.draw_series(points.iter().filter(inside).map(|&at| Circle::new(at, radius, colour.filled())))
@@ -174,13 +175,17 @@ impl Plot {
                 Shape::Bars(bars) => chart.draw_series(
                     bars.iter()
                         .filter(|bar| bar[2] > 0.0)
-                        .map(|&[a, b, top]| Rectangle::new([(a, 0.0), (b, top)], colour.filled())),
+                        .map(|&[a, b, top]| Rectangle::new([(a, 0.0), (b, top)].map(held), colour.filled())),
                 ),
                 Shape::Sticks(points) => {
                     chart.draw_series(points.iter().filter(inside).map(|&top| line(vec![(top.0, 0.0), top], 1)))
                 }
                 Shape::Labels(labels) => chart.draw_series(labels.iter().map(|(at, text)| {
-                    Text::new(text.clone(), *at, font(13).color(&colour).pos(Pos::new(HPos::Center, VPos::Bottom)))
+                    Text::new(
+                        text.clone(),
+                        held(*at),
+                        font(13).color(&colour).pos(Pos::new(HPos::Center, VPos::Bottom)),
+                    )
                 })),
             }?;
         }

@@ -147,8 +147,7 @@ impl<'a> Sheet<'a> {
             record.offset = start + self.text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
             let (cells, expected) = (&record.cells, self.header.len());
             let is_header = || cells.iter().map(unquote).eq(self.header.iter().map(String::as_str));
-            if cells.iter().all(|cell| cell.trim().is_empty()) || is_header() || self.typed && cells[0].starts_with('#')
-            {
+            if cells.iter().all(|cell| cell.trim().is_empty()) || is_header() || self.typed && is_comment(&cells[0]) {
                 continue;
             }
             if cells.len() < expected && !self.typed || cells.iter().skip(expected).any(|cell| !cell.trim().is_empty())
@@ -165,6 +164,14 @@ impl<'a> Sheet<'a> {
         }
         Ok((rows, record.marks))
     }
+}
+
+/// `#1` may be a run's name, and `#N/A` or `#REF!` a formula that failed: such rows must not vanish.
+fn is_comment(first_cell: &str) -> bool {
+    let is_failure = |rest: &str| rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase);
+    first_cell
+        .strip_prefix('#')
+        .is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()) && !is_failure(rest))
 }
 
 /// Trims a cell. A space after the delimiter hides quotes from the CSV reader, so they go too.
@@ -249,6 +256,16 @@ mod tests {
             assert_eq!(parse(text).unwrap(), clean, "{text}");
         }
         assert_eq!(parse("mz\n100,5\n").unwrap()[0].mz, 100.5);
+    }
+
+    #[test]
+    fn a_typed_table_loses_its_comments_and_no_other_row() {
+        let typed = |text| Sheet { typed: true, ..Sheet::of::<Ion>(text).unwrap() }.rows::<Ion>();
+        assert_eq!(
+            typed("name,mz\n# note\n#old,1\n#1,2\n").unwrap()[..],
+            [Ion { name: Some("#1".into()), mz: 2.0, charge: None }]
+        );
+        assert!(["mz\n1\n#N/A\n", "mz\n1\n#DIV/0!\n", "mz\n1\n#NAME?\n"].into_iter().all(|text| typed(text).is_err()));
     }
 
     #[test]

@@ -93,6 +93,21 @@ fn blanks_and_strangers_keep_their_columns_and_are_never_the_reference() {
 }
 
 #[test]
+fn shared_peptides_at_unrelated_times_are_no_alignment() {
+    let folder = Folder::new();
+    let mut psms = String::from(PSM_HEADER);
+    for run in ["a", "b"] {
+        let row = |id| {
+            format!("{},{},0.2,1\n", 400.0 + 3.0 * f64::from(id) + 1e-3 * draw((id, run)), 10.0 + 2.0 * draw((run, id)))
+        };
+        folder.write(&format!("{run}.csv"), format!("mz,rt,fwhm,intensity\n{}", (1..300).map(row).collect::<String>()));
+        psms.extend((1..300).map(|id| format!("{run},{id},{id},T{id},T{id},P,false,5,0,0.001\n")));
+    }
+    folder.write("psms.csv", psms);
+    assert!(bin(&folder, "a.csv b.csv --psms psms.csv --reference a").contains("run `b` shares too little"));
+}
+
+#[test]
 fn order_threads_and_budget_change_no_byte_and_slabs_split_no_ion() {
     let (folder, mut files) = simulated("--runs 24 --ions 16000 --minutes 60");
     files.reverse();

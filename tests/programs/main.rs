@@ -7,6 +7,7 @@ mod faults;
 mod features;
 mod quant;
 mod real;
+mod releases;
 mod report;
 mod search;
 mod shipping;
