@@ -6,6 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from lxml import etree
 from psims.controlled_vocabulary.controlled_vocabulary import OBOCache
 from pyteomics import mgf, mzml
 
@@ -86,3 +87,17 @@ def test_the_public_mgf_file_is_read_as_pyteomics_reads_it(data, tmp_path):
     for theirs, ours in pairs:
         assert ours["params"]["pepmass"][0] == pytest.approx(theirs["params"]["pepmass"][0])
         assert ours["intensity array"].sum() == pytest.approx(theirs["intensity array"].sum(), rel=1e-5)
+
+
+def test_a_simulated_run_and_its_calibrated_copy_pass_the_schema(data, tmp_path):
+    schema = etree.XMLSchema(file=str(data / "formats/xsd/mzML1.1.2_idx.xsd"))
+    run, psms, copy = (tmp_path / name for name in ("A1.mzML", "psms.tsv", "copy.mzML"))
+    program("mzsteps", "simulate", "--runs=1", "--minutes=0.5", "-o", tmp_path)
+    program("db-search", run, "--fasta", tmp_path / "proteins.fasta", "-o", psms)
+    program("recalibrate", run, "--psms", psms, "--mzml", copy)
+    for path in (run, copy):
+        schema.assertValid(etree.parse(path))
+    vocabulary = OBOCache(enabled=False, use_remote=False).load(VOCABULARY)
+    for old, new in zip(spectra(run, vocabulary), spectra(copy, vocabulary), strict=True):
+        assert new["m/z array"] == pytest.approx(old["m/z array"], rel=1e-5)
+        assert (new["m/z array"] != old["m/z array"]).any()

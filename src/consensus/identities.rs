@@ -8,6 +8,7 @@ use super::point::{DECOY, Point};
 use super::store::{Store, Stored, record};
 use crate::chem::decoys;
 use crate::error::Result;
+use crate::numeric::stats::Spread;
 use crate::tables::Text;
 use crate::tables::psms::Psm;
 
@@ -18,8 +19,9 @@ const MAX_MASS_GAP: f64 = 3.5;
 /// A match is about this many times as likely to be false when no other peptide of its protein was
 /// found: false matches fall on all proteins alike, and true ones seldom come alone.
 const LONE_ODDS: f64 = 30.0;
-/// A spectrum further from a feature's apex than this many widths was often taken of a neighbour.
-const ON_PEAK: f64 = 1.5;
+/// A match is often of a neighbouring ion if its spectrum is more than a width from the feature's apex, or
+/// if its mass error is beyond this many of the run's standard deviations and this many ppm.
+const STRAY_ERROR: (f64, f64) = (5.0, 2.0);
 
 pub struct Peptide {
     pub proforma: Text,
@@ -39,6 +41,7 @@ record! {
         mz: f32,
         /// NaN when unknown.
         rt: f32,
+        error_ppm: f32,
         doubt: f32,
         score: f32,
         charge: u8,
@@ -69,6 +72,7 @@ impl IdentitiesBuilder {
                 feature_id,
                 peptide: self.number(psm, fdr) | if psm.is_decoy { DECOY } else { 0 },
                 mz: psm.precursor_mz as f32,
+                error_ppm: psm.precursor_error_ppm,
                 rt: psm.rt.map_or(f32::NAN, |rt| rt as f32),
                 doubt: psm.pep.unwrap_or(q_value).clamp(MIN_DOUBT, 0.5),
                 score: psm.score,
@@ -169,18 +173,19 @@ impl Identities {
         let (mut fit, mut claims) = (Fit::default(), Vec::new());
         let Some(lists) = self.by_run.get(run) else { return Ok(fit) };
         let places: FxHashMap<u32, usize> = points.iter().enumerate().map(|(place, point)| (point.id, place)).collect();
-        for list in lists {
-            for sighting in store.get(list)?.iter() {
-                match places.get(&sighting.feature_id) {
-                    None => fit.absent += 1,
-                    Some(&place) if !sighting.suits(&points[place]) => fit.unlike += 1,
-                    Some(&place) => {
-                        let Sighting { peptide, doubt, score, charge, .. } = *sighting;
-                        let peptide = self.renumbered[(peptide & !DECOY) as usize - 1] | peptide & DECOY;
-                        let charge = charge.max(points[place].charge);
-                        let support = if sighting.is_off_peak(&points[place]) { 0.0 } else { -doubt.ln() };
-                        claims.push(Point { peptide, doubt, score, support, charge, ..points[place] });
-                    }
+        let lists = lists.iter().map(|list| store.get(list)).collect::<Result<Vec<_>>>()?;
+        let sightings = || lists.iter().flat_map(|list| list.iter());
+        let Some(errors) = Spread::of(sightings().map(|sighting| sighting.error_ppm.into())) else { return Ok(fit) };
+        for sighting in sightings() {
+            match places.get(&sighting.feature_id) {
+                None => fit.absent += 1,
+                Some(&place) if !sighting.suits(&points[place]) => fit.unlike += 1,
+                Some(&place) => {
+                    let Sighting { peptide, doubt, score, charge, .. } = *sighting;
+                    let peptide = self.renumbered[(peptide & !DECOY) as usize - 1] | peptide & DECOY;
+                    let charge = charge.max(points[place].charge);
+                    let support = if sighting.is_stray(&points[place], errors) { 0.0 } else { -doubt.ln() };
+                    claims.push(Point { peptide, doubt, score, support, charge, ..points[place] });
                 }
             }
         }
@@ -194,8 +199,9 @@ impl Identities {
 }
 
 impl Sighting {
-    fn is_off_peak(&self, point: &Point) -> bool {
-        point.width > 0.0 && (f64::from(self.rt) - point.rt).abs() > ON_PEAK * f64::from(point.width)
+    fn is_stray(&self, point: &Point, errors: Spread) -> bool {
+        point.width > 0.0 && (f64::from(self.rt) - point.rt).abs() > f64::from(point.width)
+            || (f64::from(self.error_ppm) - errors.centre).abs() > (STRAY_ERROR.0 * errors.sd).max(STRAY_ERROR.1)
     }
 
     /// A table may lack the charge or the m/z, which then read as 0.

@@ -50,7 +50,7 @@ record! {
         /// The chance that the peptide's best match to this feature is wrong, and that match's score.
         doubt: f32,
         score: f32,
-        /// The negative log of the chance that all matches on its peak are wrong, were they independent.
+        /// The negative log of the chance that all its matches but the stray ones are wrong, were they independent.
         support: f32,
         /// How good a transfer this would be, counted from 1; 0 when it is none.
         grade: u16,

@@ -177,12 +177,14 @@ fn an_isomer_that_drew_a_stray_match_passes_nothing_on() {
 }
 
 #[test]
-fn a_match_far_from_the_apex_identifies_its_feature_but_passes_nothing_on() {
+fn a_match_off_the_apex_or_the_mass_identifies_its_feature_but_passes_nothing_on() {
     let table = "mz,rt,fwhm,intensity\n300,1,0.1,1\n500,20,0.1,5\n600,30,0.1,5\n700,40,0.1,1\n";
-    let psms = format!("rt,{PSM_HEADER}20.1,a,1,2,AK,AK,P,false,5,0,0.001\n30.2,a,2,3,CK,CK,P,false,5,0,0.001\n");
+    let psms = "20.08,3,a,1,2,AK,AK,P,false,5,0,0.001\n30.12,3.2,a,2,3,CK,CK,P,false,5,0,0.001\n\
+                40,-3,a,3,4,DK,DK,P,false,5,0,0.001\n";
+    let psms = format!("rt,precursor_error_ppm,{PSM_HEADER}{psms}");
     let folder = Folder::with(&[("a.csv", table), ("b.csv", table), ("psms.csv", &psms)]);
     bin(&folder, "a.csv b.csv --psms psms.csv --transfer-fdr 1");
-    assert_eq!(folder.cells("c.tsv", "rt,peptide,n_runs")[1..4], ["20,AK,2", "30,CK,1", "30,,1"]);
+    assert_eq!(folder.cells("c.tsv", "rt,peptide,n_runs")[1..], ["20,AK,2", "30,CK,1", "30,,1", "40,DK,1", "40,,1"]);
 }
 
 /// A number in [0, 1) that depends on the key alone.

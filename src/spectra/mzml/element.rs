@@ -90,6 +90,10 @@ impl<'a> Element<'a> {
         };
         match tag.name() {
             "cvParam" => self.param(tag)?,
+            // Thermo's own note of the precursor, which some search engines prefer to the selected ion.
+            "userParam" if tag.get("name")?.is_some_and(|name| name.contains("Monoisotopic M/Z")) => {
+                self.precursor_values.extend(tag.get("value")?)
+            }
             "spectrum" => {
                 let id = unescape(tag.get("id")?.unwrap_or_default())?;
                 self.spectrum.id = id.replace(|c: char| c.is_control(), " ").trim().into();

@@ -207,6 +207,14 @@ fn rewriting_moves_only_mz_values_and_marks_the_file() {
 }
 
 #[test]
+fn rewriting_moves_thermos_note_of_the_precursor_unless_it_is_zero() {
+    let note = |value| format!("<userParam name='[Thermo Trailer Extra]Monoisotopic M/Z:' value='{value}'/>");
+    let source = document(&spectrum("1", 2, &format!("{}{}{SECONDS}{}", note("500.25"), note("0"), two_peaks())));
+    let copy = String::from_utf8(rewritten(source.as_bytes()).unwrap()).unwrap();
+    assert!(copy.contains(&(note("500.75000000") + &note("0"))), "{copy}");
+}
+
+#[test]
 fn altered_bytes_are_refused_or_give_sane_spectra() {
     let handmade =
         document(&spectrum("1", 2, &format!("<referenceableParamGroupRef ref='g'/>{SECONDS}{}", two_peaks())));

@@ -59,7 +59,7 @@ fn head(count: usize) -> String {
     <processingMethod order="0" softwareRef="mzsteps"><cvParam cvRef="MS" accession="MS:1000544" name="Conversion to mzML" value=""/></processingMethod>
   </dataProcessing>
 </dataProcessingList>
-<run id="simulated" defaultInstrumentConfigurationRef="simulated">
+<run id="run" defaultInstrumentConfigurationRef="simulated">
 <spectrumList count="{count}" defaultDataProcessingRef="simulation">
 "#
     )
