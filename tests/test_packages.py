@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import subprocess
-import tarfile
 from pathlib import Path
 
 import pytest
@@ -68,11 +67,10 @@ def test_cargo_installs_from_a_git_url(cargo_install, tmp_path):
 
 
 def test_cargo_installs_from_the_packed_crate(cargo_install, tmp_path):
-    with tarfile.open(crate(clone(tmp_path))) as packed:
-        packed.extractall(tmp_path / "unpacked", filter="data")
+    call("tar", "-xzf", crate(clone(tmp_path)), cwd=tmp_path)
     shutil.rmtree(tmp_path / "checkout")
-    cargo_install("--path", tmp_path / f"unpacked/mzsteps-{VERSION}")
-    shutil.rmtree(tmp_path / "unpacked")
+    cargo_install("--path", tmp_path / f"mzsteps-{VERSION}")
+    shutil.rmtree(tmp_path / f"mzsteps-{VERSION}")
     try_installed(tmp_path / "installed", tmp_path)
 
 

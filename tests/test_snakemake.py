@@ -13,7 +13,7 @@ def snakemake(shipped, tmp_path):
     def run(params, *arguments, profile="local", prefix=(), succeeds=True):
         workflow = shipped("snakemake")
         command = ["snakemake", "--snakefile", workflow / "Snakefile", "--profile", workflow / "profiles" / profile]
-        command = [*prefix, *command, "--cores=2", "--configfile", params, *arguments]
+        command = [*prefix, *command, "--configfile", params, *arguments]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
         assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
         return done.stdout + done.stderr
@@ -65,7 +65,7 @@ def test_a_changed_flag_redoes_its_step_alone(snakemake, simulated, spy):
 def test_a_kill_or_a_failed_write_is_retried_with_more_memory(snakemake, simulated, spy, tmp_path, failure):
     study, binner = simulated("metabolite"), spy("consensus-binner", failure)
     output = "a $HOME {b} [1]"
-    snakemake(study.params, "--config", f"output={output}")
+    snakemake(study.params, "--cores=2", "--config", f"output={output}")
     assert binner.values("--max-memory") == ["1000M", "2000M"]
     assert binner.values("--threads") == ["2", "2"]
     study.assert_same_tables(tmp_path / output)
@@ -128,8 +128,9 @@ def test_slurm_gives_the_same_tables_and_more_memory_after_a_kill(snakemake, sim
     study, binner = simulated("peptide"), spy("consensus-binner", KILL)
     without_accounting = ["--slurm-status-command=squeue", "--slurm-no-account"]
     hurried = ["--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"]
-    snakemake(study.params, *without_accounting, *hurried, profile="slurm", prefix=on_slurm)
+    snakemake(study.params, "--max-threads=2", *without_accounting, *hurried, profile="slurm", prefix=on_slurm)
     study.assert_same_tables(tmp_path / "results")
+    assert binner.values("--threads") == ["2", "2"]
     assert binner.slurm_megabytes() == [2000, 4000]
     assert binner.values("--max-memory") == ["1000M", "2000M"]
 

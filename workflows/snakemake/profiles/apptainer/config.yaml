@@ -1,1 +1,2 @@
 software-deployment-method: [apptainer]
+cores: all

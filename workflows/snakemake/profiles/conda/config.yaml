@@ -1,1 +1,2 @@
 software-deployment-method: [conda]
+cores: all

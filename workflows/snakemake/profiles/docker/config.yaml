@@ -1,3 +1,4 @@
 # See `launcher` in rules/software.smk.
 default-resources:
   engine: docker
+cores: all
