@@ -51,11 +51,17 @@ def package_folder():
     return folder
 
 
+@pytest.fixture
+def buildah(tmp_path):
+    need("buildah", root=True)
+    return functools.partial(packages.buildah, tmp_path)
+
+
 @pytest.fixture(scope="session")
 def image(package_folder, tmp_path_factory):
-    need("buildah", "mmdebstrap", root=True)
     archive = package_folder / "mzsteps.tar"
     if not archive.exists():
+        need("buildah", "mmdebstrap", root=True)
         packages.build_image(archive, tmp_path_factory.mktemp("image"))
     return archive
 

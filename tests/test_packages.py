@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from packages import ROOT, VERSION, buildah, call, clone, crate
+from packages import ROOT, VERSION, call, clone, crate
 
 PROGRAMS = sorted(path.stem for path in (ROOT / "src/bin").iterdir())
 TRIAL = f"""
@@ -74,13 +74,13 @@ def test_cargo_installs_from_the_packed_crate(cargo_install, tmp_path):
     try_installed(tmp_path / "installed", tmp_path)
 
 
-def test_the_image_runs_the_example_as_any_user(image, tmp_path):
+def test_the_image_runs_the_example_as_any_user(image, buildah, tmp_path):
     work = tmp_path / "work"
     work.mkdir()
     work.chmod(0o777)
-    container = buildah(tmp_path, "from", f"docker-archive:{image}")
+    container = buildah("from", f"docker-archive:{image}")
     script = f"cd /work; {TRIAL} ps --version; ! command -v cargo || exit 1"
-    buildah(tmp_path, "run", "--user=12345:12345", f"--volume={work}:/work", container, "bash", "-c", script)
+    buildah("run", "--user=12345:12345", f"--volume={work}:/work", container, "bash", "-c", script)
     assert_trial_passed(work)
     assert (work / "results").stat().st_uid == 12345
 
