@@ -2,6 +2,5 @@
 channels:
   - local
   - conda-forge
-  - nodefaults
 dependencies:
   - mzsteps=0.1.0
