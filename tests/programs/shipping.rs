@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::process::Command;
 
 use crate::support::Folder;
 
@@ -31,5 +32,28 @@ fn man_pages_and_completions_hold_the_flags() {
         ("fish/vendor_completions.d/recalibrate.fish", "masses"),
     ] {
         assert!(folder.text(file).contains(flag), "{file}");
+    }
+}
+
+#[test]
+fn the_example_that_ends_each_help_works() {
+    let folder = Folder::new();
+    let per_run = "feature-finder,ms2-mapper,db-build,db-search,recalibrate,fdr-filter";
+    let per_study = "mzsteps run,qc-report,mzsteps export,mzsteps workflow,mzsteps plan,mzsteps docs";
+    let programs = Path::new(env!("CARGO_BIN_EXE_mzsteps")).parent().unwrap();
+    for (place, names) in [
+        (".", "mzsteps simulate"),
+        ("simulated", per_run),
+        ("simulated", per_study),
+        ("simulated/results", "consensus-binner,protein-quant"),
+    ] {
+        for name in names.split(',') {
+            let help = folder.output(&format!("{name} --help"));
+            let example = help.split_once("Example:").unwrap().1.trim();
+            let mut shell = Command::new("/bin/sh");
+            let done =
+                shell.args(["-c", example]).env("PATH", programs).current_dir(folder.path(place)).output().unwrap();
+            assert!(example.starts_with(name) && done.status.success(), "{example}: {done:?}");
+        }
     }
 }
