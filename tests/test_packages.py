@@ -33,7 +33,8 @@ def try_installed(root, folder):
 @pytest.fixture
 def cargo_install(package_folder, tmp_path):
     """Installs into `installed`, and leaves none of Cargo's copies of the source."""
-    home = tmp_path / "cargo"
+    # At one path for every test, so that the dependencies are compiled once.
+    home = package_folder / "cargo"
     home.mkdir()
     for shared in ("registry", "config.toml"):
         (home / shared).symlink_to(Path(os.environ.get("CARGO_HOME", Path.home() / ".cargo"), shared))
@@ -41,9 +42,10 @@ def cargo_install(package_folder, tmp_path):
     def install(*source):
         places = ["--root", tmp_path / "installed", "--target-dir", package_folder / "target"]
         call("cargo", "install", "--locked", *places, *source, settings={"CARGO_HOME": home})
-        shutil.rmtree(home)
+        shutil.rmtree(home / "git", ignore_errors=True)
 
-    return install
+    yield install
+    shutil.rmtree(home)
 
 
 def test_every_file_that_names_the_version_has_that_of_the_crate():
