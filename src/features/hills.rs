@@ -42,7 +42,7 @@ pub fn fill_profile(points: &[Point], profile: &mut Vec<f32>) {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Hill {
     /// Weighted by intensity.
     pub mz: f64,

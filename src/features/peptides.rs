@@ -5,6 +5,7 @@
 
 mod edges;
 mod links;
+mod nearby;
 mod patterns;
 mod splitting;
 

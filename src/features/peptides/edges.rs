@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::nearby::Nearby;
 use crate::chem::isotopes::{PEPTIDE_STEP, SULFUR_SHIFT};
 use crate::features::Settings;
 use crate::features::hills::{Hill, Hills};
@@ -65,9 +66,7 @@ impl Edges {
 struct Finder<'a> {
     hills: &'a Hills,
     settings: &'a Settings,
-    /// The hills' m/z values and scans apart, since most are looked at only to be passed over.
-    mz: Vec<f64>,
-    spans: Vec<[u32; 2]>,
+    nearby: Nearby,
     /// For each scan, the hills in it per unit of m/z where ions lie.
     crowding: Vec<f32>,
 }
@@ -76,15 +75,13 @@ impl<'a> Finder<'a> {
     fn new(hills: &'a Hills, scans: &Scans, settings: &'a Settings) -> Self {
         /// Peptides of all charges leave about a third of the m/z axis open to them.
         const OPEN_SHARE: f64 = 0.33;
-        let mz: Vec<f64> = hills.hills.iter().map(|hill| hill.mz).collect();
-        let spans: Vec<[u32; 2]> = hills.hills.iter().map(|hill| [hill.first, hill.end]).collect();
         let mut changes = vec![0; scans.len() + 1];
-        for &[first, end] in &spans {
+        for &Hill { first, end, .. } in &hills.hills {
             changes[first as usize] += 1;
             changes[end as usize] -= 1;
         }
-        let range =
-            mz.get(mz.len() * 9 / 10).zip(mz.get(mz.len() / 10)).map_or(0.0, |(high, low)| high - low).max(200.0);
+        let decile = |number: usize| hills.hills.get(hills.hills.len() * number / 10).map_or(0.0, |hill| hill.mz);
+        let range = (decile(9) - decile(1)).max(200.0);
         // Only hills of like mobility can meet: about one in eight.
         let alike = if hills.hills.first().is_some_and(|hill| hill.mobility > 0.0) { 0.125 } else { 1.0 };
         let alive = changes.iter().scan(0, |alive, change| {
@@ -92,27 +89,21 @@ impl<'a> Finder<'a> {
             Some(f64::from(*alive))
         });
         let crowding = alive.map(|alive| (alike * alive / range / OPEN_SHARE).max(0.5) as f32).collect();
-        Self { hills, settings, mz, spans, crowding }
+        Self { hills, settings, nearby: Nearby::new(&hills.hills, scans.len()), crowding }
     }
 
     /// The edges of a stretch of hills, and where each hill's edges end.
     fn edges_of(&self, lighter: &[Hill]) -> (Vec<u32>, Vec<Edge>) {
         let charges = self.settings.peptides.min_charge..=self.settings.peptides.max_charge;
-        let mut cursors = vec![self.mz.partition_point(|&mz| mz < lighter[0].mz); charges.len()];
+        let start = |charge: u8| self.nearby.from(lighter[0].mz + PEPTIDE_STEP / f64::from(charge));
+        let mut cursors: Vec<_> = charges.clone().map(start).collect();
         let (mut ends, mut edges) = (Vec::with_capacity(lighter.len()), Vec::new());
         for hill in lighter {
             for (charge, cursor) in charges.clone().zip(&mut cursors) {
                 let target = hill.mz + PEPTIDE_STEP / f64::from(charge);
                 let reach = quadrature(SULFUR_SHIFT / f64::from(charge), 1.5 * ERROR_FACTOR * f64::from(hill.doubt))
                     .max(8e-6 * target);
-                *cursor += self.mz[*cursor..].iter().take_while(|&&mz| mz < target).count();
-                let low = *cursor - self.mz[..*cursor].iter().rev().take_while(|&&mz| mz > target - reach).count();
-                for other in (low..self.mz.len()).take_while(|&other| self.mz[other] < target + reach) {
-                    let [first, end] = self.spans[other];
-                    if (first + 1 < hill.end) & (hill.first + 1 < end) {
-                        edges.extend(self.edge(hill, other, charge));
-                    }
-                }
+                cursor.for_each(hill, target, reach, |other| edges.extend(self.edge(hill, other, charge)));
             }
             ends.push(edges.len() as u32);
         }
