@@ -30,7 +30,7 @@ class Line:
 
     def __str__(self) -> str:
         cost, other = self.cost, self.yardstick
-        ratios = f"{other.seconds / cost.seconds:.1f} × | {cost.megabytes / other.megabytes:.2f} ×" if other else " | "
+        ratios = f"{other.seconds / cost.seconds:.3g} × | {cost.megabytes / other.megabytes:.3g} ×" if other else " | "
         return f"| {self.job} | {cost.seconds:.2f} s | {cost.megabytes:,.0f} MB | {ratios} | {self.result()} |"
 
 
@@ -172,7 +172,9 @@ def main() -> None:
             print(*table(), "", sep="\n", flush=True)
     if bench.only in (None, "peers"):
         lines = bench.full_size() + (bench.hek293(bench.data) + bench.urine(bench.data) if bench.data else [])
-        print("| Job | Time | Memory | Speed over bold | Memory over bold | Result |", "|---" * 6 + "|", *lines, sep="\n")
+        print(
+            "| Job | Time | Memory | Speed over bold | Memory over bold | Result |", "|---" * 6 + "|", *lines, sep="\n"
+        )
 
 
 if __name__ == "__main__":

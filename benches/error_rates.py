@@ -10,8 +10,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from timing import RELEASE
 from quality import Row, fold, read
+from timing import RELEASE
 
 
 def false_shares(study: Path) -> dict[str, tuple[int, float]]:
