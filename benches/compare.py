@@ -18,6 +18,7 @@ import quality
 from timing import RELEASE, Command, Cost, measure
 
 REPEATS = 5
+TURNS = 7
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,9 @@ class Bench(argparse.Namespace):
         """By Amdahl's law, the time on n threads is s + (1 - s) / n of that on one."""
         lines = [f"| Job | 1 thread | {self.threads} threads | Gain | Serial share | At 16 | At 64 |", "|---" * 7 + "|"]
         for job, command in self.steps(self.simulate(60)).items():
-            one, many = (self.ours(command, threads).seconds for threads in (1, self.threads))
+            # In turns, so that a slow spell of the machine falls on both alike.
+            turns = [[self.ours(command, threads, 1).seconds for threads in (1, self.threads)] for _ in range(TURNS)]
+            one, many = map(min, zip(*turns, strict=True))
             serial = max(0, (self.threads * many / one - 1) / (self.threads - 1))
             projected = " | ".join(f"{1 / (serial + (1 - serial) / threads):.0f} ×" for threads in (16, 64))
             lines.append(f"| {job} | {one:.2f} s | {many:.2f} s | {one / many:.2f} × | {serial:.0%} | {projected} |")

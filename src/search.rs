@@ -80,6 +80,7 @@ impl Search<'_> {
         spectra
             .par_iter_mut()
             .enumerate()
+            .with_max_len(SPECTRA_PER_TASK)
             .filter(|(index, _)| needed(*index))
             .for_each(|(index, prepared)| *prepared = self.prepare(index, tolerances));
 

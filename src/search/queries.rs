@@ -1,5 +1,6 @@
 //! What is searched: each spectrum's candidate ions, and the masses that each ion may have.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
@@ -100,9 +101,10 @@ pub fn ions(search: &Search, notes: &mut Notes) -> Result<Vec<Ion>> {
                 );
                 Error::malformed(problem, "Give the table that ms2-mapper made from this run.")
             };
-            rows.iter()
-                .map(|row| Ok(ion(*by_id.get(&*row.spectrum_id).ok_or_else(|| absent(row))?, row)))
-                .collect::<Result<_>>()?
+            if let Some(row) = rows.par_iter().find_first(|row| !by_id.contains_key(&*row.spectrum_id)) {
+                return Err(absent(row));
+            }
+            rows.par_iter().map(|row| ion(by_id[&*row.spectrum_id], row)).collect()
         }
     };
     ions.sort_by_key(|ion| ion.spectrum);
