@@ -18,7 +18,7 @@ import quality
 from timing import RELEASE, Command, Cost, measure
 
 REPEATS = 5
-TURNS = 7
+TURNS = 6
 
 
 @dataclass(frozen=True)
@@ -134,22 +134,23 @@ class Bench(argparse.Namespace):
         return [Line("**asari processes the six urine runs**", asari, None, theirs), ours] if asari else [ours]
 
     def scaling(self) -> list[str]:
-        """By Amdahl's law, the time on n threads is s + (1 - s) / n of that on one."""
+        """The serial share is the time in which one core works alone, over the CPU time. Amdahl's law projects it."""
         lines = [f"| Job | 1 thread | {self.threads} threads | Gain | Serial share | At 16 | At 64 |", "|---" * 7 + "|"]
         for job, command in self.steps(self.simulate(60)).items():
             # In turns, so that a slow spell of the machine falls on both alike.
-            turns = [[self.ours(command, threads, 1).seconds for threads in (1, self.threads)] for _ in range(TURNS)]
-            one, many = map(min, zip(*turns, strict=True))
-            serial = max(0, (self.threads * many / one - 1) / (self.threads - 1))
+            turns = [[self.ours(command, threads, 1) for threads in (1, self.threads)] for _ in range(TURNS)]
+            one, many = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*turns, strict=True))
+            serial = (self.threads * many.seconds / many.cpu_seconds - 1) / (self.threads - 1)
+            times = f"{one.seconds:.2f} s | {many.seconds:.2f} s | {one.seconds / many.seconds:.2f} ×"
             projected = " | ".join(f"{1 / (serial + (1 - serial) / threads):.0f} ×" for threads in (16, 64))
-            lines.append(f"| {job} | {one:.2f} s | {many:.2f} s | {one / many:.2f} × | {serial:.0%} | {projected} |")
+            lines.append(f"| {job} | {times} | {serial:.0%} | {projected} |")
         return lines
 
     def growth(self) -> list[str]:
         lines = ["| Job | 60 minutes | 600 minutes | Time | Memory |", "|---" * 5 + "|"]
         short, long = self.steps(self.simulate(60)), self.steps(self.simulate(600))
         for job in short:
-            small, large = self.ours(short[job], repeats=2), self.ours(long[job], repeats=2)
+            small, large = self.ours(short[job], repeats=3), self.ours(long[job], repeats=2)
             costs = " | ".join(f"{cost.seconds:.1f} s, {cost.megabytes:,.0f} MB" for cost in (small, large))
             ratios = f"{large.seconds / small.seconds:.1f} × | {large.megabytes / small.megabytes:.1f} ×"
             lines.append(f"| {job} | {costs} | {ratios} |")

@@ -15,6 +15,7 @@ Command = Sequence[str | Path]
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -29,5 +30,5 @@ def measure(command: Command, threads: int, repeats: int = 1, prepare: Callable[
         _, status, usage = os.wait4(child.pid, 0)
         if status != 0:
             raise SystemExit(f"failed: {' '.join(map(str, command))}")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / 1024))
+        costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
     return min(costs, key=lambda cost: cost.seconds)

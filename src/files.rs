@@ -3,4 +3,5 @@
 pub mod fasta;
 pub mod input;
 pub mod output;
+mod settling;
 pub mod text;

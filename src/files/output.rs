@@ -9,6 +9,7 @@ use flate2::write::GzEncoder;
 use rustc_hash::FxHashMap;
 use tempfile::{NamedTempFile, TempPath};
 
+use super::settling;
 use crate::error::{Error, Result};
 
 /// The name that stands for standard output.
@@ -53,9 +54,7 @@ impl Outputs {
             }
             let destination = resolve(path);
             let hidden = hidden_beside(&destination)?;
-            fill_buffered(hidden.as_file(), gzip, fill)?;
-            // Network file systems report a full disk only now.
-            hidden.as_file().sync_data()?;
+            settling::write(hidden.as_file(), |file| fill_buffered(file, gzip, fill))?;
             self.0.push((hidden.into_temp_path(), destination));
             Ok(())
         };
