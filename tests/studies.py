@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 import subprocess
 from dataclasses import dataclass
@@ -47,6 +48,13 @@ def plots(folder: Path) -> int:
 
 def mzsteps(*arguments: str | Path) -> None:
     subprocess.run(["mzsteps", *arguments, "--quiet"], check=True)
+
+
+def drive(command: list[str | Path], folder: Path, succeeds: bool, **settings: str) -> str:
+    """Runs a workflow engine, which must end as expected, and returns all that it printed."""
+    done = subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True, text=True, timeout=1200)
+    assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
+    return done.stdout + done.stderr
 
 
 def analyse(params: Path, expected: Path) -> Study:

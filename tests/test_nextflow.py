@@ -1,8 +1,6 @@
 """Runs the Nextflow pipeline for real, wherever `nextflow` is on the PATH, and compares it with `mzsteps run`."""
 
-import os
 import shutil
-import subprocess
 
 import pytest
 import studies
@@ -15,12 +13,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("nextflow"), reason="needs next
 def nextflow(shipped, tmp_path):
     def run(params, *arguments, prefix=(), succeeds=True):
         command = [*prefix, "nextflow", "run", shipped("nextflow") / "main.nf", "-params-file", params, *arguments]
-        settings = {"NXF_ANSI_LOG": "false", "LC_ALL": "C.UTF-8"}
-        done = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | settings, capture_output=True, text=True, timeout=1200
-        )
-        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-        return done.stdout + done.stderr
+        return studies.drive(command, tmp_path, succeeds, NXF_ANSI_LOG="false", LC_ALL="C.UTF-8")
 
     return run
 

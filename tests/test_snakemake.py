@@ -13,10 +13,7 @@ def snakemake(shipped, tmp_path):
     def run(params, *arguments, profile="local", prefix=(), succeeds=True):
         workflow = shipped("snakemake")
         command = ["snakemake", "--snakefile", workflow / "Snakefile", "--profile", workflow / "profiles" / profile]
-        command = [*prefix, *command, "--configfile", params, *arguments]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
-        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-        return done.stdout + done.stderr
+        return studies.drive([*prefix, *command, "--configfile", params, *arguments], tmp_path, succeeds)
 
     return run
 
