@@ -11,10 +11,15 @@ fn main() -> io::Result<()> {
     files.sort();
     let entry = |file: &PathBuf| {
         let name = file.strip_prefix(root).expect("it was found there");
-        format!("({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?}))),\n")
+        format!(
+            "({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?}))),\n"
+        )
     };
     let list = Path::new(&env::var_os("OUT_DIR").expect("Cargo sets it")).join("workflows.rs");
-    fs::write(list, format!("&[{}]", files.iter().map(entry).collect::<String>()))
+    fs::write(
+        list,
+        format!("&[{}]", files.iter().map(entry).collect::<String>()),
+    )
 }
 
 /// Hidden files and caches are what an engine leaves behind after a run.

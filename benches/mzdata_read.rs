@@ -3,7 +3,9 @@
 use mzdata::prelude::*;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let path = std::env::args().nth(1).ok_or("usage: mzdata-read RUN.mzML")?;
+    let path = std::env::args()
+        .nth(1)
+        .ok_or("usage: mzdata-read RUN.mzML")?;
     let (mut spectra, mut points) = (0, 0);
     for spectrum in mzdata::MzMLReader::open_path(path)? {
         if let Some(arrays) = spectrum.raw_arrays() {

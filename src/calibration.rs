@@ -77,25 +77,46 @@ struct Point {
 }
 
 /// Fits a calibration. Too little evidence gives a simpler model or none, never an error.
-pub fn calibrate(name: &str, run: &Run, reference: &Reference, settings: &Settings, notes: &mut Notes) -> Calibration {
+pub fn calibrate(
+    name: &str,
+    run: &Run,
+    reference: &Reference,
+    settings: &Settings,
+    notes: &mut Notes,
+) -> Calibration {
     let mut settings = settings.clone();
     if run.calibrated {
-        notes.warn("the run is calibrated already, so its errors are measured and nothing is changed");
+        notes.warn(
+            "the run is calibrated already, so its errors are measured and nothing is changed",
+        );
         (settings.model, settings.fragment_model) = (Some(Model::None), Some(Model::None));
     }
     let fits = match *reference {
         Reference::Matches(psms, features) => from_matches(run, psms, features, &settings, notes),
         Reference::KnownMasses(known) => from_known_masses(run, known, &settings, notes),
-        Reference::Database(masses, features) => from_database(run, masses, features, &settings, notes),
+        Reference::Database(masses, features) => {
+            from_database(run, masses, features, &settings, notes)
+        }
     };
     // Known masses need no MS2 spectra, so whether those were read must leave no trace.
     let fingerprint = fingerprint(run).filter(|_| !matches!(reference, Reference::KnownMasses(_)));
-    let calibration = Calibration { run: name.into(), fingerprint, already_calibrated: run.calibrated, ..fits };
+    let calibration = Calibration {
+        run: name.into(),
+        fingerprint,
+        already_calibrated: run.calibrated,
+        ..fits
+    };
     calibration.report(notes);
     calibration
 }
 
-fn from_matches(run: &Run, psms: &[Psm], features: &[Feature], settings: &Settings, notes: &mut Notes) -> Calibration {
+fn from_matches(
+    run: &Run,
+    psms: &[Psm],
+    features: &[Feature],
+    settings: &Settings,
+    notes: &mut Notes,
+) -> Calibration {
     let anchors = matches::anchors(psms);
     notes.count("anchors", anchors.len());
     let precursors = matches::precursor_points(&anchors, features, notes);
@@ -103,18 +124,36 @@ fn from_matches(run: &Run, psms: &[Psm], features: &[Feature], settings: &Settin
         || choice::fit(&precursors, PRECURSOR_FLOOR, settings.model, settings),
         || {
             let (points, unit) = fragments::points(&anchors, &run.ms2, notes);
-            let floor = if unit == Unit::Da { ION_TRAP_FLOOR } else { FRAGMENT_FLOOR };
+            let floor = if unit == Unit::Da {
+                ION_TRAP_FLOOR
+            } else {
+                FRAGMENT_FLOOR
+            };
             choice::fit(&points, floor, settings.fragment_model, settings)
         },
     );
     notes.measure("precursor_errors", precursor_errors);
     notes.measure("fragment_errors", fragment_errors);
-    Calibration { reference: "psms".into(), precursor, fragment, ..Calibration::default() }
+    Calibration {
+        reference: "psms".into(),
+        precursor,
+        fragment,
+        ..Calibration::default()
+    }
 }
 
-fn from_known_masses(run: &Run, known: &[KnownMass], settings: &Settings, notes: &mut Notes) -> Calibration {
+fn from_known_masses(
+    run: &Run,
+    known: &[KnownMass],
+    settings: &Settings,
+    notes: &mut Notes,
+) -> Calibration {
     let mut fit = |polarity: Option<Polarity>, label: &str| {
-        let scans: Vec<_> = run.ms1.iter().filter(|scan| polarity.is_none() || scan.polarity == polarity).collect();
+        let scans: Vec<_> = run
+            .ms1
+            .iter()
+            .filter(|scan| polarity.is_none() || scan.polarity == polarity)
+            .collect();
         let (points, found) = known::points(known, &scans, settings);
         let (fit, errors) = choice::fit(&points, PRECURSOR_FLOOR, settings.model, settings);
         notes.count(&format!("{label}known_masses_found"), found);
@@ -123,11 +162,19 @@ fn from_known_masses(run: &Run, known: &[KnownMass], settings: &Settings, notes:
     };
     let has = |polarity| run.ms1.iter().any(|scan| scan.polarity == Some(polarity));
     let (precursor, negative_precursor) = if has(Polarity::Positive) && has(Polarity::Negative) {
-        (fit(Some(Polarity::Positive), ""), Some(fit(Some(Polarity::Negative), "negative_")))
+        (
+            fit(Some(Polarity::Positive), ""),
+            Some(fit(Some(Polarity::Negative), "negative_")),
+        )
     } else {
         (fit(None, ""), None)
     };
-    Calibration { reference: "masses".into(), precursor, negative_precursor, ..Calibration::default() }
+    Calibration {
+        reference: "masses".into(),
+        precursor,
+        negative_precursor,
+        ..Calibration::default()
+    }
 }
 
 fn from_database(
@@ -138,8 +185,14 @@ fn from_database(
     notes: &mut Notes,
 ) -> Calibration {
     let fragment = database::fit_fragments(masses, &run.ms2, settings, notes);
-    let precursor = database::fit_precursors(masses, features, &run.ms2, &fragment, settings, notes);
-    Calibration { reference: "database".into(), precursor, fragment, ..Calibration::default() }
+    let precursor =
+        database::fit_precursors(masses, features, &run.ms2, &fragment, settings, notes);
+    Calibration {
+        reference: "database".into(),
+        precursor,
+        fragment,
+        ..Calibration::default()
+    }
 }
 
 fn fingerprint(run: &Run) -> Option<String> {
@@ -153,7 +206,10 @@ fn fingerprint(run: &Run) -> Option<String> {
 pub fn check_uncalibrated(features: &[Feature]) -> Result<()> {
     if features.iter().any(|feature| feature.mz_raw.is_some()) {
         let cure = "Give the table that feature-finder wrote.";
-        return Err(Error::malformed("the features are calibrated already: they have an `mz_raw`", cure));
+        return Err(Error::malformed(
+            "the features are calibrated already: they have an `mz_raw`",
+            cure,
+        ));
     }
     Ok(())
 }
@@ -163,7 +219,10 @@ impl Calibration {
     pub fn check_applies(&self, run_name: &str, run: &Run) -> Result<()> {
         if run.calibrated && !self.already_calibrated {
             let cure = "Leave the calibration out, or give the run that it was fitted to.";
-            return Err(Error::malformed("the run is calibrated already, and would be corrected twice", cure));
+            return Err(Error::malformed(
+                "the run is calibrated already, and would be corrected twice",
+                cure,
+            ));
         }
         check_run(&self.run, run_name)?;
         match (&self.fingerprint, fingerprint(run)) {
@@ -188,8 +247,15 @@ impl Calibration {
     /// Corrects a feature's m/z and mass, keeping the old m/z in `mz_raw`.
     pub fn correct_feature(&self, feature: &mut Feature) {
         let raw = feature.mz;
-        feature.mz = self.precursor_of(feature.polarity, raw, Some(feature.rt_apex), feature.mobility);
-        feature.mass = feature.mass.map(|mass| mass + (feature.mz - raw) * f64::from(feature.charge.unwrap_or(1)));
+        feature.mz = self.precursor_of(
+            feature.polarity,
+            raw,
+            Some(feature.rt_apex),
+            feature.mobility,
+        );
+        feature.mass = feature
+            .mass
+            .map(|mass| mass + (feature.mz - raw) * f64::from(feature.charge.unwrap_or(1)));
         feature.mz_raw = Some(raw);
     }
 
@@ -198,10 +264,18 @@ impl Calibration {
         notes.measure("fragment_model", self.fragment.model);
         notes.measure("precursor_sd_ppm_before", self.precursor.sd_before);
         notes.measure("precursor_sd_ppm_after", self.precursor.sd_after);
-        let negative = self.negative_precursor.iter().map(|fit| ("negative precursors", fit));
-        for (ions, fit) in [("precursors", &self.precursor)].into_iter().chain(negative) {
+        let negative = self
+            .negative_precursor
+            .iter()
+            .map(|fit| ("negative precursors", fit));
+        for (ions, fit) in [("precursors", &self.precursor)]
+            .into_iter()
+            .chain(negative)
+        {
             if fit.trials.is_empty() {
-                notes.warn(format!("too few {ions} could be tied to a true mass, so they are left as they are"));
+                notes.warn(format!(
+                    "too few {ions} could be tied to a true mass, so they are left as they are"
+                ));
             } else {
                 notes.info(format!("{ions}: {fit}"));
             }
@@ -217,9 +291,20 @@ impl Correction for Calibration {
         self.precursor.correct(Place::new(mz, rt, mobility))
     }
 
-    fn precursor_of(&self, polarity: Option<Polarity>, mz: f64, rt: Option<f64>, mobility: Option<f32>) -> f64 {
-        let negative = self.negative_precursor.as_ref().filter(|_| polarity == Some(Polarity::Negative));
-        negative.unwrap_or(&self.precursor).correct(Place::new(mz, rt, mobility))
+    fn precursor_of(
+        &self,
+        polarity: Option<Polarity>,
+        mz: f64,
+        rt: Option<f64>,
+        mobility: Option<f32>,
+    ) -> f64 {
+        let negative = self
+            .negative_precursor
+            .as_ref()
+            .filter(|_| polarity == Some(Polarity::Negative));
+        negative
+            .unwrap_or(&self.precursor)
+            .correct(Place::new(mz, rt, mobility))
     }
 
     fn fragment(&self, mz: f64, rt: Option<f64>) -> f64 {

@@ -65,8 +65,10 @@ impl Entry {
             name: P::NAME,
             command: || {
                 let command = Common::augment_args(P::augment_args(Command::new(P::NAME)));
-                let command =
-                    command.about(P::ABOUT).long_about(None).after_help(format!("Example:\n  {}", P::EXAMPLE));
+                let command = command
+                    .about(P::ABOUT)
+                    .long_about(None)
+                    .after_help(format!("Example:\n  {}", P::EXAMPLE));
                 command
                     .version(env!("CARGO_PKG_VERSION"))
                     .arg_required_else_help(true)
@@ -74,9 +76,18 @@ impl Entry {
                     .max_term_width(110)
             },
             perform: |matches, cache| {
-                perform(&parsed::<P>(matches)?, parsed::<Common>(matches)?.summary.as_deref(), cache)
+                perform(
+                    &parsed::<P>(matches)?,
+                    parsed::<Common>(matches)?.summary.as_deref(),
+                    cache,
+                )
             },
-            files: |matches| job::files(&parsed::<P>(matches)?, parsed::<Common>(matches)?.summary.as_deref()),
+            files: |matches| {
+                job::files(
+                    &parsed::<P>(matches)?,
+                    parsed::<Common>(matches)?.summary.as_deref(),
+                )
+            },
         }
     }
 }
@@ -119,13 +130,15 @@ pub fn main() -> ExitCode {
 }
 
 fn conclude(entry: Entry, matches: ArgMatches) -> ExitCode {
-    let result = parsed(&matches).and_then(|common| set_up(&common)).and_then(|()| {
-        let mut cache = Cache::default();
-        let result = (entry.perform)(&matches, &mut cache);
-        // The process is about to end, which frees a run's spectra faster than dropping them would.
-        std::mem::forget(cache);
-        result
-    });
+    let result = parsed(&matches)
+        .and_then(|common| set_up(&common))
+        .and_then(|()| {
+            let mut cache = Cache::default();
+            let result = (entry.perform)(&matches, &mut cache);
+            // The process is about to end, which frees a run's spectra faster than dropping them would.
+            std::mem::forget(cache);
+            result
+        });
     result.map_or_else(
         |error| {
             // Nothing more can be done if standard error is gone too.
@@ -158,8 +171,14 @@ fn set_up(common: &Common) -> Result<()> {
     // The standard library heeds both the affinity mask and the cgroup's quota.
     let granted = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = common.threads.map_or_else(granted, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .use_current_thread()
+        .build_global();
     pool.map_err(|error| {
-        Error::usage(format!("cannot start {threads} threads: {error}"), "Ask for fewer with --threads.")
+        Error::usage(
+            format!("cannot start {threads} threads: {error}"),
+            "Ask for fewer with --threads.",
+        )
     })
 }

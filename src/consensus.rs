@@ -42,11 +42,20 @@ pub fn build<'a>(
 ) -> Result<Study<'a>> {
     let mut tally = Tally::default();
     let linked = match settings.method {
-        Method::RtAware => align_and_link(&mut runs, identities, settings, store, &mut tally, notes)?,
+        Method::RtAware => {
+            align_and_link(&mut runs, identities, settings, store, &mut tally, notes)?
+        }
         Method::MzOnly => bin_by_mz(&runs, settings, store, notes)?,
     };
     let transfers = tally.q_values(settings.transfer_fdr as f32, notes);
-    Ok(Study { runs: runs.names(), linked, transfers, identities, settings, store })
+    Ok(Study {
+        runs: runs.names(),
+        linked,
+        transfers,
+        identities,
+        settings,
+        store,
+    })
 }
 
 fn align_and_link(
@@ -58,7 +67,11 @@ fn align_and_link(
     notes: &mut Notes,
 ) -> Result<Vec<Linked>> {
     let metric = align::align_runs(runs, settings, store, notes)?;
-    let grader = Grader { metric: &metric, identities, span: metric.rt_axis(runs.span()) };
+    let grader = Grader {
+        metric: &metric,
+        identities,
+        span: metric.rt_axis(runs.span()),
+    };
     Slabs::new(runs, store)?.group(|points, end| {
         let spots = metric.spots(points);
         let mut rows = link::link(points, &spots, &metric);
@@ -72,13 +85,21 @@ fn align_and_link(
     })
 }
 
-fn bin_by_mz(runs: &Runs, settings: &Settings, store: &Store, notes: &mut Notes) -> Result<Vec<Linked>> {
+fn bin_by_mz(
+    runs: &Runs,
+    settings: &Settings,
+    store: &Store,
+    notes: &mut Notes,
+) -> Result<Vec<Linked>> {
     let tolerance = settings.mz_tol.0.unwrap_or(GAP_TOLERANCE);
     notes.measure("mz_tol", tolerance);
     let highest = runs.highest_mz();
     Slabs::new(runs, store)?.group(|points, end| {
         let masses: Vec<f64> = points.iter().map(|point| point.mz).collect();
         let settled = gaps::settled(&masses, end, tolerance.at(highest));
-        gaps::split(&masses[..settled], tolerance).into_iter().map(|bin| bin.map(|i| i as u32).collect()).collect()
+        gaps::split(&masses[..settled], tolerance)
+            .into_iter()
+            .map(|bin| bin.map(|i| i as u32).collect())
+            .collect()
     })
 }

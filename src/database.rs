@@ -49,9 +49,24 @@ fn room(budget: usize) -> usize {
 }
 
 impl Database {
-    pub fn digest(proteins: Vec<Protein>, rules: Rules, budget: usize, notes: &mut Notes) -> Result<Self> {
-        let (proteome, forms) = (Proteome::new(proteins, rules.decoy_prefix.as_deref(), notes)?, Forms::new(&rules)?);
-        let mut database = Self { rules, proteome, forms, size: 0.0, source: Source::Proteins, room: room(budget) };
+    pub fn digest(
+        proteins: Vec<Protein>,
+        rules: Rules,
+        budget: usize,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let (proteome, forms) = (
+            Proteome::new(proteins, rules.decoy_prefix.as_deref(), notes)?,
+            Forms::new(&rules)?,
+        );
+        let mut database = Self {
+            rules,
+            proteome,
+            forms,
+            size: 0.0,
+            source: Source::Proteins,
+            room: room(budget),
+        };
         let (entries, size) = database.digester().estimate();
         if size > MAX_FORMS {
             return Err(too_large(&format!(
@@ -90,7 +105,9 @@ impl Database {
             Source::Proteins => {
                 let digester = self.digester();
                 let mut slabs = digester.slabs(&wanted, self.room).into_iter();
-                slabs.try_for_each(|slab| visit(&digester.entries(|mass| slab.contains(&mass) && wanted(mass))))
+                slabs.try_for_each(|slab| {
+                    visit(&digester.entries(|mass| slab.contains(&mass) && wanted(mass)))
+                })
             }
         }
     }
@@ -98,7 +115,10 @@ impl Database {
     /// Up to `count` target peptides with their fixed modifications, from all over the proteome.
     pub fn sample(&self, count: usize) -> Result<Vec<Peptide>> {
         let entries = self.digester().sample(count);
-        let plain: Vec<&Entry> = entries.iter().filter(|entry| entry.composition == 0 && !entry.is_decoy()).collect();
+        let plain: Vec<&Entry> = entries
+            .iter()
+            .filter(|entry| entry.composition == 0 && !entry.is_decoy())
+            .collect();
         Ok(crate::numeric::stats::thin(&plain, count)
             .map(|entry| self.peptide(entry.form(Placement::NONE, false)))
             .collect())
@@ -110,7 +130,14 @@ impl Database {
 
     pub fn report(&self, notes: &mut Notes) {
         notes.measure("digestion", &self.rules);
-        notes.measure("decoys", if self.proteome.has_decoys { "from the FASTA" } else { "generated" });
+        notes.measure(
+            "decoys",
+            if self.proteome.has_decoys {
+                "from the FASTA"
+            } else {
+                "generated"
+            },
+        );
         notes.count("proteins", self.proteome.accessions.len());
         notes.count("peptide_forms_estimated", self.size as usize);
     }

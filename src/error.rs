@@ -24,7 +24,11 @@ pub struct Error {
 
 impl Error {
     pub fn new(kind: Kind, problem: impl Display, cure: impl Display) -> Self {
-        Self { kind, problem: problem.to_string(), cure: cure.to_string() }
+        Self {
+            kind,
+            problem: problem.to_string(),
+            cure: cure.to_string(),
+        }
     }
 
     pub fn usage(problem: impl Display, cure: impl Display) -> Self {
@@ -40,9 +44,15 @@ impl Error {
         use io::ErrorKind::{InvalidData, InvalidInput, NotFound, UnexpectedEof};
         match error.kind() {
             UnexpectedEof => Self::malformed("the file ends too early", COPY_AGAIN),
-            InvalidData | InvalidInput => Self::malformed(error, "Copy, unpack or convert the file again."),
+            InvalidData | InvalidInput => {
+                Self::malformed(error, "Copy, unpack or convert the file again.")
+            }
             NotFound => Self::new(Kind::Unreadable, "no such file", "Check the path."),
-            _ => Self::new(Kind::Unreadable, error, "Check the path and its permissions."),
+            _ => Self::new(
+                Kind::Unreadable,
+                error,
+                "Check the path and its permissions.",
+            ),
         }
     }
 
@@ -67,7 +77,11 @@ impl Error {
             return errors.pop().map_or(Ok(()), Err);
         }
         let list: String = errors.iter().map(|error| format!("\n- {error}")).collect();
-        Err(Self::new(errors[0].kind, format!("{} problems:{list}", errors.len()), ""))
+        Err(Self::new(
+            errors[0].kind,
+            format!("{} problems:{list}", errors.len()),
+            "",
+        ))
     }
 }
 
@@ -94,8 +108,12 @@ pub fn excerpt(text: &str) -> String {
 /// "Did you mean ...?" for a misspelt word, or else the list of choices.
 pub fn suggestion<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
     let choices: Vec<&str> = choices.into_iter().collect();
-    let likeness = |choice: &str| strsim::jaro_winkler(&word.to_lowercase(), &choice.to_lowercase());
-    match choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+    let likeness =
+        |choice: &str| strsim::jaro_winkler(&word.to_lowercase(), &choice.to_lowercase());
+    match choices
+        .iter()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    {
         Some(best) if likeness(best) > 0.8 => format!("Did you mean `{best}`?"),
         _ => format!("The choices are: {}.", choices.join(", ")),
     }

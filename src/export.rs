@@ -47,15 +47,26 @@ pub fn design(sheet: &str, runs: &[Text], notes: &mut Notes) -> Result<Vec<Sampl
             rows if rows.len() == 1 => samples.extend(rows),
             rows => {
                 let problem = format!("run `{run}` has {} rows", rows.len());
-                problems.push(Error::malformed(problem, "Give each run of consensus.tsv one row."));
+                problems.push(Error::malformed(
+                    problem,
+                    "Give each run of consensus.tsv one row.",
+                ));
             }
         }
     }
     Error::all(problems)?;
-    notes.skip("samples that have no column in the consensus table", by_run.len());
-    let unassigned = samples.iter().filter(|sample| sample.condition.is_none()).count();
+    notes.skip(
+        "samples that have no column in the consensus table",
+        by_run.len(),
+    );
+    let unassigned = samples
+        .iter()
+        .filter(|sample| sample.condition.is_none())
+        .count();
     if unassigned > 0 {
-        notes.warn(format!("{unassigned} runs have no condition in samples.tsv, and are called `{NO_CONDITION}`"));
+        notes.warn(format!(
+            "{unassigned} runs have no condition in samples.tsv, and are called `{NO_CONDITION}`"
+        ));
     }
     Ok(samples)
 }

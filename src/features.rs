@@ -49,11 +49,20 @@ pub fn find(ms1: &[Spectrum], run: &Text, settings: &Settings, notes: &mut Notes
     notes.measure("ion_current", scans::ion_current(ms1));
     // Stable, so that ties keep the fixed order in which they were found.
     found.par_sort_by(|a, b| a.feature.mz.total_cmp(&b.feature.mz));
-    found.par_iter_mut().enumerate().for_each(|(index, Found { feature, isotopes, .. })| {
-        let feature_id = index as u32 + 1;
-        (feature.run, feature.feature_id) = (run.clone(), feature_id);
-        isotopes.iter_mut().for_each(|isotope| isotope.feature_id = feature_id);
-    });
+    found.par_iter_mut().enumerate().for_each(
+        |(
+            index,
+            Found {
+                feature, isotopes, ..
+            },
+        )| {
+            let feature_id = index as u32 + 1;
+            (feature.run, feature.feature_id) = (run.clone(), feature_id);
+            isotopes
+                .iter_mut()
+                .for_each(|isotope| isotope.feature_id = feature_id);
+        },
+    );
     notes.count("features", found.len());
     if found.is_empty() && !ms1.is_empty() {
         notes.warn("no features were found");

@@ -5,7 +5,11 @@ use std::ops::RangeInclusive;
 /// A number within bounds.
 pub fn within(bounds: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| {
-        let number = text.trim().parse().ok().filter(|number| bounds.contains(number));
+        let number = text
+            .trim()
+            .parse()
+            .ok()
+            .filter(|number| bounds.contains(number));
         number.ok_or_else(|| format!("give a number from {} to {}", bounds.start(), bounds.end()))
     }
 }
@@ -14,11 +18,18 @@ pub fn within(bounds: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, Strin
 pub fn memory(text: &str) -> Result<usize, String> {
     let text = text.trim().to_uppercase();
     let text = text.trim_end_matches('B').trim_end_matches('I');
-    let (number, power) = match "KMGT".char_indices().find(|(_, unit)| text.ends_with(*unit)) {
+    let (number, power) = match "KMGT"
+        .char_indices()
+        .find(|(_, unit)| text.ends_with(*unit))
+    {
         Some((index, _)) => (&text[..text.len() - 1], index as i32 + 1),
         None => (text, 0),
     };
-    let bytes = number.trim().parse::<f64>().ok().map(|number| number * 1024f64.powi(power));
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .map(|number| number * 1024f64.powi(power));
     bytes
         .filter(|&bytes| bytes >= 1048576.0)
         .map(|bytes| bytes as usize)

@@ -60,22 +60,45 @@ pub fn map(
 ) -> Vec<Precursor> {
     let index = Index::new(features, ms2, settings.rt_range);
     let rows_of = |run: &mut Text, spectrum: &Spectrum| {
-        let Some(selection) = spectrum.selection else { return Vec::new() };
+        let Some(selection) = spectrum.selection else {
+            return Vec::new();
+        };
         let window = match (settings.mz_range, selection.window) {
             (None, Some(window)) => window,
-            (half, _) => (selection.mz - half.unwrap_or(1.0), selection.mz + half.unwrap_or(1.0)),
+            (half, _) => (
+                selection.mz - half.unwrap_or(1.0),
+                selection.mz + half.unwrap_or(1.0),
+            ),
         };
-        let near = index.near(spectrum, window.0.min(selection.mz) - MAX_SPAN, window.1.max(selection.mz) + 0.1);
-        let candidates = near.filter_map(|feature| candidate(feature, spectrum, selection, window, settings)).collect();
+        let near = index.near(
+            spectrum,
+            window.0.min(selection.mz) - MAX_SPAN,
+            window.1.max(selection.mz) + 0.1,
+        );
+        let candidates = near
+            .filter_map(|feature| candidate(feature, spectrum, selection, window, settings))
+            .collect();
         rows(spectrum, selection, candidates, run, settings)
     };
     // Each task has its own copy of the name, or all would contend for its count.
-    let precursors = parallel::gather(ms2.par_iter().map_init(|| Text::from(&**run), rows_of).flatten_iter());
+    let precursors = parallel::gather(
+        ms2.par_iter()
+            .map_init(|| Text::from(&**run), rows_of)
+            .flatten_iter(),
+    );
 
     let spectra = precursors.chunk_by(|a, b| a.spectrum_id == b.spectrum_id);
-    let mapped = spectra.filter(|rows| rows.iter().any(|row| row.feature_id.is_some())).count();
+    let mapped = spectra
+        .filter(|rows| rows.iter().any(|row| row.feature_id.is_some()))
+        .count();
     notes.count("spectra_with_feature", mapped);
-    notes.count("isotope_corrections", precursors.iter().filter(|row| row.picked_isotope > Some(0)).count());
+    notes.count(
+        "isotope_corrections",
+        precursors
+            .iter()
+            .filter(|row| row.picked_isotope > Some(0))
+            .count(),
+    );
     notes.count("precursors", precursors.len());
     if (mapped as f64) < FEW_MAPPED * ms2.len() as f64 {
         notes.warn(format!("only {mapped} of {} MS2 spectra have a feature; check that the features are this run's, with times in minutes", ms2.len()));
@@ -98,16 +121,28 @@ struct Index<'a> {
 impl<'a> Index<'a> {
     fn new(features: &'a [Feature], ms2: &[Spectrum], margin: f64) -> Self {
         const STRETCHES: usize = 128;
-        let (start, end) =
-            ms2.iter().filter_map(|s| s.rt).fold((f64::INFINITY, 0f64), |(low, high), rt| (low.min(rt), high.max(rt)));
-        let mut index =
-            Self { start, step: ((end - start) / STRETCHES as f64).max(1e-3), stretches: vec![Vec::new(); STRETCHES] };
+        let (start, end) = ms2
+            .iter()
+            .filter_map(|s| s.rt)
+            .fold((f64::INFINITY, 0f64), |(low, high), rt| {
+                (low.min(rt), high.max(rt))
+            });
+        let mut index = Self {
+            start,
+            step: ((end - start) / STRETCHES as f64).max(1e-3),
+            stretches: vec![Vec::new(); STRETCHES],
+        };
         for feature in features {
-            for stretch in index.stretch(feature.rt_start - margin)..=index.stretch(feature.rt_end + margin) {
+            for stretch in
+                index.stretch(feature.rt_start - margin)..=index.stretch(feature.rt_end + margin)
+            {
                 index.stretches[stretch].push((raw_mz(feature), feature));
             }
         }
-        index.stretches.par_iter_mut().for_each(|stretch| stretch.sort_by(|a, b| a.0.total_cmp(&b.0)));
+        index
+            .stretches
+            .par_iter_mut()
+            .for_each(|stretch| stretch.sort_by(|a, b| a.0.total_cmp(&b.0)));
         index
     }
 
@@ -116,7 +151,9 @@ impl<'a> Index<'a> {
     }
 
     fn near(&self, spectrum: &Spectrum, low: f64, high: f64) -> impl Iterator<Item = &'a Feature> {
-        let stretch = spectrum.rt.map_or(&[][..], |rt| &self.stretches[self.stretch(rt)]);
+        let stretch = spectrum
+            .rt
+            .map_or(&[][..], |rt| &self.stretches[self.stretch(rt)]);
         stretch[stretch.partition_point(|entry| entry.0 < low)..]
             .iter()
             .take_while(move |entry| entry.0 <= high)
@@ -132,9 +169,16 @@ fn candidate<'a>(
     settings: &Settings,
 ) -> Option<Candidate<'a>> {
     let rt = spectrum.rt?;
-    let fits = (feature.rt_start - settings.rt_range..=feature.rt_end + settings.rt_range).contains(&rt)
-        && feature.polarity.zip(spectrum.polarity).is_none_or(|(a, b)| a == b)
-        && feature.faims_cv.zip(spectrum.faims_cv).is_none_or(|(a, b)| (a - b).abs() < 0.01)
+    let fits = (feature.rt_start - settings.rt_range..=feature.rt_end + settings.rt_range)
+        .contains(&rt)
+        && feature
+            .polarity
+            .zip(spectrum.polarity)
+            .is_none_or(|(a, b)| a == b)
+        && feature
+            .faims_cv
+            .zip(spectrum.faims_cv)
+            .is_none_or(|(a, b)| (a - b).abs() < 0.01)
         && feature
             .mobility
             .zip(spectrum.mobility)
@@ -143,22 +187,34 @@ fn candidate<'a>(
         return None;
     }
     let (mz, charge) = (raw_mz(feature), f64::from(feature.charge.unwrap_or(1)));
-    let isotopes = if feature.charge.is_some() { feature.n_isotopes.unwrap_or(3).max(2) } else { 1 };
+    let isotopes = if feature.charge.is_some() {
+        feature.n_isotopes.unwrap_or(3).max(2)
+    } else {
+        1
+    };
     let (mut share, mut picked_isotope) = (0.0, None);
     for (isotope, expected) in (0..isotopes).zip(averagine(mz * charge)) {
         let place = mz + f64::from(isotope) * PEPTIDE_STEP / charge;
-        let picked = (place - selection.mz).abs() <= settings.mz_tol.0.unwrap_or(PICK_TOLERANCE).at(place);
+        let picked =
+            (place - selection.mz).abs() <= settings.mz_tol.0.unwrap_or(PICK_TOLERANCE).at(place);
         picked_isotope = picked_isotope.or(picked.then_some(isotope));
         if picked || (window.0..=window.1).contains(&place) {
             share += expected;
         }
     }
-    (share > 0.0).then(|| Candidate { feature, intensity: share * height_at(feature, rt), picked_isotope })
+    (share > 0.0).then(|| Candidate {
+        feature,
+        intensity: share * height_at(feature, rt),
+        picked_isotope,
+    })
 }
 
 /// The feature's summed isotopes at a time, taking its peak as a bell with wide tails.
 fn height_at(feature: &Feature, rt: f64) -> f32 {
-    let width = feature.fwhm.unwrap_or(((feature.rt_end - feature.rt_start) / 2.0) as f32).max(0.01);
+    let width = feature
+        .fwhm
+        .unwrap_or(((feature.rt_end - feature.rt_start) / 2.0) as f32)
+        .max(0.01);
     let top = feature.intensity_apex.unwrap_or(feature.intensity / width);
     top / (1.0 + 1.66 * ((rt - feature.rt_apex) as f32 / width).powi(2)).powi(2)
 }
@@ -172,8 +228,15 @@ fn rows(
     settings: &Settings,
 ) -> Vec<Precursor> {
     candidates.sort_by(|a, b| b.intensity.total_cmp(&a.intensity));
-    let charge_fits = |c: &Candidate| c.feature.charge.zip(selection.charge).is_none_or(|(a, b)| a == b);
-    let pick = candidates.iter().position(|c| c.picked_isotope.is_some() && charge_fits(c));
+    let charge_fits = |c: &Candidate| {
+        c.feature
+            .charge
+            .zip(selection.charge)
+            .is_none_or(|(a, b)| a == b)
+    };
+    let pick = candidates
+        .iter()
+        .position(|c| c.picked_isotope.is_some() && charge_fits(c));
     let pick = pick.or_else(|| candidates.iter().position(|c| c.picked_isotope.is_some()));
     candidates[..pick.map_or(0, |pick| pick + 1)].rotate_right(usize::from(pick.is_some()));
 
@@ -192,7 +255,10 @@ fn rows(
     let total: f32 = candidates.iter().map(|candidate| candidate.intensity).sum();
     let row = |candidate: &Candidate| Precursor {
         mz: raw_mz(candidate.feature),
-        charge: candidate.feature.charge.or(candidate.picked_isotope.and(selection.charge)),
+        charge: candidate
+            .feature
+            .charge
+            .or(candidate.picked_isotope.and(selection.charge)),
         feature_id: Some(candidate.feature.feature_id),
         picked_isotope: candidate.picked_isotope,
         mobility: candidate.feature.mobility.or(spectrum.mobility),
@@ -205,7 +271,10 @@ fn rows(
     if !settings.drop_unmapped && (pick.is_none() || !charge_fits(&candidates[0])) {
         rows.insert(usize::from(pick.is_some()), own);
     }
-    (1..=settings.max_candidates).zip(rows).map(|(rank, row)| Precursor { rank, ..row }).collect()
+    (1..=settings.max_candidates)
+        .zip(rows)
+        .map(|(rank, row)| Precursor { rank, ..row })
+        .collect()
 }
 
 #[cfg(test)]
@@ -232,7 +301,12 @@ mod tests {
     }
 
     fn mapped(mz: f64, features: &[Feature], flags: &str) -> Vec<(Option<u32>, f64, Option<u8>)> {
-        let selection = Some(Selection { mz, charge: None, window: Some((mz - 0.7, mz + 0.7)), series: Series::By });
+        let selection = Some(Selection {
+            mz,
+            charge: None,
+            window: Some((mz - 0.7, mz + 0.7)),
+            series: Series::By,
+        });
         let spectrum = Spectrum {
             rt: Some(10.1),
             polarity: Some(Polarity::Positive),
@@ -241,15 +315,34 @@ mod tests {
             selection,
             ..Spectrum::default()
         };
-        let rows = map(&[spectrum], features, &"run".into(), &settings(flags), &mut Notes::default());
-        assert!(rows.iter().zip(1..).all(|(row, rank)| row.rank == rank && row.instrument_mz == Some(mz)));
-        rows.into_iter().map(|row| (row.feature_id, row.mz, row.charge)).collect()
+        let rows = map(
+            &[spectrum],
+            features,
+            &"run".into(),
+            &settings(flags),
+            &mut Notes::default(),
+        );
+        assert!(
+            rows.iter()
+                .zip(1..)
+                .all(|(row, rank)| row.rank == rank && row.instrument_mz == Some(mz))
+        );
+        rows.into_iter()
+            .map(|row| (row.feature_id, row.mz, row.charge))
+            .collect()
     }
 
     #[test]
     fn a_wrong_isotope_and_a_missing_charge_are_corrected_and_the_pick_comes_first() {
-        let features = [feature(1, 800.9, 1e9), feature(2, 800.2, 1e3), feature(3, 802.5, 1e9)];
-        assert_eq!(mapped(801.203, &features, ""), [(Some(2), 800.2, Some(2)), (Some(1), 800.9, Some(2))]);
+        let features = [
+            feature(1, 800.9, 1e9),
+            feature(2, 800.2, 1e3),
+            feature(3, 802.5, 1e9),
+        ];
+        assert_eq!(
+            mapped(801.203, &features, ""),
+            [(Some(2), 800.2, Some(2)), (Some(1), 800.9, Some(2))]
+        );
         assert_eq!(mapped(801.203, &features, "--max-candidates 1").len(), 1);
     }
 
@@ -257,13 +350,28 @@ mod tests {
     fn features_of_another_time_stream_or_mobility_are_passed_over() {
         let base = feature(1, 800.0, 1e3);
         let others = [
-            Feature { rt_end: 9.95, ..base.clone() },
-            Feature { polarity: Some(Polarity::Negative), ..base.clone() },
-            Feature { faims_cv: Some(-65.0), ..base.clone() },
-            Feature { mobility: Some(1.1), ..base },
+            Feature {
+                rt_end: 9.95,
+                ..base.clone()
+            },
+            Feature {
+                polarity: Some(Polarity::Negative),
+                ..base.clone()
+            },
+            Feature {
+                faims_cv: Some(-65.0),
+                ..base.clone()
+            },
+            Feature {
+                mobility: Some(1.1),
+                ..base
+            },
         ];
         assert_eq!(mapped(800.0, &others, ""), [(None, 800.0, None)]);
         assert_eq!(mapped(800.0, &others, "--drop-unmapped"), []);
-        assert_eq!(mapped(800.0, &others[..1], "--rt-range 0.5"), [(Some(1), 800.0, Some(2))]);
+        assert_eq!(
+            mapped(800.0, &others[..1], "--rt-range 0.5"),
+            [(Some(1), 800.0, Some(2))]
+        );
     }
 }

@@ -65,13 +65,23 @@ impl Default for Finder {
 impl Finder {
     /// A finder that takes its settings from the data.
     pub fn new() -> Self {
-        Self(Settings { mode: Mode::Metabolite, ..crate::flags::defaults() })
+        Self(Settings {
+            mode: Mode::Metabolite,
+            ..crate::flags::defaults()
+        })
     }
 
     /// Adds a number to compute for every peak.
     #[must_use]
-    pub fn descriptor(mut self, name: &str, compute: impl Fn(&Peak) -> f64 + Send + Sync + 'static) -> Self {
-        self.0.metabolites.custom.push(Custom { name: name.into(), compute: Arc::new(compute) });
+    pub fn descriptor(
+        mut self,
+        name: &str,
+        compute: impl Fn(&Peak) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.0.metabolites.custom.push(Custom {
+            name: name.into(),
+            compute: Arc::new(compute),
+        });
         self
     }
 
@@ -79,7 +89,10 @@ impl Finder {
     /// `rt`, `width`, `snr`, `mz` or `symmetry`.
     #[must_use]
     pub fn filter(mut self, name: &str, range: RangeInclusive<f64>) -> Self {
-        self.0.metabolites.filter.push(Filter::new(name, *range.start(), *range.end()));
+        self.0
+            .metabolites
+            .filter
+            .push(Filter::new(name, *range.start(), *range.end()));
         self
     }
 
@@ -92,14 +105,28 @@ impl Finder {
             .iter()
             .try_for_each(|filter| filter.clone().checked(custom).map(drop))
             .map_err(Error)?;
-        let run = spectra::read(run.as_ref(), Want::Ms1).map_err(|error| Error(error.to_string()))?;
-        let metabolite = |Found { feature, custom: values, .. }| Metabolite {
+        let run =
+            spectra::read(run.as_ref(), Want::Ms1).map_err(|error| Error(error.to_string()))?;
+        let metabolite = |Found {
+                              feature,
+                              custom: values,
+                              ..
+                          }| Metabolite {
             mz: feature.mz,
             rt: feature.rt_apex,
             charge: feature.charge,
             intensity: feature.intensity.into(),
-            descriptors: custom.iter().map(|descriptor| descriptor.name.clone()).zip(values).collect(),
+            descriptors: custom
+                .iter()
+                .map(|descriptor| descriptor.name.clone())
+                .zip(values)
+                .collect(),
         };
-        Ok(features::find(&run.ms1, &"".into(), &self.0, &mut Notes::default()).into_iter().map(metabolite).collect())
+        Ok(
+            features::find(&run.ms1, &"".into(), &self.0, &mut Notes::default())
+                .into_iter()
+                .map(metabolite)
+                .collect(),
+        )
     }
 }

@@ -32,7 +32,8 @@ impl Notes {
         // By way of text, so that an f32 keeps its short form.
         let text = serde_json::to_string(&value).unwrap_or_default();
         log::debug!("{}{what} = {text:.200}", self.subject);
-        self.measured.insert(what.into(), serde_json::from_str(&text).unwrap_or_default());
+        self.measured
+            .insert(what.into(), serde_json::from_str(&text).unwrap_or_default());
     }
 
     pub fn skip(&mut self, reason: &str, count: usize) {

@@ -14,15 +14,22 @@ const PAGES_PER_TASK: usize = 256;
 pub fn with_capacity<T: Send>(capacity: usize) -> Vec<T> {
     let per_page = (PAGE_BYTES / size_of::<T>()).max(1);
     let mut items = Vec::with_capacity(capacity);
-    let touch =
-        |room: &mut [MaybeUninit<T>]| room.chunks_mut(per_page).for_each(|page| page[0] = MaybeUninit::zeroed());
-    items.spare_capacity_mut().par_chunks_mut(per_page * PAGES_PER_TASK).for_each(touch);
+    let touch = |room: &mut [MaybeUninit<T>]| {
+        room.chunks_mut(per_page)
+            .for_each(|page| page[0] = MaybeUninit::zeroed())
+    };
+    items
+        .spare_capacity_mut()
+        .par_chunks_mut(per_page * PAGES_PER_TASK)
+        .for_each(touch);
     items
 }
 
 pub fn concat<T: Send>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut items = with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|mut part| items.append(&mut part));
+    parts
+        .into_iter()
+        .for_each(|mut part| items.append(&mut part));
     items
 }
 
@@ -37,7 +44,15 @@ mod tests {
 
     #[test]
     fn gathered_items_keep_their_order() {
-        let gathered = gather((0..900_000u64).into_par_iter().filter(|number| number % 3 > 0));
-        assert!(gathered.into_iter().eq((0..900_000).filter(|number| number % 3 > 0)));
+        let gathered = gather(
+            (0..900_000u64)
+                .into_par_iter()
+                .filter(|number| number % 3 > 0),
+        );
+        assert!(
+            gathered
+                .into_iter()
+                .eq((0..900_000).filter(|number| number % 3 > 0))
+        );
     }
 }

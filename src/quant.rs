@@ -50,12 +50,27 @@ pub fn quantify(
 ) -> Vec<Wide<ProteinQuantity>> {
     let groups = Groups::new(proteins, &settings.assignment);
     let members = groups.assign(&rows, notes);
-    let logs = |wide: Wide<Consensus>| wide.cells.iter().map(|&(run, cell)| (run, f64::from(cell).ln())).collect();
+    let logs = |wide: Wide<Consensus>| {
+        wide.cells
+            .iter()
+            .map(|&(run, cell)| (run, f64::from(cell).ln()))
+            .collect()
+    };
     let mut profiles: Vec<Profile> = rows.into_par_iter().map(logs).collect();
     if !settings.no_normalise {
         let loadings = normalise::remove_loadings(&mut profiles, runs.len());
-        let loading = |(run, log): (_, f64)| Loading { run, factor: (-log).exp() as f32 };
-        notes.measure("normalisation", runs.iter().map(|run| &**run).zip(loadings).map(loading).collect::<Vec<_>>());
+        let loading = |(run, log): (_, f64)| Loading {
+            run,
+            factor: (-log).exp() as f32,
+        };
+        notes.measure(
+            "normalisation",
+            runs.iter()
+                .map(|run| &**run)
+                .zip(loadings)
+                .map(loading)
+                .collect::<Vec<_>>(),
+        );
     }
     let quantity = |(group, members): (&&ProteinGroup, Vec<usize>)| {
         let ions: Vec<&Profile> = members.iter().map(|&row| &profiles[row]).collect();
@@ -67,7 +82,15 @@ pub fn quantify(
         };
         (!cells.is_empty()).then_some(Wide { row, cells })
     };
-    let quantities: Vec<_> = groups.accepted.par_iter().zip(members).filter_map(quantity).collect();
-    notes.skip("accepted protein groups with too few ions of their own", groups.accepted.len() - quantities.len());
+    let quantities: Vec<_> = groups
+        .accepted
+        .par_iter()
+        .zip(members)
+        .filter_map(quantity)
+        .collect();
+    notes.skip(
+        "accepted protein groups with too few ions of their own",
+        groups.accepted.len() - quantities.len(),
+    );
     quantities
 }

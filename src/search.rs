@@ -70,13 +70,20 @@ impl Search<'_> {
         let mut psms = report::psms(self, &ions, &matches);
         confidence::assess(&mut psms, notes);
         notes.count("candidate_ions", ions.len());
-        Ok(Outcome { psms, matches, tolerances })
+        Ok(Outcome {
+            psms,
+            matches,
+            tolerances,
+        })
     }
 
     /// The best peptide for each ion that has one. Ions of one spectrum stand together.
     fn best_matches(&self, ions: &[Ion], tolerances: &Tolerances) -> Result<Vec<Match>> {
         let mut spectra: Vec<Prepared> = self.ms2.iter().map(|_| Prepared::default()).collect();
-        let needed = |index: usize| ions.binary_search_by_key(&index, |ion| ion.spectrum).is_ok();
+        let needed = |index: usize| {
+            ions.binary_search_by_key(&index, |ion| ion.spectrum)
+                .is_ok()
+        };
         spectra
             .par_iter_mut()
             .enumerate()
@@ -88,21 +95,32 @@ impl Search<'_> {
         let shortlists = sweep::shortlist(&queries, &spectra, tolerances.fragment, self)?;
         let mut lists = shortlists.into_iter();
         let by_spectrum = queries.chunk_by(|a, b| a.spectrum == b.spectrum);
-        let tasks: Vec<(_, Vec<_>)> = by_spectrum.map(|own| (own, lists.by_ref().take(own.len()).collect())).collect();
+        let tasks: Vec<(_, Vec<_>)> = by_spectrum
+            .map(|own| (own, lists.by_ref().take(own.len()).collect()))
+            .collect();
         let choose = |chooser: &mut Chooser, (queries, lists): (&[Query], Vec<_>)| {
             chooser.choose(&spectra[queries[0].spectrum], queries, &lists)
         };
         let tasks = tasks.into_par_iter().with_max_len(SPECTRA_PER_TASK);
-        Ok(parallel::gather(tasks.map_init(|| Chooser::new(self, tolerances), choose).flatten_iter()))
+        Ok(parallel::gather(
+            tasks
+                .map_init(|| Chooser::new(self, tolerances), choose)
+                .flatten_iter(),
+        ))
     }
 
     fn prepare(&self, index: usize, tolerances: &Tolerances) -> Prepared {
         let spectrum = &self.ms2[index];
         let correct = |mz| {
-            tolerances.centred(self.calibrated.map_or(mz, |calibrated| calibrated.correction.fragment(mz, spectrum.rt)))
+            tolerances.centred(self.calibrated.map_or(mz, |calibrated| {
+                calibrated.correction.fragment(mz, spectrum.rt)
+            }))
         };
         Prepared::new(
-            spectrum.peaks.iter().map(|(mz, intensity)| (correct(mz), intensity)),
+            spectrum
+                .peaks
+                .iter()
+                .map(|(mz, intensity)| (correct(mz), intensity)),
             tolerances.fragment,
             self.settings.max_peaks.into(),
         )

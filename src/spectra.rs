@@ -89,7 +89,10 @@ pub struct Run {
 
 /// What became of one spectrum of the file.
 enum Item {
-    Kept { spectrum: Spectrum, was_profile: bool },
+    Kept {
+        spectrum: Spectrum,
+        was_profile: bool,
+    },
     Skipped(&'static str),
     Unwanted,
 }
@@ -99,8 +102,14 @@ impl Item {
     fn judge(mut spectrum: Spectrum, points: usize) -> Self {
         match spectrum {
             _ if points == 0 => return Self::Skipped("spectra with no peaks"),
-            Spectrum { level: 1, rt: None, .. } => return Self::Skipped("MS1 spectra with no time"),
-            Spectrum { level: 2, selection: None, .. } => return Self::Skipped("MS2 spectra with no precursor m/z"),
+            Spectrum {
+                level: 1, rt: None, ..
+            } => return Self::Skipped("MS1 spectra with no time"),
+            Spectrum {
+                level: 2,
+                selection: None,
+                ..
+            } => return Self::Skipped("MS2 spectra with no precursor m/z"),
             _ => {}
         }
         let mut was_profile = false;
@@ -117,7 +126,10 @@ impl Item {
             spectrum.mobility = spectrum.mobility.or(mobility::mean(&spectrum.peaks));
             spectrum.peaks = mobility::collapse(&spectrum.peaks);
         }
-        Self::Kept { spectrum, was_profile }
+        Self::Kept {
+            spectrum,
+            was_profile,
+        }
     }
 }
 
@@ -125,12 +137,20 @@ impl Run {
     fn push(&mut self, item: Item) {
         self.seen += 1;
         match item {
-            Item::Kept { mut spectrum, was_profile } => {
+            Item::Kept {
+                mut spectrum,
+                was_profile,
+            } => {
                 if spectrum.scan == 0 {
                     spectrum.scan = scan_number(&spectrum.id).unwrap_or(self.seen as u32);
                 }
                 self.profiles += usize::from(was_profile);
-                if spectrum.level == 1 { &mut self.ms1 } else { &mut self.ms2 }.push(spectrum);
+                if spectrum.level == 1 {
+                    &mut self.ms1
+                } else {
+                    &mut self.ms2
+                }
+                .push(spectrum);
             }
             Item::Skipped(reason) => *self.skipped.entry(reason).or_default() += 1,
             Item::Unwanted => self.unwanted += 1,
@@ -145,20 +165,30 @@ impl Run {
     /// Notes what was read and skipped, for a step that wants these spectra.
     pub fn report(&self, want: Want, notes: &mut Notes) {
         if let Some(stated) = self.stated.filter(|&stated| stated != self.seen) {
-            notes.warn(format!("the file says that it has {stated} spectra, but it has {}", self.seen));
+            notes.warn(format!(
+                "the file says that it has {stated} spectra, but it has {}",
+                self.seen
+            ));
         }
         notes.count("spectra", self.seen);
-        for (level, spectra) in [(1, &self.ms1), (2, &self.ms2)].into_iter().filter(|entry| want.level(entry.0)) {
+        for (level, spectra) in [(1, &self.ms1), (2, &self.ms2)]
+            .into_iter()
+            .filter(|entry| want.level(entry.0))
+        {
             notes.count(&format!("ms{level}_spectra"), spectra.len());
         }
         notes.count("profile_spectra_centroided", self.profiles);
-        self.skipped.iter().for_each(|(reason, &count)| notes.skip(reason, count));
+        self.skipped
+            .iter()
+            .for_each(|(reason, &count)| notes.skip(reason, count));
         if (self.ms1.is_empty() || !want.level(1)) && (self.ms2.is_empty() || !want.level(2)) {
-            notes.warn(match (self.unwanted + self.ms1.len() + self.ms2.len(), want) {
-                (0, _) => "the run has no usable spectra",
-                (_, Want::Ms1) => "the run has no usable MS1 spectra",
-                _ => "the run has no usable MS2 spectra",
-            });
+            notes.warn(
+                match (self.unwanted + self.ms1.len() + self.ms2.len(), want) {
+                    (0, _) => "the run has no usable spectra",
+                    (_, Want::Ms1) => "the run has no usable MS1 spectra",
+                    _ => "the run has no usable MS2 spectra",
+                },
+            );
         }
     }
 }
@@ -180,7 +210,12 @@ pub fn run_name(path: &Path) -> String {
 }
 
 fn scan_number(id: &str) -> Option<u32> {
-    let number = |word: &str| word.strip_prefix("scan=").or(word.strip_prefix("scanId="))?.parse().ok();
+    let number = |word: &str| {
+        word.strip_prefix("scan=")
+            .or(word.strip_prefix("scanId="))?
+            .parse()
+            .ok()
+    };
     id.split([' ', '"']).find_map(number)
 }
 
@@ -190,14 +225,23 @@ mod tests {
 
     #[test]
     fn names_lose_their_endings_and_nothing_else() {
-        for (path, name) in [("x/a.b.mzML.gz", "a.b"), ("a.MZML", "a"), ("a.d/", "a"), ("a.mgf", "a"), ("a.x", "a.x")] {
+        for (path, name) in [
+            ("x/a.b.mzML.gz", "a.b"),
+            ("a.MZML", "a"),
+            ("a.d/", "a"),
+            ("a.mgf", "a"),
+            ("a.x", "a.x"),
+        ] {
             assert_eq!(run_name(Path::new(path)), name);
         }
     }
 
     #[test]
     fn only_a_whole_word_gives_the_scan_number() {
-        assert_eq!(scan_number("controllerType=0 controllerNumber=1 scan=42"), Some(42));
+        assert_eq!(
+            scan_number("controllerType=0 controllerNumber=1 scan=42"),
+            Some(42)
+        );
         assert_eq!(scan_number("merged=0 frame=1 scanStart=1"), None);
     }
 }

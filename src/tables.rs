@@ -35,12 +35,21 @@ pub fn check_run(found: &str, expected: &str) -> Result<()> {
     if found.is_empty() || found == expected {
         return Ok(());
     }
-    let cure = format!("Give the file that was made from `{expected}`, or --run-name if the run was renamed.");
-    Err(Error::malformed(format!("it belongs to run `{found}`, not to `{expected}`"), cure))
+    let cure = format!(
+        "Give the file that was made from `{expected}`, or --run-name if the run was renamed."
+    );
+    Err(Error::malformed(
+        format!("it belongs to run `{found}`, not to `{expected}`"),
+        cure,
+    ))
 }
 
 /// A name as it will be after a trip through a table.
 pub fn tidy_name(name: &str) -> Text {
     let name = name.replace(|c: char| c.is_control(), " ");
-    if name.trim().is_empty() { "unnamed".into() } else { name.trim().into() }
+    if name.trim().is_empty() {
+        "unnamed".into()
+    } else {
+        name.trim().into()
+    }
 }

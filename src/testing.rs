@@ -36,8 +36,14 @@ pub fn altered(original: &[u8]) -> impl Iterator<Item = Vec<u8>> + use<> {
                 1 => drop(bytes.drain(span)),
                 2 => drop(bytes.splice(start..start, bytes[span].to_vec())),
                 3 | 4 => drop(bytes.splice(span, HOSTILE[random.below(HOSTILE.len())].to_vec())),
-                5 => bytes[span].iter_mut().take(1).for_each(|byte| *byte ^= 1 << random.below(8)),
-                _ => bytes[span].iter_mut().take(1).for_each(|byte| *byte = random.bits() as u8),
+                5 => bytes[span]
+                    .iter_mut()
+                    .take(1)
+                    .for_each(|byte| *byte ^= 1 << random.below(8)),
+                _ => bytes[span]
+                    .iter_mut()
+                    .take(1)
+                    .for_each(|byte| *byte = random.bits() as u8),
             }
         }
         bytes
@@ -46,11 +52,17 @@ pub fn altered(original: &[u8]) -> impl Iterator<Item = Vec<u8>> + use<> {
 
 /// A file of the public test data, for tests marked `#[ignore]`.
 pub fn real_data(name: &str) -> PathBuf {
-    PathBuf::from(std::env::var_os("MZSTEPS_TEST_DATA").expect("MZSTEPS_TEST_DATA is set")).join(name)
+    PathBuf::from(std::env::var_os("MZSTEPS_TEST_DATA").expect("MZSTEPS_TEST_DATA is set"))
+        .join(name)
 }
 
 /// The settings that these flags give.
 pub fn settings<T: clap::Args>(flags: &str) -> T {
     let command = T::augment_args(clap::Command::new("test").no_binary_name(true));
-    T::from_arg_matches(&command.try_get_matches_from(flags.split_whitespace()).unwrap()).unwrap()
+    T::from_arg_matches(
+        &command
+            .try_get_matches_from(flags.split_whitespace())
+            .unwrap(),
+    )
+    .unwrap()
 }

@@ -24,7 +24,9 @@ const MIN_POINTS: [usize; 4] = [0, MIN_GROUPS, 20, 50];
 const PLOTTED_POINTS: usize = 2000;
 
 /// From the simplest to the most flexible.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize, clap::ValueEnum,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Model {
     #[default]
@@ -39,7 +41,12 @@ impl Model {
     pub const ALL: [Self; 4] = [Self::None, Self::Offset, Self::Trend, Self::Neighbours];
 
     pub fn name(self) -> &'static str {
-        ["no change", "constant offset", "smooth trend", "nearest neighbours"][self as usize]
+        [
+            "no change",
+            "constant offset",
+            "smooth trend",
+            "nearest neighbours",
+        ][self as usize]
     }
 }
 
@@ -82,7 +89,12 @@ impl Fit {
     /// The error that is taken out at each time; one point if it does not change with time.
     pub fn course(&self) -> Vec<(f64, f64)> {
         let offset = f64::from(self.surface.offset);
-        match self.surface.terms.first().filter(|term| term.axes[0].dimension == Dimension::Rt) {
+        match self
+            .surface
+            .terms
+            .first()
+            .filter(|term| term.axes[0].dimension == Dimension::Rt)
+        {
             Some(Grid { axes, values }) if axes.len() == 1 => values
                 .iter()
                 .enumerate()
@@ -108,20 +120,44 @@ impl Display for Fit {
             write!(f, "; median error {median:.digits$} {unit}")?;
         }
         match self.sd_before.zip(self.sd_after) {
-            Some((before, after)) => write!(f, "; spread {before:.digits$} before, {after:.digits$} after"),
+            Some((before, after)) => write!(
+                f,
+                "; spread {before:.digits$} before, {after:.digits$} after"
+            ),
             None => Ok(()),
         }
     }
 }
 
 /// `floor` is the least tolerance to suggest, and gives the points' unit.
-pub(super) fn fit(points: &[Point], floor: Tolerance, wanted: Option<Model>, settings: &Settings) -> (Fit, Errors) {
-    let unit = if matches!(floor, Tolerance::Da(_)) { Unit::Da } else { Unit::Ppm };
+pub(super) fn fit(
+    points: &[Point],
+    floor: Tolerance,
+    wanted: Option<Model>,
+    settings: &Settings,
+) -> (Fit, Errors) {
+    let unit = if matches!(floor, Tolerance::Da(_)) {
+        Unit::Da
+    } else {
+        Unit::Ppm
+    };
     let (groups, group_count) = number_groups(points);
     if group_count < MIN_GROUPS {
-        return (Fit { unit, points: points.len(), ..Fit::default() }, Errors { unit, ..Errors::default() });
+        return (
+            Fit {
+                unit,
+                points: points.len(),
+                ..Fit::default()
+            },
+            Errors {
+                unit,
+                ..Errors::default()
+            },
+        );
     }
-    let allowed = |model: &&Model| points.len() >= MIN_POINTS[**model as usize] && wanted.is_none_or(|w| **model <= w);
+    let allowed = |model: &&Model| {
+        points.len() >= MIN_POINTS[**model as usize] && wanted.is_none_or(|w| **model <= w)
+    };
     let models = &Model::ALL[..Model::ALL.iter().filter(allowed).count()];
     let (residuals, mut whole) = rayon::join(
         || held_out_residuals(points, &groups, models, settings),
@@ -130,24 +166,53 @@ pub(super) fn fit(points: &[Point], floor: Tolerance, wanted: Option<Model>, set
 
     let spread = |model: Model| {
         // A constant moves the errors and cannot widen them; only its differences between folds would.
-        let judged = if model == Model::Offset { Model::None } else { model };
+        let judged = if model == Model::Offset {
+            Model::None
+        } else {
+            model
+        };
         Spread::of(residuals[judged as usize].iter().copied()).map_or(0.0, |spread| spread.sd)
     };
-    let scale = models.iter().map(|&model| spread(model)).fold(f64::INFINITY, f64::min).max(SMALLEST_SD);
-    let losses: Vec<Vec<f64>> = residuals.iter().map(|own| group_losses(own, &groups, group_count, scale)).collect();
+    let scale = models
+        .iter()
+        .map(|&model| spread(model))
+        .fold(f64::INFINITY, f64::min)
+        .max(SMALLEST_SD);
+    let losses: Vec<Vec<f64>> = residuals
+        .iter()
+        .map(|own| group_losses(own, &groups, group_count, scale))
+        .collect();
     let loss = |model: Model| losses[model as usize].iter().sum::<f64>() / points.len() as f64;
-    let size = |model: Model| median(residuals[model as usize].iter().map(|residual| residual.abs()));
+    let size = |model: Model| {
+        median(
+            residuals[model as usize]
+                .iter()
+                .map(|residual| residual.abs()),
+        )
+    };
     let does_no_harm = |model: &Model| {
         let none = Model::None;
         loss(*model) <= loss(none) && size(*model) <= size(none) && spread(*model) <= spread(none)
     };
     let better = |best: Model, next: Model| {
-        if wanted.is_some() || clearly_lower(&losses[next as usize], &losses[best as usize]) { next } else { best }
+        if wanted.is_some() || clearly_lower(&losses[next as usize], &losses[best as usize]) {
+            next
+        } else {
+            best
+        }
     };
-    let model = models.iter().copied().filter(does_no_harm).fold(Model::None, better);
+    let model = models
+        .iter()
+        .copied()
+        .filter(does_no_harm)
+        .fold(Model::None, better);
 
     let (before, after) = (&residuals[0], &residuals[model as usize]);
-    let trial = |&model: &Model| Trial { model, loss: rounded(loss(model)), sd: Some(rounded(spread(model))) };
+    let trial = |&model: &Model| Trial {
+        model,
+        loss: rounded(loss(model)),
+        sd: Some(rounded(spread(model))),
+    };
     let fit = Fit {
         model,
         unit,
@@ -156,14 +221,19 @@ pub(super) fn fit(points: &[Point], floor: Tolerance, wanted: Option<Model>, set
         median_after: median(after.iter().copied()).map(rounded),
         sd_before: Some(rounded(spread(Model::None))),
         sd_after: Some(rounded(spread(model))),
-        tolerance: (group_count >= MIN_FOR_SPREAD).then(|| tolerance(points, after, floor, settings.tolerance_sd)),
+        tolerance: (group_count >= MIN_FOR_SPREAD)
+            .then(|| tolerance(points, after, floor, settings.tolerance_sd)),
         trials: models.iter().map(trial).collect(),
         surface: whole.swap_remove(model as usize),
     };
     let errors = Errors {
         unit,
-        rt: thin(points, PLOTTED_POINTS).map(|point| point.place.rt.map(rounded)).collect(),
-        mz: thin(points, PLOTTED_POINTS).map(|point| point.place.mz as f32).collect(),
+        rt: thin(points, PLOTTED_POINTS)
+            .map(|point| point.place.rt.map(rounded))
+            .collect(),
+        mz: thin(points, PLOTTED_POINTS)
+            .map(|point| point.place.mz as f32)
+            .collect(),
         before: thin(before, PLOTTED_POINTS).copied().map(rounded).collect(),
         after: thin(after, PLOTTED_POINTS).copied().map(rounded).collect(),
     };
@@ -175,17 +245,28 @@ fn number_groups(points: &[Point]) -> (Vec<usize>, usize) {
     let mut keys: Vec<u64> = points.iter().map(|point| point.group).collect();
     keys.sort_unstable();
     keys.dedup();
-    (points.iter().map(|point| keys.partition_point(|&key| key < point.group)).collect(), keys.len())
+    (
+        points
+            .iter()
+            .map(|point| keys.partition_point(|&key| key < point.group))
+            .collect(),
+        keys.len(),
+    )
 }
 
 /// The surface of every model up to `last`. Each builds on the one before.
 fn surfaces(points: &[Point], last: Model, settings: &Settings) -> Vec<Surface> {
     let errors: Vec<f64> = points.iter().map(|point| point.error).collect();
-    let offset = median(inliers(points, &errors, settings.outlier_sd).iter().map(|inlier| inlier.0.error));
+    let offset = median(
+        inliers(points, &errors, settings.outlier_sd)
+            .iter()
+            .map(|inlier| inlier.0.error),
+    );
     let mut surfaces = vec![Surface::default(), Surface::level(offset.unwrap_or(0.0))];
     if last >= Model::Trend {
         let (trend, kept) = trend::fit(points, settings.outlier_sd);
-        let refined = (last == Model::Neighbours).then(|| neighbours::refine(&trend, &kept, settings));
+        let refined =
+            (last == Model::Neighbours).then(|| neighbours::refine(&trend, &kept, settings));
         surfaces.extend([trend].into_iter().chain(refined));
     }
     surfaces.truncate(last as usize + 1);
@@ -193,15 +274,33 @@ fn surfaces(points: &[Point], last: Model, settings: &Settings) -> Vec<Surface> 
 }
 
 /// For each model, every point's error after a fit that did not see the point's group.
-fn held_out_residuals(points: &[Point], groups: &[usize], models: &[Model], settings: &Settings) -> Vec<Vec<f64>> {
-    let folds = if points.len() < LARGE_RUN { FOLDS_OF_SMALL_RUN } else { FOLDS_OF_LARGE_RUN };
+fn held_out_residuals(
+    points: &[Point],
+    groups: &[usize],
+    models: &[Model],
+    settings: &Settings,
+) -> Vec<Vec<f64>> {
+    let folds = if points.len() < LARGE_RUN {
+        FOLDS_OF_SMALL_RUN
+    } else {
+        FOLDS_OF_LARGE_RUN
+    };
     let without = |fold: usize| {
-        let rest: Vec<Point> = points.iter().zip(groups).filter(|p| p.1 % folds != fold).map(|p| *p.0).collect();
+        let rest: Vec<Point> = points
+            .iter()
+            .zip(groups)
+            .filter(|p| p.1 % folds != fold)
+            .map(|p| *p.0)
+            .collect();
         surfaces(&rest, models[models.len() - 1], settings)
     };
     let fitted: Vec<Vec<Surface>> = (0..folds).into_par_iter().map(without).collect();
     let residuals = |model: usize| {
-        points.par_iter().zip(groups).map(|(p, group)| p.error - fitted[group % folds][model].at(&p.place)).collect()
+        points
+            .par_iter()
+            .zip(groups)
+            .map(|(p, group)| p.error - fitted[group % folds][model].at(&p.place))
+            .collect()
     };
     (0..models.len()).map(residuals).collect()
 }
@@ -211,7 +310,10 @@ fn group_losses(residuals: &[f64], groups: &[usize], count: usize, sd: f64) -> V
     /// The width at which this loss is 95% as efficient as least squares on normal errors.
     const WIDTH: f64 = 2.385;
     let mut losses = vec![0.0; count];
-    residuals.iter().zip(groups).for_each(|(error, &group)| losses[group] += (error / (WIDTH * sd)).powi(2).ln_1p());
+    residuals
+        .iter()
+        .zip(groups)
+        .for_each(|(error, &group)| losses[group] += (error / (WIDTH * sd)).powi(2).ln_1p());
     losses
 }
 
@@ -225,9 +327,14 @@ fn clearly_lower(losses: &[f64], others: &[f64]) -> bool {
 fn tolerance(points: &[Point], residuals: &[f64], floor: Tolerance, sds: f64) -> Tolerance {
     /// An ion trap's window must not reach the next isotope.
     const WIDEST_DA: f64 = 0.6;
-    let [fine, rough] = spreads(points, residuals).map(|spread| spread.centre.abs() + sds * spread.sd);
+    let [fine, rough] =
+        spreads(points, residuals).map(|spread| spread.centre.abs() + sds * spread.sd);
     match floor {
-        Tolerance::Ppm(least) => Tolerance::rounded_ppm(fine.max(rough).clamp(least, Unit::Ppm.limit())),
-        Tolerance::Da(least) => Tolerance::Da((fine.max(rough).clamp(least, WIDEST_DA) * 100.0).round() / 100.0),
+        Tolerance::Ppm(least) => {
+            Tolerance::rounded_ppm(fine.max(rough).clamp(least, Unit::Ppm.limit()))
+        }
+        Tolerance::Da(least) => {
+            Tolerance::Da((fine.max(rough).clamp(least, WIDEST_DA) * 100.0).round() / 100.0)
+        }
     }
 }

@@ -35,20 +35,38 @@ impl Calibration {
 
     pub(super) fn parse(text: &str) -> Result<Self> {
         let malformed = |error: serde_json::Error| {
-            let cure = if error.is_eof() { COPY_AGAIN } else { FIT_AGAIN };
-            Error::malformed(format!("this is not a whole calibration: {:.200}", error.to_string()), cure)
+            let cure = if error.is_eof() {
+                COPY_AGAIN
+            } else {
+                FIT_AGAIN
+            };
+            Error::malformed(
+                format!(
+                    "this is not a whole calibration: {:.200}",
+                    error.to_string()
+                ),
+                cure,
+            )
         };
         let Versioned { format_version } = serde_json::from_str(text).map_err(malformed)?;
         if format_version != FORMAT_VERSION {
-            let problem = format!("it has format version {format_version}, and only {FORMAT_VERSION} is read");
+            let problem = format!(
+                "it has format version {format_version}, and only {FORMAT_VERSION} is read"
+            );
             return Err(Error::malformed(problem, FIT_AGAIN));
         }
         let calibration: Self = serde_json::from_str(text).map_err(malformed)?;
         if calibration.run.is_empty() {
             return Err(Error::malformed("it names no run", FIT_AGAIN));
         }
-        let negative = calibration.negative_precursor.iter().map(|fit| ("negative_precursor", fit));
-        let fits = [("precursor", &calibration.precursor), ("fragment", &calibration.fragment)];
+        let negative = calibration
+            .negative_precursor
+            .iter()
+            .map(|fit| ("negative_precursor", fit));
+        let fits = [
+            ("precursor", &calibration.precursor),
+            ("fragment", &calibration.fragment),
+        ];
         for (name, fit) in fits.into_iter().chain(negative) {
             if let Some(fault) = fit.surface.fault(fit.unit) {
                 return Err(Error::malformed(fault, FIT_AGAIN).at(name));

@@ -25,11 +25,22 @@ pub fn local_residuals(points: &[Point]) -> Vec<f64> {
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         let blocks = (order.len() / MIN_BLOCK).clamp(1, MAX_BLOCKS);
         let middle = |block: &[(f64, usize)]| {
-            Some((block[block.len() / 2].0, median(block.iter().map(|entry| residuals[entry.1]))?))
+            Some((
+                block[block.len() / 2].0,
+                median(block.iter().map(|entry| residuals[entry.1]))?,
+            ))
         };
-        let block = |number: usize| &order[number * order.len() / blocks..(number + 1) * order.len() / blocks];
-        let curve: Vec<_> = (0..blocks).map(block).filter(|block| !block.is_empty()).filter_map(middle).collect();
-        order.iter().for_each(|&(value, index)| residuals[index] -= interpolate(&curve, value));
+        let block = |number: usize| {
+            &order[number * order.len() / blocks..(number + 1) * order.len() / blocks]
+        };
+        let curve: Vec<_> = (0..blocks)
+            .map(block)
+            .filter(|block| !block.is_empty())
+            .filter_map(middle)
+            .collect();
+        order
+            .iter()
+            .for_each(|&(value, index)| residuals[index] -= interpolate(&curve, value));
     }
     residuals
 }
@@ -37,11 +48,24 @@ pub fn local_residuals(points: &[Point]) -> Vec<f64> {
 /// The spread of the averaged points and of the rough ones. A kind with too few has that of all.
 pub fn spreads(points: &[Point], residuals: &[f64]) -> [Spread; 2] {
     [false, true].map(|is_rough| {
-        let own = points.iter().zip(residuals).filter(|pair| pair.0.is_rough == is_rough).map(|pair| *pair.1);
-        let spread =
-            if own.clone().count() >= MIN_FOR_SPREAD { Spread::of(own) } else { Spread::of(residuals.iter().copied()) };
-        let Spread { centre, sd } = spread.unwrap_or(Spread { centre: 0.0, sd: 0.0 });
-        Spread { centre, sd: sd.max(SMALLEST_SD) }
+        let own = points
+            .iter()
+            .zip(residuals)
+            .filter(|pair| pair.0.is_rough == is_rough)
+            .map(|pair| *pair.1);
+        let spread = if own.clone().count() >= MIN_FOR_SPREAD {
+            Spread::of(own)
+        } else {
+            Spread::of(residuals.iter().copied())
+        };
+        let Spread { centre, sd } = spread.unwrap_or(Spread {
+            centre: 0.0,
+            sd: 0.0,
+        });
+        Spread {
+            centre,
+            sd: sd.max(SMALLEST_SD),
+        }
     })
 }
 

@@ -78,9 +78,19 @@ impl FromStr for Scale {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim().to_lowercase();
-        let number = |unit| text.strip_suffix(unit)?.trim().parse::<f64>().ok().filter(|n| (1e-6..=1e6).contains(n));
-        let relative = number("%").or(number("ppm").map(|ppm| ppm / 1e4)).map(Self::Percent);
-        relative.or(number("").map(Self::Absolute)).ok_or("give a positive number, bare or ending in % or ppm")
+        let number = |unit| {
+            text.strip_suffix(unit)?
+                .trim()
+                .parse::<f64>()
+                .ok()
+                .filter(|n| (1e-6..=1e6).contains(n))
+        };
+        let relative = number("%")
+            .or(number("ppm").map(|ppm| ppm / 1e4))
+            .map(Self::Percent);
+        relative
+            .or(number("").map(Self::Absolute))
+            .ok_or("give a positive number, bare or ending in % or ppm")
     }
 }
 

@@ -21,7 +21,11 @@ impl Unit {
     }
 
     pub fn error(self, observed: f64, expected: f64) -> f64 {
-        if self == Self::Ppm { mass::ppm(observed, expected) } else { observed - expected }
+        if self == Self::Ppm {
+            mass::ppm(observed, expected)
+        } else {
+            observed - expected
+        }
     }
 
     /// No instrument that is worth calibrating is further off.
@@ -51,7 +55,11 @@ pub struct Place {
 
 impl Place {
     pub fn new(mz: f64, rt: Option<f64>, mobility: Option<f32>) -> Self {
-        Self { mz, rt, mobility: mobility.filter(|&mobility| mobility > 0.0) }
+        Self {
+            mz,
+            rt,
+            mobility: mobility.filter(|&mobility| mobility > 0.0),
+        }
     }
 
     pub fn get(&self, dimension: Dimension) -> Option<f64> {
@@ -96,7 +104,10 @@ pub struct Grid {
 impl Grid {
     /// Rounds the values, so that the file is short.
     pub fn new(axes: Vec<Axis>, values: impl IntoIterator<Item = f64>) -> Self {
-        Self { axes, values: values.into_iter().map(rounded).collect() }
+        Self {
+            axes,
+            values: values.into_iter().map(rounded).collect(),
+        }
     }
 
     /// Grids are centred on zero, which therefore stands in where a coordinate is unknown.
@@ -129,23 +140,37 @@ pub struct Surface {
 
 impl Surface {
     pub fn level(offset: f64) -> Self {
-        Self { offset: rounded(offset), terms: Vec::new() }
+        Self {
+            offset: rounded(offset),
+            terms: Vec::new(),
+        }
     }
 
     pub fn at(&self, place: &Place) -> f64 {
-        self.terms.iter().fold(self.offset.into(), |sum, term| sum + term.at(place))
+        self.terms
+            .iter()
+            .fold(self.offset.into(), |sum, term| sum + term.at(place))
     }
 
     /// What makes a surface from a file unusable, if anything does.
     pub fn fault(&self, unit: Unit) -> Option<&'static str> {
-        let axis_is_sound = |axis: &Axis| axis.nodes >= 2 && axis.to > axis.from && (axis.to - axis.from).is_finite();
+        let axis_is_sound = |axis: &Axis| {
+            axis.nodes >= 2 && axis.to > axis.from && (axis.to - axis.from).is_finite()
+        };
         let is_sound = |grid: &Grid| {
-            let size = grid.axes.iter().try_fold(1usize, |size, axis| size.checked_mul(axis.nodes));
+            let size = grid
+                .axes
+                .iter()
+                .try_fold(1usize, |size, axis| size.checked_mul(axis.nodes));
             (1..=Dimension::ALL.len()).contains(&grid.axes.len())
                 && grid.axes.iter().all(axis_is_sound)
                 && size == Some(grid.values.len())
         };
-        let mut values = self.terms.iter().flat_map(|grid| &grid.values).chain([&self.offset]);
+        let mut values = self
+            .terms
+            .iter()
+            .flat_map(|grid| &grid.values)
+            .chain([&self.offset]);
         if self.terms.len() > MAX_TERMS || !self.terms.iter().all(is_sound) {
             Some("a grid does not fit its axes")
         } else if !values.all(|&value| f64::from(value).abs() <= 10.0 * unit.limit()) {

@@ -21,28 +21,48 @@ const STIFFNESS: std::ops::RangeInclusive<i32> = -1..=20;
 pub fn fit(points: &[Point], outlier_sd: f64) -> (Surface, Vec<Inlier>) {
     let kept = inliers(points, &local_residuals(points), outlier_sd);
     let draft = backfit(&kept, axes(points.iter()));
-    let residuals: Vec<f64> = points.iter().map(|point| point.error - draft.at(&point.place)).collect();
+    let residuals: Vec<f64> = points
+        .iter()
+        .map(|point| point.error - draft.at(&point.place))
+        .collect();
     let kept = inliers(points, &residuals, outlier_sd);
-    (backfit(&kept, axes(kept.iter().map(|inlier| &inlier.0))), kept)
+    (
+        backfit(&kept, axes(kept.iter().map(|inlier| &inlier.0))),
+        kept,
+    )
 }
 
 /// An axis for each dimension along which the points are spread.
 fn axes<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Vec<Axis> {
     let axis = |dimension: Dimension| {
-        let mut values: Vec<f64> = points.clone().filter_map(|point| point.place.get(dimension)).collect();
+        let mut values: Vec<f64> = points
+            .clone()
+            .filter_map(|point| point.place.get(dimension))
+            .collect();
         values.sort_unstable_by(f64::total_cmp);
         values.dedup();
         let nodes = (values.len() / VALUES_PER_NODE + 1).min(MAX_NODES[dimension as usize]);
-        (nodes >= 2).then(|| Axis { dimension, from: values[0], to: values[values.len() - 1], nodes })
+        (nodes >= 2).then(|| Axis {
+            dimension,
+            from: values[0],
+            to: values[values.len() - 1],
+            nodes,
+        })
     };
     Dimension::ALL.into_iter().filter_map(axis).collect()
 }
 
 fn backfit(points: &[Inlier], axes: Vec<Axis>) -> Surface {
     let mut residuals: Vec<f64> = points.iter().map(|inlier| inlier.0.error).collect();
-    let mut terms: Vec<Grid> = axes.into_iter().map(|axis| Grid::new(vec![axis], vec![0.0; axis.nodes])).collect();
+    let mut terms: Vec<Grid> = axes
+        .into_iter()
+        .map(|axis| Grid::new(vec![axis], vec![0.0; axis.nodes]))
+        .collect();
     let add = |term: &Grid, sign: f64, residuals: &mut [f64]| {
-        residuals.iter_mut().zip(points).for_each(|(residual, inlier)| *residual += sign * term.at(&inlier.0.place));
+        residuals
+            .iter_mut()
+            .zip(points)
+            .for_each(|(residual, inlier)| *residual += sign * term.at(&inlier.0.place));
     };
     for _ in 0..ROUNDS {
         for term in &mut terms {
@@ -51,7 +71,10 @@ fn backfit(points: &[Inlier], axes: Vec<Axis>) -> Surface {
             add(term, -1.0, &mut residuals);
         }
     }
-    Surface { offset: rounded(median(residuals).unwrap_or(0.0)), terms }
+    Surface {
+        offset: rounded(median(residuals).unwrap_or(0.0)),
+        terms,
+    }
 }
 
 /// A symmetric matrix with two bands beside its diagonal: row `i` holds columns `i`, `i - 1` and `i - 2`.
@@ -59,10 +82,21 @@ type Bands = Vec<[f64; 3]>;
 
 /// The curve through the residuals, centred on zero.
 fn curve(axis: Axis, points: &[Inlier], residuals: &[f64]) -> Grid {
-    let placed = points.iter().zip(residuals).filter_map(|((point, weight), residual)| {
-        Some((axis.locate(point.place.get(axis.dimension)?), *weight, *residual))
-    });
-    let (total, sum) = placed.clone().fold((f64::MIN_POSITIVE, 0.0), |(t, s), (_, w, y)| (t + w, s + w * y));
+    let placed = points
+        .iter()
+        .zip(residuals)
+        .filter_map(|((point, weight), residual)| {
+            Some((
+                axis.locate(point.place.get(axis.dimension)?),
+                *weight,
+                *residual,
+            ))
+        });
+    let (total, sum) = placed
+        .clone()
+        .fold((f64::MIN_POSITIVE, 0.0), |(t, s), (_, w, y)| {
+            (t + w, s + w * y)
+        });
     let (mut gram, mut right): (Bands, _) = (vec![[0.0; 3]; axis.nodes], vec![0.0; axis.nodes]);
     let (mut squares, mut count) = (0.0, 0.0);
     for ((node, share), weight, residual) in placed {
@@ -79,10 +113,19 @@ fn curve(axis: Axis, points: &[Inlier], residuals: &[f64]) -> Grid {
         let stiffness = 10f64.powf(f64::from(power) / 2.0);
         let (values, log_determinant) = solve(with_penalty(&gram, stiffness), &right)?;
         let misfit = (squares - dot(&values, &right)).max(squares * 1e-9 + f64::MIN_POSITIVE);
-        Some(((count - 2.0) * misfit.ln() + log_determinant - (axis.nodes - 2) as f64 * stiffness.ln(), values))
+        Some((
+            (count - 2.0) * misfit.ln() + log_determinant
+                - (axis.nodes - 2) as f64 * stiffness.ln(),
+            values,
+        ))
     };
-    let best = STIFFNESS.filter_map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
-    Grid::new(vec![axis], best.map_or(vec![0.0; axis.nodes], |best| best.1))
+    let best = STIFFNESS
+        .filter_map(attempt)
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    Grid::new(
+        vec![axis],
+        best.map_or(vec![0.0; axis.nodes], |best| best.1),
+    )
 }
 
 /// Adds a penalty on second differences, and a slight ridge for a line that the points leave free.
@@ -116,7 +159,9 @@ fn solve(mut factor: Bands, right: &[f64]) -> Option<(Vec<f64>, f64)> {
         solution[i] /= factor[i][0];
     }
     for i in (0..n).rev() {
-        let known: f64 = (i + 1..n.min(i + 3)).map(|j| factor[j][j - i] * solution[j]).sum();
+        let known: f64 = (i + 1..n.min(i + 3))
+            .map(|j| factor[j][j - i] * solution[j])
+            .sum();
         solution[i] = (solution[i] - known) / factor[i][0];
     }
     Some((solution, factor.iter().map(|row| 2.0 * row[0].ln()).sum()))

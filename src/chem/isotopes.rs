@@ -49,8 +49,11 @@ pub fn envelope(mass: f64, sulfur: Option<f64>) -> Envelope {
 /// The averagine envelope, from a table in steps of 20 Da up to 12 kDa.
 pub fn averagine(mass: f64) -> &'static Envelope {
     const STEP: f64 = 20.0;
-    static TABLE: LazyLock<Vec<Envelope>> =
-        LazyLock::new(|| (0..600).map(|i| envelope((f64::from(i) + 0.5) * STEP, None)).collect());
+    static TABLE: LazyLock<Vec<Envelope>> = LazyLock::new(|| {
+        (0..600)
+            .map(|i| envelope((f64::from(i) + 0.5) * STEP, None))
+            .collect()
+    });
     &TABLE[((mass / STEP) as usize).min(TABLE.len() - 1)]
 }
 

@@ -50,7 +50,10 @@ const RESIDUES: [f64; 26] = [
 
 /// The mass of an upper-case residue letter, if it has exactly one.
 pub fn residue(letter: u8) -> Option<f64> {
-    RESIDUES.get(usize::from(letter.wrapping_sub(b'A'))).copied().filter(|&mass| mass > 0.0)
+    RESIDUES
+        .get(usize::from(letter.wrapping_sub(b'A')))
+        .copied()
+        .filter(|&mass| mass > 0.0)
 }
 
 /// I, J and L weigh the same, so a spectrum cannot tell them apart.
@@ -61,7 +64,9 @@ pub const fn fold(letter: u8) -> u8 {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, clap::ValueEnum,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Polarity {
     #[default]
@@ -81,7 +86,11 @@ impl Polarity {
 
     /// The neutral mass of an ion that gained or lost `charge` protons.
     pub fn neutral_mass(self, mz: f64, charge: u8) -> f64 {
-        let carrier = if self == Self::Positive { PROTON } else { -PROTON };
+        let carrier = if self == Self::Positive {
+            PROTON
+        } else {
+            -PROTON
+        };
         (mz - carrier) * f64::from(charge)
     }
 }

@@ -61,8 +61,14 @@ impl FromStr for Shift {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        if let Some(&(name, mass)) = UNIMOD.iter().find(|entry| entry.0.eq_ignore_ascii_case(text)) {
-            return Ok(Self { mass, name: Some(name) });
+        if let Some(&(name, mass)) = UNIMOD
+            .iter()
+            .find(|entry| entry.0.eq_ignore_ascii_case(text))
+        {
+            return Ok(Self {
+                mass,
+                name: Some(name),
+            });
         }
         match text.parse::<f64>() {
             Ok(mass) if (1e-4..=5000.0).contains(&mass.abs()) => Ok(Self { mass, name: None }),
@@ -116,16 +122,30 @@ impl FromStr for Modification {
     fn from_str(text: &str) -> Result<Self, String> {
         const SITES: &str = "after the @ come residues (STY) or a terminus (n-term, c-term, \
             protein-n-term, protein-c-term), which may name its residues (n-term:Q)";
-        let (shift, site) = text.rsplit_once('@').ok_or("write it as NAME@SITE, such as Oxidation@M")?;
-        let (head, letters) = site.trim().split_once(':').map_or((site.trim(), None), |(a, b)| (a, Some(b)));
-        let (place, residues) = match (TERMINI.iter().find(|t| t.0.eq_ignore_ascii_case(head)), letters) {
+        let (shift, site) = text
+            .rsplit_once('@')
+            .ok_or("write it as NAME@SITE, such as Oxidation@M")?;
+        let (head, letters) = site
+            .trim()
+            .split_once(':')
+            .map_or((site.trim(), None), |(a, b)| (a, Some(b)));
+        let (place, residues) = match (
+            TERMINI.iter().find(|t| t.0.eq_ignore_ascii_case(head)),
+            letters,
+        ) {
             (Some(terminus), None) => (terminus.1, Some(Residues::ALL)),
             (Some(terminus), Some(letters)) => (terminus.1, Residues::parse(letters)),
             // "nterm" is a slip, not the residues N, T, E, R and M.
-            (None, None) if !head.to_lowercase().ends_with("term") => (Place::Residue, Residues::parse(head)),
+            (None, None) if !head.to_lowercase().ends_with("term") => {
+                (Place::Residue, Residues::parse(head))
+            }
             (None, _) => return Err(SITES.into()),
         };
-        Ok(Self { shift: shift.trim().parse()?, place, residues: residues.ok_or(SITES)? })
+        Ok(Self {
+            shift: shift.trim().parse()?,
+            place,
+            residues: residues.ok_or(SITES)?,
+        })
     }
 }
 
@@ -146,7 +166,12 @@ mod tests {
     use super::*;
     use crate::testing::altered;
 
-    const EXAMPLES: [&str; 4] = ["Oxidation@M", "+79.966331@STY", "Acetyl@protein-n-term", "Gln->pyro-Glu@n-term:Q"];
+    const EXAMPLES: [&str; 4] = [
+        "Oxidation@M",
+        "+79.966331@STY",
+        "Acetyl@protein-n-term",
+        "Gln->pyro-Glu@n-term:Q",
+    ];
 
     #[test]
     fn modifications_round_trip() {
@@ -157,8 +182,18 @@ mod tests {
 
     #[test]
     fn slips_are_explained() {
-        assert!("Oxydation@M".parse::<Modification>().unwrap_err().contains("`Oxidation`"));
-        assert!("Acetyl@nterm".parse::<Modification>().unwrap_err().contains("n-term"));
+        assert!(
+            "Oxydation@M"
+                .parse::<Modification>()
+                .unwrap_err()
+                .contains("`Oxidation`")
+        );
+        assert!(
+            "Acetyl@nterm"
+                .parse::<Modification>()
+                .unwrap_err()
+                .contains("n-term")
+        );
         assert!("Acetyl@".parse::<Modification>().is_err());
     }
 

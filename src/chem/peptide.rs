@@ -17,7 +17,11 @@ pub struct Peptide {
 impl Peptide {
     /// The mass of each residue with its modifications; the termini's count with their residues.
     pub fn residue_masses(&self) -> Vec<f64> {
-        let mut masses: Vec<f64> = self.residues.iter().filter_map(|&letter| mass::residue(letter)).collect();
+        let mut masses: Vec<f64> = self
+            .residues
+            .iter()
+            .filter_map(|&letter| mass::residue(letter))
+            .collect();
         for (site, shift) in &self.shifts {
             masses[(*site).clamp(1, self.residues.len()) - 1] += shift.mass;
         }
@@ -40,7 +44,9 @@ impl Peptide {
             *sum += mass;
             Some(*sum)
         });
-        prefixes.map(|prefix| (prefix + front, total - prefix + back)).collect()
+        prefixes
+            .map(|prefix| (prefix + front, total - prefix + back))
+            .collect()
     }
 }
 
@@ -95,22 +101,34 @@ impl FromStr for Peptide {
     type Err = String;
 
     fn from_str(mut text: &str) -> Result<Self, String> {
-        let mut peptide = Self { residues: Vec::new(), shifts: Vec::new() };
+        let mut peptide = Self {
+            residues: Vec::new(),
+            shifts: Vec::new(),
+        };
         let mut past_end = false;
         while let Some(next) = text.chars().next() {
             text = &text[next.len_utf8()..];
             match next {
                 '[' => {
                     let (shift, rest) = text.split_once(']').ok_or("a [ is never closed")?;
-                    peptide.shifts.push((peptide.residues.len() + usize::from(past_end), shift.parse()?));
+                    peptide.shifts.push((
+                        peptide.residues.len() + usize::from(past_end),
+                        shift.parse()?,
+                    ));
                     text = rest;
                 }
                 '-' => past_end = !peptide.residues.is_empty(),
-                'A'..='Z' if !past_end && mass::residue(next as u8).is_some() => peptide.residues.push(next as u8),
+                'A'..='Z' if !past_end && mass::residue(next as u8).is_some() => {
+                    peptide.residues.push(next as u8)
+                }
                 _ => return Err(format!("{next:?} is not a residue with a known mass")),
             }
         }
-        if peptide.residues.is_empty() { Err("it has no residues".into()) } else { Ok(peptide) }
+        if peptide.residues.is_empty() {
+            Err("it has no residues".into())
+        } else {
+            Ok(peptide)
+        }
     }
 }
 

@@ -32,9 +32,19 @@ impl Tolerance {
 
     fn parse_signed(text: &str) -> Result<Self, String> {
         let text = text.trim().to_lowercase();
-        let number = |unit| text.strip_suffix(unit)?.trim().parse::<f64>().ok().filter(|n| n.abs() <= 1e4);
-        let parsed = number("ppm").map(Self::Ppm).or_else(|| number("da").map(Self::Da));
-        parsed.ok_or_else(|| "write a number up to 10000 with its unit, such as 20ppm or 0.5Da".into())
+        let number = |unit| {
+            text.strip_suffix(unit)?
+                .trim()
+                .parse::<f64>()
+                .ok()
+                .filter(|n| n.abs() <= 1e4)
+        };
+        let parsed = number("ppm")
+            .map(Self::Ppm)
+            .or_else(|| number("da").map(Self::Da));
+        parsed.ok_or_else(|| {
+            "write a number up to 10000 with its unit, such as 20ppm or 0.5Da".into()
+        })
     }
 }
 
@@ -42,7 +52,9 @@ impl FromStr for Tolerance {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Some(Self::parse_signed(text)?).filter(|t| t.at(1.0) > 0.0).ok_or_else(|| "it must be above zero".into())
+        Some(Self::parse_signed(text)?)
+            .filter(|t| t.at(1.0) > 0.0)
+            .ok_or_else(|| "it must be above zero".into())
     }
 }
 
@@ -64,12 +76,18 @@ pub struct Window {
 
 impl Window {
     pub fn around(tolerance: Tolerance) -> Self {
-        Self { low: tolerance.scaled(-1.0), high: tolerance }
+        Self {
+            low: tolerance.scaled(-1.0),
+            high: tolerance,
+        }
     }
 
     /// The calculated masses that an observed mass may stand for.
     pub fn calculated(self, observed: f64) -> (f64, f64) {
-        (observed - self.high.at(observed), observed - self.low.at(observed))
+        (
+            observed - self.high.at(observed),
+            observed - self.low.at(observed),
+        )
     }
 
     /// Whether the window already spans a wrong isotope pick.
@@ -86,7 +104,10 @@ impl FromStr for Window {
         let Some((low, high)) = text.split_once("..") else {
             return text.parse().map(Self::around);
         };
-        let (low, high) = (Tolerance::parse_signed(low)?, Tolerance::parse_signed(high)?);
+        let (low, high) = (
+            Tolerance::parse_signed(low)?,
+            Tolerance::parse_signed(high)?,
+        );
         if low.at(1000.0) >= high.at(1000.0) {
             return Err("the lower bound comes first, as in -150Da..500Da".into());
         }
@@ -96,7 +117,11 @@ impl FromStr for Window {
 
 impl Display for Window {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if *self == Self::around(self.high) { self.high.fmt(f) } else { write!(f, "{}..{}", self.low, self.high) }
+        if *self == Self::around(self.high) {
+            self.high.fmt(f)
+        } else {
+            write!(f, "{}..{}", self.low, self.high)
+        }
     }
 }
 
@@ -111,7 +136,9 @@ impl<T: FromStr<Err: Display>> FromStr for Auto<T> {
         if text.trim().eq_ignore_ascii_case("auto") {
             return Ok(Self(None));
         }
-        text.parse().map(|value| Self(Some(value))).map_err(|error| format!("{error} (or auto)"))
+        text.parse()
+            .map(|value| Self(Some(value)))
+            .map_err(|error| format!("{error} (or auto)"))
     }
 }
 

@@ -71,7 +71,11 @@ pub struct Digestion {
 struct Choice(Option<Modification>);
 
 fn modification(text: &str) -> std::result::Result<Choice, String> {
-    if text.eq_ignore_ascii_case("none") { Ok(Choice(None)) } else { text.parse().map(Some).map(Choice) }
+    if text.eq_ignore_ascii_case("none") {
+        Ok(Choice(None))
+    } else {
+        text.parse().map(Some).map(Choice)
+    }
 }
 
 impl Digestion {
@@ -79,8 +83,11 @@ impl Digestion {
     fn over(&self, base: Rules) -> Rules {
         // Sorted, so that the order of the flags changes nothing.
         let list = |given: &[Choice], base: Vec<Modification>| {
-            let mut list: Vec<Modification> =
-                if given.is_empty() { base } else { given.iter().filter_map(|choice| choice.0).collect() };
+            let mut list: Vec<Modification> = if given.is_empty() {
+                base
+            } else {
+                given.iter().filter_map(|choice| choice.0).collect()
+            };
             list.sort_by_key(Modification::to_string);
             list.dedup();
             list
@@ -106,7 +113,12 @@ impl Digestion {
     /// Digests these files, unless an earlier step of this process did.
     pub fn digest(&self, fasta: &[PathBuf], job: &mut Job) -> Result<Arc<Database>> {
         let (paths, rules) = (text::expand_lists(fasta)?, self.over(Rules::default()));
-        let database = match job.cache.database.take().filter(|cached| cached.0 == paths && cached.1.rules == rules) {
+        let database = match job
+            .cache
+            .database
+            .take()
+            .filter(|cached| cached.0 == paths && cached.1.rules == rules)
+        {
             Some((_, database)) => database,
             None => Arc::new(Database::digest(
                 fasta::read_all(&paths, &mut job.notes)?,
@@ -122,7 +134,10 @@ impl Digestion {
 
     fn check_agrees(&self, saved: &Rules) -> Result<()> {
         let fields = |rules: &Rules| {
-            serde_json::to_value(rules).ok().and_then(|value| value.as_object().cloned()).unwrap_or_default()
+            serde_json::to_value(rules)
+                .ok()
+                .and_then(|value| value.as_object().cloned())
+                .unwrap_or_default()
         };
         let (asked, built) = (fields(&self.over(saved.clone())), fields(saved));
         let differences: Vec<String> = asked
@@ -150,15 +165,24 @@ impl DatabaseFlags {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.db.is_some() { Ok(()) } else { self.digestion.check() }
+        if self.db.is_some() {
+            Ok(())
+        } else {
+            self.digestion.check()
+        }
     }
 }
 
 impl Job<'_> {
     pub fn database(&mut self, flags: &DatabaseFlags) -> Result<Arc<Database>> {
-        let Some(path) = &flags.db else { return flags.digestion.digest(&flags.fasta, self) };
+        let Some(path) = &flags.db else {
+            return flags.digestion.digest(&flags.fasta, self);
+        };
         let database = Database::open(path, flags.digestion.max_memory)?;
-        flags.digestion.check_agrees(&database.rules).map_err(|error| error.in_file(path))?;
+        flags
+            .digestion
+            .check_agrees(&database.rules)
+            .map_err(|error| error.in_file(path))?;
         database.report(&mut self.notes);
         Ok(Arc::new(database))
     }

@@ -41,7 +41,9 @@ impl Program for DbBuild {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        let database = self.digestion.digest(&[&self.files[..], &self.fasta].concat(), job)?;
+        let database = self
+            .digestion
+            .digest(&[&self.files[..], &self.fasta].concat(), job)?;
         job.notes.info(format!(
             "{} proteins give about {:.0} peptide forms",
             database.proteome.accessions.len(),

@@ -45,7 +45,8 @@ pub struct DbSearch {
 impl Program for DbSearch {
     const NAME: &str = "db-search";
     const ABOUT: &str = "Matches a run's MS2 spectra to peptides, with decoys and q-values";
-    const EXAMPLE: &str = "db-search A1.mzML --fasta proteins.fasta --precursors precursors.tsv -o psms.tsv";
+    const EXAMPLE: &str =
+        "db-search A1.mzML --fasta proteins.fasta --precursors precursors.tsv -o psms.tsv";
 
     fn inputs(&self) -> Vec<&PathBuf> {
         [&self.run.path]
@@ -57,12 +58,19 @@ impl Program for DbSearch {
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
-        [&self.output].into_iter().chain(&self.pin).chain(&self.ions).collect()
+        [&self.output]
+            .into_iter()
+            .chain(&self.pin)
+            .chain(&self.ions)
+            .collect()
     }
 
     fn check(&self) -> Result<()> {
         if !self.database.is_given() {
-            return Err(Error::usage("there is nothing to search against", "Give --fasta or --db."));
+            return Err(Error::usage(
+                "there is nothing to search against",
+                "Give --fasta or --db.",
+            ));
         }
         self.database.check()
     }
@@ -77,11 +85,17 @@ impl Program for DbSearch {
             Ok::<_, Error>(rows)
         };
         let precursors = self.precursors.as_ref().map(read_precursors).transpose()?;
-        let calibration = self.calibration.as_deref().map(Calibration::read).transpose()?;
+        let calibration = self
+            .calibration
+            .as_deref()
+            .map(Calibration::read)
+            .transpose()?;
         let database = job.database(&self.database)?;
         let run = job.spectra(&self.run.path, Want::Ms2)?;
         if let Some((calibration, path)) = calibration.as_ref().zip(self.calibration.as_ref()) {
-            calibration.check_applies(&name, &run).map_err(|error| error.in_file(path))?;
+            calibration
+                .check_applies(&name, &run)
+                .map_err(|error| error.in_file(path))?;
         }
         let calibrated = calibration.as_ref().map(|c| Calibrated {
             correction: c,
@@ -97,12 +111,17 @@ impl Program for DbSearch {
             database: &database,
             settings: &self.settings,
         };
-        let outcome = search.run(&mut job.notes).map_err(|error| error.in_file(&self.run.path))?;
+        let outcome = search
+            .run(&mut job.notes)
+            .map_err(|error| error.in_file(&self.run.path))?;
         if let Some(path) = &self.pin {
-            job.outputs.write(path, |sink| Ok(search::write_pin(&outcome.psms, sink)?))?;
+            job.outputs
+                .write(path, |sink| Ok(search::write_pin(&outcome.psms, sink)?))?;
         }
         if let Some(path) = &self.ions {
-            job.outputs.write(path, |sink| Ok(search::matched_ions(&search, &outcome, sink)?))?;
+            job.outputs.write(path, |sink| {
+                Ok(search::matched_ions(&search, &outcome, sink)?)
+            })?;
         }
         job.outputs.table(&self.output, &outcome.psms)?;
         job.leave((outcome, precursors));

@@ -18,7 +18,8 @@ pub struct Docs {
 
 impl Program for Docs {
     const NAME: &str = "docs";
-    const ABOUT: &str = "Writes every program's man page, and its completions for bash, zsh and fish";
+    const ABOUT: &str =
+        "Writes every program's man page, and its completions for bash, zsh and fish";
     const EXAMPLE: &str = "mzsteps docs -o share";
 
     fn inputs(&self) -> Vec<&PathBuf> {
@@ -30,18 +31,32 @@ impl Program for Docs {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        for program in STEPS.iter().map(|entry| (entry.command)()).chain([mzsteps::command()]) {
+        for program in STEPS
+            .iter()
+            .map(|entry| (entry.command)())
+            .chain([mzsteps::command()])
+        {
             let name = program.get_name().to_owned();
             let mut program = program.bin_name(&name).disable_help_subcommand(true);
             program.build();
             for (shell, place) in [
                 (Shell::Bash, format!("bash-completion/completions/{name}")),
                 (Shell::Zsh, format!("zsh/site-functions/_{name}")),
-                (Shell::Fish, format!("fish/vendor_completions.d/{name}.fish")),
+                (
+                    Shell::Fish,
+                    format!("fish/vendor_completions.d/{name}.fish"),
+                ),
             ] {
-                job.outputs.write(&self.output.join(place), |sink| Ok(shell.try_generate(&program, sink)?))?;
+                job.outputs.write(&self.output.join(place), |sink| {
+                    Ok(shell.try_generate(&program, sink)?)
+                })?;
             }
-            for page in program.get_subcommands().chain([&program]).map(Command::clone).map(Man::new) {
+            for page in program
+                .get_subcommands()
+                .chain([&program])
+                .map(Command::clone)
+                .map(Man::new)
+            {
                 let path = self.output.join("man/man1").join(page.get_filename());
                 job.outputs.write(&path, |sink| Ok(page.render(sink)?))?;
             }

@@ -58,16 +58,20 @@ fn load(path: &Path) -> Result<Vec<Psm>> {
 
 impl Program for FdrFilter {
     const NAME: &str = "fdr-filter";
-    const ABOUT: &str =
-        "Pools a study's matches, rescores them together, and gives PSM, peptide and protein error rates";
-    const EXAMPLE: &str = "fdr-filter psms.tsv --peptides peptides.tsv --proteins proteins.tsv -o study_psms.tsv";
+    const ABOUT: &str = "Pools a study's matches, rescores them together, and gives PSM, peptide and protein error rates";
+    const EXAMPLE: &str =
+        "fdr-filter psms.tsv --peptides peptides.tsv --proteins proteins.tsv -o study_psms.tsv";
 
     fn inputs(&self) -> Vec<&PathBuf> {
         self.psms.iter().collect()
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
-        [&self.output].into_iter().chain(&self.peptides).chain(&self.proteins).collect()
+        [&self.output]
+            .into_iter()
+            .chain(&self.peptides)
+            .chain(&self.proteins)
+            .collect()
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
@@ -77,12 +81,20 @@ impl Program for FdrFilter {
             let rows = load(&path)?;
             training.add(&rows);
             kept += rows.len();
-            let runs = rows.chunk_by(|a, b| a.run == b.run).map(|run| run[0].run.clone()).collect();
-            tables.push(Table { path, runs, rows: (kept <= ROWS_KEPT).then_some(rows) });
+            let runs = rows
+                .chunk_by(|a, b| a.run == b.run)
+                .map(|run| run[0].run.clone())
+                .collect();
+            tables.push(Table {
+                path,
+                runs,
+                rows: (kept <= ROWS_KEPT).then_some(rows),
+            });
         }
         check_runs_differ(&tables)?;
         tables.sort_by(|a, b| a.runs.cmp(&b.runs));
-        job.notes.count("runs", tables.iter().map(|table| table.runs.len()).sum());
+        job.notes
+            .count("runs", tables.iter().map(|table| table.runs.len()).sum());
 
         let model = training.learn(&mut job.notes);
         let scored = |mut rows: Vec<Psm>| {
@@ -100,15 +112,26 @@ impl Program for FdrFilter {
         let (mut verdict, max_q) = (tally.finish(&mut job.notes), self.max_q as f32);
         let mut entrapment = self.entrapment.as_deref().map(Entrapment::new);
         let mut entrap = |level, proteins: &str, is_decoy, q| {
-            entrapment.iter_mut().for_each(|e| e.add(level, proteins, is_decoy, q))
+            entrapment
+                .iter_mut()
+                .for_each(|e| e.add(level, proteins, is_decoy, q))
         };
         job.outputs.write(&self.output, |sink| {
             write::header::<Psm>(sink)?;
             for table in tables {
-                let mut rows = table.rows.map_or_else(|| load(&table.path).map(scored), Ok)?;
+                let mut rows = table
+                    .rows
+                    .map_or_else(|| load(&table.path).map(scored), Ok)?;
                 verdict.apply(&mut rows);
                 verdict.collect(&rows);
-                rows.iter().for_each(|psm| entrap("psms", &psm.proteins, psm.is_decoy, psm.q_value.unwrap_or(1.0)));
+                rows.iter().for_each(|psm| {
+                    entrap(
+                        "psms",
+                        &psm.proteins,
+                        psm.is_decoy,
+                        psm.q_value.unwrap_or(1.0),
+                    )
+                });
                 rows.retain(|psm| psm.q_value.is_some_and(|q| q <= max_q));
                 write::rows(sink, &rows)?;
             }
@@ -117,20 +140,35 @@ impl Program for FdrFilter {
 
         let mut peptides = verdict.into_peptides();
         let mut groups = infer_proteins(&mut peptides, &mut job.notes);
-        peptides.iter().for_each(|row| entrap("peptides", &row.proteins, row.is_decoy, row.q_value));
-        groups.iter().for_each(|row| entrap("protein_groups", &row.proteins, row.is_decoy, row.q_value));
-        entrapment.iter().for_each(|entrapment| entrapment.report(self.entrapment_ratio, &mut job.notes));
+        peptides
+            .iter()
+            .for_each(|row| entrap("peptides", &row.proteins, row.is_decoy, row.q_value));
+        groups
+            .iter()
+            .for_each(|row| entrap("protein_groups", &row.proteins, row.is_decoy, row.q_value));
+        entrapment
+            .iter()
+            .for_each(|entrapment| entrapment.report(self.entrapment_ratio, &mut job.notes));
         peptides.retain(|row| row.q_value <= max_q);
         groups.retain(|row| row.q_value <= max_q);
-        self.peptides.iter().try_for_each(|path| job.outputs.table(path, &peptides))?;
-        self.proteins.iter().try_for_each(|path| job.outputs.table(path, &groups))
+        self.peptides
+            .iter()
+            .try_for_each(|path| job.outputs.table(path, &peptides))?;
+        self.proteins
+            .iter()
+            .try_for_each(|path| job.outputs.table(path, &groups))
     }
 }
 
 fn check_runs_differ(tables: &[Table]) -> Result<()> {
     let mut files: BTreeMap<&str, Vec<String>> = BTreeMap::new();
     for table in tables {
-        table.runs.iter().for_each(|run| files.entry(run).or_default().push(table.path.display().to_string()));
+        table.runs.iter().for_each(|run| {
+            files
+                .entry(run)
+                .or_default()
+                .push(table.path.display().to_string())
+        });
     }
     let repeated = files.into_iter().filter(|(_, files)| files.len() > 1);
     let fault = |(run, files): (&str, Vec<String>)| {

@@ -31,7 +31,8 @@ pub struct FeatureFinder {
 
 impl Program for FeatureFinder {
     const NAME: &str = "feature-finder";
-    const ABOUT: &str = "Finds the isotope patterns of peptides, or the peaks of metabolites, in a run's MS1 scans";
+    const ABOUT: &str =
+        "Finds the isotope patterns of peptides, or the peaks of metabolites, in a run's MS1 scans";
     const EXAMPLE: &str = "feature-finder A1.mzML -o features.tsv";
 
     fn inputs(&self) -> Vec<&PathBuf> {
@@ -50,14 +51,30 @@ impl Program for FeatureFinder {
         let name = self.run.name(job);
         let run = job.spectra(&self.run.path, Want::Ms1)?;
         let found = features::find(&run.ms1, &name, &self.settings, &mut job.notes);
-        job.notes.info(format!("{} features in {} MS1 spectra", found.len(), run.ms1.len()));
+        job.notes.info(format!(
+            "{} features in {} MS1 spectra",
+            found.len(),
+            run.ms1.len()
+        ));
         if let Some(path) = &self.isotopes {
-            let named = |isotope: &Isotope| Isotope { run: name.clone(), ..isotope.clone() };
-            job.outputs.table(path, &found.iter().flat_map(|found| &found.isotopes).map(named).collect::<Vec<_>>())?;
+            let named = |isotope: &Isotope| Isotope {
+                run: name.clone(),
+                ..isotope.clone()
+            };
+            job.outputs.table(
+                path,
+                &found
+                    .iter()
+                    .flat_map(|found| &found.isotopes)
+                    .map(named)
+                    .collect::<Vec<_>>(),
+            )?;
         }
         job.outputs.write(&self.output, |sink| {
             write::header::<Feature>(sink)?;
-            Ok(write::lines(sink, TAB, &found, |found, line| found.feature.write(line))?)
+            Ok(write::lines(sink, TAB, &found, |found, line| {
+                found.feature.write(line)
+            })?)
         })?;
         job.leave(found);
         Ok(())

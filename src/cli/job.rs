@@ -60,9 +60,21 @@ impl Job<'_> {
     }
 
     pub fn spectra(&mut self, path: &Path, want: Want) -> Result<Arc<Run>> {
-        let run = match self.cache.run.take().filter(|cached| self.cache.whole_runs && cached.0 == path) {
+        let run = match self
+            .cache
+            .run
+            .take()
+            .filter(|cached| self.cache.whole_runs && cached.0 == path)
+        {
             Some((_, run)) => run,
-            None => Arc::new(spectra::read(path, if self.cache.whole_runs { Want::Both } else { want })?),
+            None => Arc::new(spectra::read(
+                path,
+                if self.cache.whole_runs {
+                    Want::Both
+                } else {
+                    want
+                },
+            )?),
         };
         self.cache.run = Some((path.into(), run.clone()));
         run.report(want, &mut self.notes);
@@ -80,8 +92,21 @@ pub fn files(program: &impl Program, summary: Option<&Path>) -> Result<Files> {
     program.check()?;
     let named: Vec<PathBuf> = program.inputs().into_iter().cloned().collect();
     let mut inputs = text::expand_lists(&named)?;
-    inputs.extend(named.iter().filter_map(|path| text::list_file(path)).map(Path::to_owned));
-    Ok(Files { inputs, outputs: program.outputs().into_iter().cloned().chain(summary.map(Path::to_owned)).collect() })
+    inputs.extend(
+        named
+            .iter()
+            .filter_map(|path| text::list_file(path))
+            .map(Path::to_owned),
+    );
+    Ok(Files {
+        inputs,
+        outputs: program
+            .outputs()
+            .into_iter()
+            .cloned()
+            .chain(summary.map(Path::to_owned))
+            .collect(),
+    })
 }
 
 #[derive(Serialize)]
@@ -99,20 +124,35 @@ pub fn perform<P: Program>(program: &P, summary: Option<&Path>, cache: &mut Cach
     Error::all(
         inputs
             .iter()
-            .filter_map(|path| path.metadata().err().map(|error| Error::reading(&error).in_file(path)))
+            .filter_map(|path| {
+                path.metadata()
+                    .err()
+                    .map(|error| Error::reading(&error).in_file(path))
+            })
             .collect(),
     )?;
     output::check_clashes(&inputs, &outputs)?;
-    outputs.iter().try_for_each(|path| output::check_writable(path))?;
+    outputs
+        .iter()
+        .try_for_each(|path| output::check_writable(path))?;
 
-    let mut job = Job { notes: Notes::default(), outputs: Outputs::default(), cache };
+    let mut job = Job {
+        notes: Notes::default(),
+        outputs: Outputs::default(),
+        cache,
+    };
     program.execute(&mut job)?;
     if let Some(path) = summary {
         // JSON cannot hold a path that is not UTF-8, which is no reason to lose the results.
         let settings = serde_json::to_value(program).unwrap_or_default();
         job.outputs.json(
             path,
-            &Summary { program: P::NAME, version: env!("CARGO_PKG_VERSION"), settings, notes: &job.notes },
+            &Summary {
+                program: P::NAME,
+                version: env!("CARGO_PKG_VERSION"),
+                settings,
+                notes: &job.notes,
+            },
         )?;
     }
     job.outputs.commit()

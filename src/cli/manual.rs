@@ -22,28 +22,52 @@ fn check(page: &str, generated: &str) {
     if std::env::var_os("MZSTEPS_UPDATE_DOCS").is_some() {
         return std::fs::write(path, [written, MARK, generated].concat()).unwrap();
     }
-    assert!(old == generated, "{page} is out of date: run MZSTEPS_UPDATE_DOCS=1 cargo test --lib manual");
+    assert!(
+        old == generated,
+        "{page} is out of date: run MZSTEPS_UPDATE_DOCS=1 cargo test --lib manual"
+    );
 }
 
 #[test]
 fn the_usage_page_is_the_programs_help() {
-    let subcommands = mzsteps::SUBCOMMANDS.iter().map(|entry| (format!("mzsteps {}", entry.name), entry));
+    let subcommands = mzsteps::SUBCOMMANDS
+        .iter()
+        .map(|entry| (format!("mzsteps {}", entry.name), entry));
     let section = |(name, entry): (String, &super::Entry)| {
-        let help = (entry.command)().bin_name(&name).term_width(110).render_help().to_string();
-        format!("\n## {name}\n\n```text\n{}\n```\n", help.lines().map(str::trim_end).collect::<Vec<_>>().join("\n"))
+        let help = (entry.command)()
+            .bin_name(&name)
+            .term_width(110)
+            .render_help()
+            .to_string();
+        format!(
+            "\n## {name}\n\n```text\n{}\n```\n",
+            help.lines()
+                .map(str::trim_end)
+                .collect::<Vec<_>>()
+                .join("\n")
+        )
     };
     check(
         "docs/programs.md",
-        &subcommands.chain(STEPS.iter().map(|entry| (entry.name.into(), entry))).map(section).collect::<String>(),
+        &subcommands
+            .chain(STEPS.iter().map(|entry| (entry.name.into(), entry)))
+            .map(section)
+            .collect::<String>(),
     );
 }
 
 #[test]
 fn the_tables_page_is_the_row_types() {
     fn section<R: Row>() -> String {
-        let rows: String =
-            R::COLUMNS.iter().map(|column| format!("| `{}` |{} |\n", column.name, column.meaning)).collect();
-        format!("\n## {}\n\n{}\n\n| Column | Meaning |\n|---|---|\n{rows}", R::TABLE, R::ABOUT.trim())
+        let rows: String = R::COLUMNS
+            .iter()
+            .map(|column| format!("| `{}` |{} |\n", column.name, column.meaning))
+            .collect();
+        format!(
+            "\n## {}\n\n{}\n\n| Column | Meaning |\n|---|---|\n{rows}",
+            R::TABLE,
+            R::ABOUT.trim()
+        )
     }
     let sections = [
         section::<Feature>,
@@ -61,5 +85,8 @@ fn the_tables_page_is_the_row_types() {
         section::<TrueIon>,
         section::<TrueIsolation>,
     ];
-    check("docs/tables.md", &sections.map(|section| section()).concat());
+    check(
+        "docs/tables.md",
+        &sections.map(|section| section()).concat(),
+    );
 }

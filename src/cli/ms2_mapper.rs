@@ -41,7 +41,8 @@ pub struct Ms2Mapper {
 
 impl Program for Ms2Mapper {
     const NAME: &str = "ms2-mapper";
-    const ABOUT: &str = "Lists, for each MS2 spectrum, the features that were in its isolation window";
+    const ABOUT: &str =
+        "Lists, for each MS2 spectrum, the features that were in its isolation window";
     const EXAMPLE: &str = "ms2-mapper A1.mzML --features features.tsv -o precursors.tsv";
 
     fn inputs(&self) -> Vec<&PathBuf> {
@@ -54,8 +55,19 @@ impl Program for Ms2Mapper {
 
     fn execute(&self, job: &mut Job) -> Result<()> {
         let name = self.run.name(job);
-        let run = job.spectra(&self.run.path, if self.mgf.is_some() { Want::Ms2 } else { Want::Ms2Headers })?;
-        let end = run.ms2.iter().filter_map(|spectrum| spectrum.rt).reduce(f64::max);
+        let run = job.spectra(
+            &self.run.path,
+            if self.mgf.is_some() {
+                Want::Ms2
+            } else {
+                Want::Ms2Headers
+            },
+        )?;
+        let end = run
+            .ms2
+            .iter()
+            .filter_map(|spectrum| spectrum.rt)
+            .reduce(f64::max);
         let table = features::read(&self.features, self.rt_unit, end)?;
         if table.named {
             check_run(&table.run, &name).map_err(|error| error.in_file(&self.features))?;
@@ -63,10 +75,21 @@ impl Program for Ms2Mapper {
         if table.in_seconds {
             job.notes.info("the features' times are taken as seconds");
         }
-        let precursors = mapping::map(&run.ms2, &table.features, &name, &self.settings, &mut job.notes);
-        job.notes.info(format!("{} candidate ions for {} MS2 spectra", precursors.len(), run.ms2.len()));
+        let precursors = mapping::map(
+            &run.ms2,
+            &table.features,
+            &name,
+            &self.settings,
+            &mut job.notes,
+        );
+        job.notes.info(format!(
+            "{} candidate ions for {} MS2 spectra",
+            precursors.len(),
+            run.ms2.len()
+        ));
         if let Some(path) = &self.mgf {
-            job.outputs.write(path, |sink| Ok(write_mgf(sink, &run.ms2, &precursors)?))?;
+            job.outputs
+                .write(path, |sink| Ok(write_mgf(sink, &run.ms2, &precursors)?))?;
         }
         job.outputs.table(&self.output, &precursors)?;
         job.leave((table, precursors));
@@ -75,13 +98,31 @@ impl Program for Ms2Mapper {
 }
 
 fn write_mgf(sink: Sink, ms2: &[Spectrum], precursors: &[Precursor]) -> io::Result<()> {
-    let by_id: FxHashMap<&str, &Spectrum> = ms2.iter().map(|spectrum| (&*spectrum.id, spectrum)).collect();
+    let by_id: FxHashMap<&str, &Spectrum> = ms2
+        .iter()
+        .map(|spectrum| (&*spectrum.id, spectrum))
+        .collect();
     let entry = |row: &Precursor| {
         let spectrum = by_id[&*row.spectrum_id];
         let title = format!("{} rank={}", row.spectrum_id, row.rank);
-        let Precursor { scan, mz, charge, rt, feature_id, .. } = *row;
+        let Precursor {
+            scan,
+            mz,
+            charge,
+            rt,
+            feature_id,
+            ..
+        } = *row;
         mgf::format(
-            &Heading { title: &title, scan, mz, charge, polarity: spectrum.polarity, rt, feature_id },
+            &Heading {
+                title: &title,
+                scan,
+                mz,
+                charge,
+                polarity: spectrum.polarity,
+                rt,
+                feature_id,
+            },
             &spectrum.peaks,
         )
     };

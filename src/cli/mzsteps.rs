@@ -25,6 +25,15 @@ pub fn command() -> Command {
 
 /// The subcommand on the command line, with its flags.
 pub fn choose() -> (Entry, ArgMatches) {
-    let (name, matches) = command().get_matches().remove_subcommand().expect("a subcommand is required");
-    (*SUBCOMMANDS.iter().find(|entry| entry.name == name).expect("every subcommand is listed"), matches)
+    let (name, matches) = command()
+        .get_matches()
+        .remove_subcommand()
+        .expect("a subcommand is required");
+    (
+        *SUBCOMMANDS
+            .iter()
+            .find(|entry| entry.name == name)
+            .expect("every subcommand is listed"),
+        matches,
+    )
 }

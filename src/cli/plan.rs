@@ -38,11 +38,21 @@ pub struct Plan {
 }
 
 pub fn read_params(path: &Path, origin: &Path) -> Result<Params> {
-    let mut params = Params::read(path, origin, &STEPS.iter().map(|entry| entry.name).collect::<Vec<_>>())?;
-    for masses in
-        params.sections.get_mut("recalibrate").and_then(|section| section.get_mut("masses")).into_iter().flatten()
+    let mut params = Params::read(
+        path,
+        origin,
+        &STEPS.iter().map(|entry| entry.name).collect::<Vec<_>>(),
+    )?;
+    for masses in params
+        .sections
+        .get_mut("recalibrate")
+        .and_then(|section| section.get_mut("masses"))
+        .into_iter()
+        .flatten()
     {
-        *masses = text::path_named_in(origin, masses).to_string_lossy().into_owned();
+        *masses = text::path_named_in(origin, masses)
+            .to_string_lossy()
+            .into_owned();
     }
     Ok(params)
 }
@@ -55,10 +65,15 @@ impl Plan {
     /// Checks all that can be checked without opening a run, and lists every problem.
     pub fn new(mut params: Params, mut runs: Vec<Sample>) -> Result<Self> {
         let mut problems = samples::problems(&runs);
-        let mut take = |program: &str, flag: &str| params.sections.get_mut(program)?.remove(flag)?.pop();
+        let mut take =
+            |program: &str, flag: &str| params.sections.get_mut(program)?.remove(flag)?.pop();
         let masses = take("recalibrate", "masses").map(|path| absolute(path.as_ref()));
-        let finder_mode = take("feature-finder", "mode").map(|mode| clap::ValueEnum::from_str(&mode, true));
-        let mode = params.mode.or(finder_mode.clone().and_then(|mode| mode.ok())).unwrap_or(Mode::Peptide);
+        let finder_mode =
+            take("feature-finder", "mode").map(|mode| clap::ValueEnum::from_str(&mode, true));
+        let mode = params
+            .mode
+            .or(finder_mode.clone().and_then(|mode| mode.ok()))
+            .unwrap_or(Mode::Peptide);
         if finder_mode.is_some_and(|other| other != Ok(mode)) {
             problems.push(Error::usage(
                 "feature-finder's `mode` is not the study's",
@@ -70,9 +85,10 @@ impl Plan {
                 "peptides need a database",
                 "Give --fasta, or `fasta` in the params file; or else --mode metabolite.",
             )),
-            (Mode::Metabolite, false) => {
-                problems.push(Error::usage("metabolites are not searched against a FASTA file", "Leave it out."))
-            }
+            (Mode::Metabolite, false) => problems.push(Error::usage(
+                "metabolites are not searched against a FASTA file",
+                "Leave it out.",
+            )),
             _ => {}
         }
         problems.extend(move_digestion_to_db_build(&mut params.sections));
@@ -84,16 +100,36 @@ impl Plan {
         Error::all(problems)?;
 
         runs.sort_by(|a, b| a.name.cmp(&b.name));
-        runs.iter_mut().for_each(|run| run.file = absolute(&run.file));
-        let fasta = text::expand_lists(&params.fasta)?.iter().map(|path| absolute(path)).collect();
+        runs.iter_mut()
+            .for_each(|run| run.file = absolute(&run.file));
+        let fasta = text::expand_lists(&params.fasta)?
+            .iter()
+            .map(|path| absolute(path))
+            .collect();
         let output = absolute(params.output.as_deref().unwrap_or(Path::new("results")));
-        Ok(Self { mode, output, fasta, masses, sheet: sheet(&runs), runs, flags })
+        Ok(Self {
+            mode,
+            output,
+            fasta,
+            masses,
+            sheet: sheet(&runs),
+            runs,
+            flags,
+        })
     }
 
     /// What is wrong with the runs' files and the list of masses, at a glance.
     pub fn file_problems(&self) -> Vec<Error> {
-        let runs = self.runs.iter().filter_map(|run| Format::of(&run.file).err());
-        runs.chain(self.masses.iter().filter_map(|path| crate::calibration::read_known_masses(path).err())).collect()
+        let runs = self
+            .runs
+            .iter()
+            .filter_map(|run| Format::of(&run.file).err());
+        runs.chain(
+            self.masses
+                .iter()
+                .filter_map(|path| crate::calibration::read_known_masses(path).err()),
+        )
+        .collect()
     }
 }
 
@@ -112,11 +148,24 @@ fn sheet(runs: &[Sample]) -> String {
 fn move_digestion_to_db_build(sections: &mut BTreeMap<String, Section>) -> Vec<Error> {
     let digestion = Digestion::augment_args(Command::new(""));
     let mut problems = Vec::new();
-    for flag in
-        digestion.get_arguments().filter_map(|argument| argument.get_long()).filter(|&flag| flag != "max-memory")
+    for flag in digestion
+        .get_arguments()
+        .filter_map(|argument| argument.get_long())
+        .filter(|&flag| flag != "max-memory")
     {
-        let Some(values) = sections.get_mut("db-search").and_then(|section| section.remove(flag)) else { continue };
-        if *sections.entry("db-build".into()).or_default().entry(flag.into()).or_insert(values.clone()) != values {
+        let Some(values) = sections
+            .get_mut("db-search")
+            .and_then(|section| section.remove(flag))
+        else {
+            continue;
+        };
+        if *sections
+            .entry("db-build".into())
+            .or_default()
+            .entry(flag.into())
+            .or_insert(values.clone())
+            != values
+        {
             problems.push(Error::usage(
                 format!("db-build and db-search differ in `{flag}`"),
                 "Give it under db-build alone.",
@@ -130,15 +179,25 @@ fn move_digestion_to_db_build(sections: &mut BTreeMap<String, Section>) -> Vec<E
 fn arguments(entry: &Entry, section: &Section, problems: &mut Vec<Error>) -> Vec<String> {
     let command = (entry.command)();
     let mut arguments = Vec::new();
-    for (flag, values) in section.iter().filter(|(flag, _)| !RUNNERS_OWN.contains(&flag.as_str())) {
+    for (flag, values) in section
+        .iter()
+        .filter(|(flag, _)| !RUNNERS_OWN.contains(&flag.as_str()))
+    {
         let spell = || {
-            let Some(argument) = command.get_arguments().find(|argument| argument.get_long() == Some(flag)) else {
+            let Some(argument) = command
+                .get_arguments()
+                .find(|argument| argument.get_long() == Some(flag))
+            else {
                 return Err(Error::usage(
                     format!("unknown key {}", excerpt(flag)),
                     suggestion(flag, command.get_arguments().filter_map(|a| a.get_long())),
                 ));
             };
-            if flag == "run-name" || argument.get_value_names().is_some_and(|names| names[0] == "FILE") {
+            if flag == "run-name"
+                || argument
+                    .get_value_names()
+                    .is_some_and(|names| names[0] == "FILE")
+            {
                 return Err(Error::usage(
                     format!("a study sets `{flag}` itself"),
                     "Leave it out, or run the program on its own.",
@@ -149,19 +208,37 @@ fn arguments(entry: &Entry, section: &Section, problems: &mut Vec<Error>) -> Vec
                 (false, [switch]) if ["true", "yes", "on"].contains(&&*switch.to_lowercase()) => {
                     vec![format!("--{flag}")]
                 }
-                (false, [switch]) if ["false", "no", "off"].contains(&&*switch.to_lowercase()) => Vec::new(),
-                (false, _) => return Err(Error::usage(format!("`{flag}` is a switch"), "Write true or false.")),
+                (false, [switch]) if ["false", "no", "off"].contains(&&*switch.to_lowercase()) => {
+                    Vec::new()
+                }
+                (false, _) => {
+                    return Err(Error::usage(
+                        format!("`{flag}` is a switch"),
+                        "Write true or false.",
+                    ));
+                }
                 (true, []) if flag.ends_with("-mod") => vec![format!("--{flag}=none")],
                 (true, [_, _, ..]) if !several => {
-                    return Err(Error::usage(format!("`{flag}` has several values"), "Give one."));
+                    return Err(Error::usage(
+                        format!("`{flag}` has several values"),
+                        "Give one.",
+                    ));
                 }
-                (true, _) => values.iter().map(|value| format!("--{flag}={value}")).collect(),
+                (true, _) => values
+                    .iter()
+                    .map(|value| format!("--{flag}={value}"))
+                    .collect(),
             };
-            match command.clone().no_binary_name(true).try_get_matches_from(&spelt) {
+            match command
+                .clone()
+                .no_binary_name(true)
+                .try_get_matches_from(&spelt)
+            {
                 Err(error)
                     if matches!(
                         error.kind(),
-                        clap::error::ErrorKind::InvalidValue | clap::error::ErrorKind::ValueValidation
+                        clap::error::ErrorKind::InvalidValue
+                            | clap::error::ErrorKind::ValueValidation
                     ) =>
                 {
                     Err(usage(&error))
@@ -184,7 +261,13 @@ pub fn usage(error: &clap::Error) -> Error {
         .trim_start_matches("error: ")
         .lines()
         .take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"));
-    Error::usage(lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n"), "")
+    Error::usage(
+        lines
+            .filter(|line| !line.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n"),
+        "",
+    )
 }
 
 /// `mzsteps plan`, which the workflows call before they start any job.
@@ -206,8 +289,7 @@ pub struct PlanCommand {
 
 impl Program for PlanCommand {
     const NAME: &str = "plan";
-    const ABOUT: &str =
-        "Checks a study's params file and inputs, and prints the runs and flags that a workflow should use";
+    const ABOUT: &str = "Checks a study's params file and inputs, and prints the runs and flags that a workflow should use";
     const EXAMPLE: &str = "mzsteps plan params.yaml";
 
     fn inputs(&self) -> Vec<&PathBuf> {
@@ -221,15 +303,15 @@ impl Program for PlanCommand {
     fn execute(&self, job: &mut Job) -> Result<()> {
         let origin = self.origin.as_ref().unwrap_or(&self.params);
         let params = read_params(&self.params, origin)?;
-        let sheet = params
-            .samples
-            .clone()
-            .ok_or_else(|| Error::usage("there is no `samples` key", "Name a sample sheet.").in_file(origin))?;
+        let sheet = params.samples.clone().ok_or_else(|| {
+            Error::usage("there is no `samples` key", "Name a sample sheet.").in_file(origin)
+        })?;
         let plan = Plan::new(params, samples::read(&sheet)?)?;
         super::study::check(&plan, &[sheet, origin.clone()])?;
         if !self.no_open {
-            let proteins =
-                plan.fasta.iter().filter_map(|path| fasta::read_all(std::slice::from_ref(path), &mut job.notes).err());
+            let proteins = plan.fasta.iter().filter_map(|path| {
+                fasta::read_all(std::slice::from_ref(path), &mut job.notes).err()
+            });
             Error::all(plan.file_problems().into_iter().chain(proteins).collect())?;
         }
         job.outputs.json(&self.output, &plan)

@@ -29,8 +29,10 @@ pub struct ProteinQuant {
 
 impl Program for ProteinQuant {
     const NAME: &str = "protein-quant";
-    const ABOUT: &str = "Normalises the runs and gives each protein group a MaxLFQ quantity in each";
-    const EXAMPLE: &str = "protein-quant consensus.tsv --proteins proteins.tsv -o protein_quant.tsv";
+    const ABOUT: &str =
+        "Normalises the runs and gives each protein group a MaxLFQ quantity in each";
+    const EXAMPLE: &str =
+        "protein-quant consensus.tsv --proteins proteins.tsv -o protein_quant.tsv";
 
     fn inputs(&self) -> Vec<&PathBuf> {
         vec![&self.consensus, &self.proteins]
@@ -48,9 +50,15 @@ impl Program for ProteinQuant {
         job.notes.count("rows_identified", identified);
         job.notes.count("protein_groups", quantities.len());
         match (identified, quantities.len()) {
-            (0, _) => job.notes.warn("no consensus row has a protein; was consensus-binner given --psms?"),
-            (_, 0) => job.notes.warn("no protein group both passes --protein-fdr and has ions of its own"),
-            (_, groups) => job.notes.info(format!("{groups} protein groups in {} runs", runs.len())),
+            (0, _) => job
+                .notes
+                .warn("no consensus row has a protein; was consensus-binner given --psms?"),
+            (_, 0) => job
+                .notes
+                .warn("no protein group both passes --protein-fdr and has ions of its own"),
+            (_, groups) => job
+                .notes
+                .info(format!("{groups} protein groups in {} runs", runs.len())),
         }
         job.outputs.write(&self.output, |sink| {
             Wide::<ProteinQuantity>::write_header(sink, &runs)?;

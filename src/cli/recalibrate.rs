@@ -49,24 +49,42 @@ pub struct Recalibrate {
 
 impl Program for Recalibrate {
     const NAME: &str = "recalibrate";
-    const ABOUT: &str = "Measures a run's mass error from matches, a database or known masses, and corrects it";
-    const EXAMPLE: &str = "recalibrate A1.mzML --psms psms.tsv --mzml A1.calibrated.mzML -o calibration.json";
+    const ABOUT: &str =
+        "Measures a run's mass error from matches, a database or known masses, and corrects it";
+    const EXAMPLE: &str =
+        "recalibrate A1.mzML --psms psms.tsv --mzml A1.calibrated.mzML -o calibration.json";
 
     fn inputs(&self) -> Vec<&PathBuf> {
         let tables = self.psms.iter().chain(&self.masses).chain(&self.features);
-        [&self.run.path].into_iter().chain(tables).chain(self.database.inputs()).collect()
+        [&self.run.path]
+            .into_iter()
+            .chain(tables)
+            .chain(self.database.inputs())
+            .collect()
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
-        [&self.output].into_iter().chain(&self.features_out).chain(&self.mzml).collect()
+        [&self.output]
+            .into_iter()
+            .chain(&self.features_out)
+            .chain(&self.mzml)
+            .collect()
     }
 
     fn check(&self) -> Result<()> {
-        let references = [self.psms.is_some(), self.masses.is_some(), self.database.is_given()];
+        let references = [
+            self.psms.is_some(),
+            self.masses.is_some(),
+            self.database.is_given(),
+        ];
         match references.into_iter().filter(|&given| given).count() {
             1 => self.database.check(),
             count => Err(Error::usage(
-                if count == 0 { "there is nothing to calibrate on" } else { "there is too much to calibrate on" },
+                if count == 0 {
+                    "there is nothing to calibrate on"
+                } else {
+                    "there is too much to calibrate on"
+                },
                 "Give one of --psms, --fasta, --db and --masses.",
             )),
         }
@@ -79,7 +97,9 @@ impl Program for Recalibrate {
         }
         let (calibration, mut features) = self.fit(&name, job)?;
         if let Some(path) = &self.features_out {
-            features.par_iter_mut().for_each(|feature| calibration.correct_feature(feature));
+            features
+                .par_iter_mut()
+                .for_each(|feature| calibration.correct_feature(feature));
             job.outputs.table(path, &features)?;
         }
         if let Some(path) = &self.mzml {
@@ -98,13 +118,30 @@ impl Program for Recalibrate {
 impl Recalibrate {
     /// The calibration, and the run's features if they were given or needed.
     fn fit(&self, name: &str, job: &mut Job) -> Result<(Calibration, Vec<Feature>)> {
-        let psms = self.psms.as_deref().map(|path| read_psms(path, name)).transpose()?;
-        let known = self.masses.as_deref().map(calibration::read_known_masses).transpose()?;
-        let masses =
-            self.database.is_given().then(|| DatabaseMasses::of(&*job.database(&self.database)?)).transpose()?;
+        let psms = self
+            .psms
+            .as_deref()
+            .map(|path| read_psms(path, name))
+            .transpose()?;
+        let known = self
+            .masses
+            .as_deref()
+            .map(calibration::read_known_masses)
+            .transpose()?;
+        let masses = self
+            .database
+            .is_given()
+            .then(|| DatabaseMasses::of(&*job.database(&self.database)?))
+            .transpose()?;
         let want = match self {
-            Self { masses: Some(_), .. } => Want::Ms1,
-            Self { psms: None, features: None, .. } => Want::Both,
+            Self {
+                masses: Some(_), ..
+            } => Want::Ms1,
+            Self {
+                psms: None,
+                features: None,
+                ..
+            } => Want::Both,
             _ => Want::Ms2,
         };
         let run = job.spectra(&self.run.path, want)?;
@@ -118,7 +155,8 @@ impl Recalibrate {
             (_, Some(masses)) => Reference::Database(masses, &features),
             _ => Reference::Matches(psms.as_deref().unwrap_or_default(), &features),
         };
-        let calibration = calibration::calibrate(name, &run, &reference, &self.settings, &mut job.notes);
+        let calibration =
+            calibration::calibrate(name, &run, &reference, &self.settings, &mut job.notes);
         job.leave(psms);
         Ok((calibration, features))
     }
@@ -126,17 +164,32 @@ impl Recalibrate {
 
 fn read_psms(path: &Path, name: &str) -> Result<Vec<Psm>> {
     let psms: Vec<Psm> = read::table(path)?;
-    let checked = one_run(psms.iter().map(|psm| &psm.run)).and_then(|found| check_run(&found, name));
+    let checked =
+        one_run(psms.iter().map(|psm| &psm.run)).and_then(|found| check_run(&found, name));
     checked.map(|()| psms).map_err(|error| error.in_file(path))
 }
 
 fn read_features(path: &Path, name: &str, run: &Run) -> Result<Vec<Feature>> {
-    let end = run.ms1.iter().chain(&run.ms2).filter_map(|spectrum| spectrum.rt).reduce(f64::max);
+    let end = run
+        .ms1
+        .iter()
+        .chain(&run.ms2)
+        .filter_map(|spectrum| spectrum.rt)
+        .reduce(f64::max);
     let mut table = features::read(path, TimeUnit::Auto, end)?;
-    let owned = if table.named { check_run(&table.run, name) } else { Ok(()) };
-    owned.and_then(|()| calibration::check_uncalibrated(&table.features)).map_err(|error| error.in_file(path))?;
+    let owned = if table.named {
+        check_run(&table.run, name)
+    } else {
+        Ok(())
+    };
+    owned
+        .and_then(|()| calibration::check_uncalibrated(&table.features))
+        .map_err(|error| error.in_file(path))?;
     let name = crate::tables::Text::from(name);
-    table.features.iter_mut().for_each(|feature| feature.run = name.clone());
+    table
+        .features
+        .iter_mut()
+        .for_each(|feature| feature.run = name.clone());
     Ok(table.features)
 }
 

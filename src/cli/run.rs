@@ -49,7 +49,12 @@ impl Program for Run {
     const EXAMPLE: &str = "mzsteps run A1.mzML B1.mzML --fasta proteins.fasta -o results";
 
     fn inputs(&self) -> Vec<&PathBuf> {
-        self.runs.iter().chain(&self.samples).chain(&self.fasta).chain(&self.params).collect()
+        self.runs
+            .iter()
+            .chain(&self.samples)
+            .chain(&self.fasta)
+            .chain(&self.params)
+            .collect()
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
@@ -72,24 +77,40 @@ impl Program for Run {
         for step in study::per_study(&plan) {
             step.perform(job.cache)?;
         }
-        job.notes.info(format!("the results are in {}", plan.output.display()));
+        job.notes
+            .info(format!("the results are in {}", plan.output.display()));
         Ok(())
     }
 }
 
 impl Run {
     fn plan(&self, job: &mut Job) -> Result<Plan> {
-        let mut params = self.params.as_ref().map(|path| read_params(path, path)).transpose()?.unwrap_or_default();
+        let mut params = self
+            .params
+            .as_ref()
+            .map(|path| read_params(path, path))
+            .transpose()?
+            .unwrap_or_default();
         params.mode = self.mode.or(params.mode);
         params.output = self.output.clone().or(params.output);
-        params.samples = self.samples.clone().or(params.samples).filter(|_| self.runs.is_empty());
+        params.samples = self
+            .samples
+            .clone()
+            .or(params.samples)
+            .filter(|_| self.runs.is_empty());
         if !self.fasta.is_empty() {
             params.fasta.clone_from(&self.fasta);
         }
-        for (bytes, program) in
-            self.max_memory.iter().flat_map(|bytes| ["db-search", "consensus-binner"].map(|program| (bytes, program)))
+        for (bytes, program) in self
+            .max_memory
+            .iter()
+            .flat_map(|bytes| ["db-search", "consensus-binner"].map(|program| (bytes, program)))
         {
-            params.sections.entry(program.into()).or_default().insert("max-memory".into(), vec![bytes.to_string()]);
+            params
+                .sections
+                .entry(program.into())
+                .or_default()
+                .insert("max-memory".into(), vec![bytes.to_string()]);
         }
         if self.example {
             simulate_example(&mut params, job)?;
@@ -97,20 +118,35 @@ impl Run {
         let runs = match &params.samples {
             Some(sheet) => samples::read(sheet)?,
             None if self.runs.is_empty() => {
-                return Err(Error::usage("there are no runs", "Name them, or give --samples or --example."));
+                return Err(Error::usage(
+                    "there are no runs",
+                    "Name them, or give --samples or --example.",
+                ));
             }
-            None => text::expand_lists(&self.runs)?.into_iter().map(Sample::of_file).collect(),
+            None => text::expand_lists(&self.runs)?
+                .into_iter()
+                .map(Sample::of_file)
+                .collect(),
         };
-        let descriptions: Vec<PathBuf> = params.samples.iter().chain(&self.params).cloned().collect();
+        let descriptions: Vec<PathBuf> =
+            params.samples.iter().chain(&self.params).cloned().collect();
         let plan = Plan::new(params, runs)?;
         study::check(&plan, &descriptions).map(|()| plan)
     }
 }
 
 fn simulate_example(params: &mut Params, job: &mut Job) -> Result<()> {
-    let folder = params.output.as_deref().unwrap_or(Path::new("results")).join("example");
+    let folder = params
+        .output
+        .as_deref()
+        .unwrap_or(Path::new("results"))
+        .join("example");
     let mode = params.mode.unwrap_or(Mode::Peptide);
-    let settings = crate::simulate::Settings { mode, minutes: EXAMPLE_MINUTES, ..crate::flags::defaults() };
+    let settings = crate::simulate::Settings {
+        mode,
+        minutes: EXAMPLE_MINUTES,
+        ..crate::flags::defaults()
+    };
     let mut outputs = Outputs::default();
     simulate::write_study(&folder, &[], &settings, &mut outputs, &mut job.notes)?;
     params.samples = Some(folder.join("samples.tsv"));
@@ -125,7 +161,9 @@ fn run_each(plan: &Plan, job: &mut Job) -> Result<()> {
     for run in &plan.runs {
         let outcome = study::per_run(plan, run)
             .iter()
-            .try_fold(false, |worked, step| Ok::<_, Error>(step.perform(job.cache)? || worked));
+            .try_fold(false, |worked, step| {
+                Ok::<_, Error>(step.perform(job.cache)? || worked)
+            });
         job.cache.forget_run();
         match outcome {
             Ok(true) => {}
@@ -135,7 +173,10 @@ fn run_each(plan: &Plan, job: &mut Job) -> Result<()> {
             }
             Err(error) if error.kind == Kind::Unwritable => return Err(error),
             Err(error) => {
-                job.notes.warn(format!("{} failed; going on with the other runs, whose results are kept", run.name));
+                job.notes.warn(format!(
+                    "{} failed; going on with the other runs, whose results are kept",
+                    run.name
+                ));
                 failures.push(error);
             }
         }

@@ -23,7 +23,12 @@ pub struct RunFile {
 impl RunFile {
     /// The run's name, which also heads the job's log lines from now on.
     pub fn name(&self, job: &mut Job) -> Text {
-        let name = crate::tables::tidy_name(&self.run_name.clone().unwrap_or_else(|| spectra::run_name(&self.path)));
+        let name = crate::tables::tidy_name(
+            &self
+                .run_name
+                .clone()
+                .unwrap_or_else(|| spectra::run_name(&self.path)),
+        );
         job.notes.about(&name);
         job.notes.measure("run", &name);
         name

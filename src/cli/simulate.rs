@@ -28,7 +28,8 @@ pub struct Simulate {
 
 impl Program for Simulate {
     const NAME: &str = "simulate";
-    const ABOUT: &str = "Writes a seeded study of simulated LC-MS/MS runs, with tables of what they really hold";
+    const ABOUT: &str =
+        "Writes a seeded study of simulated LC-MS/MS runs, with tables of what they really hold";
     const EXAMPLE: &str = "mzsteps simulate --runs 2 --minutes 3 --seed 7 -o simulated";
 
     fn inputs(&self) -> Vec<&PathBuf> {
@@ -40,7 +41,13 @@ impl Program for Simulate {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        write_study(&self.output, &self.fasta, &self.settings, &mut job.outputs, &mut job.notes)
+        write_study(
+            &self.output,
+            &self.fasta,
+            &self.settings,
+            &mut job.outputs,
+            &mut job.notes,
+        )
     }
 }
 
@@ -52,15 +59,22 @@ pub fn write_study(
     notes: &mut Notes,
 ) -> Result<()> {
     let file = |name: &str| check_clashes(fastas, &[folder.join(name)]).map(|()| folder.join(name));
-    let mut databases: Vec<PathBuf> =
-        fastas.iter().map(|path| std::path::absolute(path).unwrap_or(path.clone())).collect();
+    let mut databases: Vec<PathBuf> = fastas
+        .iter()
+        .map(|path| std::path::absolute(path).unwrap_or(path.clone()))
+        .collect();
     let mut proteins = fasta::read_all(fastas, notes)?;
     if fastas.is_empty() && settings.mode == Mode::Peptide {
         proteins = simulate::random_proteins(settings);
         databases.push("proteins.fasta".into());
         outputs.write(&file("proteins.fasta")?, |sink| {
             Ok(proteins.iter().try_for_each(|protein| {
-                writeln!(sink, ">{}\n{}", protein.accession, protein.sequence.escape_ascii())
+                writeln!(
+                    sink,
+                    ">{}\n{}",
+                    protein.accession,
+                    protein.sequence.escape_ascii()
+                )
             })?)
         })?;
     }
@@ -70,7 +84,15 @@ pub fn write_study(
     let mut sheet = vec![["file", "run", "condition", "replicate"].map(String::from)];
     let mut isolations: Vec<TrueIsolation> = Vec::new();
     for injection in injections() {
-        let name = format!("{}.{}", injection.name, if settings.tables { "features.tsv" } else { "mzML" });
+        let name = format!(
+            "{}.{}",
+            injection.name,
+            if settings.tables {
+                "features.tsv"
+            } else {
+                "mzML"
+            }
+        );
         if settings.tables {
             outputs.table(&file(&name)?, &simulate::feature_table(&injection))?;
         } else {
@@ -79,7 +101,9 @@ pub fn write_study(
                 isolations.extend(truth);
                 spectra
             });
-            outputs.write(&file(&name)?, |sink| Ok(mzml::write(sink, acquisition.spectrum_count(), spectra)?))?;
+            outputs.write(&file(&name)?, |sink| {
+                Ok(mzml::write(sink, acquisition.spectrum_count(), spectra)?)
+            })?;
         }
         sheet.push([
             name,
@@ -89,22 +113,33 @@ pub fn write_study(
         ]);
     }
     outputs.write(&file("samples.tsv")?, |sink| {
-        Ok(write::lines(sink, TAB, &sheet, |row, line| row.iter().for_each(|cell| line.push_text(cell)))?)
+        Ok(write::lines(sink, TAB, &sheet, |row, line| {
+            row.iter().for_each(|cell| line.push_text(cell))
+        })?)
     })?;
     // In a feature table the id is the truth.
     if !settings.tables {
         outputs.write(&file("truth.tsv")?, |sink| {
             write::header::<TrueIon>(sink)?;
-            Ok(injections().try_for_each(|injection| write::rows(sink, &TrueIon::all(&injection)))?)
+            Ok(injections()
+                .try_for_each(|injection| write::rows(sink, &TrueIon::all(&injection)))?)
         })?;
         outputs.table(&file("truth_spectra.tsv")?, &isolations)?;
-        let databases: Vec<_> = databases.iter().map(|path| path.to_string_lossy()).collect();
+        let databases: Vec<_> = databases
+            .iter()
+            .map(|path| path.to_string_lossy())
+            .collect();
         let params = serde_json::json!({"samples": "samples.tsv", "fasta": databases, "mode": settings.mode});
         outputs.write(&file("params.yaml")?, |sink| {
             Ok(serde_norway::to_writer(sink, &params).map_err(std::io::Error::other)?)
         })?;
     }
     notes.count("ions", sample.analytes.len());
-    notes.info(format!("simulated {} runs of {} ions in {}", settings.runs, sample.analytes.len(), folder.display()));
+    notes.info(format!(
+        "simulated {} runs of {} ions in {}",
+        settings.runs,
+        sample.analytes.len(),
+        folder.display()
+    ));
     Ok(())
 }

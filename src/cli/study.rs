@@ -34,7 +34,16 @@ impl Step {
     }
 
     fn flag(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
-        self.flags.push([OsStr::new("--"), name.as_ref(), "=".as_ref(), value.as_ref()].into_iter().collect());
+        self.flags.push(
+            [
+                OsStr::new("--"),
+                name.as_ref(),
+                "=".as_ref(),
+                value.as_ref(),
+            ]
+            .into_iter()
+            .collect(),
+        );
         self
     }
 
@@ -51,7 +60,13 @@ impl Step {
 
     fn arguments(&self) -> Vec<OsString> {
         let summary = self.folder.join(format!("summaries/{}.json", self.label));
-        [&["--summary".into(), summary.into()], &self.flags[..], &["--".into()], &self.inputs].concat()
+        [
+            &["--summary".into(), summary.into()],
+            &self.flags[..],
+            &["--".into()],
+            &self.inputs,
+        ]
+        .concat()
     }
 
     fn files(&self) -> Result<Files> {
@@ -61,13 +76,20 @@ impl Step {
     /// Runs the program, unless its outputs stand. Says whether it ran.
     pub fn perform(&self, cache: &mut Cache) -> Result<bool> {
         let (arguments, Files { inputs, outputs }) = (self.arguments(), self.files()?);
-        let (files, place) = ([inputs, outputs].concat(), self.folder.join(".stamps").join(self.label));
+        let (files, place) = (
+            [inputs, outputs].concat(),
+            self.folder.join(".stamps").join(self.label),
+        );
         // The report reads the whole folder, which no list of inputs describes.
-        if self.program != "qc-report" && Stamp::of(&arguments, &files).is_some_and(|stamp| stamp.is_at(&place)) {
+        if self.program != "qc-report"
+            && Stamp::of(&arguments, &files).is_some_and(|stamp| stamp.is_at(&place))
+        {
             return Ok(false);
         }
         (step(self.program).perform)(&matches(self.program, &arguments)?, cache)?;
-        Stamp::of(&arguments, &files).map_or(Ok(()), |stamp| stamp.write(&place)).map(|()| true)
+        Stamp::of(&arguments, &files)
+            .map_or(Ok(()), |stamp| stamp.write(&place))
+            .map(|()| true)
     }
 }
 
@@ -77,11 +99,21 @@ fn folder_of(plan: &Plan, run: &Sample) -> PathBuf {
 
 pub fn per_run(plan: &Plan, run: &Sample) -> Vec<Step> {
     let folder = folder_of(plan, run);
-    let new = |program| Step::new(plan, program, &folder).flag("run-name", &*run.name).on([run.file.clone()]);
+    let new = |program| {
+        Step::new(plan, program, &folder)
+            .flag("run-name", &*run.name)
+            .on([run.file.clone()])
+    };
     let calibrates = plan.mode == Mode::Peptide || plan.masses.is_some();
-    let raw = if calibrates { "features_raw.tsv" } else { "features.tsv" };
+    let raw = if calibrates {
+        "features_raw.tsv"
+    } else {
+        "features.tsv"
+    };
     let find = |mode| new("feature-finder").flag("mode", mode).file("output", raw);
-    let map = new("ms2-mapper").file("features", raw).file("output", "precursors.tsv");
+    let map = new("ms2-mapper")
+        .file("features", raw)
+        .file("output", "precursors.tsv");
     let calibrate = new("recalibrate")
         .file("features", raw)
         .file("features-out", "features.tsv")
@@ -97,19 +129,36 @@ pub fn per_run(plan: &Plan, run: &Sample) -> Vec<Step> {
             .collect();
     }
     let search = || {
-        let mut search = plan.fasta.iter().fold(new("db-search"), |step, path| step.flag("fasta", path));
-        search.flags.splice(0..0, plan.flags["db-build"].iter().map(OsString::from));
+        let mut search = plan
+            .fasta
+            .iter()
+            .fold(new("db-search"), |step, path| step.flag("fasta", path));
+        search
+            .flags
+            .splice(0..0, plan.flags["db-build"].iter().map(OsString::from));
         search.file("precursors", "precursors.tsv")
     };
-    let first =
-        plan.masses.is_none().then(|| Step { label: "db-search-first", ..search().file("output", "psms_first.tsv") });
-    let second = search().file("calibration", "calibration.json").file("output", "psms.tsv");
-    [find("peptide"), map].into_iter().chain(first).chain([calibrate, second]).collect()
+    let first = plan.masses.is_none().then(|| Step {
+        label: "db-search-first",
+        ..search().file("output", "psms_first.tsv")
+    });
+    let second = search()
+        .file("calibration", "calibration.json")
+        .file("output", "psms.tsv");
+    [find("peptide"), map]
+        .into_iter()
+        .chain(first)
+        .chain([calibrate, second])
+        .collect()
 }
 
 pub fn per_study(plan: &Plan) -> Vec<Step> {
     let new = |program| Step::new(plan, program, &plan.output);
-    let of_runs = |file: &'static str| plan.runs.iter().map(move |run| folder_of(plan, run).join(file));
+    let of_runs = |file: &'static str| {
+        plan.runs
+            .iter()
+            .map(move |run| folder_of(plan, run).join(file))
+    };
     let link = new("consensus-binner")
         .on(of_runs("features.tsv"))
         .file("members", "members.tsv")
@@ -130,7 +179,10 @@ pub fn per_study(plan: &Plan) -> Vec<Step> {
         ],
     };
     steps.push(
-        new("qc-report").on([plan.output.clone()]).file("multiqc", "mzsteps_mqc.tsv").file("output", "report.html"),
+        new("qc-report")
+            .on([plan.output.clone()])
+            .file("multiqc", "mzsteps_mqc.tsv")
+            .file("output", "report.html"),
     );
     steps
 }
@@ -138,17 +190,35 @@ pub fn per_study(plan: &Plan) -> Vec<Step> {
 /// Refuses a plan whose flags contradict one another, or that would write over one of its inputs.
 pub fn check(plan: &Plan, descriptions: &[PathBuf]) -> Result<()> {
     let mut outputs = vec![plan.output.join("samples.tsv")];
-    for step in plan.runs.iter().flat_map(|run| per_run(plan, run)).chain(per_study(plan)) {
+    for step in plan
+        .runs
+        .iter()
+        .flat_map(|run| per_run(plan, run))
+        .chain(per_study(plan))
+    {
         outputs.extend(step.files()?.outputs);
     }
-    let inputs = plan.runs.iter().map(|run| &run.file).chain(&plan.fasta).chain(&plan.masses).chain(descriptions);
+    let inputs = plan
+        .runs
+        .iter()
+        .map(|run| &run.file)
+        .chain(&plan.fasta)
+        .chain(&plan.masses)
+        .chain(descriptions);
     check_clashes(&inputs.collect::<Vec<_>>(), &outputs)
 }
 
 /// Digests the database into the cache, as the first search would.
 pub fn digest(plan: &Plan, job: &mut super::job::Job) -> Result<()> {
-    let Some(search) = per_run(plan, &plan.runs[0]).into_iter().find(|step| step.program == "db-search") else {
+    let Some(search) = per_run(plan, &plan.runs[0])
+        .into_iter()
+        .find(|step| step.program == "db-search")
+    else {
         return Ok(());
     };
-    job.database(&super::parsed(&matches(search.program, &search.arguments())?)?).map(drop)
+    job.database(&super::parsed(&matches(
+        search.program,
+        &search.arguments(),
+    )?)?)
+    .map(drop)
 }

@@ -46,13 +46,27 @@ impl Program for Workflow {
         };
         let files: Vec<(PathBuf, &[u8])> = FILES
             .iter()
-            .filter_map(|&(name, bytes)| Some((self.output.join(Path::new(name).strip_prefix(folder).ok()?), bytes)))
+            .filter_map(|&(name, bytes)| {
+                Some((
+                    self.output.join(Path::new(name).strip_prefix(folder).ok()?),
+                    bytes,
+                ))
+            })
             .collect();
         // Users edit profiles in place.
-        let edited = files.iter().filter(|(path, bytes)| std::fs::read(path).is_ok_and(|old| old != *bytes));
-        let refusal = || Error::usage("this file exists, with other content", "Move it, or choose another folder.");
+        let edited = files
+            .iter()
+            .filter(|(path, bytes)| std::fs::read(path).is_ok_and(|old| old != *bytes));
+        let refusal = || {
+            Error::usage(
+                "this file exists, with other content",
+                "Move it, or choose another folder.",
+            )
+        };
         Error::all(edited.map(|(path, _)| refusal().in_file(path)).collect())?;
         job.notes.count("files", files.len());
-        files.iter().try_for_each(|(path, bytes)| job.outputs.write(path, |sink| Ok(sink.write_all(bytes)?)))
+        files.iter().try_for_each(|(path, bytes)| {
+            job.outputs.write(path, |sink| Ok(sink.write_all(bytes)?))
+        })
     }
 }

@@ -30,7 +30,11 @@ struct Estimate {
 
 impl Entrapment {
     pub fn new(tag: &str) -> Self {
-        Self { tag: tag.into(), accepted: BTreeMap::new(), decoys: [0; 2] }
+        Self {
+            tag: tag.into(),
+            accepted: BTreeMap::new(),
+            decoys: [0; 2],
+        }
     }
 
     /// `level` is `psms`, `peptides` or `protein_groups`.
@@ -41,11 +45,16 @@ impl Entrapment {
             _ => return,
         };
         counts[0] += 1;
-        counts[1] += usize::from(proteins.split(';').all(|protein| protein.contains(&self.tag)));
+        counts[1] += usize::from(
+            proteins
+                .split(';')
+                .all(|protein| protein.contains(&self.tag)),
+        );
     }
 
     pub fn report(&self, ratio: Option<f64>, notes: &mut Notes) {
-        let ratio = ratio.unwrap_or(self.decoys[1] as f64 / (self.decoys[0] - self.decoys[1]) as f64);
+        let ratio =
+            ratio.unwrap_or(self.decoys[1] as f64 / (self.decoys[0] - self.decoys[1]) as f64);
         if !(ratio > 0.0 && ratio.is_finite()) {
             return notes.warn(format!("the decoys do not show how much of the database has `{}` in its accessions; check the tag, or give --entrapment-ratio", self.tag));
         }
@@ -55,7 +64,14 @@ impl Entrapment {
                 "{level}: {entrapped} of {accepted} are entrapped, so {:.2}% are false at a nominal 1%",
                 100.0 * false_share
             ));
-            Estimate { level, nominal: FDR, accepted, entrapped, ratio: ratio as f32, false_share }
+            Estimate {
+                level,
+                nominal: FDR,
+                accepted,
+                entrapped,
+                ratio: ratio as f32,
+                false_share,
+            }
         };
         let estimates: Vec<Estimate> = self.accepted.iter().map(estimate).collect();
         notes.measure("entrapment", estimates);

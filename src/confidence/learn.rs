@@ -56,7 +56,11 @@ fn vector(example: &Example) -> Vector {
 
 impl Training {
     pub fn new(tables: usize) -> Self {
-        Self { per_table: (MOST_EXAMPLES / tables.max(1)).max(20), runs: Vec::new(), bare: false }
+        Self {
+            per_table: (MOST_EXAMPLES / tables.max(1)).max(20),
+            runs: Vec::new(),
+            bare: false,
+        }
     }
 
     /// Rows of one run stand together.
@@ -64,31 +68,61 @@ impl Training {
         self.bare |= table.iter().any(|psm| psm.match_score.is_none());
         for run in table.chunk_by(|a, b| a.run == b.run) {
             let share = (self.per_table * run.len()).div_ceil(table.len());
-            self.runs.push((run[0].run.clone(), Context::of(run).examples(thin(run, share))));
+            self.runs.push((
+                run[0].run.clone(),
+                Context::of(run).examples(thin(run, share)),
+            ));
         }
     }
 
     pub fn learn(mut self, notes: &mut Notes) -> Model {
         self.runs.sort_by(|a, b| a.0.cmp(&b.0));
         let examples: Vec<Example> = self.runs.into_iter().flat_map(|run| run.1).collect();
-        let splits = if examples.len() < SMALL_STUDY { SPLITS_WHEN_SMALL } else { 1 };
+        let splits = if examples.len() < SMALL_STUDY {
+            SPLITS_WHEN_SMALL
+        } else {
+            1
+        };
         let train = |number: u64| {
             let (split, fold) = ((number / FOLDS) as usize, (number % FOLDS) as usize);
-            fit(&examples.iter().filter(|example| fold_of(example, split) != fold).collect::<Vec<_>>())
+            fit(&examples
+                .iter()
+                .filter(|example| fold_of(example, split) != fold)
+                .collect::<Vec<_>>())
         };
-        let weights: Option<Vec<Vector>> =
-            if self.bare { None } else { (0..splits * FOLDS).into_par_iter().map(train).collect() };
-        notes.measure("score", if weights.is_some() { "learned" } else { "plain" });
+        let weights: Option<Vec<Vector>> = if self.bare {
+            None
+        } else {
+            (0..splits * FOLDS).into_par_iter().map(train).collect()
+        };
+        notes.measure(
+            "score",
+            if weights.is_some() {
+                "learned"
+            } else {
+                "plain"
+            },
+        );
         if let Some(weights) = &weights {
-            let names = PLAIN_FEATURES.iter().map(|feature| feature.0).chain(FITTED_FEATURES);
+            let names = PLAIN_FEATURES
+                .iter()
+                .map(|feature| feature.0)
+                .chain(FITTED_FEATURES);
             let mean = |i: usize| round(mean_sd(weights.iter().map(|fold| fold[i])).0 as f32);
             notes.measure(
                 "weights",
-                names.enumerate().map(|(i, name)| (name, mean(i))).collect::<std::collections::BTreeMap<_, _>>(),
+                names
+                    .enumerate()
+                    .map(|(i, name)| (name, mean(i)))
+                    .collect::<std::collections::BTreeMap<_, _>>(),
             );
         }
         Model {
-            splits: weights.unwrap_or_default().chunks(FOLDS as usize).map(<[_]>::to_vec).collect(),
+            splits: weights
+                .unwrap_or_default()
+                .chunks(FOLDS as usize)
+                .map(<[_]>::to_vec)
+                .collect(),
             bare: self.bare,
         }
     }
@@ -96,11 +130,20 @@ impl Training {
 
 /// Weights on the raw features, or `None` if there is too little to learn from.
 fn fit(examples: &[&Example]) -> Option<Vector> {
-    let scales: Vec<(f64, f64)> =
-        (0..FEATURES).map(|i| mean_sd(examples.iter().map(move |example| example.features[i].into()))).collect();
+    let scales: Vec<(f64, f64)> = (0..FEATURES)
+        .map(|i| {
+            mean_sd(
+                examples
+                    .iter()
+                    .map(move |example| example.features[i].into()),
+            )
+        })
+        .collect();
     let standard = |example: &&Example| -> Vector {
         std::array::from_fn(|i| {
-            scales.get(i).map_or(1.0, |(mean, sd)| (f64::from(example.features[i]) - mean) / sd.max(1e-3))
+            scales.get(i).map_or(1.0, |(mean, sd)| {
+                (f64::from(example.features[i]) - mean) / sd.max(1e-3)
+            })
         })
     };
     let rows: Vec<Vector> = examples.iter().map(standard).collect();
@@ -109,7 +152,12 @@ fn fit(examples: &[&Example]) -> Option<Vector> {
     let mut weights = plain;
     for _ in 0..ROUNDS {
         let scores: Vec<f32> = rows.iter().map(|row| dot(row, &weights) as f32).collect();
-        let bar = confident_score(scores.iter().zip(examples).map(|(&score, example)| (score, example.is_decoy)));
+        let bar = confident_score(
+            scores
+                .iter()
+                .zip(examples)
+                .map(|(&score, example)| (score, example.is_decoy)),
+        );
         let labelled: Vec<(&Vector, bool)> = (0..rows.len())
             .filter(|&i| examples[i].is_decoy || scores[i] >= bar)
             .map(|i| (&rows[i], !examples[i].is_decoy))
@@ -122,9 +170,16 @@ fn fit(examples: &[&Example]) -> Option<Vector> {
         weights[FEATURES] -= f64::from(bar);
         (0..STEPS).for_each(|_| weights = descend(&labelled, &weights, &plain));
     }
-    let mut raw: Vector =
-        std::array::from_fn(|i| scales.get(i).map_or(weights[i], |(_, sd)| weights[i] / sd.max(1e-3)));
-    raw[FEATURES] -= scales.iter().zip(raw).map(|((mean, _), weight)| mean * weight).sum::<f64>();
+    let mut raw: Vector = std::array::from_fn(|i| {
+        scales
+            .get(i)
+            .map_or(weights[i], |(_, sd)| weights[i] / sd.max(1e-3))
+    });
+    raw[FEATURES] -= scales
+        .iter()
+        .zip(raw)
+        .map(|((mean, _), weight)| mean * weight)
+        .sum::<f64>();
     raw.iter().all(|weight| weight.is_finite()).then_some(raw)
 }
 
@@ -132,20 +187,38 @@ fn fit(examples: &[&Example]) -> Option<Vector> {
 fn descend(labelled: &[(&Vector, bool)], weights: &Vector, prior: &Vector) -> Vector {
     let loss = |weights: &Vector| {
         let surprise = |&(row, is_target): &(&Vector, bool)| {
-            let against = if is_target { -dot(row, weights) } else { dot(row, weights) };
-            against.max(0.0) + if against.abs() < 12.0 { (-against.abs()).exp().ln_1p() } else { 0.0 }
+            let against = if is_target {
+                -dot(row, weights)
+            } else {
+                dot(row, weights)
+            };
+            against.max(0.0)
+                + if against.abs() < 12.0 {
+                    (-against.abs()).exp().ln_1p()
+                } else {
+                    0.0
+                }
         };
         labelled.iter().map(surprise).sum::<f64>()
-            + RIDGE / 2.0 * (0..FEATURES).map(|i| (weights[i] - prior[i]).powi(2)).sum::<f64>()
+            + RIDGE / 2.0
+                * (0..FEATURES)
+                    .map(|i| (weights[i] - prior[i]).powi(2))
+                    .sum::<f64>()
     };
     let (goal, before) = (newton_step(labelled, weights, prior), loss(weights));
     let part_way = |halvings: i32| -> Vector {
-        let mut moved: Vector = std::array::from_fn(|i| weights[i] + (goal[i] - weights[i]) * 0.5f64.powi(halvings));
+        let mut moved: Vector =
+            std::array::from_fn(|i| weights[i] + (goal[i] - weights[i]) * 0.5f64.powi(halvings));
         // A misfit cannot speak for a match. Where the data say so, they say it by chance.
-        moved[PLAIN_FEATURES.len()..FEATURES].iter_mut().for_each(|weight| *weight = weight.min(0.0));
+        moved[PLAIN_FEATURES.len()..FEATURES]
+            .iter_mut()
+            .for_each(|weight| *weight = weight.min(0.0));
         moved
     };
-    (0..6).map(part_way).find(|moved| loss(moved) < before).unwrap_or(*weights)
+    (0..6)
+        .map(part_way)
+        .find(|moved| loss(moved) < before)
+        .unwrap_or(*weights)
 }
 
 /// One step of iteratively reweighted least squares.
@@ -167,7 +240,10 @@ fn newton_step(labelled: &[(&Vector, bool)], weights: &Vector, prior: &Vector) -
     (0..FEATURES).for_each(|i| system.prior(i, prior[i], RIDGE));
 
     system.prior(FEATURES, weights[FEATURES], 1e-3);
-    system.solve().try_into().expect("one weight for each unknown")
+    system
+        .solve()
+        .try_into()
+        .expect("one weight for each unknown")
 }
 
 impl Model {
@@ -230,13 +306,20 @@ mod tests {
         let mut psms = matches(900);
         let flipped = (0..psms.len())
             .filter(|&i| psms[i].is_decoy)
-            .max_by(|&a, &b| psms[a].pattern_similarity.total_cmp(&psms[b].pattern_similarity))
+            .max_by(|&a, &b| {
+                psms[a]
+                    .pattern_similarity
+                    .total_cmp(&psms[b].pattern_similarity)
+            })
             .unwrap();
         let before = model(&psms);
         psms[flipped].is_decoy = false;
         let (after, example) = (model(&psms), Context::of(&psms).example(&psms[flipped]));
         for (split, (a, b)) in before.splits.iter().zip(&after.splits).enumerate() {
-            assert!((0..FOLDS as usize).all(|fold| (a[fold] == b[fold]) == (fold == fold_of(&example, split))));
+            assert!(
+                (0..FOLDS as usize)
+                    .all(|fold| (a[fold] == b[fold]) == (fold == fold_of(&example, split)))
+            );
         }
         assert_eq!(before.splits.len(), SPLITS_WHEN_SMALL as usize);
     }
@@ -245,6 +328,9 @@ mod tests {
     fn too_few_matches_keep_the_plain_score() {
         let mut psms = matches(90);
         model(&psms).score(&mut psms);
-        assert!(psms.iter().all(|psm| psm.score == round(psm.match_score.unwrap() + psm.delta_score)));
+        assert!(
+            psms.iter()
+                .all(|psm| psm.score == round(psm.match_score.unwrap() + psm.delta_score))
+        );
     }
 }

@@ -46,13 +46,23 @@ impl Tally {
     pub fn finish(self, notes: &mut Notes) -> Verdict {
         let (psms, peptides) = rayon::join(
             || Ranking::new(self.psms),
-            || Ranking::new(self.best.iter().map(|(key, &score)| (score, key.2)).collect()),
+            || {
+                Ranking::new(
+                    self.best
+                        .iter()
+                        .map(|(key, &score)| (score, key.2))
+                        .collect(),
+                )
+            },
         );
         let accepted = [psms.accepted(FDR), peptides.accepted(FDR)];
         notes.count("psms", self.total);
         notes.count("psms_at_1_percent", accepted[0]);
         notes.count("peptides_at_1_percent", accepted[1]);
-        notes.info(format!("{} PSMs and {} peptides at 1% FDR", accepted[0], accepted[1]));
+        notes.info(format!(
+            "{} PSMs and {} peptides at 1% FDR",
+            accepted[0], accepted[1]
+        ));
         match psms.best() {
             None => notes.warn("there are no matches"),
             Some(_) if self.total >= 100 && self.best.keys().all(|key| !key.2) => notes.warn("there are no decoys among the matches, so the q-values are too low if they were filtered out"),
@@ -61,7 +71,12 @@ impl Tally {
             )),
             Some(_) => {}
         }
-        Verdict { psms, peptides, best: self.best, rows: FxHashMap::default() }
+        Verdict {
+            psms,
+            peptides,
+            best: self.best,
+            rows: FxHashMap::default(),
+        }
     }
 }
 
@@ -71,20 +86,30 @@ impl Verdict {
         table.par_iter_mut().for_each(|psm| {
             let (q_value, pep) = self.psms.at(psm.score);
             (psm.q_value, psm.pep) = (Some(q_value), Some(pep));
-            psm.peptide_q_value = self.best.get(&key(psm)).map(|&best| self.peptides.at(best).0);
+            psm.peptide_q_value = self
+                .best
+                .get(&key(psm))
+                .map(|&best| self.peptides.at(best).0);
         });
     }
 
     /// Notes the peptides of a table that has its q-values.
     pub fn collect(&mut self, table: &[Psm]) {
         for psm in table {
-            let row = self
-                .rows
-                .entry(key(psm))
-                .or_insert_with(|| PeptideRow { score: f32::NEG_INFINITY, ..PeptideRow::default() });
+            let row = self.rows.entry(key(psm)).or_insert_with(|| PeptideRow {
+                score: f32::NEG_INFINITY,
+                ..PeptideRow::default()
+            });
             if psm.score > row.score {
                 let (q_value, pep) = self.peptides.at(psm.score);
-                let Psm { sequence, peptide, proteins, is_decoy, score, .. } = psm.clone();
+                let Psm {
+                    sequence,
+                    peptide,
+                    proteins,
+                    is_decoy,
+                    score,
+                    ..
+                } = psm.clone();
                 *row = PeptideRow {
                     sequence,
                     peptide,
@@ -106,7 +131,9 @@ impl Verdict {
     pub fn into_peptides(self) -> Vec<PeptideRow> {
         let mut rows: Vec<PeptideRow> = self.rows.into_values().collect();
         rows.par_sort_unstable_by(|a, b| {
-            b.score.total_cmp(&a.score).then_with(|| (&a.sequence, a.is_decoy).cmp(&(&b.sequence, b.is_decoy)))
+            b.score
+                .total_cmp(&a.score)
+                .then_with(|| (&a.sequence, a.is_decoy).cmp(&(&b.sequence, b.is_decoy)))
         });
         rows
     }

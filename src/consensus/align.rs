@@ -68,7 +68,12 @@ struct Report {
 }
 
 /// Aligns the runs in place, and gives the tolerances that suit what is left of their differences.
-pub fn align_runs(runs: &mut Runs, settings: &Settings, store: &Store, notes: &mut Notes) -> Result<Metric> {
+pub fn align_runs(
+    runs: &mut Runs,
+    settings: &Settings,
+    store: &Store,
+    notes: &mut Notes,
+) -> Result<Metric> {
     let chosen = reference::choose(runs, settings.reference.as_deref(), store)?;
     let reference = store.get(&runs.0[chosen].points)?.into_owned();
     let target = Target::new(&reference, settings);
@@ -77,12 +82,24 @@ pub fn align_runs(runs: &mut Runs, settings: &Settings, store: &Store, notes: &m
         let report = if index == chosen {
             target.own_report(run.span)
         } else {
-            store.update(&mut run.points, |points| target.align(points, &mut run.span))?.unwrap_or_default()
+            store
+                .update(&mut run.points, |points| {
+                    target.align(points, &mut run.span)
+                })?
+                .unwrap_or_default()
         };
         bar.inc(1);
-        Ok(Report { run: run.name.clone(), ..report })
+        Ok(Report {
+            run: run.name.clone(),
+            ..report
+        })
     };
-    let reports: Vec<Report> = runs.0.par_iter_mut().enumerate().map(align).collect::<Result<_>>()?;
+    let reports: Vec<Report> = runs
+        .0
+        .par_iter_mut()
+        .enumerate()
+        .map(align)
+        .collect::<Result<_>>()?;
     drop(bar);
 
     let name = &runs.0[chosen].name;
@@ -117,7 +134,11 @@ impl<'a> Target<'a> {
             points,
             landmarks: pairs::landmarks(points, LANDMARKS),
             width: median(points.iter().map(|point| point.width.into())).unwrap_or(0.0),
-            search_ppm: settings.mz_tol.0.map_or(0.0, |given| given.at(middle) / middle * 1e6).clamp(SEARCH_PPM, 1e4),
+            search_ppm: settings
+                .mz_tol
+                .0
+                .map_or(0.0, |given| given.at(middle) / middle * 1e6)
+                .clamp(SEARCH_PPM, 1e4),
             no_align: settings.no_align,
         }
     }
@@ -128,7 +149,11 @@ impl<'a> Target<'a> {
             anchors: self.landmarks.len(),
             residual_before: Some(0.0),
             residual_after: Some(0.0),
-            curve: [start, end].into_iter().filter(|rt| rt.is_finite()).map(|rt| (rt as f32, 0.0)).collect(),
+            curve: [start, end]
+                .into_iter()
+                .filter(|rt| rt.is_finite())
+                .map(|rt| (rt as f32, 0.0))
+                .collect(),
             ..Report::default()
         }
     }
@@ -151,8 +176,12 @@ impl<'a> Target<'a> {
             if anchors.len() < MIN_ANCHORS {
                 return None;
             }
-            let shifts: Vec<(f64, f64)> = anchors.iter().map(|pair| (pair.rt, pair.shift)).collect();
-            spline::Fit { curve: shift, residual } = spline::refit(&shifts, &shift, TIME_KNOTS);
+            let shifts: Vec<(f64, f64)> =
+                anchors.iter().map(|pair| (pair.rt, pair.shift)).collect();
+            spline::Fit {
+                curve: shift,
+                residual,
+            } = spline::refit(&shifts, &shift, TIME_KNOTS);
             window = window.max(WINDOW_DEVIATIONS * MAD_TO_SD * residual);
         }
 
@@ -189,7 +218,9 @@ impl<'a> Target<'a> {
 }
 
 fn scatter(pairs: &[Pair]) -> Option<Scatter> {
-    let sd = |error: fn(&Pair) -> Option<f64>| Some(MAD_TO_SD * median(pairs.iter().filter_map(error).map(f64::abs))?);
+    let sd = |error: fn(&Pair) -> Option<f64>| {
+        Some(MAD_TO_SD * median(pairs.iter().filter_map(error).map(f64::abs))?)
+    };
     Some(Scatter {
         ppm: sd(|pair| Some(pair.ppm))?,
         rt: sd(|pair| Some(pair.shift))?,
@@ -201,18 +232,30 @@ impl Warp {
     fn new(mut shift: Curve, anchors: &[Pair], mass_offset: f64) -> Self {
         // Time must not run backwards.
         let times = isotonic(shift.0.iter().map(|&(rt, shift)| (rt + shift, 1.0)));
-        shift.0.iter_mut().zip(times).for_each(|(knot, time)| knot.1 = time - knot.0);
+        shift
+            .0
+            .iter_mut()
+            .zip(times)
+            .for_each(|(knot, time)| knot.1 = time - knot.0);
         let errors: Vec<(f64, f64)> = anchors.iter().map(|pair| (pair.rt, pair.ppm)).collect();
         let by_time = spline::refit(&errors, &Curve(vec![(0.0, mass_offset)]), MASS_KNOTS).curve;
-        let rest: Vec<(f64, f64)> = anchors.iter().map(|pair| (pair.mz, pair.ppm - by_time.at(pair.rt))).collect();
+        let rest: Vec<(f64, f64)> = anchors
+            .iter()
+            .map(|pair| (pair.mz, pair.ppm - by_time.at(pair.rt)))
+            .collect();
         let by_mz = spline::refit(&rest, &Curve::default(), MASS_KNOTS).curve;
         let mobility = median(anchors.iter().filter_map(|pair| pair.mobility)).unwrap_or(0.0);
-        Self { shift, ppm: [by_time, by_mz], mobility_factor: (-mobility).exp() as f32 }
+        Self {
+            shift,
+            ppm: [by_time, by_mz],
+            mobility_factor: (-mobility).exp() as f32,
+        }
     }
 
     fn apply(&self, points: &mut [Point]) {
         for point in points.iter_mut() {
-            point.mz_shift = (point.mz * 1e-6 * (self.ppm[0].at(point.rt) + self.ppm[1].at(point.mz))) as f32;
+            point.mz_shift =
+                (point.mz * 1e-6 * (self.ppm[0].at(point.rt) + self.ppm[1].at(point.mz))) as f32;
             point.mz -= f64::from(point.mz_shift);
             point.rt += self.shift.at(point.rt);
             point.mobility *= self.mobility_factor;
@@ -225,6 +268,8 @@ impl Warp {
         let count = self.shift.0.len().min(REPORTED_KNOTS);
         let times = (0..count).map(|step| start + (end - start) * step as f64 / (count - 1) as f64);
         let rounded = |minutes: f64| ((minutes * 1e4).round() / 1e4) as f32;
-        times.map(|rt| (rounded(rt), rounded(self.shift.at(rt)))).collect()
+        times
+            .map(|rt| (rounded(rt), rounded(self.shift.at(rt))))
+            .collect()
     }
 }

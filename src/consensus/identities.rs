@@ -63,7 +63,9 @@ impl IdentitiesBuilder {
         let mut by_run: BTreeMap<&Text, Vec<Sighting>> = BTreeMap::new();
         for psm in psms {
             let sightings = by_run.entry(&psm.run).or_default();
-            let Some(q_value) = psm.q_value.filter(|&q| q <= fdr) else { continue };
+            let Some(q_value) = psm.q_value.filter(|&q| q <= fdr) else {
+                continue;
+            };
             let Some(feature_id) = psm.feature_id else {
                 self.without_feature += usize::from(!psm.is_decoy);
                 continue;
@@ -91,11 +93,25 @@ impl IdentitiesBuilder {
     fn number(&mut self, psm: &Psm, fdr: f32) -> u32 {
         let peptides = &mut self.found.peptides;
         let number = *self.numbers.entry(psm.peptide.clone()).or_insert_with(|| {
-            let (proforma, sequence, proteins) = (psm.peptide.clone(), psm.sequence.clone(), psm.proteins.clone());
-            peptides.push(Peptide { proforma, sequence, proteins, is_sure: false, siblings: 0 });
+            let (proforma, sequence, proteins) = (
+                psm.peptide.clone(),
+                psm.sequence.clone(),
+                psm.proteins.clone(),
+            );
+            peptides.push(Peptide {
+                proforma,
+                sequence,
+                proteins,
+                is_sure: false,
+                siblings: 0,
+            });
             peptides.len() as u32
         });
-        let Peptide { proteins: known, is_sure, .. } = &mut peptides[number as usize - 1];
+        let Peptide {
+            proteins: known,
+            is_sure,
+            ..
+        } = &mut peptides[number as usize - 1];
         *is_sure |= !psm.is_decoy && psm.peptide_q_value.is_none_or(|q| q <= fdr);
         if *known != psm.proteins {
             let mut all: Vec<&str> = known.split(';').chain(psm.proteins.split(';')).collect();
@@ -109,7 +125,8 @@ impl IdentitiesBuilder {
     /// Numbers the peptides by name, so that the order of the input leaves no trace.
     pub fn finish(self) -> Identities {
         let mut identities = self.found;
-        let mut numbered: Vec<(usize, Peptide)> = identities.peptides.drain(..).enumerate().collect();
+        let mut numbered: Vec<(usize, Peptide)> =
+            identities.peptides.drain(..).enumerate().collect();
         numbered.sort_unstable_by(|a, b| a.1.proforma.cmp(&b.1.proforma));
         identities.renumbered = vec![0; numbered.len()];
         for (new, (old, peptide)) in (1..).zip(numbered) {
@@ -126,16 +143,28 @@ fn count_siblings(peptides: &mut [Peptide]) {
     let mut sequences: FxHashMap<&str, FxHashSet<&str>> = FxHashMap::default();
     for peptide in peptides.iter().filter(|peptide| peptide.is_sure) {
         for protein in peptide.proteins.split(';') {
-            sequences.entry(protein).or_default().insert(&peptide.sequence);
+            sequences
+                .entry(protein)
+                .or_default()
+                .insert(&peptide.sequence);
         }
     }
     let count = |peptide: &Peptide| {
-        let targets = peptide.proteins.split(';').map(|protein| decoys::target_of(protein).unwrap_or(protein));
+        let targets = peptide
+            .proteins
+            .split(';')
+            .map(|protein| decoys::target_of(protein).unwrap_or(protein));
         let found = targets.filter_map(|protein| sequences.get(protein));
-        found.map(|all| all.len() - usize::from(all.contains(&*peptide.sequence))).max().unwrap_or(0)
+        found
+            .map(|all| all.len() - usize::from(all.contains(&*peptide.sequence)))
+            .max()
+            .unwrap_or(0)
     };
     let counts: Vec<usize> = peptides.iter().map(count).collect();
-    peptides.iter_mut().zip(counts).for_each(|(peptide, count)| peptide.siblings = count);
+    peptides
+        .iter_mut()
+        .zip(counts)
+        .for_each(|(peptide, count)| peptide.siblings = count);
 }
 
 #[derive(Default)]
@@ -171,21 +200,50 @@ impl Identities {
     /// Gives each point of a run the peptide with the most evidence among its matches.
     pub(super) fn attach(&self, run: &str, points: &mut [Point], store: &Store) -> Result<Fit> {
         let (mut fit, mut claims) = (Fit::default(), Vec::new());
-        let Some(lists) = self.by_run.get(run) else { return Ok(fit) };
-        let places: FxHashMap<u32, usize> = points.iter().enumerate().map(|(place, point)| (point.id, place)).collect();
-        let lists = lists.iter().map(|list| store.get(list)).collect::<Result<Vec<_>>>()?;
+        let Some(lists) = self.by_run.get(run) else {
+            return Ok(fit);
+        };
+        let places: FxHashMap<u32, usize> = points
+            .iter()
+            .enumerate()
+            .map(|(place, point)| (point.id, place))
+            .collect();
+        let lists = lists
+            .iter()
+            .map(|list| store.get(list))
+            .collect::<Result<Vec<_>>>()?;
         let sightings = || lists.iter().flat_map(|list| list.iter());
-        let Some(errors) = Spread::of(sightings().map(|sighting| sighting.error_ppm.into())) else { return Ok(fit) };
+        let Some(errors) = Spread::of(sightings().map(|sighting| sighting.error_ppm.into())) else {
+            return Ok(fit);
+        };
         for sighting in sightings() {
             match places.get(&sighting.feature_id) {
                 None => fit.absent += 1,
                 Some(&place) if !sighting.suits(&points[place]) => fit.unlike += 1,
                 Some(&place) => {
-                    let Sighting { peptide, doubt, score, charge, .. } = *sighting;
-                    let peptide = self.renumbered[(peptide & !DECOY) as usize - 1] | peptide & DECOY;
+                    let Sighting {
+                        peptide,
+                        doubt,
+                        score,
+                        charge,
+                        ..
+                    } = *sighting;
+                    let peptide =
+                        self.renumbered[(peptide & !DECOY) as usize - 1] | peptide & DECOY;
                     let charge = charge.max(points[place].charge);
-                    let support = if sighting.is_stray(&points[place], errors) { 0.0 } else { -doubt.ln() };
-                    claims.push(Point { peptide, doubt, score, support, charge, ..points[place] });
+                    let support = if sighting.is_stray(&points[place], errors) {
+                        0.0
+                    } else {
+                        -doubt.ln()
+                    };
+                    claims.push(Point {
+                        peptide,
+                        doubt,
+                        score,
+                        support,
+                        charge,
+                        ..points[place]
+                    });
                 }
             }
         }
@@ -201,25 +259,42 @@ impl Identities {
 impl Sighting {
     fn is_stray(&self, point: &Point, errors: Spread) -> bool {
         point.width > 0.0 && (f64::from(self.rt) - point.rt).abs() > f64::from(point.width)
-            || (f64::from(self.error_ppm) - errors.centre).abs() > (STRAY_ERROR.0 * errors.sd).max(STRAY_ERROR.1)
+            || (f64::from(self.error_ppm) - errors.centre).abs()
+                > (STRAY_ERROR.0 * errors.sd).max(STRAY_ERROR.1)
     }
 
     /// A table may lack the charge or the m/z, which then read as 0.
     fn suits(&self, point: &Point) -> bool {
         let gap = (f64::from(self.mz) - point.mz).abs() * f64::from(self.charge.max(1));
-        (self.charge == point.charge || self.charge == 0 || point.charge == 0) && (self.mz == 0.0 || gap < MAX_MASS_GAP)
+        (self.charge == point.charge || self.charge == 0 || point.charge == 0)
+            && (self.mz == 0.0 || gap < MAX_MASS_GAP)
     }
 }
 
 /// The surest point of the peptide with the most support, carrying all of that support. Any target beats
 /// any decoy.
 pub fn vote<'a>(points: impl IntoIterator<Item = &'a Point>) -> Option<Point> {
-    let mut claims: Vec<&Point> = points.into_iter().filter(|point| point.peptide != 0).collect();
+    let mut claims: Vec<&Point> = points
+        .into_iter()
+        .filter(|point| point.peptide != 0)
+        .collect();
+    claims.sort_by(|a, b| {
+        a.peptide
+            .cmp(&b.peptide)
+            .then(a.doubt.total_cmp(&b.doubt))
+            .then(b.score.total_cmp(&a.score))
+    });
+    let pooled = |same: &[&Point]| Point {
+        support: same.iter().map(|point| point.support).sum(),
+        ..*same[0]
+    };
     claims
-        .sort_by(|a, b| a.peptide.cmp(&b.peptide).then(a.doubt.total_cmp(&b.doubt)).then(b.score.total_cmp(&a.score)));
-    let pooled = |same: &[&Point]| Point { support: same.iter().map(|point| point.support).sum(), ..*same[0] };
-    claims.chunk_by(|a, b| a.peptide == b.peptide).map(pooled).max_by(|a, b| {
-        let by_class = a.target().is_some().cmp(&b.target().is_some());
-        by_class.then(a.support.total_cmp(&b.support)).then(a.score.total_cmp(&b.score))
-    })
+        .chunk_by(|a, b| a.peptide == b.peptide)
+        .map(pooled)
+        .max_by(|a, b| {
+            let by_class = a.target().is_some().cmp(&b.target().is_some());
+            by_class
+                .then(a.support.total_cmp(&b.support))
+                .then(a.score.total_cmp(&b.score))
+        })
 }

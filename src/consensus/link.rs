@@ -21,7 +21,11 @@ const IDENTITY_ODDS: f64 = 4.0;
 
 /// Rows of indices into `points`, which are by m/z. A row's members are by run.
 pub fn link(points: &[Point], spots: &[Spot], metric: &Metric) -> Vec<Vec<u32>> {
-    let linker = Linker { points, spots, metric };
+    let linker = Linker {
+        points,
+        spots,
+        metric,
+    };
     let spot = |member: &u32| &spots[*member as usize];
     let mut members: Vec<u32> = (0..points.len() as u32).collect();
     let bands = members.par_chunk_by_mut(|a, b| spot(b).mz - spot(a).mz <= 1.0);
@@ -29,7 +33,9 @@ pub fn link(points: &[Point], spots: &[Spot], metric: &Metric) -> Vec<Vec<u32>> 
         band.sort_unstable_by(|a, b| spot(a).rt.total_cmp(&spot(b).rt).then(a.cmp(b)));
         band.par_chunk_by_mut(|a, b| spot(b).rt - spot(a).rt <= metric.reach)
     });
-    islands.flat_map_iter(|island| linker.rows_of(island)).collect()
+    islands
+        .flat_map_iter(|island| linker.rows_of(island))
+        .collect()
 }
 
 struct Linker<'a> {
@@ -59,37 +65,60 @@ impl Linker<'_> {
             }
         }
         let mut rows = vec![Vec::new(); clusters.len()];
-        island.iter().zip(homes.into_iter().flatten()).for_each(|(&member, home)| rows[home].push(member));
+        island
+            .iter()
+            .zip(homes.into_iter().flatten())
+            .for_each(|(&member, home)| rows[home].push(member));
         rows.retain(|row| !row.is_empty());
         self.join_parts(rows)
     }
 
     fn is_one_ion(&self, island: &[u32]) -> bool {
-        island.windows(2).all(|pair| self.run(pair[0]) != self.run(pair[1])) && {
-            let cluster = Cluster::of(island, self.points, self.spots);
-            let centre = cluster.centre();
-            // Half the tolerance in time, so that no two members are further apart than all of it.
-            let mut members = island.iter().map(|&member| self.member(member));
-            members.all(|(point, spot)| point.kind().suits(cluster.kind) && spot.is_near(&centre, 0.5))
-        }
+        island
+            .windows(2)
+            .all(|pair| self.run(pair[0]) != self.run(pair[1]))
+            && {
+                let cluster = Cluster::of(island, self.points, self.spots);
+                let centre = cluster.centre();
+                // Half the tolerance in time, so that no two members are further apart than all of it.
+                let mut members = island.iter().map(|&member| self.member(member));
+                members.all(|(point, spot)| {
+                    point.kind().suits(cluster.kind) && spot.is_near(&centre, 0.5)
+                })
+            }
     }
 
     /// Places each run's features anew, and says whether any changed its row.
-    fn sweep(&self, island: &[u32], homes: &mut [Option<usize>], clusters: &mut Vec<Cluster>) -> bool {
+    fn sweep(
+        &self,
+        island: &[u32],
+        homes: &mut [Option<usize>],
+        clusters: &mut Vec<Cluster>,
+    ) -> bool {
         let mut grid = Grid::new(1.0);
-        clusters.iter().enumerate().filter(|entry| entry.1.size > 0).for_each(|(i, c)| grid.insert(i, &c.centre()));
+        clusters
+            .iter()
+            .enumerate()
+            .filter(|entry| entry.1.size > 0)
+            .for_each(|(i, c)| grid.insert(i, &c.centre()));
         let (mut moved, mut offers, mut rest) = (false, Vec::new(), homes);
         // The last run that each cluster took a feature from.
         let mut served = vec![None; clusters.len()];
         for members in island.chunk_by(|&a, &b| self.run(a) == self.run(b)) {
-            let homes = rest.split_off_mut(..members.len()).expect("every member has a place for its home");
+            let homes = rest
+                .split_off_mut(..members.len())
+                .expect("every member has a place for its home");
             let (run, before) = (Some(self.run(members[0])), homes.to_vec());
             for (&member, home) in members.iter().zip(homes.iter_mut()) {
                 let (point, spot) = self.member(member);
-                home.take().into_iter().for_each(|home| clusters[home].change(point, spot, -1));
+                home.take()
+                    .into_iter()
+                    .for_each(|home| clusters[home].change(point, spot, -1));
             }
             for (place, &member) in members.iter().enumerate() {
-                let offer = |home: usize| offers.extend(self.cost(member, &clusters[home]).map(|c| (c, place, home)));
+                let offer = |home: usize| {
+                    offers.extend(self.cost(member, &clusters[home]).map(|c| (c, place, home)))
+                };
                 grid.visit(self.member(member).1, offer);
             }
             offers.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
@@ -120,17 +149,24 @@ impl Linker<'_> {
     /// the likelier to be in this one too.
     fn cost(&self, member: u32, cluster: &Cluster) -> Option<f64> {
         let (point, spot) = self.member(member);
-        let centre = (cluster.size > 0 && point.kind().suits(cluster.kind)).then(|| cluster.centre())?;
+        let centre =
+            (cluster.size > 0 && point.kind().suits(cluster.kind)).then(|| cluster.centre())?;
         spot.is_near(&centre, 1.0).then(|| {
             let agree = point.target().zip(cluster.peptide()).map(|(a, b)| a == b);
-            let identity = agree.map_or(0.0, |agree| if agree { -IDENTITY_ODDS } else { IDENTITY_ODDS });
+            let identity = agree.map_or(
+                0.0,
+                |agree| if agree { -IDENTITY_ODDS } else { IDENTITY_ODDS },
+            );
             self.metric.cost(spot, &centre, cluster.size) - (cluster.size as f64).ln() + identity
         })
     }
 
     /// Joins, nearest first, rows that no run has both of and whose peaks overlap or are one peptide.
     fn join_parts(&self, mut rows: Vec<Vec<u32>>) -> Vec<Vec<u32>> {
-        let mut clusters: Vec<Cluster> = rows.iter().map(|row| Cluster::of(row, self.points, self.spots)).collect();
+        let mut clusters: Vec<Cluster> = rows
+            .iter()
+            .map(|row| Cluster::of(row, self.points, self.spots))
+            .collect();
         let (mut grid, mut offers) = (Grid::new(self.metric.reach), Vec::new());
         for (b, cluster) in clusters.iter().enumerate() {
             let centre = cluster.centre();
@@ -150,7 +186,10 @@ impl Linker<'_> {
                 }
                 row
             });
-            if a != b && self.may_join(&clusters[a], &clusters[b]) && self.share_no_run(&rows[a], &rows[b]) {
+            if a != b
+                && self.may_join(&clusters[a], &clusters[b])
+                && self.share_no_run(&rows[a], &rows[b])
+            {
                 let moved = std::mem::take(&mut rows[b]);
                 rows[a].extend(moved);
                 rows[a].sort_by_key(|&member| self.run(member));
@@ -173,6 +212,9 @@ impl Linker<'_> {
 
     fn share_no_run(&self, a: &[u32], b: &[u32]) -> bool {
         let (few, many) = if a.len() < b.len() { (a, b) } else { (b, a) };
-        few.iter().all(|&member| many.binary_search_by_key(&self.run(member), |&other| self.run(other)).is_err())
+        few.iter().all(|&member| {
+            many.binary_search_by_key(&self.run(member), |&other| self.run(other))
+                .is_err()
+        })
     }
 }

@@ -59,33 +59,54 @@ pub struct Metric {
 impl Metric {
     /// `width` is that of a typical peak: apexes closer than that are not told apart.
     pub fn new(scatters: &[Scatter], width: f64, settings: &Settings, notes: &mut Notes) -> Self {
-        let typical = |sd: fn(&Scatter) -> Option<f64>| quantile(scatters.iter().filter_map(sd), TYPICAL_RUN);
-        let (ppm_sd, rt_sd) = (typical(|scatter| Some(scatter.ppm)), typical(|scatter| Some(scatter.rt)));
+        let typical =
+            |sd: fn(&Scatter) -> Option<f64>| quantile(scatters.iter().filter_map(sd), TYPICAL_RUN);
+        let (ppm_sd, rt_sd) = (
+            typical(|scatter| Some(scatter.ppm)),
+            typical(|scatter| Some(scatter.rt)),
+        );
         let mobility_sd = typical(|scatter| Some(100.0 * scatter.mobility?));
-        let measured =
-            |sd: Option<f64>, (least, blind): (f64, f64)| sd.map_or(blind, |sd| (DEVIATIONS * sd).max(least));
-        let mz = settings.mz_tol.0.unwrap_or(Tolerance::rounded_ppm(measured(ppm_sd, PPM)));
-        let rt = settings.rt_tol.unwrap_or((measured(rt_sd, MINUTES).max(width) * 1e3).round() / 1e3);
-        let mobility = settings.mobility_tol.unwrap_or((measured(mobility_sd, MOBILITY_PERCENT) * 1e2).round() / 1e2);
+        let measured = |sd: Option<f64>, (least, blind): (f64, f64)| {
+            sd.map_or(blind, |sd| (DEVIATIONS * sd).max(least))
+        };
+        let mz = settings
+            .mz_tol
+            .0
+            .unwrap_or(Tolerance::rounded_ppm(measured(ppm_sd, PPM)));
+        let rt = settings
+            .rt_tol
+            .unwrap_or((measured(rt_sd, MINUTES).max(width) * 1e3).round() / 1e3);
+        let mobility = settings
+            .mobility_tol
+            .unwrap_or((measured(mobility_sd, MOBILITY_PERCENT) * 1e2).round() / 1e2);
         notes.measure("mz_tol", mz);
         notes.measure("rt_tol", rt);
         notes.measure("mobility_tol", mobility_sd.map(|_| mobility));
         notes.info(format!("linking within {mz} and {rt} min"));
 
         let variance = |sd: Option<f64>, tolerance: f64| {
-            (sd.map_or(1.0 / DEVIATIONS, |sd| sd / tolerance).powi(2) / 2.0).max(MIN_DEVIATION.powi(2))
+            (sd.map_or(1.0 / DEVIATIONS, |sd| sd / tolerance).powi(2) / 2.0)
+                .max(MIN_DEVIATION.powi(2))
         };
         let mz_variance = match mz {
             Tolerance::Ppm(ppm) => variance(ppm_sd, ppm),
             Tolerance::Da(_) => variance(None, 1.0),
         };
-        let variances = [mz_variance, variance(rt_sd, rt), variance(mobility_sd, mobility)];
+        let variances = [
+            mz_variance,
+            variance(rt_sd, rt),
+            variance(mobility_sd, mobility),
+        ];
         Self {
             mz,
             rt,
             mobility: mobility / 100.0,
             variances,
-            reach: if settings.rt_tol.is_some() { 1.0 } else { REACH },
+            reach: if settings.rt_tol.is_some() {
+                1.0
+            } else {
+                REACH
+            },
         }
     }
 
@@ -104,7 +125,8 @@ impl Metric {
         let spot = |point: &Point| Spot {
             mz: self.mz_axis(point.mz),
             rt: point.rt / self.rt,
-            mobility: (point.mobility > 0.0).then(|| f64::from(point.mobility).ln() / self.mobility),
+            mobility: (point.mobility > 0.0)
+                .then(|| f64::from(point.mobility).ln() / self.mobility),
             level: point.intensity.max(f32::MIN_POSITIVE).ln().into(),
             width: f64::from(point.width) / self.rt,
         };
@@ -116,14 +138,23 @@ impl Metric {
     pub fn cost(&self, spot: &Spot, centre: &Spot, count: usize) -> f64 {
         let widening = FREEDOM * (1.0 + 1.0 / count as f64);
         let terms = spot.offsets(centre).into_iter().zip(self.variances);
-        let position: f64 = terms.map(|(offset, variance)| 1.0 + offset * offset / (widening * variance)).product();
-        (FREEDOM + 1.0) / 2.0 * position.ln() + (1.0 + ((spot.level - centre.level) / LEVEL_SCALE).powi(2)).ln()
+        let position: f64 = terms
+            .map(|(offset, variance)| 1.0 + offset * offset / (widening * variance))
+            .product();
+        (FREEDOM + 1.0) / 2.0 * position.ln()
+            + (1.0 + ((spot.level - centre.level) / LEVEL_SCALE).powi(2)).ln()
     }
 }
 
 impl Spot {
     fn offsets(&self, other: &Self) -> [f64; 3] {
-        [self.mz - other.mz, self.rt - other.rt, self.mobility.zip(other.mobility).map_or(0.0, |(a, b)| a - b)]
+        [
+            self.mz - other.mz,
+            self.rt - other.rt,
+            self.mobility
+                .zip(other.mobility)
+                .map_or(0.0, |(a, b)| a - b),
+        ]
     }
 
     /// Whether two spots are within tolerance, with `stretch` times as much allowed in time.

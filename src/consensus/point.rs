@@ -72,13 +72,23 @@ impl Point {
             faims_cv: feature.faims_cv.map_or(f32::NAN, |voltage| voltage + 0.0),
             id: feature.feature_id,
             charge: feature.charge.unwrap_or(0),
-            polarity: feature.polarity.map_or(0, |polarity| if polarity == Polarity::Positive { 1 } else { -1 }),
+            polarity: feature.polarity.map_or(0, |polarity| {
+                if polarity == Polarity::Positive {
+                    1
+                } else {
+                    -1
+                }
+            }),
             ..Self::default()
         }
     }
 
     pub fn kind(&self) -> Kind {
-        Kind { charge: self.charge, polarity: self.polarity, faims_cv: self.faims_cv }
+        Kind {
+            charge: self.charge,
+            polarity: self.polarity,
+            faims_cv: self.faims_cv,
+        }
     }
 
     pub fn measured_mz(&self) -> f64 {
@@ -92,6 +102,8 @@ impl Point {
 
     /// A total order, by m/z first.
     pub fn by_mz(&self, other: &Self) -> Ordering {
-        self.mz.total_cmp(&other.mz).then_with(|| (self.run, self.id).cmp(&(other.run, other.id)))
+        self.mz
+            .total_cmp(&other.mz)
+            .then_with(|| (self.run, self.id).cmp(&(other.run, other.id)))
     }
 }

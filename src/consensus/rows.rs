@@ -31,10 +31,23 @@ pub struct Linked {
 
 impl Linked {
     pub fn new(points: &[Point], rows: &[Vec<u32>], store: &Store) -> Result<Self> {
-        let members: Vec<Point> = rows.iter().flatten().map(|&member| points[member as usize]).collect();
+        let members: Vec<Point> = rows
+            .iter()
+            .flatten()
+            .map(|&member| points[member as usize])
+            .collect();
         Ok(Self {
-            lowest_mz: members.iter().map(Point::measured_mz).fold(f64::INFINITY, f64::min),
-            lengths: store.put(rows.iter().map(|row| Length { members: row.len() as u32 }).collect())?,
+            lowest_mz: members
+                .iter()
+                .map(Point::measured_mz)
+                .fold(f64::INFINITY, f64::min),
+            lengths: store.put(
+                rows.iter()
+                    .map(|row| Length {
+                        members: row.len() as u32,
+                    })
+                    .collect(),
+            )?,
             points: store.put(members)?,
         })
     }
@@ -73,20 +86,37 @@ impl Study<'_> {
     ) -> std::result::Result<usize, E> {
         let (mut waiting, mut first_id, mut left_out) = (Vec::new(), 1, 0);
         for (slab, linked) in self.linked.iter().enumerate() {
-            let (points, lengths) = (self.store.get(&linked.points)?, self.store.get(&linked.lengths)?);
+            let (points, lengths) = (
+                self.store.get(&linked.points)?,
+                self.store.get(&linked.lengths)?,
+            );
             let mut rest = &points[..];
-            let groups: Vec<&[Point]> = lengths.iter().filter_map(|n| rest.split_off(..n.members as usize)).collect();
-            waiting.par_extend(groups.into_par_iter().flat_map_iter(|group| self.resolve(group)));
+            let groups: Vec<&[Point]> = lengths
+                .iter()
+                .filter_map(|n| rest.split_off(..n.members as usize))
+                .collect();
+            waiting.par_extend(
+                groups
+                    .into_par_iter()
+                    .flat_map_iter(|group| self.resolve(group)),
+            );
             let formed = waiting.len();
             waiting.retain(|row: &Row| row.by_run().count() >= self.settings.min_runs as usize);
             left_out += formed - waiting.len();
             waiting.par_sort_by(|a, b| a.mz.total_cmp(&b.mz).then(a.rt.total_cmp(&b.rt)));
 
             // Slabs were cut by aligned m/z, so by measured m/z they overlap a little.
-            let next = self.linked[slab + 1..].iter().map(|later| later.lowest_mz).fold(f64::INFINITY, f64::min);
+            let next = self.linked[slab + 1..]
+                .iter()
+                .map(|later| later.lowest_mz)
+                .fold(f64::INFINITY, f64::min);
             let ready = waiting.partition_point(|row| row.mz < next);
             for rows in waiting[..ready].chunks(CELLS_PER_BATCH.div_ceil(self.runs.len())) {
-                take(Batch { study: self, first_id, rows })?;
+                take(Batch {
+                    study: self,
+                    first_id,
+                    rows,
+                })?;
                 first_id += rows.len() as u32;
             }
             waiting.drain(..ready);
@@ -100,8 +130,13 @@ impl Study<'_> {
         let (mut rows, mut rest) = (Vec::new(), group.to_vec());
         rest.sort_by_key(|point| point.run);
         while let Some(peptide) = vote(&rest).and_then(|best| best.target()) {
-            let belongs = |point: &mut Point| point.peptide == peptide || self.transfers.q_value(point).is_some();
-            rows.push(Row::new(Some(peptide), rest.extract_if(.., belongs).collect()));
+            let belongs = |point: &mut Point| {
+                point.peptide == peptide || self.transfers.q_value(point).is_some()
+            };
+            rows.push(Row::new(
+                Some(peptide),
+                rest.extract_if(.., belongs).collect(),
+            ));
         }
         rows.extend((!rest.is_empty()).then(|| Row::new(None, rest)));
         rows
@@ -110,8 +145,15 @@ impl Study<'_> {
 
 impl Row {
     fn new(peptide: Option<u32>, members: Vec<Point>) -> Self {
-        let mean = |value: fn(&Point) -> f64| members.iter().map(value).sum::<f64>() / members.len() as f64;
-        Self { mz: mean(Point::measured_mz), rt: mean(|point| point.rt), peptide, members }
+        let mean = |value: fn(&Point) -> f64| {
+            members.iter().map(value).sum::<f64>() / members.len() as f64
+        };
+        Self {
+            mz: mean(Point::measured_mz),
+            rt: mean(|point| point.rt),
+            peptide,
+            members,
+        }
     }
 
     fn by_run(&self) -> impl Iterator<Item = &[Point]> {
@@ -121,12 +163,21 @@ impl Row {
     /// The value that all members who have one agree on.
     fn common<T: PartialEq>(&self, value: impl Fn(&Point) -> Option<T>) -> Option<T> {
         let mut values = self.members.iter().filter_map(value);
-        values.next().filter(|first| values.all(|other| other == *first))
+        values
+            .next()
+            .filter(|first| values.all(|other| other == *first))
     }
 
     fn mobility(&self) -> Option<f32> {
-        let known = || self.members.iter().map(|point| f64::from(point.mobility)).filter(|&mobility| mobility > 0.0);
-        known().next().map(|_| (known().sum::<f64>() / known().count() as f64) as f32)
+        let known = || {
+            self.members
+                .iter()
+                .map(|point| f64::from(point.mobility))
+                .filter(|&mobility| mobility > 0.0)
+        };
+        known()
+            .next()
+            .map(|_| (known().sum::<f64>() / known().count() as f64) as f32)
     }
 }
 
@@ -145,21 +196,33 @@ impl Batch<'_> {
     pub fn consensus(&self) -> Vec<Wide<Consensus>> {
         let wide = |(place, row): (usize, &Row)| {
             let rule = self.study.settings.combine;
-            let cells: Vec<(u32, f32)> = row.by_run().map(|peaks| (peaks[0].run, combine(peaks, rule))).collect();
-            let peptide = row.peptide.map(|number| self.study.identities.peptide(number));
+            let cells: Vec<(u32, f32)> = row
+                .by_run()
+                .map(|peaks| (peaks[0].run, combine(peaks, rule)))
+                .collect();
+            let peptide = row
+                .peptide
+                .map(|number| self.study.identities.peptide(number));
             let sign = row.common(|point| Some(point.polarity).filter(|&sign| sign != 0));
             let row = Consensus {
                 consensus_id: self.first_id + place as u32,
                 mz: row.mz,
                 rt: row.rt,
                 charge: row.common(|point| Some(point.charge).filter(|&charge| charge != 0)),
-                polarity: sign.map(|sign| if sign > 0 { Polarity::Positive } else { Polarity::Negative }),
+                polarity: sign.map(|sign| {
+                    if sign > 0 {
+                        Polarity::Positive
+                    } else {
+                        Polarity::Negative
+                    }
+                }),
                 n_runs: cells.len() as u32,
                 peptide: peptide.map(|peptide| peptide.proforma.clone()),
                 sequence: peptide.map(|peptide| peptide.sequence.clone()),
                 proteins: peptide.map(|peptide| peptide.proteins.clone()),
                 mobility: row.mobility(),
-                faims_cv: row.common(|point| Some(point.faims_cv).filter(|voltage| !voltage.is_nan())),
+                faims_cv: row
+                    .common(|point| Some(point.faims_cv).filter(|voltage| !voltage.is_nan())),
             };
             Wide { row, cells }
         };
@@ -183,6 +246,8 @@ impl Batch<'_> {
             }
         };
         let numbered = (self.first_id..).zip(self.rows);
-        numbered.flat_map(|(id, row)| row.members.iter().map(move |point| member(id, row, point))).collect()
+        numbered
+            .flat_map(|(id, row)| row.members.iter().map(move |point| member(id, row, point)))
+            .collect()
     }
 }

@@ -45,7 +45,9 @@ macro_rules! record {
 pub(super) use record;
 
 pub fn take<const N: usize>(bytes: &mut &[u8]) -> [u8; N] {
-    let (head, rest) = bytes.split_first_chunk().expect("a record has all its fields");
+    let (head, rest) = bytes
+        .split_first_chunk()
+        .expect("a record has all its fields");
     *bytes = rest;
     *head
 }
@@ -74,7 +76,12 @@ pub struct Store {
 
 impl Store {
     pub fn new(room: usize, folder: PathBuf) -> Self {
-        Self { room: room.into(), folder, file: OnceLock::new(), end: 0.into() }
+        Self {
+            room: room.into(),
+            folder,
+            file: OnceLock::new(),
+            end: 0.into(),
+        }
     }
 
     pub fn bytes_on_disk(&self) -> u64 {
@@ -82,31 +89,52 @@ impl Store {
     }
 
     pub(super) fn put<T: Record>(&self, mut records: Vec<T>) -> Result<Stored<T>> {
-        if self.room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(size_of_val(&records[..]))).is_ok() {
+        if self
+            .room
+            .fetch_update(Relaxed, Relaxed, |room| {
+                room.checked_sub(size_of_val(&records[..]))
+            })
+            .is_ok()
+        {
             records.shrink_to_fit();
             return Ok(Stored::Memory(records));
         }
-        let offset = self.end.fetch_add((records.len() * T::BYTES) as u64, Relaxed);
-        self.write(offset, &records).map(|()| Stored::Disk { offset, len: records.len() })
+        let offset = self
+            .end
+            .fetch_add((records.len() * T::BYTES) as u64, Relaxed);
+        self.write(offset, &records).map(|()| Stored::Disk {
+            offset,
+            len: records.len(),
+        })
     }
 
     pub(super) fn get<'a, T: Record>(&self, stored: &'a Stored<T>) -> Result<Cow<'a, [T]>> {
         self.part(stored, 0..stored.len())
     }
 
-    pub(super) fn part<'a, T: Record>(&self, stored: &'a Stored<T>, range: Range<usize>) -> Result<Cow<'a, [T]>> {
+    pub(super) fn part<'a, T: Record>(
+        &self,
+        stored: &'a Stored<T>,
+        range: Range<usize>,
+    ) -> Result<Cow<'a, [T]>> {
         match stored {
             Stored::Memory(records) => Ok(records[range].into()),
             Stored::Disk { offset, .. } => {
                 let mut bytes = vec![0; range.len() * T::BYTES];
-                self.with_file(|file| file.read_exact_at(&mut bytes, offset + (range.start * T::BYTES) as u64))?;
+                self.with_file(|file| {
+                    file.read_exact_at(&mut bytes, offset + (range.start * T::BYTES) as u64)
+                })?;
                 Ok(bytes.chunks_exact(T::BYTES).map(T::decode).collect())
             }
         }
     }
 
     /// Changes the records where they lie.
-    pub(super) fn update<T: Record, R>(&self, stored: &mut Stored<T>, change: impl FnOnce(&mut [T]) -> R) -> Result<R> {
+    pub(super) fn update<T: Record, R>(
+        &self,
+        stored: &mut Stored<T>,
+        change: impl FnOnce(&mut [T]) -> R,
+    ) -> Result<R> {
         match *stored {
             Stored::Memory(ref mut records) => Ok(change(records)),
             Stored::Disk { offset, .. } => {
@@ -126,9 +154,18 @@ impl Store {
     fn with_file(&self, action: impl FnOnce(&File) -> io::Result<()>) -> Result<()> {
         let failed = |error: &io::Error| {
             let cure = "Name a writable folder with room in --temp-dir, or raise --max-memory.";
-            Error::new(Kind::Unwritable, format!("cannot keep temporary data: {error}"), cure).in_file(&self.folder)
+            Error::new(
+                Kind::Unwritable,
+                format!("cannot keep temporary data: {error}"),
+                cure,
+            )
+            .in_file(&self.folder)
         };
-        let file = self.file.get_or_init(|| tempfile::tempfile_in(&self.folder)).as_ref().map_err(failed)?;
+        let file = self
+            .file
+            .get_or_init(|| tempfile::tempfile_in(&self.folder))
+            .as_ref()
+            .map_err(failed)?;
         action(file).map_err(|error| failed(&error))
     }
 }

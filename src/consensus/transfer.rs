@@ -38,7 +38,11 @@ pub struct Tally {
 
 impl Default for Tally {
     fn default() -> Self {
-        Self { targets: vec![0; GRADES], wrong_place: vec![0; GRADES], wrong_peptide: vec![0; GRADES] }
+        Self {
+            targets: vec![0; GRADES],
+            wrong_place: vec![0; GRADES],
+            wrong_peptide: vec![0; GRADES],
+        }
     }
 }
 
@@ -75,10 +79,29 @@ struct Home<'a> {
 /// For each identified ion, its best-supported row. Its other rows are mostly isomers that were
 /// isolated along with it, so they pass nothing on.
 fn homes<'a>(rows: &'a [Vec<u32>], points: &[Point]) -> Vec<Home<'a>> {
-    let home = |row: &'a Vec<u32>| Some(Home { row, best: vote(row.iter().map(|&member| &points[member as usize]))? });
-    let ion = |home: &Home| (home.best.peptide, home.best.charge, home.best.faims_cv.to_bits());
-    let mut homes: Vec<Home> = rows.par_iter().filter_map(home).filter(|home| home.best.support > 0.0).collect();
-    homes.sort_by(|a, b| ion(a).cmp(&ion(b)).then(b.best.support.total_cmp(&a.best.support)));
+    let home = |row: &'a Vec<u32>| {
+        Some(Home {
+            row,
+            best: vote(row.iter().map(|&member| &points[member as usize]))?,
+        })
+    };
+    let ion = |home: &Home| {
+        (
+            home.best.peptide,
+            home.best.charge,
+            home.best.faims_cv.to_bits(),
+        )
+    };
+    let mut homes: Vec<Home> = rows
+        .par_iter()
+        .filter_map(home)
+        .filter(|home| home.best.support > 0.0)
+        .collect();
+    homes.sort_by(|a, b| {
+        ion(a)
+            .cmp(&ion(b))
+            .then(b.best.support.total_cmp(&a.best.support))
+    });
     // Without a charge, the rows of a peptide's several charges differ only in m/z.
     homes.dedup_by(|a, b| ion(a) == ion(b) && (a.best.mz - b.best.mz).abs() < SAME_ION_MZ);
     homes
@@ -86,10 +109,24 @@ fn homes<'a>(rows: &'a [Vec<u32>], points: &[Point]) -> Vec<Home<'a>> {
 
 impl Grader<'_> {
     /// Grades the members that could take their row's peptide, and counts them and their decoys.
-    pub fn grade(&self, points: &mut [Point], spots: &[Spot], rows: &[Vec<u32>], tally: &mut Tally) {
-        let graded: Vec<Graded> =
-            homes(rows, points).par_iter().map(|home| self.grade_row(home, points, spots)).collect();
-        for Graded { from_decoy, transfers, decoys, shifts } in graded {
+    pub fn grade(
+        &self,
+        points: &mut [Point],
+        spots: &[Spot],
+        rows: &[Vec<u32>],
+        tally: &mut Tally,
+    ) {
+        let graded: Vec<Graded> = homes(rows, points)
+            .par_iter()
+            .map(|home| self.grade_row(home, points, spots))
+            .collect();
+        for Graded {
+            from_decoy,
+            transfers,
+            decoys,
+            shifts,
+        } in graded
+        {
             for (member, grade) in transfers {
                 if from_decoy {
                     tally.wrong_peptide[grade] += 1;
@@ -98,24 +135,37 @@ impl Grader<'_> {
                     points[member as usize].grade = grade as u16 + 1;
                 }
             }
-            decoys.into_iter().for_each(|grade| tally.wrong_place[grade] += PARTS / shifts);
+            decoys
+                .into_iter()
+                .for_each(|grade| tally.wrong_place[grade] += PARTS / shifts);
         }
     }
 
     fn grade_row(&self, &Home { row, best }: &Home, points: &[Point], spots: &[Spot]) -> Graded {
         let point = |member: &u32| &points[*member as usize];
-        let (donors, takers): (Vec<u32>, Vec<u32>) =
-            row.iter().partition(|member| point(member).peptide == best.peptide);
+        let (donors, takers): (Vec<u32>, Vec<u32>) = row
+            .iter()
+            .partition(|member| point(member).peptide == best.peptide);
         let cluster = Cluster::of(&donors, points, spots);
         let centre = cluster.centre();
         // Wrong matches repeat from run to run, so more donors lessen the doubt only in proportion.
-        let doubt = f64::from(best.doubt) * self.identities.suspicion(best.peptide) / donors.len() as f64;
+        let doubt =
+            f64::from(best.doubt) * self.identities.suspicion(best.peptide) / donors.len() as f64;
         let doubt_step = ((-doubt.log10() * STEPS_PER_DECADE) as usize).min(DOUBT_STEPS - 1);
-        let grade = |cost: f64| doubt_step * COST_STEPS + ((cost * STEPS_PER_COST) as usize).min(COST_STEPS - 1);
+        let grade = |cost: f64| {
+            doubt_step * COST_STEPS + ((cost * STEPS_PER_COST) as usize).min(COST_STEPS - 1)
+        };
         let cost = |spot: &Spot, centre: &Spot| self.metric.cost(spot, centre, donors.len());
-        let transfers = takers.iter().map(|&taker| (taker, grade(cost(&spots[taker as usize], &centre)))).collect();
+        let transfers = takers
+            .iter()
+            .map(|&taker| (taker, grade(cost(&spots[taker as usize], &centre))))
+            .collect();
         let from_decoy = best.target().is_none();
-        let places = if from_decoy { Vec::new() } else { wrong_places(&centre, self.span) };
+        let places = if from_decoy {
+            Vec::new()
+        } else {
+            wrong_places(&centre, self.span)
+        };
 
         // For each run and shift, the best feature there, if it beats the run's member of the row.
         let to_beat = |run: u32| match row.binary_search_by_key(&run, |member| point(member).run) {
@@ -126,29 +176,52 @@ impl Grader<'_> {
         let mut rivals: FxHashMap<(u32, usize), f64> = FxHashMap::default();
         let (low, high) = span(places.iter().map(|place| place.mz));
         let first = spots.partition_point(|spot| spot.mz < low - 1.0);
-        let band = spots[first..].iter().zip(&points[first..]).take_while(|(spot, _)| spot.mz <= high + 1.0);
+        let band = spots[first..]
+            .iter()
+            .zip(&points[first..])
+            .take_while(|(spot, _)| spot.mz <= high + 1.0);
         for (spot, other) in band.filter(|(_, other)| other.kind().suits(cluster.kind)) {
-            for (shift, decoy) in places.iter().enumerate().filter(|(_, decoy)| spot.is_near(decoy, 1.0)) {
+            for (shift, decoy) in places
+                .iter()
+                .enumerate()
+                .filter(|(_, decoy)| spot.is_near(decoy, 1.0))
+            {
                 let cost = cost(spot, decoy);
                 if cost < to_beat(other.run) {
-                    rivals.entry((other.run, shift)).and_modify(|least| *least = least.min(cost)).or_insert(cost);
+                    rivals
+                        .entry((other.run, shift))
+                        .and_modify(|least| *least = least.min(cost))
+                        .or_insert(cost);
                 }
             }
         }
-        Graded { from_decoy, transfers, decoys: rivals.into_values().map(grade).collect(), shifts: places.len() as u64 }
+        Graded {
+            from_decoy,
+            transfers,
+            decoys: rivals.into_values().map(grade).collect(),
+            shifts: places.len() as u64,
+        }
     }
 }
 
 /// The row's place shifted in time, wrapped around so that it lies where the runs have features. If
 /// the runs are too short for that, it is shifted in m/z.
 fn wrong_places(centre: &Spot, (start, end): (f64, f64)) -> Vec<Spot> {
-    let wrapped = DECOY_SHIFTS.iter().map(|shift| start + (centre.rt + shift - start).rem_euclid(end - start));
+    let wrapped = DECOY_SHIFTS
+        .iter()
+        .map(|shift| start + (centre.rt + shift - start).rem_euclid(end - start));
     let clear = wrapped.filter(|rt| (rt - centre.rt).abs() > 2.0);
     let places: Vec<Spot> = clear.map(|rt| Spot { rt, ..*centre }).collect();
     if 2 * places.len() >= DECOY_SHIFTS.len() {
         return places;
     }
-    DECOY_SHIFTS.iter().map(|shift| Spot { mz: centre.mz + shift, ..*centre }).collect()
+    DECOY_SHIFTS
+        .iter()
+        .map(|shift| Spot {
+            mz: centre.mz + shift,
+            ..*centre
+        })
+        .collect()
 }
 
 impl Tally {
@@ -161,9 +234,12 @@ impl Tally {
             let targets = 1.0 + grades.clone().map(|grade| self.targets[grade]).sum::<u64>() as f64;
             (grades.map(wrong_place).sum::<f64>() / targets, targets)
         }));
-        let risk =
-            |grade: usize| by_cost[grade % COST_STEPS] + 10f64.powf(-((grade / COST_STEPS) as f64) / STEPS_PER_DECADE);
-        let mut ranking: Vec<(f64, usize)> = (0..GRADES).map(|grade| (risk(grade), grade)).collect();
+        let risk = |grade: usize| {
+            by_cost[grade % COST_STEPS]
+                + 10f64.powf(-((grade / COST_STEPS) as f64) / STEPS_PER_DECADE)
+        };
+        let mut ranking: Vec<(f64, usize)> =
+            (0..GRADES).map(|grade| (risk(grade), grade)).collect();
         ranking.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         // One decoy is added, as in every q-value; it is one of as many draws as there are shifts.
@@ -184,20 +260,36 @@ impl Tally {
     }
 
     fn report(&self, q_values: &[Option<f32>], fdr: f32, notes: &mut Notes) {
-        let accepted = |counts: &[u64]| counts.iter().zip(q_values).filter_map(|(n, q)| q.and(Some(n))).sum::<u64>();
+        let accepted = |counts: &[u64]| {
+            counts
+                .iter()
+                .zip(q_values)
+                .filter_map(|(n, q)| q.and(Some(n)))
+                .sum::<u64>()
+        };
         let (candidates, transfers) = (self.targets.iter().sum::<u64>(), accepted(&self.targets));
         if candidates == 0 {
             return;
         }
         notes.count("transfer_candidates", candidates as usize);
         notes.count("transfers", transfers as usize);
-        notes.measure("decoy_transfers_wrong_place", accepted(&self.wrong_place) as f32 / PARTS as f32);
-        notes.measure("decoy_transfers_wrong_peptide", accepted(&self.wrong_peptide));
+        notes.measure(
+            "decoy_transfers_wrong_place",
+            accepted(&self.wrong_place) as f32 / PARTS as f32,
+        );
+        notes.measure(
+            "decoy_transfers_wrong_peptide",
+            accepted(&self.wrong_peptide),
+        );
         let percent = fdr * 100.0;
         if transfers == 0 {
-            notes.warn(format!("none of {candidates} possible transfers passes {percent}% FDR; see --transfer-fdr"));
+            notes.warn(format!(
+                "none of {candidates} possible transfers passes {percent}% FDR; see --transfer-fdr"
+            ));
         } else {
-            notes.info(format!("{transfers} of {candidates} possible transfers pass {percent}% FDR"));
+            notes.info(format!(
+                "{transfers} of {candidates} possible transfers pass {percent}% FDR"
+            ));
         }
     }
 }

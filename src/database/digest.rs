@@ -47,7 +47,12 @@ impl Entry {
     }
 
     pub fn form(&self, placement: Placement, reversed: bool) -> Form {
-        Form { placement, offset: self.offset, length: self.length, reversed }
+        Form {
+            placement,
+            offset: self.offset,
+            length: self.length,
+            reversed,
+        }
     }
 }
 
@@ -68,31 +73,60 @@ impl<'a> Digester<'a> {
             std::array::from_fn(|b| a == 0 || b == 0 || rules.enzyme.cuts(letter(a), letter(b)))
         });
         let bond = |a: u8, b: u8| mix(u64::from(a.min(b)) << 8 | u64::from(a.max(b))) as u32;
-        let bonds = std::array::from_fn(|a| std::array::from_fn(|b| bond(fold(letter(a)), fold(letter(b)))));
-        Self { proteome, rules, forms, cuts, bonds }
+        let bonds = std::array::from_fn(|a| {
+            std::array::from_fn(|b| bond(fold(letter(a)), fold(letter(b))))
+        });
+        Self {
+            proteome,
+            rules,
+            forms,
+            cuts,
+            bonds,
+        }
     }
 
     fn pair<T: Copy>(&self, table: &[[T; 32]; 32], offset: usize) -> T {
-        table[usize::from(self.proteome.residues[offset - 1] & 31)][usize::from(self.proteome.residues[offset] & 31)]
+        table[usize::from(self.proteome.residues[offset - 1] & 31)]
+            [usize::from(self.proteome.residues[offset] & 31)]
     }
 
     fn is_proper_start(&self, offset: usize) -> bool {
-        self.pair(&self.cuts, offset) || self.proteome.starts_protein(offset, !self.rules.keep_initial_methionine)
+        self.pair(&self.cuts, offset)
+            || self
+                .proteome
+                .starts_protein(offset, !self.rules.keep_initial_methionine)
     }
 
     /// How many of a peptide's ends the enzyme did not make, and how many sites it missed.
     pub fn judge(&self, span: Range<usize>) -> (u8, u8) {
-        let ragged = u8::from(!self.is_proper_start(span.start)) + u8::from(!self.pair(&self.cuts, span.end));
-        (ragged, (span.start + 1..span.end).filter(|&offset| self.pair(&self.cuts, offset)).count() as u8)
+        let ragged = u8::from(!self.is_proper_start(span.start))
+            + u8::from(!self.pair(&self.cuts, span.end));
+        (
+            ragged,
+            (span.start + 1..span.end)
+                .filter(|&offset| self.pair(&self.cuts, offset))
+                .count() as u8,
+        )
     }
 
     /// Visits one protein's entries of wanted mass, repeats and all, with each peptide's sites.
-    fn for_each(&self, protein: usize, wanted: impl Fn(f64) -> bool, mut visit: impl FnMut(Entry, Counts)) {
+    fn for_each(
+        &self,
+        protein: usize,
+        wanted: impl Fn(f64) -> bool,
+        mut visit: impl FnMut(Entry, Counts),
+    ) {
         let (residues, rules, water) = (&self.proteome.residues, self.rules, units(WATER));
-        let most_missed = if rules.specificity == Specificity::None { u8::MAX } else { rules.missed_cleavages };
+        let most_missed = if rules.specificity == Specificity::None {
+            u8::MAX
+        } else {
+            rules.missed_cleavages
+        };
         for start in self.proteome.span(protein) {
-            let Some(may_end_ragged) =
-                rules.specificity.ragged_ends().checked_sub(u8::from(!self.is_proper_start(start)))
+            let Some(may_end_ragged) = rules
+                .specificity
+                .ragged_ends()
+                .checked_sub(u8::from(!self.is_proper_start(start)))
             else {
                 continue;
             };
@@ -113,15 +147,21 @@ impl<'a> Digester<'a> {
                         (0, 0)
                     };
                     let sites = sites + termini.1;
-                    let compositions =
-                        &self.forms.compositions[..if sites == 0 { 1 } else { self.forms.compositions.len() }];
+                    let compositions = &self.forms.compositions[..if sites == 0 {
+                        1
+                    } else {
+                        self.forms.compositions.len()
+                    }];
                     for (composition, &(counts, shift)) in compositions.iter().enumerate() {
                         let mass = mass + termini.0 + shift;
                         if Forms::fits(counts, sites)
                             && (1..MAX_MASS as i64 * UNITS as i64).contains(&mass)
                             && wanted(mass as f64 / UNITS)
                         {
-                            visit(self.entry(protein, start..end, mass, composition as u16), sites);
+                            visit(
+                                self.entry(protein, start..end, mass, composition as u16),
+                                sites,
+                            );
                         }
                     }
                 }
@@ -138,13 +178,18 @@ impl<'a> Digester<'a> {
         let residues = &self.proteome.residues;
         let inside = &residues[span.start + 1..span.end - 1];
         // The bonds that a decoy turns round, and the two residues that it keeps.
-        let bonds = inside
-            .windows(2)
-            .fold(0u32, |sum, pair| sum.wrapping_add(self.bonds[usize::from(pair[0] & 31)][usize::from(pair[1] & 31)]));
+        let bonds = inside.windows(2).fold(0u32, |sum, pair| {
+            sum.wrapping_add(self.bonds[usize::from(pair[0] & 31)][usize::from(pair[1] & 31)])
+        });
         let hash = mix(u64::from(bonds) << 16
             | u64::from(fold(residues[span.start])) << 8
             | u64::from(fold(residues[span.end - 1])));
-        let is_own_decoy = || inside.iter().zip(inside.iter().rev()).all(|(&a, &b)| fold(a) == fold(b));
+        let is_own_decoy = || {
+            inside
+                .iter()
+                .zip(inside.iter().rev())
+                .all(|(&a, &b)| fold(a) == fold(b))
+        };
         let flags = match protein >= self.proteome.first_decoy {
             true => Entry::IS_DECOY,
             false if self.proteome.has_decoys || is_own_decoy() => 0,
@@ -160,9 +205,18 @@ impl<'a> Digester<'a> {
     }
 
     /// Every `step`th protein, such that they hold about `residues` residues; and `step`.
-    fn spaced_proteins(&self, residues: usize) -> (impl IndexedParallelIterator<Item = usize>, usize) {
-        let step = (self.proteome.residues.len() / residues).clamp(1, (self.proteome.accessions.len() / 50).max(1));
-        ((0..self.proteome.accessions.len()).into_par_iter().step_by(step), step)
+    fn spaced_proteins(
+        &self,
+        residues: usize,
+    ) -> (impl IndexedParallelIterator<Item = usize>, usize) {
+        let step = (self.proteome.residues.len() / residues)
+            .clamp(1, (self.proteome.accessions.len() / 50).max(1));
+        (
+            (0..self.proteome.accessions.len())
+                .into_par_iter()
+                .step_by(step),
+            step,
+        )
     }
 
     /// About how many entries there are, and how many modified peptides with their decoys.
@@ -176,33 +230,53 @@ impl<'a> Digester<'a> {
                     let placements = if entry.composition == 0 {
                         1.0
                     } else {
-                        Forms::count_placements(self.forms.compositions[usize::from(entry.composition)].0, sites)
+                        Forms::count_placements(
+                            self.forms.compositions[usize::from(entry.composition)].0,
+                            sites,
+                        )
                     };
-                    (sums.0, sums.1) = (sums.0 + 1.0, sums.1 + placements * if entry.has_decoy() { 2.0 } else { 1.0 });
+                    (sums.0, sums.1) = (
+                        sums.0 + 1.0,
+                        sums.1 + placements * if entry.has_decoy() { 2.0 } else { 1.0 },
+                    );
                 },
             );
             sums
         };
         let counts: Vec<(f64, f64, f64)> = self.spaced_proteins(40_000).0.map(count).collect();
-        let scale = self.proteome.residues.len() as f64 / counts.iter().map(|sums| sums.2 + 1.0).sum::<f64>().max(1.0);
-        (scale * counts.iter().map(|sums| sums.0).sum::<f64>(), scale * counts.iter().map(|sums| sums.1).sum::<f64>())
+        let scale = self.proteome.residues.len() as f64
+            / counts.iter().map(|sums| sums.2 + 1.0).sum::<f64>().max(1.0);
+        (
+            scale * counts.iter().map(|sums| sums.0).sum::<f64>(),
+            scale * counts.iter().map(|sums| sums.1).sum::<f64>(),
+        )
     }
 
     /// The entries of enough proteins to give about `count` peptides.
     pub fn sample(&self, count: usize) -> Vec<Entry> {
         let per_residue = self.estimate().0 / self.proteome.residues.len() as f64;
-        self.gather(self.spaced_proteins((2.0 * count as f64 / per_residue.max(1e-3)) as usize + 1).0, |_| true)
+        self.gather(
+            self.spaced_proteins((2.0 * count as f64 / per_residue.max(1e-3)) as usize + 1)
+                .0,
+            |_| true,
+        )
     }
 
     /// Ranges of mass that each hold at most `room` wanted entries, or else one dalton.
     pub fn slabs(&self, wanted: impl Fn(f64) -> bool + Sync, room: usize) -> Vec<Range<f64>> {
         let count = |mut counts: Vec<usize>, protein| {
-            self.for_each(protein, &wanted, |entry, _| counts[entry.mass() as usize] += 1);
+            self.for_each(protein, &wanted, |entry, _| {
+                counts[entry.mass() as usize] += 1
+            });
             counts
         };
         let add = |a: Vec<usize>, b: Vec<usize>| a.iter().zip(b).map(|(a, b)| a + b).collect();
-        let proteins = (0..self.proteome.accessions.len()).into_par_iter().with_min_len(4 * PROTEINS_PER_TASK);
-        let counts = proteins.fold(|| vec![0; MAX_MASS], count).reduce(|| vec![0; MAX_MASS], add);
+        let proteins = (0..self.proteome.accessions.len())
+            .into_par_iter()
+            .with_min_len(4 * PROTEINS_PER_TASK);
+        let counts = proteins
+            .fold(|| vec![0; MAX_MASS], count)
+            .reduce(|| vec![0; MAX_MASS], add);
         let (mut slabs, mut start, mut held) = (Vec::new(), 0, 0);
         for (mass, count) in counts.into_iter().enumerate() {
             if held > 0 && held + count > room {
@@ -227,11 +301,19 @@ impl<'a> Digester<'a> {
     ) -> Vec<Entry> {
         let collect = |proteins: Vec<usize>| {
             let mut entries = Vec::new();
-            proteins.into_iter().for_each(|protein| self.for_each(protein, &wanted, |entry, _| entries.push(entry)));
+            proteins.into_iter().for_each(|protein| {
+                self.for_each(protein, &wanted, |entry, _| entries.push(entry))
+            });
             entries.shrink_to_fit();
             entries
         };
-        let mut entries = parallel::concat(proteins.chunks(PROTEINS_PER_TASK).with_max_len(1).map(collect).collect());
+        let mut entries = parallel::concat(
+            proteins
+                .chunks(PROTEINS_PER_TASK)
+                .with_max_len(1)
+                .map(collect)
+                .collect(),
+        );
         entries.par_sort_unstable_by_key(|entry| entry.key);
         entries
             .par_chunk_by_mut(|a, b| a.key == b.key)
@@ -245,11 +327,14 @@ impl<'a> Digester<'a> {
     /// The first in the proteome stands for its repeats, and targets come first there.
     fn mark(&self, group: &mut [Entry]) {
         let letters = |entry: &Entry| {
-            self.proteome.residues[entry.form(Placement::NONE, false).span()].iter().map(|&letter| fold(letter))
+            self.proteome.residues[entry.form(Placement::NONE, false).span()]
+                .iter()
+                .map(|&letter| fold(letter))
         };
         let mirrors = |a: &Entry, b: &Entry| {
             let last = usize::from(a.length) - 1;
-            let letter = |entry: &Entry, i: usize| fold(self.proteome.residues[entry.offset as usize + i]);
+            let letter =
+                |entry: &Entry, i: usize| fold(self.proteome.residues[entry.offset as usize + i]);
             a.length == b.length
                 && (1..last).all(|i| letter(a, i) == letter(b, last - i))
                 && [0, last].iter().all(|&i| letter(a, i) == letter(b, i))
@@ -259,10 +344,9 @@ impl<'a> Digester<'a> {
         for i in 0..group.len() {
             let entry = group[i];
             group[i].length = 0;
-            if !group[..distinct]
-                .iter()
-                .any(|kept| kept.composition == entry.composition && letters(kept).eq(letters(&entry)))
-            {
+            if !group[..distinct].iter().any(|kept| {
+                kept.composition == entry.composition && letters(kept).eq(letters(&entry))
+            }) {
                 group[distinct] = entry;
                 distinct += 1;
             }

@@ -33,7 +33,8 @@ impl Placement {
     }
 
     pub fn iter(self) -> impl Iterator<Item = (usize, usize)> {
-        let rest = std::iter::successors(Some(self.0), |bits| Some(bits >> 12)).take_while(|&bits| bits != 0);
+        let rest = std::iter::successors(Some(self.0), |bits| Some(bits >> 12))
+            .take_while(|&bits| bits != 0);
         rest.map(|bits| ((bits >> 4 & 0xff) as usize, (bits & 15) as usize - 1))
     }
 }
@@ -78,8 +79,12 @@ pub fn units(mass: f64) -> i64 {
 impl Forms {
     pub fn new(rules: &Rules) -> Result<Self> {
         let (fixed, variable) = (rules.fixed_mod.clone(), rules.variable_mod.clone());
-        let too_many =
-            |what: String| Error::malformed(what, "Give fewer --variable-mod, or a lower --max-variable-mods.");
+        let too_many = |what: String| {
+            Error::malformed(
+                what,
+                "Give fewer --variable-mod, or a lower --max-variable-mods.",
+            )
+        };
         if variable.len() > MAX_KINDS || rules.max_variable_mods > MAX_PLACED {
             return Err(too_many(format!(
                 "the limits are {MAX_KINDS} variable modifications, and {MAX_PLACED} on one peptide"
@@ -88,10 +93,17 @@ impl Forms {
         let one = |kind: usize| -> Counts { 1 << (8 * kind) };
         let mut compositions = vec![(0, 0)];
         for (kind, modification) in variable.iter().enumerate() {
-            let most = if modification.place == Place::Residue { MAX_PLACED } else { 1 };
+            let most = if modification.place == Place::Residue {
+                MAX_PLACED
+            } else {
+                1
+            };
             let more = |count: u8| {
                 compositions.iter().map(move |c: &(Counts, i64)| {
-                    (c.0 + one(kind) * Counts::from(count), c.1 + units(modification.shift.mass) * i64::from(count))
+                    (
+                        c.0 + one(kind) * Counts::from(count),
+                        c.1 + units(modification.shift.mass) * i64::from(count),
+                    )
                 })
             };
             compositions = (0..=most)
@@ -105,21 +117,38 @@ impl Forms {
                 compositions.len()
             )));
         }
-        let on = |m: &Modification, letter: usize| m.place == Place::Residue && m.residues.contains(letter as u8);
+        let on = |m: &Modification, letter: usize| {
+            m.place == Place::Residue && m.residues.contains(letter as u8)
+        };
         let residue_units = std::array::from_fn(|letter| {
-            let shifts: i64 = fixed.iter().filter(|m| on(m, letter)).map(|m| units(m.shift.mass)).sum();
+            let shifts: i64 = fixed
+                .iter()
+                .filter(|m| on(m, letter))
+                .map(|m| units(m.shift.mass))
+                .sum();
             mass::residue(letter as u8).map_or(0, |mass| (units(mass) + shifts).max(1))
         });
         let residue_sites = std::array::from_fn(|letter| {
-            variable.iter().enumerate().filter(|(_, m)| on(m, letter)).map(|(kind, _)| one(kind)).sum()
+            variable
+                .iter()
+                .enumerate()
+                .filter(|(_, m)| on(m, letter))
+                .map(|(kind, _)| one(kind))
+                .sum()
         });
-        let all = fixed
+        let all = fixed.iter().map(|&m| (m, units(m.shift.mass), 0)).chain(
+            variable
+                .iter()
+                .enumerate()
+                .map(|(kind, &m)| (m, 0, one(kind))),
+        );
+        let terminal = all
+            .filter(|entry| entry.0.place != Place::Residue)
+            .collect();
+        let modifies_ends = fixed
             .iter()
-            .map(|&m| (m, units(m.shift.mass), 0))
-            .chain(variable.iter().enumerate().map(|(kind, &m)| (m, 0, one(kind))));
-        let terminal = all.filter(|entry| entry.0.place != Place::Residue).collect();
-        let modifies_ends =
-            fixed.iter().chain(&variable).any(|m| matches!(m.place, Place::PeptideEnd | Place::ProteinEnd));
+            .chain(&variable)
+            .any(|m| matches!(m.place, Place::PeptideEnd | Place::ProteinEnd));
         let variable_units = variable.iter().map(|m| units(m.shift.mass)).collect();
         let has_fixed_termini = fixed.iter().any(|m| m.place != Place::Residue);
         Ok(Self {
@@ -143,11 +172,18 @@ impl Forms {
         span: &std::ops::Range<usize>,
         proteome: &Proteome,
     ) -> Option<usize> {
-        let (first, last) = (proteome.residues[span.start], proteome.residues[span.end - 1]);
+        let (first, last) = (
+            proteome.residues[span.start],
+            proteome.residues[span.end - 1],
+        );
         let (fits, residue, site) = match modification.place {
             Place::Residue => return None,
             Place::PeptideStart => (true, first, 0),
-            Place::ProteinStart => (proteome.starts_protein(span.start, self.methionine_may_go), first, 0),
+            Place::ProteinStart => (
+                proteome.starts_protein(span.start, self.methionine_may_go),
+                first,
+                0,
+            ),
             Place::PeptideEnd => (true, last, span.len() + 1),
             Place::ProteinEnd => (proteome.residues[span.end] == END, last, span.len() + 1),
         };
@@ -156,12 +192,17 @@ impl Forms {
 
     /// Whether a modification could sit on the N-terminus of the peptides that start here.
     pub fn may_modify_start(&self, offset: usize, proteome: &Proteome) -> bool {
-        self.terminal.iter().any(|entry| self.terminal_site(&entry.0, &(offset..offset + 1), proteome) == Some(0))
+        self.terminal
+            .iter()
+            .any(|entry| self.terminal_site(&entry.0, &(offset..offset + 1), proteome) == Some(0))
     }
 
     /// The mass that fixed modifications add at the termini, and the variable ones' sites there.
     pub fn termini(&self, span: &std::ops::Range<usize>, proteome: &Proteome) -> (i64, Counts) {
-        let present = self.terminal.iter().filter(|entry| self.terminal_site(&entry.0, span, proteome).is_some());
+        let present = self
+            .terminal
+            .iter()
+            .filter(|entry| self.terminal_site(&entry.0, span, proteome).is_some());
         present.fold((0, 0), |sum, entry| (sum.0 + entry.1, sum.1 + entry.2))
     }
 
@@ -172,8 +213,17 @@ impl Forms {
 
     /// The number of placements, or more where kinds compete for a residue.
     pub fn count_placements(composition: Counts, sites: Counts) -> f64 {
-        let choose = |(k, n): (u8, u8)| (0..k).map(|i| f64::from(n - i) / f64::from(i + 1)).product::<f64>();
-        composition.to_le_bytes().into_iter().zip(sites.to_le_bytes()).map(choose).product()
+        let choose = |(k, n): (u8, u8)| {
+            (0..k)
+                .map(|i| f64::from(n - i) / f64::from(i + 1))
+                .product::<f64>()
+        };
+        composition
+            .to_le_bytes()
+            .into_iter()
+            .zip(sites.to_le_bytes())
+            .map(choose)
+            .product()
     }
 
     /// Lists every placement of a composition.
@@ -189,7 +239,14 @@ impl Forms {
         if composition == 0 {
             return found.push(Placement::NONE);
         }
-        self.place(self.compositions[usize::from(composition)].0, 0, Placement::NONE, &span, proteome, found);
+        self.place(
+            self.compositions[usize::from(composition)].0,
+            0,
+            Placement::NONE,
+            &span,
+            proteome,
+            found,
+        );
     }
 
     /// Places one of the lowest kind that is `left`, at site `from` or later, and goes on with the rest.
@@ -209,11 +266,21 @@ impl Forms {
         let (modification, left) = (&self.variable[kind], left - (1 << (8 * kind)));
         let inner = (from.max(1)..=span.len()).filter(|site| {
             modification.place == Place::Residue
-                && modification.residues.contains(proteome.residues[span.start + site - 1])
+                && modification
+                    .residues
+                    .contains(proteome.residues[span.start + site - 1])
         });
-        for site in self.terminal_site(modification, span, proteome).into_iter().chain(inner) {
+        for site in self
+            .terminal_site(modification, span, proteome)
+            .into_iter()
+            .chain(inner)
+        {
             if so_far.iter().all(|(taken, _)| taken != site) {
-                let from = if left.to_le_bytes()[kind] > 0 { site + 1 } else { 0 };
+                let from = if left.to_le_bytes()[kind] > 0 {
+                    site + 1
+                } else {
+                    0
+                };
                 self.place(left, from, so_far.with(site, kind), span, proteome, found);
             }
         }
@@ -234,9 +301,9 @@ impl Forms {
                     .for_each(|site| masses[site.clamp(1, span.len()) - 1] += units);
             }
         }
-        form.placement
-            .iter()
-            .for_each(|(site, kind)| masses[site.clamp(1, span.len()) - 1] += self.variable_units[kind]);
+        form.placement.iter().for_each(|(site, kind)| {
+            masses[site.clamp(1, span.len()) - 1] += self.variable_units[kind]
+        });
         if form.reversed {
             masses[1..span.len() - 1].reverse();
         }
@@ -248,13 +315,20 @@ impl Forms {
         let mut shifts = Vec::new();
         for modification in &self.fixed {
             let inner = (1..=length).filter(|site| {
-                modification.place == Place::Residue && modification.residues.contains(residues[site - 1])
+                modification.place == Place::Residue
+                    && modification.residues.contains(residues[site - 1])
             });
             shifts.extend(
-                inner.chain(self.terminal_site(modification, &span, proteome)).map(|site| (site, modification.shift)),
+                inner
+                    .chain(self.terminal_site(modification, &span, proteome))
+                    .map(|site| (site, modification.shift)),
             );
         }
-        shifts.extend(form.placement.iter().map(|(site, kind)| (site, self.variable[kind].shift)));
+        shifts.extend(
+            form.placement
+                .iter()
+                .map(|(site, kind)| (site, self.variable[kind].shift)),
+        );
         if form.reversed {
             residues[1..length - 1].reverse();
             shifts

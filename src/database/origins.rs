@@ -38,7 +38,9 @@ impl Database {
                 .unwrap_or(form.offset);
             let mut proteins: Vec<usize> = own.iter().map(|hit| hit.1 as usize).collect();
             proteins.dedup();
-            let supplied_decoy = proteins.first().is_some_and(|&first| first >= proteome.first_decoy);
+            let supplied_decoy = proteins
+                .first()
+                .is_some_and(|&first| first >= proteome.first_decoy);
             proteins.retain(|&protein| supplied_decoy || protein < proteome.first_decoy);
             let name = |&protein: &usize| {
                 if form.reversed {
@@ -65,7 +67,9 @@ impl Database {
         let (residues, digester) = (&self.proteome.residues, self.digester());
         // Sequences are looked up by their first residues, five bits each.
         let width = usize::from(self.rules.min_length).min(12);
-        let push = |key: u64, letter: &u8| (key << 5 | u64::from(fold(*letter) & 31)) & ((1 << (5 * width)) - 1);
+        let push = |key: u64, letter: &u8| {
+            (key << 5 | u64::from(fold(*letter) & 31)) & ((1 << (5 * width)) - 1)
+        };
         let slot = |key: u64| (mix(key) >> (64 - FILTER_BITS)) as usize;
         let mut filter = vec![0u64; 1 << (FILTER_BITS - 6)];
         let mut by_start: FxHashMap<u64, Vec<u32>> = FxHashMap::default();
@@ -78,14 +82,23 @@ impl Database {
             let (mut found, mut key, span) = (Vec::new(), 0, self.proteome.span(protein));
             for last in span.clone() {
                 key = push(key, &residues[last]);
-                if filter[slot(key) / 64] >> (slot(key) % 64) & 1 == 0 || last + 1 < span.start + width {
+                if filter[slot(key) / 64] >> (slot(key) % 64) & 1 == 0
+                    || last + 1 < span.start + width
+                {
                     continue;
                 }
                 for &index in by_start.get(&key).into_iter().flatten() {
                     let form = forms[index as usize];
-                    let here = Form { offset: (last + 1 - width) as u32, ..form };
-                    let same =
-                        || residues[here.span()].iter().zip(&residues[form.span()]).all(|(&a, &b)| fold(a) == fold(b));
+                    let here = Form {
+                        offset: (last + 1 - width) as u32,
+                        ..form
+                    };
+                    let same = || {
+                        residues[here.span()]
+                            .iter()
+                            .zip(&residues[form.span()])
+                            .all(|(&a, &b)| fold(a) == fold(b))
+                    };
                     if here.span().end <= span.end
                         && same()
                         && digester.judge(here.span()).0 <= self.rules.specificity.ragged_ends()
@@ -96,6 +109,9 @@ impl Database {
             }
             found
         };
-        (0..self.proteome.accessions.len()).into_par_iter().flat_map_iter(scan).collect()
+        (0..self.proteome.accessions.len())
+            .into_par_iter()
+            .flat_map_iter(scan)
+            .collect()
     }
 }

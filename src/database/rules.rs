@@ -41,7 +41,10 @@ pub struct Rules {
 
 impl Default for Rules {
     fn default() -> Self {
-        let known = |text: &str| text.parse::<Modification>().expect("the defaults are valid");
+        let known = |text: &str| {
+            text.parse::<Modification>()
+                .expect("the defaults are valid")
+        };
         Self {
             enzyme: "trypsin".parse().expect("trypsin is known"),
             specificity: Specificity::Full,
@@ -59,15 +62,23 @@ impl Default for Rules {
 
 impl Rules {
     pub fn check(&self) -> Result<()> {
-        if self.min_length < 3 || self.min_length > self.max_length || usize::from(self.max_length) > MAX_LENGTH {
-            let problem = format!("peptide lengths from {} to {} are not possible", self.min_length, self.max_length);
+        if self.min_length < 3
+            || self.min_length > self.max_length
+            || usize::from(self.max_length) > MAX_LENGTH
+        {
+            let problem = format!(
+                "peptide lengths from {} to {} are not possible",
+                self.min_length, self.max_length
+            );
             return Err(Error::usage(
                 problem,
                 format!("--min-length and --max-length lie from 3 to {MAX_LENGTH}, in that order."),
             ));
         }
         for (i, a) in self.fixed_mod.iter().enumerate() {
-            if let Some(b) = self.fixed_mod[..i].iter().find(|b| a.place == b.place && a.residues.overlaps(b.residues))
+            if let Some(b) = self.fixed_mod[..i]
+                .iter()
+                .find(|b| a.place == b.place && a.residues.overlaps(b.residues))
             {
                 return Err(Error::usage(
                     format!("the fixed modifications {b} and {a} share a site"),
@@ -75,7 +86,11 @@ impl Rules {
                 ));
             }
         }
-        match self.variable_mod.iter().find(|variable| self.fixed_mod.contains(variable)) {
+        match self
+            .variable_mod
+            .iter()
+            .find(|variable| self.fixed_mod.contains(variable))
+        {
             Some(both) => Err(Error::usage(
                 format!("{both} is both fixed and variable"),
                 "To make it variable only, give --fixed-mod none.",

@@ -34,14 +34,30 @@ pub fn write(database: &Database, sink: Sink) -> Filled {
     let proteome = &database.proteome;
     sink.write_all(MAGIC)?;
     sink.write_all(&VERSION.to_le_bytes())?;
-    let header = Header { settings: database.rules.clone(), first_decoy: proteome.first_decoy, size: database.size };
+    let header = Header {
+        settings: database.rules.clone(),
+        first_decoy: proteome.first_decoy,
+        size: database.size,
+    };
     put(sink, &serde_json::to_vec(&header).map_err(io::Error::from)?)?;
     for (part, accessions) in proteome.accessions.chunks(PROTEINS_PER_RECORD).enumerate() {
         let line = |(i, accession): (usize, &String)| {
-            [accession.as_bytes(), b"\t", &proteome.residues[proteome.span(part * PROTEINS_PER_RECORD + i)], b"\n"]
-                .concat()
+            [
+                accession.as_bytes(),
+                b"\t",
+                &proteome.residues[proteome.span(part * PROTEINS_PER_RECORD + i)],
+                b"\n",
+            ]
+            .concat()
         };
-        put(sink, &accessions.iter().enumerate().flat_map(line).collect::<Vec<u8>>())?;
+        put(
+            sink,
+            &accessions
+                .iter()
+                .enumerate()
+                .flat_map(line)
+                .collect::<Vec<u8>>(),
+        )?;
     }
     put(sink, &[])?;
     // Records have one size whatever the blocks', so that the budget does not change the bytes.
@@ -57,7 +73,10 @@ pub fn write(database: &Database, sink: Sink) -> Filled {
             Ok(())
         }
     };
-    database.for_each_block(|_| true, |entries| -> Filled { Ok(entries.iter().try_for_each(&mut add)?) })?;
+    database.for_each_block(
+        |_| true,
+        |entries| -> Filled { Ok(entries.iter().try_for_each(&mut add)?) },
+    )?;
     if !record.is_empty() {
         put(sink, &record)?;
     }
@@ -65,7 +84,11 @@ pub fn write(database: &Database, sink: Sink) -> Filled {
 }
 
 fn put(sink: Sink, bytes: &[u8]) -> io::Result<()> {
-    sink.write_all(&u32::try_from(bytes.len()).map_err(io::Error::other)?.to_le_bytes())?;
+    sink.write_all(
+        &u32::try_from(bytes.len())
+            .map_err(io::Error::other)?
+            .to_le_bytes(),
+    )?;
     sink.write_all(&crc32fast::hash(bytes).to_le_bytes())?;
     sink.write_all(bytes)
 }
@@ -82,7 +105,9 @@ fn damaged(what: impl std::fmt::Display) -> Error {
 impl<R: Read> Reader<R> {
     fn word(&mut self) -> Result<u32> {
         let mut word = [0; 4];
-        self.source.read_exact(&mut word).map_err(|error| Error::reading(&error))?;
+        self.source
+            .read_exact(&mut word)
+            .map_err(|error| Error::reading(&error))?;
         Ok(u32::from_le_bytes(word))
     }
 
@@ -98,7 +123,11 @@ impl<R: Read> Reader<R> {
         if self.record.len() < length as usize {
             return Err(Error::reading(&io::ErrorKind::UnexpectedEof.into()));
         }
-        if crc32fast::hash(&self.record) == checksum { Ok(length > 0) } else { Err(damaged("a checksum is wrong")) }
+        if crc32fast::hash(&self.record) == checksum {
+            Ok(length > 0)
+        } else {
+            Err(damaged("a checksum is wrong"))
+        }
     }
 
     /// Reads up to the entries. The database that comes back holds none yet.
@@ -110,27 +139,58 @@ impl<R: Read> Reader<R> {
                 "Make one with db-build, or give a FASTA file with --fasta.",
             ));
         }
-        let mut reader = Self { source, record: Vec::new() };
+        let mut reader = Self {
+            source,
+            record: Vec::new(),
+        };
         let version = reader.word()?;
         if version != VERSION {
             return Err(Error::malformed(
-                format!("the database has format {version}, and this release reads up to {VERSION}"),
+                format!(
+                    "the database has format {version}, and this release reads up to {VERSION}"
+                ),
                 "Update mzsteps, or build it again.",
             ));
         }
         reader.advance()?;
-        let Header { settings: rules, first_decoy, size } = serde_json::from_slice(&reader.record).map_err(damaged)?;
-        rules.check().map_err(|_| damaged("its settings are impossible"))?;
+        let Header {
+            settings: rules,
+            first_decoy,
+            size,
+        } = serde_json::from_slice(&reader.record).map_err(damaged)?;
+        rules
+            .check()
+            .map_err(|_| damaged("its settings are impossible"))?;
         let mut proteins = Vec::new();
         while reader.advance()? {
-            for line in std::str::from_utf8(&reader.record).map_err(damaged)?.lines() {
-                let (accession, sequence) =
-                    line.split_once('\t').ok_or_else(|| damaged("a protein has no sequence"))?;
-                proteins.push(Protein { accession: accession.into(), sequence: sequence.into() });
+            for line in std::str::from_utf8(&reader.record)
+                .map_err(damaged)?
+                .lines()
+            {
+                let (accession, sequence) = line
+                    .split_once('\t')
+                    .ok_or_else(|| damaged("a protein has no sequence"))?;
+                proteins.push(Protein {
+                    accession: accession.into(),
+                    sequence: sequence.into(),
+                });
             }
         }
-        let (proteome, forms) = (Proteome::join(proteins.into_iter(), first_decoy)?, Forms::new(&rules)?);
-        Ok((reader, Database { rules, proteome, forms, size, source: Source::Held(Vec::new()), room }))
+        let (proteome, forms) = (
+            Proteome::join(proteins.into_iter(), first_decoy)?,
+            Forms::new(&rules)?,
+        );
+        Ok((
+            reader,
+            Database {
+                rules,
+                proteome,
+                forms,
+                size,
+                source: Source::Held(Vec::new()),
+                room,
+            },
+        ))
     }
 
     /// Reads entries until the room is full, and says whether more may follow.
@@ -149,7 +209,8 @@ impl<R: Read> Reader<R> {
                     length,
                     flags,
                 };
-                let fits = (2..residues.saturating_sub(length.into())).contains(&(entry.offset as usize))
+                let fits = (2..residues.saturating_sub(length.into()))
+                    .contains(&(entry.offset as usize))
                     && (rules.min_length..=rules.max_length).contains(&length);
                 if !fits || usize::from(entry.composition) >= database.forms.compositions.len() {
                     return Err(damaged("a peptide lies outside the proteins"));
@@ -168,7 +229,11 @@ pub fn open(path: &Path, room: usize) -> Result<Database> {
     let (mut reader, mut database) = Reader::start(input::open(path)?, room)?;
     let mut entries = Vec::new();
     let more = reader.fill(&mut entries, &database)?;
-    database.source = if more { Source::Saved(path.into()) } else { Source::Held(entries) };
+    database.source = if more {
+        Source::Saved(path.into())
+    } else {
+        Source::Held(entries)
+    };
     Ok(database)
 }
 
@@ -177,16 +242,22 @@ pub fn for_each_block<E: From<Error>>(
     database: &Database,
     mut visit: impl FnMut(&[Entry]) -> std::result::Result<(), E>,
 ) -> std::result::Result<(), E> {
-    let (mut reader, again) = Reader::start(input::open(path)?, database.room).map_err(|error| error.in_file(path))?;
+    let (mut reader, again) =
+        Reader::start(input::open(path)?, database.room).map_err(|error| error.in_file(path))?;
     if again.rules != database.rules || again.proteome.residues != database.proteome.residues {
-        return Err(Error::malformed("the database was replaced during the search", "Search again.")
-            .in_file(path)
-            .into());
+        return Err(Error::malformed(
+            "the database was replaced during the search",
+            "Search again.",
+        )
+        .in_file(path)
+        .into());
     }
     drop(again);
     let (mut entries, mut more) = (Vec::new(), true);
     while more {
-        more = reader.fill(&mut entries, database).map_err(|error| error.in_file(path))?;
+        more = reader
+            .fill(&mut entries, database)
+            .map_err(|error| error.in_file(path))?;
         visit(&entries)?;
     }
     Ok(())

@@ -14,11 +14,19 @@ pub fn write(sink: Sink, rows: &[Wide<Consensus>], samples: &[Sample]) -> io::Re
     })?;
     write::line(sink, COMMA, |line| {
         line.push_text("Label");
-        samples.iter().for_each(|sample| line.push_text(sample.condition()));
+        samples
+            .iter()
+            .for_each(|sample| line.push_text(sample.condition()));
     })?;
     write::lines(sink, COMMA, rows, |wide, line| {
-        let Consensus { consensus_id, mz, rt, .. } = wide.row;
+        let Consensus {
+            consensus_id,
+            mz,
+            rt,
+            ..
+        } = wide.row;
         line.push_text(&format!("M{mz:.4}T{rt:.2}_{consensus_id}"));
-        wide.dense(samples.len()).for_each(|intensity| line.push(&intensity));
+        wide.dense(samples.len())
+            .for_each(|intensity| line.push(&intensity));
     })
 }

@@ -46,7 +46,12 @@ pub fn describe(
         }
     };
     let isotopes: Vec<Isotope> = parts.iter().map(isotope).collect();
-    let top = argmax(&isotopes.iter().map(|isotope| isotope.intensity).collect::<Vec<_>>());
+    let top = argmax(
+        &isotopes
+            .iter()
+            .map(|isotope| isotope.intensity)
+            .collect::<Vec<_>>(),
+    );
     let times = &scans.times[span];
     let (left, right) = half_height_bounds(&summed);
     let feature = Feature {
@@ -69,16 +74,29 @@ pub fn describe(
         mz_error_ppm: Some((error / mz * 1e6) as f32),
         ..Feature::default()
     };
-    Found { feature, isotopes, custom: Vec::new() }
+    Found {
+        feature,
+        isotopes,
+        custom: Vec::new(),
+    }
 }
 
 /// The centre of what stands above 60% of the top, which noise moves less than the tallest scan.
 fn summit(profile: &[f32]) -> f32 {
     let (level, (left, right)) = (0.6 * profile[argmax(profile)], half_height_bounds(profile));
     let (mut moment, mut total) = (0.0, 0.0);
-    for (scan, value) in profile.iter().enumerate().take(right as usize + 1).skip(left as usize) {
+    for (scan, value) in profile
+        .iter()
+        .enumerate()
+        .take(right as usize + 1)
+        .skip(left as usize)
+    {
         let excess = (value - level).max(0.0);
         (moment, total) = (moment + excess * scan as f32, total + excess);
     }
-    if total > 0.0 { (moment / total).min(profile.len() as f32 - 1.0) } else { 0.0 }
+    if total > 0.0 {
+        (moment / total).min(profile.len() as f32 - 1.0)
+    } else {
+        0.0
+    }
 }

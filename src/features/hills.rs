@@ -24,7 +24,12 @@ impl Point {
     pub fn of(scans: &Scans, scan: usize, index: usize) -> Self {
         let peaks = scans.peaks[scan];
         let mobility = peaks.mobility.get(index).copied().unwrap_or(0.0);
-        Self { mz: peaks.mz[index], scan: scan as u32, intensity: peaks.intensity[index], mobility }
+        Self {
+            mz: peaks.mz[index],
+            scan: scan as u32,
+            intensity: peaks.intensity[index],
+            mobility,
+        }
     }
 }
 
@@ -34,10 +39,9 @@ pub fn fill_profile(points: &[Point], profile: &mut Vec<f32>) {
     profile.push(points[0].intensity);
     for pair in points.windows(2) {
         let steps = pair[1].scan - pair[0].scan;
-        profile.extend(
-            (1..steps)
-                .map(|step| pair[0].intensity + (pair[1].intensity - pair[0].intensity) * step as f32 / steps as f32),
-        );
+        profile.extend((1..steps).map(|step| {
+            pair[0].intensity + (pair[1].intensity - pair[0].intensity) * step as f32 / steps as f32
+        }));
         profile.push(pair[1].intensity);
     }
 }
@@ -66,7 +70,8 @@ impl Hill {
     }
 
     pub fn same_mobility(&self, other: &Self, percent: f64) -> bool {
-        f64::from((self.mobility - other.mobility).abs()) <= f64::from(self.mobility) * percent / 100.0
+        f64::from((self.mobility - other.mobility).abs())
+            <= f64::from(self.mobility) * percent / 100.0
     }
 }
 
@@ -89,20 +94,28 @@ impl Batch {
     /// Adds the hill of these points, whose `profile` starts in scan `first`.
     pub fn push(&mut self, points: &[Point], first: u32, profile: &[f32], context: Context) {
         let (mz, total) = weighted_mz(points.iter());
-        let error = context
-            .bootstrap
-            .map_or_else(|| limit_error(points, mz, total), |resamples| bootstrap_error(points, mz, resamples));
+        let error = context.bootstrap.map_or_else(
+            || limit_error(points, mz, total),
+            |resamples| bootstrap_error(points, mz, resamples),
+        );
         let top = argmax(profile);
         let (height, apex) = (profile[top], first + top as u32);
-        let tallest = points.iter().fold(0.0, |top: f32, point| top.max(point.intensity));
-        let scatter = context.scatter.ppm(f64::from(tallest / context.scans.floors[apex as usize]));
+        let tallest = points
+            .iter()
+            .fold(0.0, |top: f32, point| top.max(point.intensity));
+        let scatter = context
+            .scatter
+            .ppm(f64::from(tallest / context.scans.floors[apex as usize]));
         let expected = mz * 1e-6 * scatter / (total / f64::from(tallest)).sqrt();
         self.hills.push(Hill {
             mz,
             error: error as f32,
             doubt: error.max(expected) as f32,
-            mobility: (points.iter().map(|p| f64::from(p.mobility) * f64::from(p.intensity)).sum::<f64>() / total)
-                as f32,
+            mobility: (points
+                .iter()
+                .map(|p| f64::from(p.mobility) * f64::from(p.intensity))
+                .sum::<f64>()
+                / total) as f32,
             height,
             first,
             apex,
@@ -116,20 +129,34 @@ impl Batch {
 
 /// The weighted mean m/z and the total weight.
 fn weighted_mz<'a>(points: impl Iterator<Item = &'a Point>) -> (f64, f64) {
-    let (sum, total) = points
-        .fold((0.0, 0.0), |(sum, total), p| (sum + p.mz * f64::from(p.intensity), total + f64::from(p.intensity)));
+    let (sum, total) = points.fold((0.0, 0.0), |(sum, total), p| {
+        (
+            sum + p.mz * f64::from(p.intensity),
+            total + f64::from(p.intensity),
+        )
+    });
     (sum / total, total)
 }
 
 /// What the bootstrap's error of a weighted mean converges to, to first order.
 fn limit_error(points: &[Point], mz: f64, total: f64) -> f64 {
-    points.iter().map(|point| (f64::from(point.intensity) * (point.mz - mz)).powi(2)).sum::<f64>().sqrt() / total
+    points
+        .iter()
+        .map(|point| (f64::from(point.intensity) * (point.mz - mz)).powi(2))
+        .sum::<f64>()
+        .sqrt()
+        / total
 }
 
 fn bootstrap_error(points: &[Point], mz: f64, resamples: u16) -> f64 {
     let mut random = Random::new(mz.to_bits());
-    let mut resample = || weighted_mz((0..points.len()).map(|_| &points[random.below(points.len())])).0;
-    ((0..resamples).map(|_| (resample() - mz).powi(2)).sum::<f64>() / f64::from(resamples - 1)).sqrt()
+    let mut resample =
+        || weighted_mz((0..points.len()).map(|_| &points[random.below(points.len())])).0;
+    ((0..resamples)
+        .map(|_| (resample() - mz).powi(2))
+        .sum::<f64>()
+        / f64::from(resamples - 1))
+    .sqrt()
 }
 
 /// All hills of a stream.
@@ -146,14 +173,18 @@ impl Hills {
             profiles: Vec::new(),
         };
         for (number, batch) in batches.into_iter().enumerate() {
-            all.hills.extend(batch.hills.iter().map(|hill| Hill { place: (number as u32, hill.place.1), ..*hill }));
+            all.hills.extend(batch.hills.iter().map(|hill| Hill {
+                place: (number as u32, hill.place.1),
+                ..*hill
+            }));
             all.profiles.push(batch.profiles);
         }
         all
     }
 
     pub fn sort_by_mz(&mut self) {
-        self.hills.par_sort_unstable_by_key(|hill| (hill.mz.to_bits(), hill.place));
+        self.hills
+            .par_sort_unstable_by_key(|hill| (hill.mz.to_bits(), hill.place));
     }
 
     pub fn profile(&self, hill: &Hill) -> &[f32] {
@@ -170,19 +201,31 @@ impl Hills {
             return None;
         }
         let parts = |hill: &Hill| {
-            let (before, rest) = self.profile(hill).split_at((common.start - hill.first) as usize);
+            let (before, rest) = self
+                .profile(hill)
+                .split_at((common.start - hill.first) as usize);
             let (inside, after) = rest.split_at(common.len());
             let excess = |part: &[f32], edge: f32| {
-                part.iter().map(|value| f64::from((value - edge).max(0.0)).powi(2)).sum::<f64>()
+                part.iter()
+                    .map(|value| f64::from((value - edge).max(0.0)).powi(2))
+                    .sum::<f64>()
             };
-            (inside, excess(before, inside[0]) + excess(after, inside[inside.len() - 1]))
+            (
+                inside,
+                excess(before, inside[0]) + excess(after, inside[inside.len() - 1]),
+            )
         };
         let ((a, a_outside), (b, b_outside)) = (parts(a), parts(b));
         let (mut aa, mut ab, mut bb) = (0.0, 0.0, 0.0);
         for (a, b) in a.iter().zip(b).map(|(&a, &b)| (f64::from(a), f64::from(b))) {
             (aa, ab, bb) = (aa + a * a, ab + a * b, bb + b * b);
         }
-        (ab > 0.0).then(|| ((ab / ((aa + a_outside) * (bb + b_outside)).sqrt()) as f32, (bb / aa).sqrt() as f32))
+        (ab > 0.0).then(|| {
+            (
+                (ab / ((aa + a_outside) * (bb + b_outside)).sqrt()) as f32,
+                (bb / aa).sqrt() as f32,
+            )
+        })
     }
 }
 
@@ -191,12 +234,22 @@ pub fn peak_width(traces: impl ParallelIterator<Item = Vec<Point>>) -> f32 {
     let peak = |profile: &mut Vec<f32>, trace: Vec<Point>| {
         fill_profile(&trace, profile);
         let (height, (left, right)) = (profile[argmax(profile)], half_height_bounds(profile));
-        (height > 3.0 * profile[0].max(profile[profile.len() - 1])).then_some((height, right - left))
+        (height > 3.0 * profile[0].max(profile[profile.len() - 1]))
+            .then_some((height, right - left))
     };
-    let mut peaks: Vec<(f32, f32)> =
-        traces.filter(|trace| trace.len() >= 3).map_init(Vec::new, peak).flatten_iter().collect();
+    let mut peaks: Vec<(f32, f32)> = traces
+        .filter(|trace| trace.len() >= 3)
+        .map_init(Vec::new, peak)
+        .flatten_iter()
+        .collect();
     peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
-    median(peaks.iter().take(peaks.len().div_ceil(3)).map(|peak| peak.1.into())).unwrap_or(4.0) as f32
+    median(
+        peaks
+            .iter()
+            .take(peaks.len().div_ceil(3))
+            .map(|peak| peak.1.into()),
+    )
+    .unwrap_or(4.0) as f32
 }
 
 #[cfg(test)]
@@ -208,9 +261,15 @@ mod tests {
         let mut random = Random::new(9);
         for _ in 0..30 {
             let point = |scan: u32| {
-                let intensity =
-                    (1e5 * (-(f64::from(scan) - 20.0).powi(2) / 128.0).exp() * random.log_normal(0.1)) as f32;
-                Point { mz: 700.0 + 0.001 * random.normal(), scan, intensity, mobility: 0.0 }
+                let intensity = (1e5
+                    * (-(f64::from(scan) - 20.0).powi(2) / 128.0).exp()
+                    * random.log_normal(0.1)) as f32;
+                Point {
+                    mz: 700.0 + 0.001 * random.normal(),
+                    scan,
+                    intensity,
+                    mobility: 0.0,
+                }
             };
             let points: Vec<Point> = (0..40).map(point).collect();
             let (mz, total) = weighted_mz(points.iter());

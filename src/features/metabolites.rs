@@ -31,12 +31,23 @@ pub fn find(scans: &Scans, settings: &super::Settings) -> (Vec<Found>, Traits) {
         }
         (batch, described)
     };
-    let (batches, described): (Vec<Batch>, Vec<Vec<Descriptors>>) = regions.par_chunks(64).map(pick).unzip();
+    let (batches, described): (Vec<Batch>, Vec<Vec<Descriptors>>) =
+        regions.par_chunks(64).map(pick).unzip();
     let (hills, described) = (Hills::gather(batches), described.concat());
     let groups = grouping::group(&hills, settings);
-    let features =
-        groups.par_iter().map(|group| feature(group, &hills, &described[group.members[0].1], scans)).collect();
-    (features, scans.traits(resolved.tolerance, resolved.peak_width, resolved.min_scans, regions.len()))
+    let features = groups
+        .par_iter()
+        .map(|group| feature(group, &hills, &described[group.members[0].1], scans))
+        .collect();
+    (
+        features,
+        scans.traits(
+            resolved.tolerance,
+            resolved.peak_width,
+            resolved.min_scans,
+            regions.len(),
+        ),
+    )
 }
 
 fn regions_and_settings<'a>(
@@ -48,13 +59,29 @@ fn regions_and_settings<'a>(
     let mut regions = regions::build(scans, tolerance, settings);
     let resolved = Resolved::new(settings, tolerance, &regions, scans);
     regions.retain(|region| {
-        region.len() >= resolved.min_scans && region.iter().any(|point| point.intensity >= resolved.min_intensity)
+        region.len() >= resolved.min_scans
+            && region
+                .iter()
+                .any(|point| point.intensity >= resolved.min_intensity)
     });
-    (regions, resolved, Context { scans, scatter, bootstrap: settings.bootstrap })
+    (
+        regions,
+        resolved,
+        Context {
+            scans,
+            scatter,
+            bootstrap: settings.bootstrap,
+        },
+    )
 }
 
 /// Adds a hill for each peak of the region that passes the filters, and returns their descriptors.
-fn pick_peaks(region: &[Point], resolved: &Resolved, context: Context, batch: &mut Batch) -> Vec<Descriptors> {
+fn pick_peaks(
+    region: &[Point],
+    resolved: &Resolved,
+    context: Context,
+    batch: &mut Batch,
+) -> Vec<Descriptors> {
     let trace = Trace::analyse(region, context.scans, resolved);
     let mut described = Vec::new();
     for peak in trace.peaks() {
@@ -66,9 +93,14 @@ fn pick_peaks(region: &[Point], resolved: &Resolved, context: Context, batch: &m
         }
         let descriptors = Descriptors::of(&peak, points, &resolved.settings.custom);
         if descriptors.height > 0.0
-            && resolved.filters.iter().all(|filter| filter.passes(&descriptors, &resolved.settings.custom))
+            && resolved
+                .filters
+                .iter()
+                .all(|filter| filter.passes(&descriptors, &resolved.settings.custom))
         {
-            let above: Vec<f32> = (peak.start..=peak.end).map(|i| peak.above_baseline(i) as f32).collect();
+            let above: Vec<f32> = (peak.start..=peak.end)
+                .map(|i| peak.above_baseline(i) as f32)
+                .collect();
             batch.push(points, *scans.start(), &above, context);
             described.push(descriptors);
         }
@@ -76,11 +108,30 @@ fn pick_peaks(region: &[Point], resolved: &Resolved, context: Context, batch: &m
     described
 }
 
-fn feature(group: &grouping::Group, hills: &Hills, descriptors: &Descriptors, scans: &Scans) -> Found {
-    let parts: Vec<Part> =
-        group.members.iter().map(|&(isotope, hill)| Part { isotope, hill: &hills.hills[hill], share: 1.0 }).collect();
+fn feature(
+    group: &grouping::Group,
+    hills: &Hills,
+    descriptors: &Descriptors,
+    scans: &Scans,
+) -> Found {
+    let parts: Vec<Part> = group
+        .members
+        .iter()
+        .map(|&(isotope, hill)| Part {
+            isotope,
+            hill: &hills.hills[hill],
+            share: 1.0,
+        })
+        .collect();
     let first = parts[0].hill;
-    let mut found = describe(&parts, first.scans(), (first.mz, first.error.into()), group.charge, hills, scans);
+    let mut found = describe(
+        &parts,
+        first.scans(),
+        (first.mz, first.error.into()),
+        group.charge,
+        hills,
+        scans,
+    );
     descriptors.fill(&mut found);
     found
 }
@@ -95,16 +146,25 @@ pub fn trace_of(
     for scans in Scans::split(ms1, settings.polarity.unwrap_or_default()) {
         let (regions, resolved, _) = regions_and_settings(&scans, settings);
         let in_stream = |feature: &crate::tables::features::Feature| {
-            feature.polarity.unwrap_or_default() == scans.polarity && feature.faims_cv == scans.faims_cv
+            feature.polarity.unwrap_or_default() == scans.polarity
+                && feature.faims_cv == scans.faims_cv
         };
-        for (feature, trace) in features.iter().zip(&mut traces).filter(|pair| in_stream(pair.0)) {
+        for (feature, trace) in features
+            .iter()
+            .zip(&mut traces)
+            .filter(|pair| in_stream(pair.0))
+        {
             let miss = |region: &Vec<Point>| {
-                let next = region.partition_point(|point| scans.times[point.scan as usize] < feature.rt_apex - 1e-6);
+                let next = region.partition_point(|point| {
+                    scans.times[point.scan as usize] < feature.rt_apex - 1e-6
+                });
                 let covers = scans.times[region[0].scan as usize] <= feature.rt_apex + 1e-6;
                 region
                     .get(next)
                     .filter(|_| covers)
-                    .map_or(f64::INFINITY, |point| (point.mz - feature.mz_raw.unwrap_or(feature.mz)).abs())
+                    .map_or(f64::INFINITY, |point| {
+                        (point.mz - feature.mz_raw.unwrap_or(feature.mz)).abs()
+                    })
             };
             let nearest = regions.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
             *trace = nearest

@@ -38,7 +38,10 @@ pub struct Scatter {
 
 impl Scatter {
     /// An Orbitrap's, for a run too short to measure.
-    const USUAL: Self = Self { base: 1.0, counting: 2.0 };
+    const USUAL: Self = Self {
+        base: 1.0,
+        counting: 2.0,
+    };
 
     pub fn ppm(self, over_floor: f64) -> f64 {
         (self.base.powi(2) + self.counting.powi(2) / over_floor).sqrt()
@@ -53,12 +56,23 @@ impl Scatter {
 impl<'a> Scans<'a> {
     /// Sorts spectra, which are in order of time, into their streams.
     pub fn split(spectra: &'a [Spectrum], unstated: Polarity) -> Vec<Self> {
-        let floors: Vec<f32> = spectra.par_iter().map(|spectrum| floor(&spectrum.peaks)).collect();
+        let floors: Vec<f32> = spectra
+            .par_iter()
+            .map(|spectrum| floor(&spectrum.peaks))
+            .collect();
         let mut streams = std::collections::BTreeMap::new();
         for (spectrum, floor) in spectra.iter().zip(floors) {
             let (polarity, faims_cv) = (spectrum.polarity.unwrap_or(unstated), spectrum.faims_cv);
-            let blank = || Self { polarity, faims_cv, times: Vec::new(), peaks: Vec::new(), floors: Vec::new() };
-            let stream = streams.entry((polarity, faims_cv.map(f32::to_bits))).or_insert_with(blank);
+            let blank = || Self {
+                polarity,
+                faims_cv,
+                times: Vec::new(),
+                peaks: Vec::new(),
+                floors: Vec::new(),
+            };
+            let stream = streams
+                .entry((polarity, faims_cv.map(f32::to_bits)))
+                .or_insert_with(blank);
             stream.times.push(spectrum.time());
             stream.peaks.push(&spectrum.peaks);
             stream.floors.push(floor);
@@ -76,7 +90,13 @@ impl<'a> Scans<'a> {
         (self.times[after] - self.times[before]) / (after - before).max(1) as f64
     }
 
-    pub fn traits(&self, mz_tol: Tolerance, peak_width_scans: f32, min_scans: usize, traces: usize) -> Traits {
+    pub fn traits(
+        &self,
+        mz_tol: Tolerance,
+        peak_width_scans: f32,
+        min_scans: usize,
+        traces: usize,
+    ) -> Traits {
         Traits {
             polarity: self.polarity,
             faims_cv: self.faims_cv,
@@ -99,7 +119,10 @@ impl<'a> Scans<'a> {
                 let (mz, reach) = (earlier.mz[i], earlier.mz[i] * REACH_PPM * 1e-6);
                 let near = later.mz.partition_point(|&other| other < mz - reach)
                     ..later.mz.partition_point(|&other| other < mz + reach);
-                for j in near.filter(|&j| mobility_gap(earlier, i, later, j) < 0.02).take(8) {
+                for j in near
+                    .filter(|&j| mobility_gap(earlier, i, later, j) < 0.02)
+                    .take(8)
+                {
                     let weaker = earlier.intensity[i].min(later.intensity[j]) / self.floors[scan];
                     steps.push((f64::from(weaker).max(1.0), mass::ppm(later.mz[j], mz)));
                 }
@@ -108,20 +131,36 @@ impl<'a> Scans<'a> {
         steps.sort_by(|a, b| a.0.total_cmp(&b.0));
         // The variance of one centroid, against floor / intensity, for part of the steps.
         let part = |steps: &[(f64, f64)]| {
-            let (peak, share) = Spread::of_peak(&steps.iter().map(|step| step.1).collect::<Vec<_>>(), REACH_PPM)?;
-            let real = share * steps.len() as f64 >= 30.0 && share > 0.15 && peak.sd < REACH_PPM / 3.0;
-            real.then_some((median(steps.iter().map(|step| 1.0 / step.0))?, peak.sd.powi(2) / 2.0))
+            let (peak, share) = Spread::of_peak(
+                &steps.iter().map(|step| step.1).collect::<Vec<_>>(),
+                REACH_PPM,
+            )?;
+            let real =
+                share * steps.len() as f64 >= 30.0 && share > 0.15 && peak.sd < REACH_PPM / 3.0;
+            real.then_some((
+                median(steps.iter().map(|step| 1.0 / step.0))?,
+                peak.sd.powi(2) / 2.0,
+            ))
         };
         let strongest = &steps[steps.len() * 4 / 5..];
         if let Some(bin) = bin_width(strongest.iter().map(|step| step.1.abs())) {
-            return Scatter { base: bin / 3.0, counting: bin / 3.0 };
+            return Scatter {
+                base: bin / 3.0,
+                counting: bin / 3.0,
+            };
         }
         match (part(&steps[..steps.len() / 2]), part(strongest)) {
             (Some(weak), Some(strong)) => {
                 let slope = ((weak.1 - strong.1) / (weak.0 - strong.0).max(0.05)).max(0.0);
-                Scatter { base: (strong.1 - slope * strong.0).max(0.25 * strong.1).sqrt(), counting: slope.sqrt() }
+                Scatter {
+                    base: (strong.1 - slope * strong.0).max(0.25 * strong.1).sqrt(),
+                    counting: slope.sqrt(),
+                }
             }
-            (None, Some((_, variance))) => Scatter { base: variance.sqrt(), counting: 2.0 * variance.sqrt() },
+            (None, Some((_, variance))) => Scatter {
+                base: variance.sqrt(),
+                counting: 2.0 * variance.sqrt(),
+            },
             (_, None) => Scatter::USUAL,
         }
     }
@@ -130,26 +169,44 @@ impl<'a> Scans<'a> {
 /// The usual width in ppm of the flight-time bins, if centroids were put on them. Then a step is
 /// either nothing or a whole bin, and the peak of the steps says nothing of their spread.
 fn bin_width(steps: impl Iterator<Item = f64> + Clone) -> Option<f64> {
-    let between = |low: f64, high: f64| steps.clone().filter(move |step| (low..high).contains(step));
+    let between =
+        |low: f64, high: f64| steps.clone().filter(move |step| (low..high).contains(step));
     let [none, part, whole, chance] =
         [(0.0, 0.5), (0.5, 3.0), (3.0, 40.0), (63.0, 100.0)].map(|(a, b)| between(a, b).count());
-    median(between(3.0, 40.0)).filter(|_| whole >= 30 && none.min(whole) > 4 * part && whole > 2 * chance)
+    median(between(3.0, 40.0))
+        .filter(|_| whole >= 30 && none.min(whole) > 4 * part && whole > 2 * chance)
 }
 
 /// The relative difference in mobility of two peaks; zero without mobilities.
 pub fn mobility_gap(a: &Peaks, i: usize, b: &Peaks, j: usize) -> f64 {
-    a.mobility.get(i).zip(b.mobility.get(j)).map_or(0.0, |(a, b)| f64::from((a / b - 1.0).abs()))
+    a.mobility
+        .get(i)
+        .zip(b.mobility.get(j))
+        .map_or(0.0, |(a, b)| f64::from((a / b - 1.0).abs()))
 }
 
 fn floor(peaks: &Peaks) -> f32 {
-    quantile(thin(&peaks.intensity, 128).map(|&intensity| intensity.into()), 0.05).unwrap_or(1.0) as f32
+    quantile(
+        thin(&peaks.intensity, 128).map(|&intensity| intensity.into()),
+        0.05,
+    )
+    .unwrap_or(1.0) as f32
 }
 
 /// Time and mean total intensity of up to 200 stretches of the run, for the report.
 pub fn ion_current(spectra: &[Spectrum]) -> Vec<[f32; 2]> {
     let point = |stretch: &[Spectrum]| {
-        let total: f32 = stretch.iter().map(|spectrum| spectrum.peaks.intensity.iter().sum::<f32>()).sum();
-        [stretch[stretch.len() / 2].time() as f32, total / stretch.len() as f32]
+        let total: f32 = stretch
+            .iter()
+            .map(|spectrum| spectrum.peaks.intensity.iter().sum::<f32>())
+            .sum();
+        [
+            stretch[stretch.len() / 2].time() as f32,
+            total / stretch.len() as f32,
+        ]
     };
-    spectra.par_chunks(spectra.len().div_ceil(200).max(1)).map(point).collect()
+    spectra
+        .par_chunks(spectra.len().div_ceil(200).max(1))
+        .map(point)
+        .collect()
 }

@@ -79,7 +79,10 @@ pub struct PeptideSettings {
 impl Settings {
     pub fn check(&self) -> crate::error::Result<()> {
         if self.peptides.min_charge > self.peptides.max_charge {
-            return Err(crate::error::Error::usage("--min-charge is above --max-charge", "Swap them."));
+            return Err(crate::error::Error::usage(
+                "--min-charge is above --max-charge",
+                "Swap them.",
+            ));
         }
         Ok(())
     }

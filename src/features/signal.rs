@@ -8,15 +8,22 @@ pub struct Smoother {
 impl Smoother {
     pub fn new(sd_scans: f32) -> Self {
         let radius = (2.5 * sd_scans) as i32;
-        let bell: Vec<f32> =
-            (-radius..=radius).map(|i| (-0.5 * (i as f32 / sd_scans.max(0.1)).powi(2)).exp()).collect();
+        let bell: Vec<f32> = (-radius..=radius)
+            .map(|i| (-0.5 * (i as f32 / sd_scans.max(0.1)).powi(2)).exp())
+            .collect();
         let total: f32 = bell.iter().sum();
-        Self { kernel: bell.iter().map(|weight| weight / total).collect() }
+        Self {
+            kernel: bell.iter().map(|weight| weight / total).collect(),
+        }
     }
 
     /// The share of white noise's standard deviation that passes.
     pub fn noise_gain(&self) -> f32 {
-        self.kernel.iter().map(|weight| weight * weight).sum::<f32>().sqrt()
+        self.kernel
+            .iter()
+            .map(|weight| weight * weight)
+            .sum::<f32>()
+            .sqrt()
     }
 
     /// `padded` is room to work in.
@@ -29,7 +36,10 @@ impl Smoother {
         smooth.clear();
         smooth.resize(profile.len(), 0.0);
         for (shift, weight) in self.kernel.iter().enumerate() {
-            smooth.iter_mut().zip(&padded[shift..]).for_each(|(sum, value)| *sum += weight * value);
+            smooth
+                .iter_mut()
+                .zip(&padded[shift..])
+                .for_each(|(sum, value)| *sum += weight * value);
         }
     }
 }
@@ -48,11 +58,15 @@ pub fn half_height_bounds(profile: &[f32]) -> (f32, f32) {
     let apex = argmax(profile);
     let half = profile[apex] / 2.0;
     let crossing = |low: usize, high: usize| {
-        low as f32 + (high as f32 - low as f32) * (half - profile[low]) / (profile[high] - profile[low])
+        low as f32
+            + (high as f32 - low as f32) * (half - profile[low]) / (profile[high] - profile[low])
     };
-    let left = (0..apex).rfind(|&i| profile[i] < half).map_or(0.0, |i| crossing(i, i + 1));
-    let right =
-        (apex..profile.len()).find(|&i| profile[i] < half).map_or(profile.len() as f32 - 1.0, |i| crossing(i, i - 1));
+    let left = (0..apex)
+        .rfind(|&i| profile[i] < half)
+        .map_or(0.0, |i| crossing(i, i + 1));
+    let right = (apex..profile.len())
+        .find(|&i| profile[i] < half)
+        .map_or(profile.len() as f32 - 1.0, |i| crossing(i, i - 1));
     (left, right)
 }
 
@@ -79,6 +93,9 @@ mod tests {
 
     #[test]
     fn a_triangle_is_half_as_wide_at_half_height() {
-        assert_eq!(half_height_bounds(&[0.0, 1.0, 2.0, 3.0, 2.0, 1.0, 0.0]), (1.5, 4.5));
+        assert_eq!(
+            half_height_bounds(&[0.0, 1.0, 2.0, 3.0, 2.0, 1.0, 0.0]),
+            (1.5, 4.5)
+        );
     }
 }

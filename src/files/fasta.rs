@@ -27,7 +27,11 @@ pub fn read_all(paths: &[PathBuf], notes: &mut Notes) -> Result<Vec<Protein>> {
             let namesakes = by_accession.entry(protein.accession.clone()).or_default();
             if protein.sequence.is_empty() {
                 empty += 1;
-            } else if namesakes.iter().take(100).any(|&other| proteins[other].sequence == protein.sequence) {
+            } else if namesakes
+                .iter()
+                .take(100)
+                .any(|&other| proteins[other].sequence == protein.sequence)
+            {
                 repeated += 1;
             } else {
                 namesakes.push(proteins.len());
@@ -54,13 +58,20 @@ fn read(path: &Path) -> Result<Vec<Protein>> {
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Protein>> {
-    const CURE: &str = "A FASTA entry is a line that starts with >, then lines of amino-acid letters.";
+    const CURE: &str =
+        "A FASTA entry is a line that starts with >, then lines of amino-acid letters.";
     let mut proteins: Vec<Protein> = Vec::new();
     let mut start = 0;
-    for (index, end) in memchr::memchr_iter(b'\n', bytes).chain([bytes.len()]).enumerate() {
+    for (index, end) in memchr::memchr_iter(b'\n', bytes)
+        .chain([bytes.len()])
+        .enumerate()
+    {
         let line = &bytes[std::mem::replace(&mut start, end + 1)..end];
         // Joined files carry a byte-order mark in front of each part.
-        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
+        let line = line
+            .strip_prefix("\u{feff}".as_bytes())
+            .unwrap_or(line)
+            .trim_ascii();
         let fault = |what: &str| {
             let shown = excerpt(&text::utf8_or_latin1(line));
             Error::malformed(format!("line {}: {what}: {shown}", index + 1), CURE)
@@ -69,18 +80,30 @@ fn parse(bytes: &[u8]) -> Result<Vec<Protein>> {
             ([] | [b';' | b'#', ..], _) => {}
             ([b'>', header @ ..], _) => {
                 // A semicolon separates proteins in the tables.
-                let word = text::utf8_or_latin1(header).split_whitespace().next().map(|word| word.replace(';', ","));
+                let word = text::utf8_or_latin1(header)
+                    .split_whitespace()
+                    .next()
+                    .map(|word| word.replace(';', ","));
                 let accession = word.unwrap_or_else(|| format!("entry_{}", proteins.len() + 1));
-                proteins.push(Protein { accession, sequence: Vec::new() });
+                proteins.push(Protein {
+                    accession,
+                    sequence: Vec::new(),
+                });
             }
             (_, None) => return Err(fault("text comes before the first header")),
-            (_, Some(protein)) if line.iter().fold(true, |all, letter| all & letter.is_ascii_uppercase()) => {
+            (_, Some(protein))
+                if line
+                    .iter()
+                    .fold(true, |all, letter| all & letter.is_ascii_uppercase()) =>
+            {
                 protein.sequence.extend_from_slice(line);
             }
             (_, Some(protein)) => {
                 for letter in text::utf8_or_latin1(line).chars() {
                     match letter {
-                        'A'..='Z' | 'a'..='z' | '*' => protein.sequence.push(letter.to_ascii_uppercase() as u8),
+                        'A'..='Z' | 'a'..='z' | '*' => {
+                            protein.sequence.push(letter.to_ascii_uppercase() as u8)
+                        }
                         // Position numbers and alignment gaps.
                         '0'..='9' | '-' | '.' => {}
                         _ if letter.is_whitespace() => {}
@@ -100,10 +123,16 @@ fn parse(bytes: &[u8]) -> Result<Vec<Protein>> {
 fn check_holds_proteins(proteins: &[Protein]) -> Result<()> {
     let letters = || proteins.iter().flat_map(|protein| &protein.sequence);
     if letters().next().is_none() {
-        return Err(Error::malformed("the database holds no protein sequence", "Download or export it again."));
+        return Err(Error::malformed(
+            "the database holds no protein sequence",
+            "Download or export it again.",
+        ));
     }
     if letters().nth(100).is_some() && letters().all(|letter| b"ACGTUN".contains(letter)) {
-        return Err(Error::malformed("these are nucleotide sequences", "Give a FASTA file of proteins."));
+        return Err(Error::malformed(
+            "these are nucleotide sequences",
+            "Give a FASTA file of proteins.",
+        ));
     }
     Ok(())
 }
@@ -117,14 +146,32 @@ mod tests {
 
     #[test]
     fn messy_entries_read_like_clean_ones() {
-        assert_eq!(parse(MESSY).unwrap(), parse(b">sp|A,1\nPEPTIDEKR\n>entry_2\nBJOUXZ").unwrap());
+        assert_eq!(
+            parse(MESSY).unwrap(),
+            parse(b">sp|A,1\nPEPTIDEKR\n>entry_2\nBJOUXZ").unwrap()
+        );
     }
 
     #[test]
     fn faults_name_their_line() {
-        assert!(parse(b">a\nPEP\nPEP>b\n").unwrap_err().to_string().starts_with("line 3"));
-        assert!(parse(b"PEPTIDE\n").unwrap_err().to_string().starts_with("line 1"));
-        assert!(parse(b">a\n>b\n").unwrap_err().to_string().contains("no protein"));
+        assert!(
+            parse(b">a\nPEP\nPEP>b\n")
+                .unwrap_err()
+                .to_string()
+                .starts_with("line 3")
+        );
+        assert!(
+            parse(b"PEPTIDE\n")
+                .unwrap_err()
+                .to_string()
+                .starts_with("line 1")
+        );
+        assert!(
+            parse(b">a\n>b\n")
+                .unwrap_err()
+                .to_string()
+                .contains("no protein")
+        );
     }
 
     #[test]
@@ -132,14 +179,28 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, ">a\nPEP\n>a\nPEP\n>a\nTIDE\n").unwrap();
         let proteins = read_all(&[file.path().into()], &mut Notes::default()).unwrap();
-        assert_eq!(proteins.iter().map(|p| p.accession.as_str()).collect::<Vec<_>>(), ["a", "a#2"]);
+        assert_eq!(
+            proteins
+                .iter()
+                .map(|p| p.accession.as_str())
+                .collect::<Vec<_>>(),
+            ["a", "a#2"]
+        );
     }
 
     #[test]
     fn altered_bytes_are_refused_or_give_letters() {
         for bytes in altered(MESSY) {
-            for protein in text::read_bytes(&bytes[..]).and_then(|bytes| parse(&bytes)).unwrap_or_default() {
-                assert!(protein.sequence.iter().all(|&letter| letter.is_ascii_uppercase() || letter == b'*'));
+            for protein in text::read_bytes(&bytes[..])
+                .and_then(|bytes| parse(&bytes))
+                .unwrap_or_default()
+            {
+                assert!(
+                    protein
+                        .sequence
+                        .iter()
+                        .all(|&letter| letter.is_ascii_uppercase() || letter == b'*')
+                );
             }
         }
     }

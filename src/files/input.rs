@@ -23,9 +23,16 @@ pub fn open(path: &Path) -> Result<Input> {
 /// Like [`open`], telling `watch` how many bytes each read takes from the disk.
 pub fn open_watched(path: &Path, watch: impl Fn(u64) + Send + 'static) -> Result<Input> {
     let open = || -> io::Result<Input> {
-        let mut file = BufReader::new(Watched { file: File::open(path)?, taken: 0, watch });
+        let mut file = BufReader::new(Watched {
+            file: File::open(path)?,
+            taken: 0,
+            watch,
+        });
         Ok(match file.fill_buf()? {
-            [0x1f, 0x8b, ..] => Box::new(Unpacked { decoder: MultiGzDecoder::new(file), given: 0 }),
+            [0x1f, 0x8b, ..] => Box::new(Unpacked {
+                decoder: MultiGzDecoder::new(file),
+                given: 0,
+            }),
             _ => Box::new(file),
         })
     };
@@ -35,12 +42,24 @@ pub fn open_watched(path: &Path, watch: impl Fn(u64) + Send + 'static) -> Result
 /// The file's name without `.gz` and without whichever of `endings` it has, in any letter case.
 pub fn stem(path: &Path, endings: &[&str]) -> String {
     let strip = |name: &str, ending: &str| {
-        let cut = name.len().checked_sub(ending.len()).filter(|&cut| cut > 0)?;
-        name.get(cut..)?.eq_ignore_ascii_case(ending).then(|| name[..cut].to_owned())
+        let cut = name
+            .len()
+            .checked_sub(ending.len())
+            .filter(|&cut| cut > 0)?;
+        name.get(cut..)?
+            .eq_ignore_ascii_case(ending)
+            .then(|| name[..cut].to_owned())
     };
-    let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
+    let name = path
+        .file_name()
+        .unwrap_or(path.as_os_str())
+        .to_string_lossy()
+        .into_owned();
     let name = strip(&name, ".gz").unwrap_or(name);
-    endings.iter().find_map(|ending| strip(&name, ending)).unwrap_or(name)
+    endings
+        .iter()
+        .find_map(|ending| strip(&name, ending))
+        .unwrap_or(name)
 }
 
 struct Watched<F> {
@@ -68,7 +87,8 @@ impl<F: Fn(u64)> Read for Unpacked<F> {
         let count = self.decoder.read(buffer)?;
         self.given += count as u64;
         if self.given > GZIP_GRACE.max(MAX_GZIP_RATIO * self.decoder.get_ref().get_ref().taken) {
-            let problem = format!("it unpacks to more than the limit of {MAX_GZIP_RATIO} times its size");
+            let problem =
+                format!("it unpacks to more than the limit of {MAX_GZIP_RATIO} times its size");
             return Err(io::Error::new(io::ErrorKind::InvalidData, problem));
         }
         Ok(count)

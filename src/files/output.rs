@@ -48,7 +48,9 @@ impl Outputs {
             if path == Path::new(STDOUT) {
                 return fill_buffered(io::stdout(), false, fill);
             }
-            let gzip = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
+            let gzip = path
+                .extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
             if is_stream(path) {
                 return fill_buffered(File::options().append(true).open(path)?, gzip, fill);
             }
@@ -73,9 +75,11 @@ impl Outputs {
 
     /// Gives every output its name, in the order written.
     pub fn commit(self) -> Result<()> {
-        self.0
-            .into_iter()
-            .try_for_each(|(hidden, path)| hidden.persist(&path).map_err(|e| Error::writing(&path, e.error)))
+        self.0.into_iter().try_for_each(|(hidden, path)| {
+            hidden
+                .persist(&path)
+                .map_err(|e| Error::writing(&path, e.error))
+        })
     }
 }
 
@@ -93,7 +97,9 @@ fn fill_buffered(sink: impl Write + Send, gzip: bool, fill: impl FnOnce(Sink) ->
 
 /// Pipes, devices and open descriptors are written in place: renaming would replace them.
 fn is_stream(path: &Path) -> bool {
-    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|p| path.starts_with(p));
+    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|p| path.starts_with(p));
     descriptor || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
@@ -101,25 +107,43 @@ fn hidden_beside(destination: &Path) -> io::Result<NamedTempFile> {
     let folder = destination.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     // Opened by hand so that the umask decides who may read it, as for any other file.
-    tempfile::Builder::new().prefix(".mzsteps-").suffix(".partial").make_in(folder, |path| File::create_new(path))
+    tempfile::Builder::new()
+        .prefix(".mzsteps-")
+        .suffix(".partial")
+        .make_in(folder, |path| File::create_new(path))
 }
 
 /// The absolute path with links followed, as far as the path exists.
 fn resolve(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    absolute.canonicalize().unwrap_or_else(|_| match (absolute.parent(), absolute.file_name()) {
-        (Some(folder), Some(name)) => resolve(folder).join(name),
-        (Some(folder), None) => resolve(folder).parent().map_or(absolute.clone(), Path::to_owned),
-        (None, _) => absolute,
-    })
+    absolute
+        .canonicalize()
+        .unwrap_or_else(|_| match (absolute.parent(), absolute.file_name()) {
+            (Some(folder), Some(name)) => resolve(folder).join(name),
+            (Some(folder), None) => resolve(folder)
+                .parent()
+                .map_or(absolute.clone(), Path::to_owned),
+            (None, _) => absolute,
+        })
 }
 
 /// Refuses outputs that would replace an input or one another, or land inside an input folder.
 pub fn check_clashes<I: AsRef<Path>, O: AsRef<Path>>(inputs: &[I], outputs: &[O]) -> Result<()> {
-    let mut taken: FxHashMap<PathBuf, &str> = inputs.iter().map(|path| (resolve(path.as_ref()), "an input")).collect();
+    let mut taken: FxHashMap<PathBuf, &str> = inputs
+        .iter()
+        .map(|path| (resolve(path.as_ref()), "an input"))
+        .collect();
     let mut problems = Vec::new();
-    for output in outputs.iter().map(AsRef::as_ref).filter(|path| !is_stream(path)) {
-        let path = if output == Path::new(STDOUT) { output.into() } else { resolve(output) };
+    for output in outputs
+        .iter()
+        .map(AsRef::as_ref)
+        .filter(|path| !is_stream(path))
+    {
+        let path = if output == Path::new(STDOUT) {
+            output.into()
+        } else {
+            resolve(output)
+        };
         let problem = match path.ancestors().find_map(|place| taken.get(place)) {
             Some(other) => format!("this output would overwrite {other}"),
             None if path.is_dir() => "this is a folder, and the output is a file".into(),
@@ -138,7 +162,9 @@ pub fn check_writable(path: &Path) -> Result<()> {
     if path == Path::new(STDOUT) || is_stream(path) {
         return Ok(());
     }
-    hidden_beside(&resolve(path)).map(drop).map_err(|error| Error::writing(path, error))
+    hidden_beside(&resolve(path))
+        .map(drop)
+        .map_err(|error| Error::writing(path, error))
 }
 
 #[cfg(test)]
@@ -151,8 +177,14 @@ mod tests {
         let (first, second) = (folder.path().join("a"), folder.path().join("b"));
         fs::write(&first, "old").unwrap();
         let mut outputs = Outputs::default();
-        outputs.write(&first, |sink| Ok(write!(sink, "new")?)).unwrap();
-        assert!(outputs.write(&second, |_| Err(io::Error::other("full").into())).is_err());
+        outputs
+            .write(&first, |sink| Ok(write!(sink, "new")?))
+            .unwrap();
+        assert!(
+            outputs
+                .write(&second, |_| Err(io::Error::other("full").into()))
+                .is_err()
+        );
         drop(outputs);
         assert_eq!(fs::read_to_string(&first).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);

@@ -20,9 +20,14 @@ pub fn write(file: &File, fill: impl FnOnce(Settling) -> Filled) -> Filled {
     let (ask, asked) = sync_channel(1);
     thread::scope(|scope| -> Filled {
         // It only waits for the disk, so it is not one of the threads that the job was granted.
-        let waiter =
-            thread::Builder::new().spawn_scoped(scope, || asked.into_iter().try_for_each(|()| file.sync_data()))?;
-        fill(Settling { file, unsynced: 0, ask })?;
+        let waiter = thread::Builder::new().spawn_scoped(scope, || {
+            asked.into_iter().try_for_each(|()| file.sync_data())
+        })?;
+        fill(Settling {
+            file,
+            unsynced: 0,
+            ask,
+        })?;
         Ok(waiter.join().expect("syncing does not panic")?)
     })?;
     Ok(file.sync_data()?)
@@ -49,8 +54,14 @@ mod tests {
 
     #[test]
     fn a_file_that_is_synced_on_the_way_is_whole() {
-        let (file, block) = (tempfile::NamedTempFile::new().unwrap(), vec![7; BYTES_PER_SYNC]);
-        write(file.as_file(), |mut sink| Ok((0..3).try_for_each(|_| sink.write_all(&block))?)).unwrap();
+        let (file, block) = (
+            tempfile::NamedTempFile::new().unwrap(),
+            vec![7; BYTES_PER_SYNC],
+        );
+        write(file.as_file(), |mut sink| {
+            Ok((0..3).try_for_each(|_| sink.write_all(&block))?)
+        })
+        .unwrap();
         assert!(std::fs::read(file.path()).unwrap() == block.repeat(3));
     }
 }

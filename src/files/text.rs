@@ -18,8 +18,12 @@ pub fn read(path: &Path) -> Result<String> {
 
 /// Like [`read_bytes`], with room made for the file beforehand.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let size = path.metadata().map_or(0, |found| found.len()).min(MOST_ROOM_AHEAD) as usize;
-    read_into(parallel::with_capacity(size + 1), input::open(path)?).map_err(|error| error.in_file(path))
+    let size = path
+        .metadata()
+        .map_or(0, |found| found.len())
+        .min(MOST_ROOM_AHEAD) as usize;
+    read_into(parallel::with_capacity(size + 1), input::open(path)?)
+        .map_err(|error| error.in_file(path))
 }
 
 /// Reads text with UTF-16, a byte-order mark and `\r` undone. Other encodings are left as they are.
@@ -31,24 +35,44 @@ fn read_into(mut bytes: Vec<u8>, mut source: impl Read) -> Result<Vec<u8>> {
     let mut line_start = 0;
     loop {
         let old = bytes.len();
-        if source.by_ref().take(1 << 20).read_to_end(&mut bytes).map_err(|error| Error::reading(&error))? == 0 {
+        if source
+            .by_ref()
+            .take(1 << 20)
+            .read_to_end(&mut bytes)
+            .map_err(|error| Error::reading(&error))?
+            == 0
+        {
             return normalise(bytes);
         }
-        line_start = memchr::memrchr2(b'\n', b'\r', &bytes[old..]).map_or(line_start, |at| old + at + 1);
+        line_start =
+            memchr::memrchr2(b'\n', b'\r', &bytes[old..]).map_or(line_start, |at| old + at + 1);
         if bytes.len() - line_start > MAX_LINE {
-            let problem = format!("line {} is longer than the limit of 16 MiB", line_of(&bytes, line_start));
-            return Err(Error::malformed(problem, "Check that this is the text file you meant."));
+            let problem = format!(
+                "line {} is longer than the limit of 16 MiB",
+                line_of(&bytes, line_start)
+            );
+            return Err(Error::malformed(
+                problem,
+                "Check that this is the text file you meant.",
+            ));
         }
     }
 }
 
 fn normalise(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => bytes = from_utf16(&bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => bytes = from_utf16(&bytes, u16::from_be_bytes)?,
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => {
+            bytes = from_utf16(&bytes, u16::from_le_bytes)?
+        }
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => {
+            bytes = from_utf16(&bytes, u16::from_be_bytes)?
+        }
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             let cure = "Save the sheet as tab-separated text or CSV, or unpack the archive.";
-            return Err(Error::malformed("this is a workbook or a zip archive, not text", cure));
+            return Err(Error::malformed(
+                "this is a workbook or a zip archive, not text",
+                cure,
+            ));
         }
         _ => {}
     }
@@ -58,8 +82,14 @@ fn normalise(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     // Old Windows tools end a file with Ctrl-Z.
     bytes.pop_if(|last| *last == 0x1a);
     if let Some(at) = memchr::memchr(0, &bytes) {
-        let problem = format!("line {} holds a NUL byte, so this is not a text file", line_of(&bytes, at));
-        return Err(Error::malformed(problem, "Save it as UTF-8 text, or copy it again."));
+        let problem = format!(
+            "line {} holds a NUL byte, so this is not a text file",
+            line_of(&bytes, at)
+        );
+        return Err(Error::malformed(
+            problem,
+            "Save it as UTF-8 text, or copy it again.",
+        ));
     }
     if memchr::memchr(b'\r', &bytes).is_some() {
         let mut after_return = false;
@@ -77,9 +107,14 @@ fn normalise(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Vec<u8>> {
     let (pairs, odd) = bytes.as_chunks();
-    match char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).collect::<std::result::Result<String, _>>() {
+    match char::decode_utf16(pairs.iter().map(|&pair| unit(pair)))
+        .collect::<std::result::Result<String, _>>()
+    {
         Ok(text) if odd.is_empty() => Ok(text.into_bytes()),
-        _ => Err(Error::malformed("its UTF-16 text is damaged", "Save it again, best as UTF-8.")),
+        _ => Err(Error::malformed(
+            "its UTF-16 text is damaged",
+            "Save it again, best as UTF-8.",
+        )),
     }
 }
 
@@ -94,7 +129,10 @@ pub fn strict_utf8(bytes: Vec<u8>) -> Result<String> {
 
 /// For text that is UTF-8 or else, by the format's custom, Latin-1.
 pub fn utf8_or_latin1(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    std::str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), Into::into)
+    std::str::from_utf8(bytes).map_or_else(
+        |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
+        Into::into,
+    )
 }
 
 /// The 1-based line of a byte offset.
@@ -106,7 +144,11 @@ pub fn line_of(bytes: &[u8], offset: usize) -> usize {
 pub fn path_named_in(file: &Path, named: &str) -> PathBuf {
     let folder = file.parent().unwrap_or(Path::new(""));
     let (plain, slashed) = (folder.join(named), folder.join(named.replace('\\', "/")));
-    if !plain.exists() && slashed.exists() { slashed } else { plain }
+    if !plain.exists() && slashed.exists() {
+        slashed
+    } else {
+        plain
+    }
 }
 
 /// Replaces each `@FILE` by the paths that it lists, one a line.
@@ -119,10 +161,16 @@ pub fn expand_lists(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         };
         let (text, before) = (read(list)?, expanded.len());
         let names = text.lines().map(str::trim).filter(|line| !line.is_empty());
-        let unquoted = names.map(|name| name.strip_prefix('"').and_then(|n| n.strip_suffix('"')).unwrap_or(name));
+        let unquoted = names.map(|name| {
+            name.strip_prefix('"')
+                .and_then(|n| n.strip_suffix('"'))
+                .unwrap_or(name)
+        });
         expanded.extend(unquoted.map(|name| path_named_in(list, name)));
         if expanded.len() == before {
-            return Err(Error::malformed("the list names no files", "Write one path a line.").in_file(list));
+            return Err(
+                Error::malformed("the list names no files", "Write one path a line.").in_file(list),
+            );
         }
     }
     Ok(expanded)
@@ -130,7 +178,11 @@ pub fn expand_lists(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 
 /// The file that an `@FILE` argument stands for.
 pub fn list_file(argument: &Path) -> Option<&Path> {
-    argument.to_str()?.strip_prefix('@').filter(|_| !argument.exists()).map(Path::new)
+    argument
+        .to_str()?
+        .strip_prefix('@')
+        .filter(|_| !argument.exists())
+        .map(Path::new)
 }
 
 #[cfg(test)]
@@ -139,7 +191,9 @@ mod tests {
 
     #[test]
     fn every_way_of_saving_reads_the_same() {
-        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+        };
         let saved = [
             "\u{feff}aµ\r\nb\r\n".as_bytes().to_vec(),
             "aµ\rb\r".as_bytes().to_vec(),
@@ -154,7 +208,17 @@ mod tests {
 
     #[test]
     fn a_code_page_and_an_endless_line_are_named() {
-        assert!(strict_utf8(b"a\nb\xb5".to_vec()).unwrap_err().to_string().contains("line 2"));
-        assert!(read_bytes(std::io::repeat(b'a')).unwrap_err().to_string().contains("limit"));
+        assert!(
+            strict_utf8(b"a\nb\xb5".to_vec())
+                .unwrap_err()
+                .to_string()
+                .contains("line 2")
+        );
+        assert!(
+            read_bytes(std::io::repeat(b'a'))
+                .unwrap_err()
+                .to_string()
+                .contains("limit")
+        );
     }
 }

@@ -10,14 +10,20 @@ pub struct LeastSquares {
 
 impl LeastSquares {
     pub fn new(unknowns: usize) -> Self {
-        Self { matrix: vec![0.0; unknowns * unknowns], right: vec![0.0; unknowns] }
+        Self {
+            matrix: vec![0.0; unknowns * unknowns],
+            right: vec![0.0; unknowns],
+        }
     }
 
     pub fn add(&mut self, x: &[f64], y: f64, weight: f64) {
         for (i, row) in self.matrix.chunks_exact_mut(x.len()).enumerate() {
             let scaled = weight * x[i];
             if scaled != 0.0 {
-                row[..=i].iter_mut().zip(x).for_each(|(cell, other)| *cell += scaled * other);
+                row[..=i]
+                    .iter_mut()
+                    .zip(x)
+                    .for_each(|(cell, other)| *cell += scaled * other);
                 self.right[i] += scaled * y;
             }
         }
@@ -31,7 +37,10 @@ impl LeastSquares {
 
     /// Solves by Cholesky factorisation. An unknown that the data leave free comes out as zero.
     pub fn solve(self) -> Vec<f64> {
-        let Self { matrix: mut factor, right: mut solution } = self;
+        let Self {
+            matrix: mut factor,
+            right: mut solution,
+        } = self;
         let n = solution.len();
         for i in 0..n {
             for j in 0..=i {
@@ -43,7 +52,8 @@ impl LeastSquares {
                     (true, false) => f64::INFINITY,
                 };
             }
-            solution[i] = (solution[i] - dot(&factor[i * n..][..i], &solution[..i])) / factor[i * n + i];
+            solution[i] =
+                (solution[i] - dot(&factor[i * n..][..i], &solution[..i])) / factor[i * n + i];
         }
         for i in (0..n).rev() {
             let known: f64 = (i + 1..n).map(|j| factor[j * n + i] * solution[j]).sum();
@@ -72,7 +82,13 @@ mod tests {
                 let x: Vec<f64> = (0..n).map(|_| random.normal()).collect();
                 system.add(&x, dot(&x, &truth), random.between(0.5, 2.0));
             }
-            assert!(system.solve().iter().zip(&truth).all(|(a, b)| (a - b).abs() < 1e-8));
+            assert!(
+                system
+                    .solve()
+                    .iter()
+                    .zip(&truth)
+                    .all(|(a, b)| (a - b).abs() < 1e-8)
+            );
         }
     }
 

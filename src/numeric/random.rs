@@ -12,7 +12,9 @@ pub const fn mix(mut x: u64) -> u64 {
 }
 
 pub fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
-    mix(bytes.into_iter().fold(GOLDEN, |state, byte| (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)))
+    mix(bytes.into_iter().fold(GOLDEN, |state, byte| {
+        (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    }))
 }
 
 #[derive(Clone)]

@@ -23,7 +23,10 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 pub fn mean_sd(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
     let n = values.clone().count().max(1) as f64;
     let mean = values.clone().sum::<f64>() / n;
-    (mean, (values.map(|value| (value - mean).powi(2)).sum::<f64>() / n).sqrt())
+    (
+        mean,
+        (values.map(|value| (value - mean).powi(2)).sum::<f64>() / n).sqrt(),
+    )
 }
 
 /// The middle and the width of a bell-shaped sample.
@@ -38,8 +41,13 @@ impl Spread {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let mut values: Vec<f64> = values.into_iter().collect();
         let centre = quantile_of(&mut values, 0.5)?;
-        values.iter_mut().for_each(|value| *value = (*value - centre).abs());
-        Some(Self { centre, sd: MAD_TO_SD * quantile_of(&mut values, 0.5)? })
+        values
+            .iter_mut()
+            .for_each(|value| *value = (*value - centre).abs());
+        Some(Self {
+            centre,
+            sd: MAD_TO_SD * quantile_of(&mut values, 0.5)?,
+        })
     }
 
     /// The normal peak in a sample that is mostly flat background over `centre ± reach`, with the
@@ -48,9 +56,14 @@ impl Spread {
         let mut sorted = values.to_vec();
         sorted.sort_unstable_by(f64::total_cmp);
         let span = (sorted.len() / 5).max(2);
-        let densest = sorted.windows(span).min_by(|a, b| (a[span - 1] - a[0]).total_cmp(&(b[span - 1] - b[0])))?;
+        let densest = sorted
+            .windows(span)
+            .min_by(|a, b| (a[span - 1] - a[0]).total_cmp(&(b[span - 1] - b[0])))?;
         let floor = reach * 1e-3;
-        let mut peak = Self { centre: densest[span / 2], sd: (densest[span - 1] - densest[0]).max(floor) };
+        let mut peak = Self {
+            centre: densest[span / 2],
+            sd: (densest[span - 1] - densest[0]).max(floor),
+        };
         let mut share: f64 = 0.5;
         for _ in 0..40 {
             let flat = (1.0 - share).max(1e-3) / (2.0 * reach);
@@ -63,7 +76,10 @@ impl Spread {
                 second += weight * offset * offset;
             }
             let shift = first / total;
-            peak = Self { centre: peak.centre + shift, sd: (second / total - shift * shift).sqrt().max(floor) };
+            peak = Self {
+                centre: peak.centre + shift,
+                sd: (second / total - shift * shift).sqrt().max(floor),
+            };
             share = total / sorted.len() as f64;
         }
         Some((peak, share))
@@ -101,7 +117,10 @@ pub fn isotonic(points: impl IntoIterator<Item = (f64, f64)>) -> Vec<f64> {
         }
         pools.push((value, weight, size));
     }
-    pools.into_iter().flat_map(|(value, _, size)| std::iter::repeat_n(value, size)).collect()
+    pools
+        .into_iter()
+        .flat_map(|(value, _, size)| std::iter::repeat_n(value, size))
+        .collect()
 }
 
 #[cfg(test)]
@@ -120,10 +139,19 @@ mod tests {
     fn a_peak_is_found_under_twice_as_much_background() {
         for seed in 0..10 {
             let mut random = Random::new(seed);
-            let draw = |i| if i % 3 == 0 { 12.0 + 2.0 * random.normal() } else { random.between(-50.0, 50.0) };
+            let draw = |i| {
+                if i % 3 == 0 {
+                    12.0 + 2.0 * random.normal()
+                } else {
+                    random.between(-50.0, 50.0)
+                }
+            };
             let values: Vec<f64> = (0..3000).map(draw).collect();
             let (peak, share) = Spread::of_peak(&values, 50.0).unwrap();
-            assert!((peak.centre - 12.0).abs() < 0.3 && (peak.sd - 2.0).abs() < 0.3, "{peak:?}");
+            assert!(
+                (peak.centre - 12.0).abs() < 0.3 && (peak.sd - 2.0).abs() < 0.3,
+                "{peak:?}"
+            );
             assert!((share - 1.0 / 3.0).abs() < 0.04);
         }
     }
@@ -132,10 +160,20 @@ mod tests {
     fn isotonic_fits_rise_and_keep_the_weighted_sum() {
         let mut random = Random::new(1);
         for _ in 0..50 {
-            let points: Vec<_> = (0..40).map(|_| (random.normal(), random.between(0.1, 3.0))).collect();
+            let points: Vec<_> = (0..40)
+                .map(|_| (random.normal(), random.between(0.1, 3.0)))
+                .collect();
             let fit = isotonic(points.iter().copied());
             assert!(fit.is_sorted());
-            assert!(points.iter().zip(&fit).map(|(p, f)| (p.0 - f) * p.1).sum::<f64>().abs() < 1e-9);
+            assert!(
+                points
+                    .iter()
+                    .zip(&fit)
+                    .map(|(p, f)| (p.0 - f) * p.1)
+                    .sum::<f64>()
+                    .abs()
+                    < 1e-9
+            );
         }
     }
 }

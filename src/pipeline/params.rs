@@ -31,9 +31,14 @@ impl Params {
     }
 
     fn parse(text: &str, origin: &Path, programs: &[&str]) -> Result<Self> {
-        let invalid =
-            |error| Error::malformed(error, "It should be YAML: `key: value` lines, with sections indented by spaces.");
-        let document: Value = serde_norway::from_str(&text.replace('\u{a0}', " ")).map_err(invalid)?;
+        let invalid = |error| {
+            Error::malformed(
+                error,
+                "It should be YAML: `key: value` lines, with sections indented by spaces.",
+            )
+        };
+        let document: Value =
+            serde_norway::from_str(&text.replace('\u{a0}', " ")).map_err(invalid)?;
         let (mut params, mut problems) = (Self::default(), Vec::new());
         for (key, value) in entries(&document, "the file")? {
             problems.extend(params.set(&key, value, origin, programs).err());
@@ -46,7 +51,10 @@ impl Params {
         let one = || match &mut scalars(value, key)?[..] {
             [] => Ok(None),
             [only] => Ok(Some(std::mem::take(only))),
-            _ => Err(Error::usage(format!("`{key}` has several values"), "Give one.")),
+            _ => Err(Error::usage(
+                format!("`{key}` has several values"),
+                "Give one.",
+            )),
         };
         match key {
             "samples" => self.samples = one()?.map(path),
@@ -54,7 +62,10 @@ impl Params {
             "fasta" => self.fasta = scalars(value, key)?.into_iter().map(path).collect(),
             "mode" => {
                 let unknown = |mode: &str| {
-                    Error::usage(format!("unknown mode {}", excerpt(mode)), suggestion(mode, ["peptide", "metabolite"]))
+                    Error::usage(
+                        format!("unknown mode {}", excerpt(mode)),
+                        suggestion(mode, ["peptide", "metabolite"]),
+                    )
                 };
                 self.mode = one()?
                     .map(|mode| clap::ValueEnum::from_str(&mode, true).map_err(|_| unknown(&mode)))
@@ -62,7 +73,10 @@ impl Params {
             }
             _ if programs.contains(&key) => {
                 let mut section = Section::new();
-                for (flag, value) in entries(value, key)?.into_iter().filter(|entry| !entry.1.is_null()) {
+                for (flag, value) in entries(value, key)?
+                    .into_iter()
+                    .filter(|entry| !entry.1.is_null())
+                {
                     section.insert(flag.clone(), scalars(value, &flag)?);
                 }
                 self.sections.insert(key.into(), section);
@@ -85,13 +99,23 @@ fn entries<'a>(value: &'a Value, what: &str) -> Result<BTreeMap<String, &'a Valu
         return if value.is_null() {
             Ok(entries)
         } else {
-            Err(Error::malformed(format!("{what} does not hold `key: value` lines"), "Put a space after each colon."))
+            Err(Error::malformed(
+                format!("{what} does not hold `key: value` lines"),
+                "Put a space after each colon.",
+            ))
         };
     };
     for (key, value) in mapping {
-        let key = scalars(key, what)?.concat().trim_start_matches('-').to_lowercase().replace('_', "-");
+        let key = scalars(key, what)?
+            .concat()
+            .trim_start_matches('-')
+            .to_lowercase()
+            .replace('_', "-");
         if entries.insert(key.clone(), value).is_some() {
-            return Err(Error::usage(format!("{what} has `{key}` twice"), "Keep one."));
+            return Err(Error::usage(
+                format!("{what} has `{key}` twice"),
+                "Keep one.",
+            ));
         }
     }
     Ok(entries)
@@ -128,15 +152,26 @@ mod tests {
     #[test]
     fn paths_are_relative_to_the_file_and_keys_are_spelt_as_flags() {
         let params = parse(TEXT).unwrap();
-        assert_eq!((params.samples, params.fasta), (Some("study/s.tsv".into()), vec!["study/a.fasta".into()]));
-        assert_eq!(params.sections["db-build"]["variable-mod"], ["Oxidation@M", "+1.5@K"]);
+        assert_eq!(
+            (params.samples, params.fasta),
+            (Some("study/s.tsv".into()), vec!["study/a.fasta".into()])
+        );
+        assert_eq!(
+            params.sections["db-build"]["variable-mod"],
+            ["Oxidation@M", "+1.5@K"]
+        );
         assert_eq!(params.sections["db-build"]["min-length"], ["6"]);
     }
 
     #[test]
     fn every_misspelt_key_gets_a_suggestion() {
-        let message = parse("sample: s.tsv\ndb-biuld: {}\n").unwrap_err().to_string();
-        assert!(message.contains("`samples`") && message.contains("`db-build`"), "{message}");
+        let message = parse("sample: s.tsv\ndb-biuld: {}\n")
+            .unwrap_err()
+            .to_string();
+        assert!(
+            message.contains("`samples`") && message.contains("`db-build`"),
+            "{message}"
+        );
     }
 
     #[test]

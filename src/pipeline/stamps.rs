@@ -16,7 +16,9 @@ impl Stamp {
     /// `None` if a file is missing.
     pub fn of(arguments: &[OsString], files: &[PathBuf]) -> Option<Self> {
         let mut digest = Sha1::new_with_prefix(env!("CARGO_PKG_VERSION"));
-        arguments.iter().for_each(|argument| digest.update([argument.as_encoded_bytes(), b"\0"].concat()));
+        arguments
+            .iter()
+            .for_each(|argument| digest.update([argument.as_encoded_bytes(), b"\0"].concat()));
         for file in files {
             // A timsTOF run is a folder, whose own time says nothing of its content.
             let parts = if file.is_dir() {
@@ -26,10 +28,21 @@ impl Stamp {
             };
             for part in parts {
                 let found = part.metadata().ok()?;
-                digest.update(format!("{} {} {}\n", found.size(), found.mtime(), found.mtime_nsec()));
+                digest.update(format!(
+                    "{} {} {}\n",
+                    found.size(),
+                    found.mtime(),
+                    found.mtime_nsec()
+                ));
             }
         }
-        Some(Self(digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+        Some(Self(
+            digest
+                .finalize()
+                .iter()
+                .map(|byte| format!("{byte:02x}"))
+                .collect(),
+        ))
     }
 
     pub fn is_at(&self, path: &Path) -> bool {

@@ -29,14 +29,25 @@ pub struct Groups<'a> {
 
 impl<'a> Groups<'a> {
     pub fn new(proteins: &'a [ProteinGroup], assignment: &Assignment) -> Self {
-        let passes = |group: &&ProteinGroup| !group.is_decoy && group.q_value <= assignment.protein_fdr as f32;
+        let passes = |group: &&ProteinGroup| {
+            !group.is_decoy && group.q_value <= assignment.protein_fdr as f32
+        };
         let mut accepted: Vec<&ProteinGroup> = proteins.iter().filter(passes).collect();
         accepted.sort_by_key(|group| (group.protein_group, &group.proteins));
         let mut by_accession = FxHashMap::default();
         for (place, group) in accepted.iter().enumerate() {
-            by_accession.extend(group.proteins.split(';').map(|accession| (accession.trim(), place)));
+            by_accession.extend(
+                group
+                    .proteins
+                    .split(';')
+                    .map(|accession| (accession.trim(), place)),
+            );
         }
-        Self { accepted, by_accession, razor: assignment.razor }
+        Self {
+            accepted,
+            by_accession,
+            razor: assignment.razor,
+        }
     }
 
     /// For each accepted group, the indices of its rows.
@@ -45,10 +56,16 @@ impl<'a> Groups<'a> {
         let (mut homeless, mut shared) = (0, 0);
         for (index, wide) in rows.iter().enumerate() {
             let accessions = wide.row.proteins.as_deref().unwrap_or("").split(';');
-            let mut places = accessions.filter_map(|accession| self.by_accession.get(accession.trim()).copied());
-            match places.clone().min_by_key(|&place| (std::cmp::Reverse(self.accepted[place].n_peptides), place)) {
+            let mut places =
+                accessions.filter_map(|accession| self.by_accession.get(accession.trim()).copied());
+            match places
+                .clone()
+                .min_by_key(|&place| (std::cmp::Reverse(self.accepted[place].n_peptides), place))
+            {
                 None => homeless += 1,
-                Some(best) if self.razor || places.all(|place| place == best) => members[best].push(index),
+                Some(best) if self.razor || places.all(|place| place == best) => {
+                    members[best].push(index)
+                }
                 Some(_) => shared += 1,
             }
         }

@@ -57,16 +57,35 @@ pub struct FeatureDigest {
 impl FeatureDigest {
     pub fn of(features: &[Feature]) -> Self {
         let mut charges = BTreeMap::new();
-        features.iter().for_each(|feature| *charges.entry(feature.charge.unwrap_or(0)).or_default() += 1);
+        features
+            .iter()
+            .for_each(|feature| *charges.entry(feature.charge.unwrap_or(0)).or_default() += 1);
         let at_half_height = features.iter().any(|feature| feature.fwhm.is_some());
-        let width = |f: &Feature| if at_half_height { f.fwhm.map(f64::from) } else { Some(f.rt_end - f.rt_start) };
-        let widths = features.iter().filter_map(width).filter(|&minutes| minutes > 0.0).map(|minutes| 60.0 * minutes);
+        let width = |f: &Feature| {
+            if at_half_height {
+                f.fwhm.map(f64::from)
+            } else {
+                Some(f.rt_end - f.rt_start)
+            }
+        };
+        let widths = features
+            .iter()
+            .filter_map(width)
+            .filter(|&minutes| minutes > 0.0)
+            .map(|minutes| 60.0 * minutes);
         let places = features.iter().map(|feature| (feature.rt_apex, feature.mz));
         Self {
             count: features.len(),
-            map: Cells::density(span(places.clone().map(|p| p.0)), span(places.clone().map(|p| p.1)), places),
+            map: Cells::density(
+                span(places.clone().map(|p| p.0)),
+                span(places.clone().map(|p| p.1)),
+                places,
+            ),
             charges,
-            widths: Histogram::of(span([0.0].into_iter().chain(quantile(widths.clone(), 0.98))), widths.clone()),
+            widths: Histogram::of(
+                span([0.0].into_iter().chain(quantile(widths.clone(), 0.98))),
+                widths.clone(),
+            ),
             median_width: median(widths),
             at_half_height,
         }

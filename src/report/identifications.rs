@@ -54,7 +54,9 @@ impl Identifications {
             for row in matches {
                 let step = (f64::from(row.score) / SCORE_STEP).floor() as i32;
                 self.scores.entry(step).or_default()[usize::from(row.is_decoy)] += 1;
-                let Some(q_value) = row.q_value.filter(|_| !row.is_decoy) else { continue };
+                let Some(q_value) = row.q_value.filter(|_| !row.is_decoy) else {
+                    continue;
+                };
                 *self.accepted.entry(q_step(q_value)).or_default() += 1;
                 run.psms += usize::from(q_value <= FDR);
                 if row.peptide_q_value.unwrap_or(q_value).max(q_value) <= FDR {
@@ -70,14 +72,20 @@ impl Identifications {
             let own = self.scores.entry(step).or_default();
             *own = [own[0] + targets, own[1] + decoys];
         }
-        other.accepted.into_iter().for_each(|(step, count)| *self.accepted.entry(step).or_default() += count);
+        other
+            .accepted
+            .into_iter()
+            .for_each(|(step, count)| *self.accepted.entry(step).or_default() += count);
         self.runs.extend(other.runs);
     }
 
     /// Each score with the number of targets, or of decoys, that have it.
     pub(super) fn scores(&self, decoys: bool) -> impl Iterator<Item = (f64, f64)> + Clone {
         let entry = move |(&step, counts): (&i32, &[u32; 2])| {
-            (f64::from(step) * SCORE_STEP, f64::from(counts[usize::from(decoys)]))
+            (
+                f64::from(step) * SCORE_STEP,
+                f64::from(counts[usize::from(decoys)]),
+            )
         };
         self.scores.iter().map(entry).filter(|entry| entry.1 > 0.0)
     }
@@ -96,7 +104,9 @@ impl RunMatches {
 
 /// In single precision, as the tables have it, so that 0.01 is in step 10.
 fn q_step(q_value: f32) -> usize {
-    (0..=Q_STEPS).find(|&step| q_value <= (step as f64 * Q_STEP) as f32).unwrap_or(Q_STEPS + 1)
+    (0..=Q_STEPS)
+        .find(|&step| q_value <= (step as f64 * Q_STEP) as f32)
+        .unwrap_or(Q_STEPS + 1)
 }
 
 /// How many are accepted at each q-value, in percent.
@@ -107,6 +117,11 @@ pub(super) fn curve_of(q_values: &[f32]) -> Vec<(f64, f64)> {
 fn curve(counts: impl Iterator<Item = (usize, usize)>) -> Vec<(f64, f64)> {
     let mut steps = [0; Q_STEPS + 2];
     counts.for_each(|(step, count)| steps[step] += count);
-    let point = |step: usize| (100.0 * Q_STEP * step as f64, steps[..=step].iter().sum::<usize>() as f64);
+    let point = |step: usize| {
+        (
+            100.0 * Q_STEP * step as f64,
+            steps[..=step].iter().sum::<usize>() as f64,
+        )
+    };
     (0..=Q_STEPS).map(point).collect()
 }

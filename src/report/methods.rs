@@ -9,15 +9,35 @@ use crate::calibration::Model;
 use crate::chem::tolerance::Window;
 
 pub fn paragraph(study: &Study) -> String {
-    let summaries = study.runs.iter().flat_map(|run| run.summaries.values()).chain(study.summaries.values());
+    let summaries = study
+        .runs
+        .iter()
+        .flat_map(|run| run.summaries.values())
+        .chain(study.summaries.values());
     let versions: BTreeSet<&str> = summaries.map(|summary| &*summary.version).collect();
     if versions.is_empty() {
         return String::new();
     }
-    let runs = if study.runs.len() == 1 { "One run was".into() } else { format!("{} runs were", study.runs.len()) };
+    let runs = if study.runs.len() == 1 {
+        "One run was".into()
+    } else {
+        format!("{} runs were", study.runs.len())
+    };
     let opening = format!("{runs} processed with mzsteps {}.", list(versions));
-    let steps = [features, search, calibration, confidence, linking, quantities].map(|sentence| sentence(study));
-    [opening].into_iter().chain(steps.into_iter().flatten()).collect::<Vec<_>>().join(" ")
+    let steps = [
+        features,
+        search,
+        calibration,
+        confidence,
+        linking,
+        quantities,
+    ]
+    .map(|sentence| sentence(study));
+    [opening]
+        .into_iter()
+        .chain(steps.into_iter().flatten())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A setting as a user would write it.
@@ -31,7 +51,10 @@ pub fn plain(value: &Value) -> String {
 }
 
 fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
+    let items: Vec<String> = items
+        .into_iter()
+        .map(|item| item.as_ref().to_owned())
+        .collect();
     match items.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),
@@ -53,7 +76,13 @@ fn features(study: &Study) -> Option<String> {
 fn search(study: &Study) -> Option<String> {
     let summary = study.summary("db-search")?;
     let digestion: Value = summary.measured("digestion")?;
-    let rule = |name: &str| plain(digestion.get(name).unwrap_or(&digestion[name.replace('-', "_")]));
+    let rule = |name: &str| {
+        plain(
+            digestion
+                .get(name)
+                .unwrap_or(&digestion[name.replace('-', "_")]),
+        )
+    };
     Some(format!(
         "MS2 spectra were searched against {} proteins with decoys {} (enzyme {}, {} specificity, up to {} missed \
          cleavages, {} to {} residues; fixed modifications: {}; variable modifications, at most {} on a peptide: {}). \
@@ -78,12 +107,18 @@ fn tolerances(study: &Study, which: &str) -> Option<String> {
     let used = |run: &RunData| run.summaries.get("db-search")?.measured::<String>(which);
     let mut used: Vec<String> = study.runs.iter().filter_map(used).collect();
     let width = |text: &str| {
-        let bounds = text.parse::<Window>().map(|window| window.calculated(1000.0));
+        let bounds = text
+            .parse::<Window>()
+            .map(|window| window.calculated(1000.0));
         bounds.map_or(0.0, |(low, high)| high - low)
     };
     used.sort_by(|a, b| width(a).total_cmp(&width(b)));
     let (least, most) = (used.first()?, used.last()?);
-    Some(spaced(&if least == most { least.clone() } else { format!("{least} to {most} (by run)") }))
+    Some(spaced(&if least == most {
+        least.clone()
+    } else {
+        format!("{least} to {most} (by run)")
+    }))
 }
 
 /// Prose has a space before a unit.
@@ -92,14 +127,21 @@ fn spaced(tolerance: &str) -> String {
 }
 
 fn calibration(study: &Study) -> Option<String> {
-    let calibrations: Vec<_> = study.runs.iter().filter_map(|run| run.calibration.as_ref()).collect();
+    let calibrations: Vec<_> = study
+        .runs
+        .iter()
+        .filter_map(|run| run.calibration.as_ref())
+        .collect();
     let reference = match &*calibrations.first()?.reference {
         "psms" => "the matches of a first search",
         "masses" => "known masses",
         _ => "the masses of the database",
     };
     let uses = Model::ALL.into_iter().filter_map(|model| {
-        let runs = calibrations.iter().filter(|calibration| calibration.precursor.model == model).count();
+        let runs = calibrations
+            .iter()
+            .filter(|calibration| calibration.precursor.model == model)
+            .count();
         (runs > 0).then(|| format!("{} in {runs}", model.name()))
     });
     Some(format!(
@@ -119,17 +161,43 @@ fn confidence(study: &Study) -> Option<String> {
 
 fn linking(study: &Study) -> Option<String> {
     let summary = study.summary("consensus-binner")?;
-    let aligned = study.runs.iter().any(|run| run.alignment.as_ref().is_some_and(|alignment| alignment.aligned));
-    let alignment = if aligned { "Retention times were aligned to a reference run, and features" } else { "Features" };
-    let within = summary.measured::<String>("mz_tol").map(|tolerance| format!(" within {tolerance}"));
-    let transfers = summary.counts.get("transfers").filter(|&&count| count > 0.0);
-    let transfers = transfers.map(|_| " Identities were transferred between runs, with q-values from decoy transfers.");
+    let aligned = study.runs.iter().any(|run| {
+        run.alignment
+            .as_ref()
+            .is_some_and(|alignment| alignment.aligned)
+    });
+    let alignment = if aligned {
+        "Retention times were aligned to a reference run, and features"
+    } else {
+        "Features"
+    };
+    let within = summary
+        .measured::<String>("mz_tol")
+        .map(|tolerance| format!(" within {tolerance}"));
+    let transfers = summary
+        .counts
+        .get("transfers")
+        .filter(|&&count| count > 0.0);
+    let transfers = transfers
+        .map(|_| " Identities were transferred between runs, with q-values from decoy transfers.");
     let within = spaced(&within.unwrap_or_default());
-    Some(format!("{alignment} were linked across runs{within}.{}", transfers.unwrap_or_default()))
+    Some(format!(
+        "{alignment} were linked across runs{within}.{}",
+        transfers.unwrap_or_default()
+    ))
 }
 
 fn quantities(study: &Study) -> Option<String> {
-    let normalised = study.summary("protein-quant")?.measured::<Value>("normalisation").is_some();
-    let scaling = if normalised { ", after normalising the runs" } else { "" };
-    Some(format!("Protein groups were quantified from the intensities of their peptide ions{scaling}."))
+    let normalised = study
+        .summary("protein-quant")?
+        .measured::<Value>("normalisation")
+        .is_some();
+    let scaling = if normalised {
+        ", after normalising the runs"
+    } else {
+        ""
+    };
+    Some(format!(
+        "Protein groups were quantified from the intensities of their peptide ions{scaling}."
+    ))
 }

@@ -48,14 +48,29 @@ impl Page {
             return;
         }
         self.heading("runs", "Runs");
-        let (has_conditions, has_flags) =
-            (study.runs.iter().any(|run| run.condition.is_some()), overview.flagged() > 0);
+        let (has_conditions, has_flags) = (
+            study.runs.iter().any(|run| run.condition.is_some()),
+            overview.flagged() > 0,
+        );
         let measures = overview.columns.iter().map(|column| column.measure.heading);
-        let headings = ["No.", "Run"].into_iter().chain(has_conditions.then_some("Condition")).chain(measures);
-        put!(self, "<div class=\"scroll\"><table class=\"runs\"><thead><tr>");
+        let headings = ["No.", "Run"]
+            .into_iter()
+            .chain(has_conditions.then_some("Condition"))
+            .chain(measures);
+        put!(
+            self,
+            "<div class=\"scroll\"><table class=\"runs\"><thead><tr>"
+        );
         for heading in headings.chain(has_flags.then_some("Flags")) {
-            let class = if matches!(heading, "Run" | "Condition") { " class=\"text\"" } else { "" };
-            put!(self, "<th scope=\"col\"{class}><button>{heading}</button></th>");
+            let class = if matches!(heading, "Run" | "Condition") {
+                " class=\"text\""
+            } else {
+                ""
+            };
+            put!(
+                self,
+                "<th scope=\"col\"{class}><button>{heading}</button></th>"
+            );
         }
         put!(self, "</tr></thead>");
         for place in overview.by_urgency() {
@@ -66,26 +81,62 @@ impl Page {
             } else {
                 name.to_string()
             };
-            put!(self, "<tbody><tr><td>{}</td><td class=\"text\">{name}</td>", place + 1);
+            put!(
+                self,
+                "<tbody><tr><td>{}</td><td class=\"text\">{name}</td>",
+                place + 1
+            );
             if has_conditions {
-                put!(self, "<td class=\"text\">{}</td>", Escaped(run.condition.as_deref().unwrap_or_default()));
+                put!(
+                    self,
+                    "<td class=\"text\">{}</td>",
+                    Escaped(run.condition.as_deref().unwrap_or_default())
+                );
             }
-            for Column { measure, values, flagged } in &overview.columns {
-                let class = if flagged[place] { " class=\"flagged\"" } else { "" };
-                put!(self, "<td{class}>{}</td>", values[place].map(|value| measure.show(value)).unwrap_or_default());
+            for Column {
+                measure,
+                values,
+                flagged,
+            } in &overview.columns
+            {
+                let class = if flagged[place] {
+                    " class=\"flagged\""
+                } else {
+                    ""
+                };
+                put!(
+                    self,
+                    "<td{class}>{}</td>",
+                    values[place]
+                        .map(|value| measure.show(value))
+                        .unwrap_or_default()
+                );
             }
             if has_flags {
                 put!(self, "<td>{}</td>", reasons.len());
             }
             if !reasons.is_empty() {
-                let (span, reasons) = (overview.columns.len() + 2 + usize::from(has_conditions), reasons.join(" "));
-                put!(self, "</tr><tr class=\"reasons\"><td></td><td colspan=\"{span}\">▲ {}</td>", Escaped(&reasons));
+                let (span, reasons) = (
+                    overview.columns.len() + 2 + usize::from(has_conditions),
+                    reasons.join(" "),
+                );
+                put!(
+                    self,
+                    "</tr><tr class=\"reasons\"><td></td><td colspan=\"{span}\">▲ {}</td>",
+                    Escaped(&reasons)
+                );
             }
             put!(self, "</tr></tbody>");
         }
-        put!(self, "</table></div><p class=\"note\">Click a heading to sort.");
+        put!(
+            self,
+            "</table></div><p class=\"note\">Click a heading to sort."
+        );
         if study.runs.iter().any(|run| run.calibration.is_some()) {
-            put!(self, "Errors are the precursors' medians and spreads their robust standard deviations; those after");
+            put!(
+                self,
+                "Errors are the precursors' medians and spreads their robust standard deviations; those after"
+            );
             put!(self, "calibration are of points left out of the fit.");
         }
         put!(self, "</p>");
@@ -93,11 +144,22 @@ impl Page {
 
     pub fn warnings(&mut self, study: &Study) {
         let mut sources: BTreeMap<(&str, &str), Vec<&str>> = BTreeMap::new();
-        let of_runs =
-            study.runs.iter().flat_map(|run| run.summaries.values().map(|summary| (summary, Some(&*run.name))));
-        for (summary, run) in study.summaries.values().map(|summary| (summary, None)).chain(of_runs) {
+        let of_runs = study.runs.iter().flat_map(|run| {
+            run.summaries
+                .values()
+                .map(|summary| (summary, Some(&*run.name)))
+        });
+        for (summary, run) in study
+            .summaries
+            .values()
+            .map(|summary| (summary, None))
+            .chain(of_runs)
+        {
             for warning in &summary.warnings {
-                sources.entry((&summary.program, warning)).or_default().extend(run);
+                sources
+                    .entry((&summary.program, warning))
+                    .or_default()
+                    .extend(run);
             }
         }
         if sources.is_empty() {
@@ -106,11 +168,25 @@ impl Page {
         self.heading("warnings", "Warnings");
         put!(self, "<ul>");
         for ((program, warning), runs) in sources.iter().take(MAX_WARNINGS) {
-            let runs = if runs.is_empty() { String::new() } else { format!(" ({})", some_of(runs)) };
-            put!(self, "<li><code>{}</code>: {}{}</li>", Escaped(program), Escaped(warning), Escaped(&runs));
+            let runs = if runs.is_empty() {
+                String::new()
+            } else {
+                format!(" ({})", some_of(runs))
+            };
+            put!(
+                self,
+                "<li><code>{}</code>: {}{}</li>",
+                Escaped(program),
+                Escaped(warning),
+                Escaped(&runs)
+            );
         }
         if sources.len() > MAX_WARNINGS {
-            put!(self, "<li>{} more are in the summaries.</li>", sources.len() - MAX_WARNINGS);
+            put!(
+                self,
+                "<li>{} more are in the summaries.</li>",
+                sources.len() - MAX_WARNINGS
+            );
         }
         put!(self, "</ul>");
     }
@@ -122,30 +198,64 @@ impl Page {
         self.heading("study", "Study");
         put!(self, "<div class=\"plots\">");
         for (plot, caption) in figures {
-            put!(self, "<figure>{}<figcaption>{}</figcaption></figure>", plot.svg(), Escaped(caption));
+            put!(
+                self,
+                "<figure>{}<figcaption>{}</figcaption></figure>",
+                plot.svg(),
+                Escaped(caption)
+            );
         }
         put!(self, "</div>");
     }
 
     pub fn run_plots(&mut self, study: &Study, overview: &Overview, plotted: &[usize]) {
         let row = |(heading, plots): (String, Vec<super::plot::Plot>)| {
-            let plots: String = plots.iter().map(|plot| format!("<figure>{}</figure>", plot.svg())).collect();
-            format!("<h3>{}</h3><div class=\"plots\">{plots}</div>", Escaped(&heading))
+            let plots: String = plots
+                .iter()
+                .map(|plot| format!("<figure>{}</figure>", plot.svg()))
+                .collect();
+            format!(
+                "<h3>{}</h3><div class=\"plots\">{plots}</div>",
+                Escaped(&heading)
+            )
         };
-        let draw =
-            |&place: &usize| (place, run_plots::all(&study.runs[place]).into_iter().map(row).collect::<String>());
-        let drawn: Vec<(usize, String)> = plotted.par_iter().map(draw).filter(|run| !run.1.is_empty()).collect();
+        let draw = |&place: &usize| {
+            (
+                place,
+                run_plots::all(&study.runs[place])
+                    .into_iter()
+                    .map(row)
+                    .collect::<String>(),
+            )
+        };
+        let drawn: Vec<(usize, String)> = plotted
+            .par_iter()
+            .map(draw)
+            .filter(|run| !run.1.is_empty())
+            .collect();
         if drawn.is_empty() {
             return;
         }
         self.heading("each", "Each run");
         if plotted.len() < study.runs.len() {
-            put!(self, "<p class=\"note\">{} of {} runs are plotted.", plotted.len(), study.runs.len());
-            put!(self, "<code>qc-report --run NAME</code> plots any other.</p>");
+            put!(
+                self,
+                "<p class=\"note\">{} of {} runs are plotted.",
+                plotted.len(),
+                study.runs.len()
+            );
+            put!(
+                self,
+                "<code>qc-report --run NAME</code> plots any other.</p>"
+            );
         }
         for (order, (place, rows)) in drawn.into_iter().enumerate() {
             let open = if order < OPEN_RUNS { " open" } else { "" };
-            let flag = if overview.reasons[place].is_empty() { "" } else { " ▲" };
+            let flag = if overview.reasons[place].is_empty() {
+                ""
+            } else {
+                " ▲"
+            };
             let name = Escaped(&study.runs[place].name);
             put!(
                 self,
@@ -158,12 +268,25 @@ impl Page {
     pub fn close_ups(&mut self, close_ups: &CloseUps) {
         self.heading("close", "Close-ups");
         match close_ups {
-            Err(reason) => put!(self, "<p class=\"note\">There are none: {}.</p>", Escaped(reason)),
+            Err(reason) => put!(
+                self,
+                "<p class=\"note\">There are none: {}.</p>",
+                Escaped(reason)
+            ),
             Ok((run, images)) => {
-                put!(self, "<p class=\"note\">Strong and middling examples from {}. For any other, add", Escaped(run));
-                put!(self, "<code>--run NAME</code> and <code>--feature ID</code> or <code>--scan N</code>.</p>");
+                put!(
+                    self,
+                    "<p class=\"note\">Strong and middling examples from {}. For any other, add",
+                    Escaped(run)
+                );
+                put!(
+                    self,
+                    "<code>--run NAME</code> and <code>--feature ID</code> or <code>--scan N</code>.</p>"
+                );
                 put!(self, "<div class=\"plots wide\">");
-                images.iter().for_each(|image| put!(self, "<figure>{image}</figure>"));
+                images
+                    .iter()
+                    .for_each(|image| put!(self, "<figure>{image}</figure>"));
                 put!(self, "</div>");
             }
         }
@@ -176,18 +299,49 @@ impl Page {
         self.heading("methods", "Methods and settings");
         put!(self, "<blockquote>{}</blockquote>", Escaped(paragraph));
         for program in PROGRAMS {
-            let of_runs = study.runs.iter().filter_map(|run| run.summaries.get(program));
-            let summaries: Vec<&Summary> = study.summaries.get(program).into_iter().chain(of_runs).collect();
-            let Some(first) = summaries.first() else { continue };
-            put!(self, "<details><summary>{program} {}</summary><table class=\"settings\">", Escaped(&first.version));
-            for (name, value) in first.settings.as_object().into_iter().flatten().filter(|entry| !entry.1.is_null()) {
+            let of_runs = study
+                .runs
+                .iter()
+                .filter_map(|run| run.summaries.get(program));
+            let summaries: Vec<&Summary> = study
+                .summaries
+                .get(program)
+                .into_iter()
+                .chain(of_runs)
+                .collect();
+            let Some(first) = summaries.first() else {
+                continue;
+            };
+            put!(
+                self,
+                "<details><summary>{program} {}</summary><table class=\"settings\">",
+                Escaped(&first.version)
+            );
+            for (name, value) in first
+                .settings
+                .as_object()
+                .into_iter()
+                .flatten()
+                .filter(|entry| !entry.1.is_null())
+            {
                 let shown = match value.as_array().filter(|items| items.len() > MAX_NAMED) {
                     Some(items) => some_of(&items.iter().map(plain).collect::<Vec<_>>()),
                     None => plain(value),
                 };
-                let differs = summaries.iter().any(|summary| summary.settings[name] != *value);
-                let remark = if differs { " <i>(differs between runs)</i>" } else { "" };
-                put!(self, "<tr><th>{}</th><td>{}{remark}</td></tr>", Escaped(name), Escaped(&shown));
+                let differs = summaries
+                    .iter()
+                    .any(|summary| summary.settings[name] != *value);
+                let remark = if differs {
+                    " <i>(differs between runs)</i>"
+                } else {
+                    ""
+                };
+                put!(
+                    self,
+                    "<tr><th>{}</th><td>{}{remark}</td></tr>",
+                    Escaped(name),
+                    Escaped(&shown)
+                );
             }
             put!(self, "</table></details>");
         }

@@ -75,7 +75,12 @@ pub struct Plot {
 
 impl Plot {
     pub fn new(title: impl Into<String>, x: &str, y: &str) -> Self {
-        Self { title: title.into(), labels: [x.into(), y.into()], size: SIZE, ..Self::default() }
+        Self {
+            title: title.into(),
+            labels: [x.into(), y.into()],
+            size: SIZE,
+            ..Self::default()
+        }
     }
 
     /// `legend` may be empty.
@@ -85,7 +90,11 @@ impl Plot {
     }
 
     pub fn cells(self, cells: Cells) -> Self {
-        Self { ranges: [Some(cells.x.clone()), Some(cells.y.clone())], cells: Some(cells), ..self }
+        Self {
+            ranges: [Some(cells.x.clone()), Some(cells.y.clone())],
+            cells: Some(cells),
+            ..self
+        }
     }
 
     pub fn x(mut self, range: Range<f64>) -> Self {
@@ -106,7 +115,10 @@ impl Plot {
     }
 
     pub fn wide(self, height: u32) -> Self {
-        Self { size: (WIDE, height), ..self }
+        Self {
+            size: (WIDE, height),
+            ..self
+        }
     }
 
     pub fn svg(&self) -> String {
@@ -117,8 +129,15 @@ impl Plot {
     fn content(&self) -> String {
         let mut text = String::new();
         let frame = self.draw(&SVGBackend::with_string(&mut text, self.size).into_drawing_area());
-        let inner = text.split_once('>').and_then(|(_, rest)| rest.rsplit_once("</svg>")).map_or("", |parts| parts.0);
-        let cells = self.cells.as_ref().zip(frame.ok()).map(|(cells, frame)| paths(cells, frame));
+        let inner = text
+            .split_once('>')
+            .and_then(|(_, rest)| rest.rsplit_once("</svg>"))
+            .map_or("", |parts| parts.0);
+        let cells = self
+            .cells
+            .as_ref()
+            .zip(frame.ok())
+            .map(|(cells, frame)| paths(cells, frame));
         // The library spells out these defaults on every element, which doubles a plot's size.
         cells.unwrap_or_default() + &inner.replace(" opacity=\"1\"", "").replace('\n', "")
     }
@@ -126,13 +145,21 @@ impl Plot {
     fn range(&self, axis: usize) -> Range<f64> {
         let points = self.marks.iter().flat_map(|mark| match &mark.0 {
             Shape::Line(points) | Shape::Dots(points) => points.clone(),
-            Shape::Sticks(points) => points.iter().flat_map(|&(x, y)| [(x, 0.0), (x, y)]).collect(),
-            Shape::Bars(bars) => bars.iter().flat_map(|&[left, right, y]| [(left, 0.0), (right, y)]).collect(),
+            Shape::Sticks(points) => points
+                .iter()
+                .flat_map(|&(x, y)| [(x, 0.0), (x, y)])
+                .collect(),
+            Shape::Bars(bars) => bars
+                .iter()
+                .flat_map(|&[left, right, y]| [(left, 0.0), (right, y)])
+                .collect(),
             Shape::Labels(_) => Vec::new(),
         });
         let Range { start, end } = span(points.map(|point| [point.0, point.1][axis]));
         let margin = [0.01, 0.06][axis] * (end - start);
-        let range = self.ranges[axis].clone().unwrap_or(if start == 0.0 { 0.0 } else { start - margin }..end + margin);
+        let range = self.ranges[axis]
+            .clone()
+            .unwrap_or(if start == 0.0 { 0.0 } else { start - margin }..end + margin);
         span([range.start, range.end])
     }
 
@@ -145,7 +172,11 @@ impl Plot {
             .x_label_area_size(42)
             .y_label_area_size(LEFT)
             .build_cartesian_2d(x.clone(), y.clone())?;
-        let ticks = |axis: usize| self.names[axis].as_ref().map_or(7, |names| (names.len() + 1).min(10));
+        let ticks = |axis: usize| {
+            self.names[axis]
+                .as_ref()
+                .map_or(7, |names| (names.len() + 1).min(10))
+        };
         chart
             .configure_mesh()
             .disable_mesh()
@@ -159,32 +190,55 @@ impl Plot {
             .x_label_formatter(&|value| self.tick(0, *value, &x))
             .y_label_formatter(&|value| self.tick(1, *value, &y))
             .draw()?;
-        let inside = |point: &&Point| (x.start..=x.end).contains(&point.0) && (y.start..=y.end).contains(&point.1);
+        let inside = |point: &&Point| {
+            (x.start..=x.end).contains(&point.0) && (y.start..=y.end).contains(&point.1)
+        };
         // The library's pixel arithmetic overflows on a point far outside.
-        let held = |point: Point| (point.0.max(x.start).min(x.end), point.1.max(y.start).min(y.end));
+        let held = |point: Point| {
+            (
+                point.0.max(x.start).min(x.end),
+                point.1.max(y.start).min(y.end),
+            )
+        };
         for &(ref shape, colour, _) in &self.marks {
             let line = |points: Vec<Point>, width| {
-                PathElement::new(Vec::from_iter(points.into_iter().map(held)), colour.stroke_width(width))
+                PathElement::new(
+                    Vec::from_iter(points.into_iter().map(held)),
+                    colour.stroke_width(width),
+                )
             };
             match shape {
-                Shape::Line(points) => chart.draw_series([line(points.clone(), if colour == FAINT { 1 } else { 2 })]),
+                Shape::Line(points) => {
+                    chart.draw_series([line(points.clone(), if colour == FAINT { 1 } else { 2 })])
+                }
                 Shape::Dots(points) => {
-                    let radius = if points.len() > 150 { 1 } else { 2 } + i32::from(colour != FAINT);
-                    chart.draw_series(points.iter().filter(inside).map(|&at| Circle::new(at, radius, colour.filled())))
+                    let radius =
+                        if points.len() > 150 { 1 } else { 2 } + i32::from(colour != FAINT);
+                    chart.draw_series(
+                        points
+                            .iter()
+                            .filter(inside)
+                            .map(|&at| Circle::new(at, radius, colour.filled())),
+                    )
                 }
-                Shape::Bars(bars) => chart.draw_series(
-                    bars.iter()
-                        .filter(|bar| bar[2] > 0.0)
-                        .map(|&[a, b, top]| Rectangle::new([(a, 0.0), (b, top)].map(held), colour.filled())),
+                Shape::Bars(bars) => {
+                    chart.draw_series(bars.iter().filter(|bar| bar[2] > 0.0).map(|&[a, b, top]| {
+                        Rectangle::new([(a, 0.0), (b, top)].map(held), colour.filled())
+                    }))
+                }
+                Shape::Sticks(points) => chart.draw_series(
+                    points
+                        .iter()
+                        .filter(inside)
+                        .map(|&top| line(vec![(top.0, 0.0), top], 1)),
                 ),
-                Shape::Sticks(points) => {
-                    chart.draw_series(points.iter().filter(inside).map(|&top| line(vec![(top.0, 0.0), top], 1)))
-                }
                 Shape::Labels(labels) => chart.draw_series(labels.iter().map(|(at, text)| {
                     Text::new(
                         text.clone(),
                         held(*at),
-                        font(13).color(&colour).pos(Pos::new(HPos::Center, VPos::Bottom)),
+                        font(13)
+                            .color(&colour)
+                            .pos(Pos::new(HPos::Center, VPos::Bottom)),
                     )
                 })),
             }?;
@@ -196,16 +250,27 @@ impl Plot {
     /// The title, and under it the legend or the colour scale, where they hide no data.
     fn draw_heading(&self, root: &DrawingArea<SVGBackend, Shift>) -> Drawn<()> {
         let from_left = |size| font(size).pos(Pos::new(HPos::Left, VPos::Center));
-        root.draw(&Text::new(self.title.as_str(), (8, TITLE_LINE), from_left(18)))?;
-        let mut entries: Vec<(&[Colour], &str)> =
-            self.marks.iter().filter(|m| !m.2.is_empty()).map(|m| (std::slice::from_ref(&m.1), &*m.2)).collect();
+        root.draw(&Text::new(
+            self.title.as_str(),
+            (8, TITLE_LINE),
+            from_left(18),
+        ))?;
+        let mut entries: Vec<(&[Colour], &str)> = self
+            .marks
+            .iter()
+            .filter(|m| !m.2.is_empty())
+            .map(|m| (std::slice::from_ref(&m.1), &*m.2))
+            .collect();
         if let Some(Cells { ends, .. }) = &self.cells {
             entries.extend([(&[][..], &*ends[0]), (&SCALE[..], &*ends[1])]);
         }
         let mut left = 12;
         for (colours, text) in entries {
             for colour in colours {
-                root.draw(&Rectangle::new([(left, LEGEND_LINE - 5), (left + 10, LEGEND_LINE + 5)], colour.filled()))?;
+                root.draw(&Rectangle::new(
+                    [(left, LEGEND_LINE - 5), (left + 10, LEGEND_LINE + 5)],
+                    colour.filled(),
+                ))?;
                 left += 10;
             }
             root.draw(&Text::new(text, (left + 4, LEGEND_LINE), from_left(14)))?;
@@ -219,7 +284,9 @@ impl Plot {
         const SHOWN: usize = 8;
         match &self.names[axis] {
             Some(names) => {
-                let name = names.get(value.round() as usize).filter(|_| (value - value.round()).abs() < 1e-6);
+                let name = names
+                    .get(value.round() as usize)
+                    .filter(|_| (value - value.round()).abs() < 1e-6);
                 name.map_or(String::new(), |name| name.chars().take(SHOWN).collect())
             }
             None if value != 0.0 && range.end >= 1e5 => format!("{:e}", value as f32),
@@ -236,7 +303,10 @@ fn font(size: u32) -> TextStyle<'static> {
 pub fn stack<'a>(description: &str, plots: impl IntoIterator<Item = &'a Plot>) -> String {
     let (mut body, mut width, mut height) = (String::new(), 0, 0);
     for plot in plots {
-        body += &format!("<g transform=\"translate(0 {height})\">{}</g>", plot.content());
+        body += &format!(
+            "<g transform=\"translate(0 {height})\">{}</g>",
+            plot.content()
+        );
         (width, height) = (width.max(plot.size.0), height + plot.size.1);
     }
     format!(
@@ -249,13 +319,33 @@ pub fn stack<'a>(description: &str, plots: impl IntoIterator<Item = &'a Plot>) -
 /// One path of thick strokes for each colour: a tenth of the size of a rectangle for each cell.
 fn paths(cells: &Cells, (across, down): (Range<i32>, Range<i32>)) -> String {
     let mut strokes = SCALE.map(|_| String::new());
-    for (index, shade) in cells.shades.iter().enumerate().filter_map(|(index, shade)| Some((index, (*shade)?))) {
+    for (index, shade) in cells
+        .shades
+        .iter()
+        .enumerate()
+        .filter_map(|(index, shade)| Some((index, (*shade)?)))
+    {
         let step = ((shade * SCALE.len() as f32) as usize).min(SCALE.len() - 1);
-        let _ = write!(strokes[step], "M{} {}.5h1", index % cells.columns, index / cells.columns);
+        let _ = write!(
+            strokes[step],
+            "M{} {}.5h1",
+            index % cells.columns,
+            index / cells.columns
+        );
     }
-    let path = |(RGBColor(r, g, b), strokes)| format!("<path stroke=\"#{r:02x}{g:02x}{b:02x}\" d=\"{strokes}\"/>");
-    let paths: String = SCALE.into_iter().zip(strokes).filter(|pair| !pair.1.is_empty()).map(path).collect();
-    let (width, height) = (across.len() as f32 / cells.columns as f32, down.len() * cells.columns);
+    let path = |(RGBColor(r, g, b), strokes)| {
+        format!("<path stroke=\"#{r:02x}{g:02x}{b:02x}\" d=\"{strokes}\"/>")
+    };
+    let paths: String = SCALE
+        .into_iter()
+        .zip(strokes)
+        .filter(|pair| !pair.1.is_empty())
+        .map(path)
+        .collect();
+    let (width, height) = (
+        across.len() as f32 / cells.columns as f32,
+        down.len() * cells.columns,
+    );
     let height = height as f32 / cells.shades.len() as f32;
     format!(
         "<g shape-rendering=\"crispEdges\" transform=\"matrix({width} 0 0 -{height} {} {})\">{paths}</g>",
@@ -269,11 +359,25 @@ mod tests {
 
     #[test]
     fn any_data_and_any_text_give_a_well_formed_image() {
-        let odd = [0.0, -0.0, 1e-300, 5.0, 5.0 + 1e-15, -1e38, 1e308, f64::NAN, f64::INFINITY];
+        let odd = [
+            0.0,
+            -0.0,
+            1e-300,
+            5.0,
+            5.0 + 1e-15,
+            -1e38,
+            1e308,
+            f64::NAN,
+            f64::INFINITY,
+        ];
         for (a, b) in odd.into_iter().flat_map(|a| odd.map(|b| (a, b))) {
             let points = vec![(a, b), (b, a)];
-            let plot = Plot::new("<b>\"&", "x", "y").with(Shape::Line(points.clone()), MAIN, "</svg>");
-            let svg = plot.with(Shape::Dots(points), MAIN, "").with(Shape::Bars(vec![[a, b, a]]), MAIN, "").svg();
+            let plot =
+                Plot::new("<b>\"&", "x", "y").with(Shape::Line(points.clone()), MAIN, "</svg>");
+            let svg = plot
+                .with(Shape::Dots(points), MAIN, "")
+                .with(Shape::Bars(vec![[a, b, a]]), MAIN, "")
+                .svg();
             let mut reader = quick_xml::Reader::from_str(&svg);
             while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
             assert!(svg.contains("&lt;b&gt;") && svg.matches("</svg>").count() == 1);

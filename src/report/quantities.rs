@@ -35,7 +35,12 @@ pub struct Quantities {
 
 impl Quantities {
     /// `conditions` has one entry for each run.
-    pub fn of(runs: Vec<Text>, conditions: &[Option<Text>], mut rows: Vec<Cells>, is_sample: bool) -> Self {
+    pub fn of(
+        runs: Vec<Text>,
+        conditions: &[Option<Text>],
+        mut rows: Vec<Cells>,
+        is_sample: bool,
+    ) -> Self {
         let (mut completeness, mut present) = (vec![0; runs.len() + 1], vec![0; runs.len()]);
         for row in &mut rows {
             completeness[row.len()] += 1;
@@ -48,14 +53,26 @@ impl Quantities {
         rows.retain(|row| row.len() > 1);
         let pairs = against_others(&rows, runs.len());
         let loadings = loadings(&rows, runs.len());
-        let correlated: Vec<usize> = thin(&(0..runs.len()).collect::<Vec<_>>(), MAX_CORRELATED_RUNS).copied().collect();
+        let correlated: Vec<usize> =
+            thin(&(0..runs.len()).collect::<Vec<_>>(), MAX_CORRELATED_RUNS)
+                .copied()
+                .collect();
         Self {
             is_sample,
             rows: total,
             completeness,
-            missing: present.iter().map(|&count| 100.0 * (total - count) as f64 / total.max(1) as f64).collect(),
-            agreement: pairs.iter().map(|pairs| pearson(pairs.iter().copied())).collect(),
-            cvs: rows.par_iter().flat_map_iter(|row| cvs(row, conditions, &loadings)).collect(),
+            missing: present
+                .iter()
+                .map(|&count| 100.0 * (total - count) as f64 / total.max(1) as f64)
+                .collect(),
+            agreement: pairs
+                .iter()
+                .map(|pairs| pearson(pairs.iter().copied()))
+                .collect(),
+            cvs: rows
+                .par_iter()
+                .flat_map_iter(|row| cvs(row, conditions, &loadings))
+                .collect(),
             correlations: correlations(&rows, &correlated),
             correlated,
             runs,
@@ -69,7 +86,10 @@ fn against_others(rows: &[Cells], runs: usize) -> Vec<Vec<(f64, f64)>> {
     for row in thin(rows, MAX_CORRELATED_ROWS) {
         let sum: f64 = row.iter().map(|cell| f64::from(cell.1)).sum();
         for &(run, log) in row {
-            pairs[run as usize].push((f64::from(log), (sum - f64::from(log)) / (row.len() - 1) as f64));
+            pairs[run as usize].push((
+                f64::from(log),
+                (sum - f64::from(log)) / (row.len() - 1) as f64,
+            ));
         }
     }
     pairs
@@ -83,11 +103,16 @@ fn loadings(rows: &[Cells], runs: usize) -> Vec<f64> {
     for _ in 0..ROUNDS {
         let mut differences = vec![Vec::new(); loadings.len()];
         for row in thin(rows, MAX_CORRELATED_ROWS) {
-            let scaled = row.iter().map(|&(run, log)| (run as usize, f64::from(log) - loadings[run as usize]));
+            let scaled = row
+                .iter()
+                .map(|&(run, log)| (run as usize, f64::from(log) - loadings[run as usize]));
             let (mean, _) = mean_sd(scaled.clone().map(|cell| cell.1));
             scaled.for_each(|(run, log)| differences[run].push(log - mean));
         }
-        loadings.iter_mut().zip(differences).for_each(|(loading, own)| *loading += median(own).unwrap_or(0.0));
+        loadings
+            .iter_mut()
+            .zip(differences)
+            .for_each(|(loading, own)| *loading += median(own).unwrap_or(0.0));
     }
     loadings
 }
@@ -95,7 +120,10 @@ fn loadings(rows: &[Cells], runs: usize) -> Vec<f64> {
 fn cvs(row: &Cells, conditions: &[Option<Text>], loadings: &[f64]) -> Vec<f64> {
     let mut groups: BTreeMap<&Option<Text>, Vec<f64>> = BTreeMap::new();
     for &(run, log) in row {
-        groups.entry(&conditions[run as usize]).or_default().push((f64::from(log) - loadings[run as usize]).exp());
+        groups
+            .entry(&conditions[run as usize])
+            .or_default()
+            .push((f64::from(log) - loadings[run as usize]).exp());
     }
     let cv = |values: Vec<f64>| {
         let (n, (mean, sd)) = (values.len() as f64, mean_sd(values.into_iter()));
@@ -107,21 +135,40 @@ fn cvs(row: &Cells, conditions: &[Option<Text>], loadings: &[f64]) -> Vec<f64> {
 /// Between every two of `runs`, over the rows that both have.
 fn correlations(rows: &[Cells], runs: &[usize]) -> Vec<Option<f64>> {
     let column = |&run: &usize| -> Vec<Option<f32>> {
-        let cell = |row: &Cells| Some(row[row.binary_search_by_key(&(run as u32), |cell| cell.0).ok()?].1);
+        let cell = |row: &Cells| {
+            Some(
+                row[row
+                    .binary_search_by_key(&(run as u32), |cell| cell.0)
+                    .ok()?]
+                .1,
+            )
+        };
         thin(rows, MAX_CORRELATED_ROWS).map(cell).collect()
     };
     let columns: Vec<_> = runs.iter().map(column).collect();
     let between = |index: usize| {
-        let pairs = columns[index / runs.len()].iter().zip(&columns[index % runs.len()]);
+        let pairs = columns[index / runs.len()]
+            .iter()
+            .zip(&columns[index % runs.len()]);
         pearson(pairs.filter_map(|(a, b)| Some((f64::from((*a)?), f64::from((*b)?)))))
     };
-    (0..runs.len().pow(2)).into_par_iter().map(between).collect()
+    (0..runs.len().pow(2))
+        .into_par_iter()
+        .map(between)
+        .collect()
 }
 
 fn pearson(pairs: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
     let pairs: Vec<_> = pairs.collect();
-    let (a, b) = (mean_sd(pairs.iter().map(|pair| pair.0)), mean_sd(pairs.iter().map(|pair| pair.1)));
-    let covariance = pairs.iter().map(|pair| (pair.0 - a.0) * (pair.1 - b.0)).sum::<f64>() / pairs.len() as f64;
+    let (a, b) = (
+        mean_sd(pairs.iter().map(|pair| pair.0)),
+        mean_sd(pairs.iter().map(|pair| pair.1)),
+    );
+    let covariance = pairs
+        .iter()
+        .map(|pair| (pair.0 - a.0) * (pair.1 - b.0))
+        .sum::<f64>()
+        / pairs.len() as f64;
     Some(covariance / (a.1 * b.1)).filter(|r| pairs.len() >= MIN_SHARED_ROWS && r.is_finite())
 }
 
@@ -134,17 +181,25 @@ mod tests {
     fn loading_and_condition_do_not_count_as_variation() {
         let mut random = Random::new(1);
         let row = |number: usize| {
-            let (level, change) = (1e5 * random.log_normal(2.0), if number.is_multiple_of(5) { 4.0 } else { 1.0 });
+            let (level, change) = (
+                1e5 * random.log_normal(2.0),
+                if number.is_multiple_of(5) { 4.0 } else { 1.0 },
+            );
             let factors = [1.0, 3.0, 1.0, change, 0.5 * change, change];
-            let cells = (0..).zip(factors).map(|(run, factor)| (run, (level * factor * random.log_normal(0.1)) as f32));
-            cells.filter(|cell| cell.0 != 2 || number % 4 != 1).collect()
+            let cells = (0..)
+                .zip(factors)
+                .map(|(run, factor)| (run, (level * factor * random.log_normal(0.1)) as f32));
+            cells
+                .filter(|cell| cell.0 != 2 || number % 4 != 1)
+                .collect()
         };
         let rows: Vec<Cells> = (0..2000).map(row).collect();
         let conditions = ["A", "A", "A", "B", "B", "B"].map(|name| Some(Text::from(name)));
         let found = Quantities::of(vec![Text::default(); 6], &conditions, rows, false);
         assert_eq!(found.missing, [0.0, 0.0, 25.0, 0.0, 0.0, 0.0]);
         assert_eq!(found.completeness, [0, 0, 0, 0, 0, 500, 1500]);
-        let root_mean_square = (found.cvs.iter().map(|cv| cv * cv).sum::<f64>() / found.cvs.len() as f64).sqrt();
+        let root_mean_square =
+            (found.cvs.iter().map(|cv| cv * cv).sum::<f64>() / found.cvs.len() as f64).sqrt();
         assert!((root_mean_square - 10.0).abs() < 0.5, "{root_mean_square}");
         // The variance between rows, 4, over that and the noise, 0.01.
         assert!((found.correlations[1].unwrap() - 4.0 / 4.01).abs() < 0.001);

@@ -52,7 +52,10 @@ impl Study {
     pub fn run(&mut self, name: &Text) -> &mut RunData {
         let place = *self.places.entry(name.clone()).or_insert(self.runs.len());
         if place == self.runs.len() {
-            self.runs.push(RunData { name: name.clone(), ..RunData::default() });
+            self.runs.push(RunData {
+                name: name.clone(),
+                ..RunData::default()
+            });
         }
         &mut self.runs[place]
     }
@@ -62,7 +65,10 @@ impl Study {
     }
 
     pub fn add_summary(&mut self, summary: Summary) {
-        for alignment in summary.measured::<Vec<Alignment>>("alignment").unwrap_or_default() {
+        for alignment in summary
+            .measured::<Vec<Alignment>>("alignment")
+            .unwrap_or_default()
+        {
             let name = alignment.run.clone();
             self.run(&name).alignment = Some(alignment);
         }
@@ -75,13 +81,17 @@ impl Study {
 
     /// A program's summary for the study, or else for the first run that has one.
     pub fn summary(&self, program: &str) -> Option<&Summary> {
-        self.summaries.get(program).or_else(|| self.runs.iter().find_map(|run| run.summaries.get(program)))
+        self.summaries
+            .get(program)
+            .or_else(|| self.runs.iter().find_map(|run| run.summaries.get(program)))
     }
 }
 
 impl RunData {
     /// A count from any of the run's summaries.
     pub fn count(&self, what: &str) -> Option<f64> {
-        self.summaries.values().find_map(|summary| summary.counts.get(what).copied())
+        self.summaries
+            .values()
+            .find_map(|summary| summary.counts.get(what).copied())
     }
 }

@@ -47,23 +47,45 @@ pub fn is_high_resolution(tolerance: Tolerance) -> bool {
 
 impl Prepared {
     pub fn new(peaks: impl Iterator<Item = (f64, f32)>, tolerance: Tolerance, most: usize) -> Self {
-        let mut peaks: Vec<Peak> =
-            peaks.map(|(mz, intensity)| Peak { mz: mz as f32, intensity, weight: 0.0, charge: 0 }).collect();
+        let mut peaks: Vec<Peak> = peaks
+            .map(|(mz, intensity)| Peak {
+                mz: mz as f32,
+                intensity,
+                weight: 0.0,
+                charge: 0,
+            })
+            .collect();
         if is_high_resolution(tolerance) {
             merge_isotopes(&mut peaks, tolerance);
         }
         if peaks.len() > most {
-            peaks.select_nth_unstable_by(most, |a, b| b.intensity.total_cmp(&a.intensity).then(a.mz.total_cmp(&b.mz)));
+            peaks.select_nth_unstable_by(most, |a, b| {
+                b.intensity
+                    .total_cmp(&a.intensity)
+                    .then(a.mz.total_cmp(&b.mz))
+            });
             peaks.truncate(most);
             peaks.sort_unstable_by(|a, b| a.mz.total_cmp(&b.mz));
         }
         peaks.shrink_to_fit();
         weigh(&mut peaks, tolerance);
-        Self { total: peaks.iter().map(|peak| peak.intensity).sum(), peaks }
+        Self {
+            total: peaks.iter().map(|peak| peak.intensity).sum(),
+            peaks,
+        }
     }
 
     pub fn for_each_reading(&self, tolerance: Tolerance, mut visit: impl FnMut(Reading)) {
-        for (peak, &Peak { mz, weight, charge: known, .. }) in (0..).zip(&self.peaks) {
+        for (
+            peak,
+            &Peak {
+                mz,
+                weight,
+                charge: known,
+                ..
+            },
+        ) in (0..).zip(&self.peaks)
+        {
             let read = |charge: u8, weight: f32, needs: u8| {
                 let z = f32::from(charge);
                 Reading {
@@ -91,7 +113,11 @@ fn merge_isotopes(peaks: &mut Vec<Peak>, tolerance: Tolerance) {
     for first in 0..peaks.len() {
         let Peak { mz, intensity, .. } = peaks[first];
         let reach = tolerance.at(mz.into()) as f32;
-        if intensity == 0.0 || peaks.get(first + 1).is_none_or(|next| next.mz > mz + PEPTIDE_STEP as f32 + reach) {
+        if intensity == 0.0
+            || peaks
+                .get(first + 1)
+                .is_none_or(|next| next.mz > mz + PEPTIDE_STEP as f32 + reach)
+        {
             continue;
         }
         for charge in [3, 2, 1] {
@@ -100,10 +126,13 @@ fn merge_isotopes(peaks: &mut Vec<Peak>, tolerance: Tolerance) {
             for isotope in 1..5 {
                 let place = mz + isotope as f32 * PEPTIDE_STEP as f32 / f32::from(charge);
                 let most = intensity * (2.0 * envelope[isotope] / envelope[0] + 0.2);
-                let mut near = (last + 1..peaks.len()).take_while(|&i| peaks[i].mz <= place + reach);
-                let Some(next) = near
-                    .find(|&i| peaks[i].mz >= place - reach && peaks[i].intensity > 0.0 && peaks[i].intensity < most)
-                else {
+                let mut near =
+                    (last + 1..peaks.len()).take_while(|&i| peaks[i].mz <= place + reach);
+                let Some(next) = near.find(|&i| {
+                    peaks[i].mz >= place - reach
+                        && peaks[i].intensity > 0.0
+                        && peaks[i].intensity < most
+                }) else {
                     break;
                 };
                 peaks[first].intensity += std::mem::take(&mut peaks[next].intensity);
@@ -124,13 +153,23 @@ fn weigh(peaks: &mut [Peak], tolerance: Tolerance) {
     let (mut low, mut high) = (0, 0);
     for i in 0..peaks.len() {
         let Peak { mz, intensity, .. } = peaks[i];
-        low += peaks[low..].iter().take_while(|other| other.mz < mz - NEIGHBOURHOOD).count();
-        high += peaks[high..].iter().take_while(|other| other.mz <= mz + NEIGHBOURHOOD).count();
-        let rank = heights[low..high].iter().map(|&other| u32::from(other >= intensity)).sum::<u32>();
+        low += peaks[low..]
+            .iter()
+            .take_while(|other| other.mz < mz - NEIGHBOURHOOD)
+            .count();
+        high += peaks[high..]
+            .iter()
+            .take_while(|other| other.mz <= mz + NEIGHBOURHOOD)
+            .count();
+        let rank = heights[low..high]
+            .iter()
+            .map(|&other| u32::from(other >= intensity))
+            .sum::<u32>();
         // Fragments and peaks both crowd into a band around each nominal mass, which widens with mass.
         let band = 0.03 + 0.000_22 * mz;
         let window = 2.0 * tolerance.at(mz.into()) as f32;
-        let chance = (1.0 + rank as f32) / (2.0 * NEIGHBOURHOOD) * (window / band).min(1.0).max(window);
+        let chance =
+            (1.0 + rank as f32) / (2.0 * NEIGHBOURHOOD) * (window / band).min(1.0).max(window);
         peaks[i].weight = (1.0 + SEEN / chance).ln().min(6.0);
     }
 }

@@ -43,12 +43,26 @@ pub struct Query {
 
 /// Data-independent runs isolate wide windows, or cycle through fixed ones, and name no charge.
 pub fn check_not_dia(ms2: &[Spectrum]) -> Result<()> {
-    let chargeless: Vec<_> =
-        ms2.iter().filter_map(|spectrum| spectrum.selection).filter(|selection| selection.charge.is_none()).collect();
-    let wide =
-        chargeless.iter().filter(|selection| selection.window.is_some_and(|(low, high)| high - low >= 8.0)).count();
-    let targets = chargeless.iter().map(|selection| selection.mz.to_bits()).collect::<FxHashSet<_>>().len();
-    let cycles = 2 * chargeless.len() > ms2.len() && targets >= 20 && chargeless.len() >= 50 * targets;
+    let chargeless: Vec<_> = ms2
+        .iter()
+        .filter_map(|spectrum| spectrum.selection)
+        .filter(|selection| selection.charge.is_none())
+        .collect();
+    let wide = chargeless
+        .iter()
+        .filter(|selection| {
+            selection
+                .window
+                .is_some_and(|(low, high)| high - low >= 8.0)
+        })
+        .count();
+    let targets = chargeless
+        .iter()
+        .map(|selection| selection.mz.to_bits())
+        .collect::<FxHashSet<_>>()
+        .len();
+    let cycles =
+        2 * chargeless.len() > ms2.len() && targets >= 20 && chargeless.len() >= 50 * targets;
     if 2 * wide > ms2.len() || cycles {
         return Err(Error::malformed(
             "this is a DIA run, and the search needs data-dependent spectra",
@@ -64,9 +78,11 @@ pub fn ions(search: &Search, notes: &mut Notes) -> Result<Vec<Ion>> {
     let ion = |spectrum: usize, row: &Precursor| Ion {
         spectrum,
         raw_mz: row.mz,
-        mz: search
-            .calibrated
-            .map_or(row.mz, |calibrated| calibrated.correction.precursor(row.mz, ms2[spectrum].rt, row.mobility)),
+        mz: search.calibrated.map_or(row.mz, |calibrated| {
+            calibrated
+                .correction
+                .precursor(row.mz, ms2[spectrum].rt, row.mobility)
+        }),
         charge: row.charge.filter(|&charge| charge > 0),
         feature_id: row.feature_id,
         mobility: row.mobility,
@@ -83,11 +99,17 @@ pub fn ions(search: &Search, notes: &mut Notes) -> Result<Vec<Ion>> {
                     ..Precursor::default()
                 })
             };
-            ms2.iter().enumerate().filter_map(|(index, spectrum)| Some(ion(index, &own(spectrum)?))).collect()
+            ms2.iter()
+                .enumerate()
+                .filter_map(|(index, spectrum)| Some(ion(index, &own(spectrum)?)))
+                .collect()
         }
         Some(rows) => {
-            let by_id: FxHashMap<&str, usize> =
-                ms2.iter().enumerate().map(|(index, spectrum)| (&*spectrum.id, index)).collect();
+            let by_id: FxHashMap<&str, usize> = ms2
+                .iter()
+                .enumerate()
+                .map(|(index, spectrum)| (&*spectrum.id, index))
+                .collect();
             if by_id.len() < ms2.len() {
                 return Err(Error::malformed(
                     "several spectra share one id, so precursors cannot be tied to them",
@@ -99,12 +121,20 @@ pub fn ions(search: &Search, notes: &mut Notes) -> Result<Vec<Ion>> {
                     "the precursors table names spectrum {}, which the run does not have",
                     excerpt(&row.spectrum_id)
                 );
-                Error::malformed(problem, "Give the table that ms2-mapper made from this run.")
+                Error::malformed(
+                    problem,
+                    "Give the table that ms2-mapper made from this run.",
+                )
             };
-            if let Some(row) = rows.par_iter().find_first(|row| !by_id.contains_key(&*row.spectrum_id)) {
+            if let Some(row) = rows
+                .par_iter()
+                .find_first(|row| !by_id.contains_key(&*row.spectrum_id))
+            {
                 return Err(absent(row));
             }
-            rows.par_iter().map(|row| ion(by_id[&*row.spectrum_id], row)).collect()
+            rows.par_iter()
+                .map(|row| ion(by_id[&*row.spectrum_id], row))
+                .collect()
         }
     };
     ions.sort_by_key(|ion| ion.spectrum);
@@ -127,13 +157,20 @@ pub fn queries(ions: &[Ion], tolerances: &Tolerances, search: &Search) -> Vec<Qu
             |charge| vec![charge],
         );
         let window = tolerances.precursor(ion);
-        let isotopes: &[i8] =
-            if ion.feature_id.is_some() || window.is_wide() { &[0] } else { &search.settings.isotope_errors };
-        let series = spectrum.selection.map_or(Series::By, |selection| selection.series);
-        for (&charge, &isotope) in
-            charges.iter().flat_map(|charge| isotopes.iter().map(move |isotope| (charge, isotope)))
+        let isotopes: &[i8] = if ion.feature_id.is_some() || window.is_wide() {
+            &[0]
+        } else {
+            &search.settings.isotope_errors
+        };
+        let series = spectrum
+            .selection
+            .map_or(Series::By, |selection| selection.series);
+        for (&charge, &isotope) in charges
+            .iter()
+            .flat_map(|charge| isotopes.iter().map(move |isotope| (charge, isotope)))
         {
-            let mass = Polarity::Positive.neutral_mass(ion.mz, charge) - f64::from(isotope) * PEPTIDE_STEP;
+            let mass =
+                Polarity::Positive.neutral_mass(ion.mz, charge) - f64::from(isotope) * PEPTIDE_STEP;
             let (low, high) = window.calculated(mass);
             queries.push(Query {
                 spectrum: ion.spectrum,
@@ -153,7 +190,16 @@ pub fn queries(ions: &[Ion], tolerances: &Tolerances, search: &Search) -> Vec<Qu
 
 /// A singly charged ion has no fragment above its own m/z.
 fn possible_charges(spectrum: &Spectrum, mz: f64, usual: &[u8]) -> Vec<u8> {
-    let above: f32 = spectrum.peaks.iter().filter(|peak| peak.0 > mz + 3.0).map(|peak| peak.1).sum();
+    let above: f32 = spectrum
+        .peaks
+        .iter()
+        .filter(|peak| peak.0 > mz + 3.0)
+        .map(|peak| peak.1)
+        .sum();
     let single = above < 0.15 * spectrum.peaks.intensity.iter().sum::<f32>() && !usual.contains(&1);
-    single.then_some(1).into_iter().chain(usual.iter().copied()).collect()
+    single
+        .then_some(1)
+        .into_iter()
+        .chain(usual.iter().copied())
+        .collect()
 }

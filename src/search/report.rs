@@ -21,11 +21,18 @@ pub fn psms(search: &Search, ions: &[Ion], matches: &[Match]) -> Vec<Psm> {
     let forms: Vec<Form> = matches.iter().map(|found| found.form).collect();
     let row = |(found, origin): (&Match, Origin)| {
         let (query, evidence) = (&found.query, &found.evidence);
-        let (ion, spectrum, peptide) =
-            (&ions[query.ion], &search.ms2[query.spectrum], search.database.peptide(found.form));
-        let (calc_mass, step) = (peptide.mass(), f64::from(query.isotope) * PEPTIDE_STEP / f64::from(query.charge));
-        let [residue_before, residue_after] =
-            origin.flanks.map(|flank| flank.map(|letter| Text::from(&*char::from(letter).encode_utf8(&mut [0; 4]))));
+        let (ion, spectrum, peptide) = (
+            &ions[query.ion],
+            &search.ms2[query.spectrum],
+            search.database.peptide(found.form),
+        );
+        let (calc_mass, step) = (
+            peptide.mass(),
+            f64::from(query.isotope) * PEPTIDE_STEP / f64::from(query.charge),
+        );
+        let [residue_before, residue_after] = origin.flanks.map(|flank| {
+            flank.map(|letter| Text::from(&*char::from(letter).encode_utf8(&mut [0; 4])))
+        });
         Psm {
             // Its own copy: rows are made on all threads, which would contend for a shared count.
             run: Text::from(&*search.run),
@@ -41,7 +48,9 @@ pub fn psms(search: &Search, ions: &[Ion], matches: &[Match]) -> Vec<Psm> {
             proteins: origin.proteins.into(),
             is_decoy: origin.is_decoy,
             calc_mass,
-            precursor_error_ppm: round(mass::ppm(ion.mz - step, mass::mz(calc_mass, query.charge)) as f32),
+            precursor_error_ppm: round(
+                mass::ppm(ion.mz - step, mass::mz(calc_mass, query.charge)) as f32
+            ),
             precursor_mz_raw: Some(ion.raw_mz - step),
             mass_shift: Some(query.mass - calc_mass),
             isotope_error: query.isotope,
@@ -67,7 +76,11 @@ pub fn psms(search: &Search, ions: &[Ion], matches: &[Match]) -> Vec<Psm> {
             ..Psm::default()
         }
     };
-    matches.par_iter().zip(search.database.origins(&forms)).map(row).collect()
+    matches
+        .par_iter()
+        .zip(search.database.origins(&forms))
+        .map(row)
+        .collect()
 }
 
 /// Writes every fragment behind every match.
@@ -82,10 +95,19 @@ pub fn matched_ions(search: &Search, outcome: &Outcome, sink: Sink) -> io::Resul
                 } else {
                     usize::from(found.form.length) - fragment.bond - 1
                 };
-                let (charge, peak) = (fragment.reading.charge, spectrum.peaks[usize::from(fragment.reading.peak)]);
-                let (calc_mz, mz) =
-                    (mass::mz(f64::from(fragment.mz) - PROTON, charge), outcome.tolerances.uncentred(peak.mz.into()));
-                let ion = format!("{}{number}{loss}", found.query.series.letters()[fragment.side]).into();
+                let (charge, peak) = (
+                    fragment.reading.charge,
+                    spectrum.peaks[usize::from(fragment.reading.peak)],
+                );
+                let (calc_mz, mz) = (
+                    mass::mz(f64::from(fragment.mz) - PROTON, charge),
+                    outcome.tolerances.uncentred(peak.mz.into()),
+                );
+                let ion = format!(
+                    "{}{number}{loss}",
+                    found.query.series.letters()[fragment.side]
+                )
+                .into();
                 let (run, spectrum_id) = (search.run.clone(), search.ms2[index].id.clone());
                 MatchedIon {
                     run,
@@ -99,16 +121,31 @@ pub fn matched_ions(search: &Search, outcome: &Outcome, sink: Sink) -> io::Resul
                     intensity: peak.intensity,
                 }
             };
-            let losses = scorer.losses(found.query.charge).map(|(fragment, loss)| (fragment, LOSSES[loss].0));
-            rows.extend(scorer.fragments.iter().map(|&fragment| (fragment, "")).chain(losses).map(row));
+            let losses = scorer
+                .losses(found.query.charge)
+                .map(|(fragment, loss)| (fragment, LOSSES[loss].0));
+            rows.extend(
+                scorer
+                    .fragments
+                    .iter()
+                    .map(|&fragment| (fragment, ""))
+                    .chain(losses)
+                    .map(row),
+            );
         });
         rows
     };
     write::header::<MatchedIon>(sink)?;
-    let spectra: Vec<&[Match]> = outcome.matches.chunk_by(|a, b| a.query.spectrum == b.query.spectrum).collect();
+    let spectra: Vec<&[Match]> = outcome
+        .matches
+        .chunk_by(|a, b| a.query.spectrum == b.query.spectrum)
+        .collect();
     spectra.chunks(2048).try_for_each(|batch| {
-        let rows: Vec<MatchedIon> =
-            batch.par_iter().map_init(|| Chooser::new(search, &outcome.tolerances), rows_of).flatten_iter().collect();
+        let rows: Vec<MatchedIon> = batch
+            .par_iter()
+            .map_init(|| Chooser::new(search, &outcome.tolerances), rows_of)
+            .flatten_iter()
+            .collect();
         write::rows(sink, &rows)
     })
 }
@@ -129,12 +166,17 @@ pub fn write_pin(psms: &[Psm], sink: Sink) -> io::Result<()> {
         line.push(&psm.scan);
         line.push(&Polarity::Positive.neutral_mass(psm.precursor_mz, psm.charge));
         line.push(&psm.calc_mass);
-        PLAIN_FEATURES.iter().for_each(|feature| line.push(&feature.1(psm)));
+        PLAIN_FEATURES
+            .iter()
+            .for_each(|feature| line.push(&feature.1(psm)));
         line.push(&psm.precursor_error_ppm);
         line.push(&psm.precursor_error_ppm.abs());
         // The usual `-` for a protein's end would start the cell like a formula.
-        let [before, after] = [&psm.residue_before, &psm.residue_after].map(|flank| flank.as_deref().unwrap_or("_"));
+        let [before, after] =
+            [&psm.residue_before, &psm.residue_after].map(|flank| flank.as_deref().unwrap_or("_"));
         line.push_text(&format!("{before}.{}.{after}", psm.peptide));
-        psm.proteins.split(';').for_each(|protein| line.push_text(protein));
+        psm.proteins
+            .split(';')
+            .for_each(|protein| line.push_text(protein));
     })
 }

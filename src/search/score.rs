@@ -64,10 +64,18 @@ impl Scorer {
         // Two runs that are sorted already, which the sort merges.
         self.readings.append(&mut doubled);
         self.readings.sort_by(|a, b| a.mz.total_cmp(&b.mz));
-        self.widest = self.readings.iter().fold(0.0, |widest, reading| reading.reach.max(widest));
+        self.widest = self
+            .readings
+            .iter()
+            .fold(0.0, |widest, reading| reading.reach.max(widest));
         self.firsts.clear();
         for (index, reading) in (0..).zip(&self.readings) {
-            self.firsts.resize(((reading.mz + self.widest) as usize + 1).min(LOOKUP).max(self.firsts.len()), index);
+            self.firsts.resize(
+                ((reading.mz + self.widest) as usize + 1)
+                    .min(LOOKUP)
+                    .max(self.firsts.len()),
+                index,
+            );
         }
         self.claimed.clear();
         self.claimed.resize(spectrum.peaks.len(), false);
@@ -77,12 +85,21 @@ impl Scorer {
     pub fn find(&self, mz: f32, charge: u8) -> Option<(Reading, f32)> {
         let first = *self.firsts.get((mz as usize).min(LOOKUP - 1))?;
         let mut best: Option<(Reading, f32)> = None;
-        for reading in self.readings[usize::from(first)..].iter().take_while(|reading| reading.mz <= mz + self.widest) {
+        for reading in self.readings[usize::from(first)..]
+            .iter()
+            .take_while(|reading| reading.mz <= mz + self.widest)
+        {
             let miss = (reading.mz - mz).abs();
-            if miss <= reading.reach && reading.needs <= charge && !self.claimed[usize::from(reading.peak)] {
+            if miss <= reading.reach
+                && reading.needs <= charge
+                && !self.claimed[usize::from(reading.peak)]
+            {
                 // True errors are bell-shaped inside the tolerance, and chance ones flat.
-                let odds = reading.weight * (1.15 - 0.55 * (2.0 * (miss / reading.reach).powi(2)).min(1.0));
-                best = best.filter(|best| best.1 >= odds).or(Some((*reading, odds)));
+                let odds = reading.weight
+                    * (1.15 - 0.55 * (2.0 * (miss / reading.reach).powi(2)).min(1.0));
+                best = best
+                    .filter(|best| best.1 >= odds)
+                    .or(Some((*reading, odds)));
             }
         }
         best
@@ -95,8 +112,12 @@ impl Scorer {
         let (mut score, mut prefix, mut previous) = (0.0, 0, [false; 2]);
         for (bond, mass) in masses[..masses.len() - 1].iter().enumerate() {
             prefix += mass;
-            for (side, mz) in
-                [prefix as f64 / UNITS + front, (total - prefix) as f64 / UNITS + back].into_iter().enumerate()
+            for (side, mz) in [
+                prefix as f64 / UNITS + front,
+                (total - prefix) as f64 / UNITS + back,
+            ]
+            .into_iter()
+            .enumerate()
             {
                 let found = self.find(mz as f32, charge);
                 score += found.map_or(-MISSING[side], |(_, odds)| {
@@ -105,7 +126,12 @@ impl Scorer {
                 previous[side] = found.is_some();
                 if let Some((reading, _)) = found {
                     self.claimed[usize::from(reading.peak)] = true;
-                    self.fragments.push(Fragment { bond, side, mz: mz as f32, reading });
+                    self.fragments.push(Fragment {
+                        bond,
+                        side,
+                        mz: mz as f32,
+                        reading,
+                    });
                 }
             }
         }
@@ -115,18 +141,26 @@ impl Scorer {
 
     /// Claims or frees the peaks of the peptide last scored.
     pub fn set_claims(&mut self, claimed: bool) {
-        self.fragments.iter().for_each(|fragment| self.claimed[usize::from(fragment.reading.peak)] = claimed);
+        self.fragments
+            .iter()
+            .for_each(|fragment| self.claimed[usize::from(fragment.reading.peak)] = claimed);
     }
 
     /// The neutral losses beside the fragments last scored, each with its index in [`LOSSES`].
     pub fn losses(&self, charge: u8) -> impl Iterator<Item = (Fragment, usize)> {
-        let pairs = self
-            .fragments
-            .iter()
-            .flat_map(|fragment| (0..LOSSES.len() - fragment.side).map(move |loss| (fragment, loss)));
+        let pairs = self.fragments.iter().flat_map(|fragment| {
+            (0..LOSSES.len() - fragment.side).map(move |loss| (fragment, loss))
+        });
         pairs.filter_map(move |(fragment, loss)| {
             let mz = fragment.mz - LOSSES[loss].1 as f32;
-            Some((Fragment { mz, reading: self.find(mz, charge)?.0, ..*fragment }, loss))
+            Some((
+                Fragment {
+                    mz,
+                    reading: self.find(mz, charge)?.0,
+                    ..*fragment
+                },
+                loss,
+            ))
         })
     }
 }
@@ -151,11 +185,16 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn of(fragments: &[Fragment], losses: usize, residues: &[u8], spectrum: &Prepared) -> Self {
-        let height = |fragment: &Fragment| spectrum.peaks[usize::from(fragment.reading.peak)].intensity;
+        let height =
+            |fragment: &Fragment| spectrum.peaks[usize::from(fragment.reading.peak)].intensity;
         let mut seen = [0u128; 2];
-        fragments.iter().for_each(|fragment| seen[fragment.side] |= 1 << fragment.bond);
+        fragments
+            .iter()
+            .for_each(|fragment| seen[fragment.side] |= 1 << fragment.bond);
         let longest = |bits: u128| {
-            std::iter::successors(Some(bits), |bits| Some(bits & bits << 1)).take_while(|&bits| bits != 0).count()
+            std::iter::successors(Some(bits), |bits| Some(bits & bits << 1))
+                .take_while(|&bits| bits != 0)
+                .count()
         };
         let matched: f32 = fragments.iter().map(height).sum();
         let expected: f32 = (0..residues.len() - 1)
@@ -163,7 +202,9 @@ impl Evidence {
             .sum();
         let product: f32 = fragments
             .iter()
-            .map(|f| (height(f) / matched * expected_height(residues, f.bond, f.side) / expected).sqrt())
+            .map(|f| {
+                (height(f) / matched * expected_height(residues, f.bond, f.side) / expected).sqrt()
+            })
             .sum();
         Self {
             hits: seen.map(|bits| bits.count_ones() as u8),
@@ -171,7 +212,10 @@ impl Evidence {
             longest: longest(seen[0]).max(longest(seen[1])) as u8,
             paired: (seen[0] & seen[1]).count_ones() as u8,
             intensity: matched / spectrum.total,
-            error_ppm: fragments.iter().map(|fragment| fragment.error_ppm().abs()).sum::<f32>()
+            error_ppm: fragments
+                .iter()
+                .map(|fragment| fragment.error_ppm().abs())
+                .sum::<f32>()
                 / fragments.len() as f32,
             similarity: product,
         }
@@ -192,7 +236,11 @@ fn expected_height(residues: &[u8], bond: usize, side: usize) -> f32 {
         b'G' | b'S' => 1.5,
         _ => 1.0,
     };
-    let length = if side == 0 { bond + 1 } else { residues.len() - bond - 1 };
+    let length = if side == 0 {
+        bond + 1
+    } else {
+        residues.len() - bond - 1
+    };
     let size = match (side, length) {
         (0, 1) => 0.0,
         (0, _) => 1.6 / length as f32,

@@ -9,7 +9,12 @@ use crate::chem::tolerance::{Auto, Tolerance, Window};
 #[group(skip)]
 pub struct Settings {
     /// Bounds on observed minus calculated mass: 20ppm, 0.5Da, -150Da..500Da or auto
-    #[arg(long, default_value = "auto", value_name = "TOL", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        default_value = "auto",
+        value_name = "TOL",
+        allow_hyphen_values = true
+    )]
     pub precursor_tol: Auto<Window>,
     /// How far a fragment may be from its place: 20ppm, 0.5Da or auto
     #[arg(long, default_value = "auto", value_name = "TOL")]

@@ -47,22 +47,33 @@ pub fn shortlist(
     search: &Search,
 ) -> Result<Vec<Shortlist>> {
     let mut lists: Vec<Shortlist> = queries.iter().map(|_| Shortlist::default()).collect();
-    let mut lanes: Vec<Lane> = queries.iter().zip(&mut lists).map(|(query, list)| Lane { query, list }).collect();
-    lanes.par_sort_by(|a, b| a.query.series.cmp(&b.query.series).then(a.query.low.total_cmp(&b.query.low)));
-    let mut groups: Vec<&mut [Lane]> =
-        lanes.chunk_by_mut(|a, b| a.query.series == b.query.series).flat_map(|same| same.chunks_mut(LANES)).collect();
+    let mut lanes: Vec<Lane> = queries
+        .iter()
+        .zip(&mut lists)
+        .map(|(query, list)| Lane { query, list })
+        .collect();
+    lanes.par_sort_by(|a, b| {
+        a.query
+            .series
+            .cmp(&b.query.series)
+            .then(a.query.low.total_cmp(&b.query.low))
+    });
+    let mut groups: Vec<&mut [Lane]> = lanes
+        .chunk_by_mut(|a, b| a.query.series == b.query.series)
+        .flat_map(|same| same.chunks_mut(LANES))
+        .collect();
     check_size(&groups, search.database)?;
 
-    let (wanted, bar) = (Coverage::of(queries), progress::bar("searching", groups.len() as u64));
+    let (wanted, bar) = (
+        Coverage::of(queries),
+        progress::bar("searching", groups.len() as u64),
+    );
     let sweep = |entries: &[Entry]| {
         let sweep_group = |sweeper: &mut Sweeper, lanes: &mut &mut [Lane]| {
             sweeper.sweep(lanes, entries, spectra);
-            bar.inc(
-                entries
-                    .first()
-                    .zip(entries.last())
-                    .map_or(0, |(a, b)| (a.mass()..=b.mass()).contains(&lanes[0].query.high).into()),
-            );
+            bar.inc(entries.first().zip(entries.last()).map_or(0, |(a, b)| {
+                (a.mass()..=b.mass()).contains(&lanes[0].query.high).into()
+            }));
         };
         groups
             .par_iter_mut()
@@ -71,13 +82,18 @@ pub fn shortlist(
             .for_each_init(|| Sweeper::new(search, tolerance), sweep_group);
         Ok::<_, Error>(())
     };
-    search.database.for_each_block(|mass| wanted.contains(mass), sweep)?;
+    search
+        .database
+        .for_each_block(|mass| wanted.contains(mass), sweep)?;
     Ok(lists)
 }
 
 fn check_size(groups: &[&mut [Lane]], database: &Database) -> Result<()> {
     let mass_range = 120.0 * f64::from(database.rules.max_length - database.rules.min_length + 1);
-    let widths: f64 = groups.iter().map(|lanes| (lanes[0].query.high - lanes[0].query.low).min(mass_range)).sum();
+    let widths: f64 = groups
+        .iter()
+        .map(|lanes| (lanes[0].query.high - lanes[0].query.low).min(mass_range))
+        .sum();
     let comparisons = database.size * widths / mass_range;
     if comparisons > MAX_COMPARISONS {
         let size = database.size;
@@ -97,8 +113,10 @@ impl Coverage {
     }
 
     fn of(queries: &[Query]) -> Self {
-        let mut spans: Vec<(usize, usize)> =
-            queries.iter().map(|query| (Self::cell(query.low), Self::cell(query.high))).collect();
+        let mut spans: Vec<(usize, usize)> = queries
+            .iter()
+            .map(|query| (Self::cell(query.low), Self::cell(query.high)))
+            .collect();
         spans.sort_unstable();
         let mut cells = Vec::new();
         for (low, high) in spans {
@@ -131,7 +149,12 @@ impl Index {
     pub fn new(tolerance: Tolerance) -> Self {
         // At least 1/32 Da, at which the bins reach m/z 2048 and stay in the core's cache.
         let shift = (tolerance.at(700.0).max(1.0 / 32.0) * UNITS).log2() as u32;
-        Self { slots: vec![0; BINS].try_into().expect("the length is right"), rows: Vec::new(), tolerance, shift }
+        Self {
+            slots: vec![0; BINS].try_into().expect("the length is right"),
+            rows: Vec::new(),
+            tolerance,
+            shift,
+        }
     }
 
     pub fn fill<'a>(&mut self, lanes: impl Iterator<Item = (&'a Prepared, u8)>) {
@@ -145,8 +168,8 @@ impl Index {
                     return;
                 }
                 let weight = (reading.weight * STEPS_PER_LOG_ODDS + 1.0) as u8;
-                let [low, high] =
-                    [-reading.reach, reading.reach].map(|reach| ((reading.mz + reach) * per_dalton) as usize);
+                let [low, high] = [-reading.reach, reading.reach]
+                    .map(|reach| ((reading.mz + reach) * per_dalton) as usize);
                 for bin in low..(high + 1).min(BINS - 1) {
                     if self.slots[bin] == 0 {
                         self.slots[bin] = self.rows.len() as u16;
@@ -162,8 +185,12 @@ impl Index {
     /// Each lane's summed weight for a peptide's fragments. `offsets` are the two series' own masses.
     #[inline(always)]
     pub fn tally(&self, masses: &[i64], total: i64, offsets: (i64, i64)) -> [u16; LANES] {
-        let row = |mass: i64| &self.rows[usize::from(self.slots[((mass >> self.shift) as usize).min(BINS - 1)])].0;
-        let add = |sum: [u8; LANES], row: &[u8; LANES]| std::array::from_fn(|lane| sum[lane].saturating_add(row[lane]));
+        let row = |mass: i64| {
+            &self.rows[usize::from(self.slots[((mass >> self.shift) as usize).min(BINS - 1)])].0
+        };
+        let add = |sum: [u8; LANES], row: &[u8; LANES]| {
+            std::array::from_fn(|lane| sum[lane].saturating_add(row[lane]))
+        };
         let (mut front, mut back, mut prefix) = ([0; LANES], [0; LANES], 0);
         for mass in &masses[..masses.len() - 1] {
             prefix += mass;
@@ -175,7 +202,10 @@ impl Index {
 }
 
 pub fn offsets(series: Series) -> (i64, i64) {
-    ((series.offsets().0 * UNITS) as i64, (series.offsets().1 * UNITS) as i64)
+    (
+        (series.offsets().0 * UNITS) as i64,
+        (series.offsets().1 * UNITS) as i64,
+    )
 }
 
 struct Sweeper<'a> {
@@ -209,35 +239,59 @@ impl<'a> Sweeper<'a> {
         if windows.iter().all(|window| window.is_empty()) {
             return;
         }
-        self.index.fill(lanes.iter().map(|lane| (&spectra[lane.query.spectrum], lane.query.charge)));
-        let mut cuts: Vec<usize> = windows.iter().flat_map(|window| [window.start, window.end]).collect();
+        self.index.fill(
+            lanes
+                .iter()
+                .map(|lane| (&spectra[lane.query.spectrum], lane.query.charge)),
+        );
+        let mut cuts: Vec<usize> = windows
+            .iter()
+            .flat_map(|window| [window.start, window.end])
+            .collect();
         cuts.sort_unstable();
         cuts.dedup();
         for pair in cuts.windows(2) {
-            let open: Vec<usize> = (0..lanes.len()).filter(|&lane| windows[lane].contains(&pair[0])).collect();
+            let open: Vec<usize> = (0..lanes.len())
+                .filter(|&lane| windows[lane].contains(&pair[0]))
+                .collect();
             if !open.is_empty() {
                 let mut bars = [u16::MAX; LANES];
-                open.iter().for_each(|&lane| bars[lane] = self.bar(lanes[lane].list));
+                open.iter()
+                    .for_each(|&lane| bars[lane] = self.bar(lanes[lane].list));
                 let compared = compare(self, &entries[pair[0]..pair[1]], lanes, bars);
-                open.iter().for_each(|&lane| lanes[lane].list.candidates += compared);
+                open.iter()
+                    .for_each(|&lane| lanes[lane].list.candidates += compared);
             }
         }
     }
 
     fn bar(&self, list: &Shortlist) -> u16 {
-        list.hits.get(self.top_n - 1).map_or(self.least, |last| last.score)
+        list.hits
+            .get(self.top_n - 1)
+            .map_or(self.least, |last| last.score)
     }
 
     #[inline(never)]
-    fn admit(&self, form: Form, scores: &[u16; LANES], bars: &mut [u16; LANES], lanes: &mut [Lane]) {
-        let mut passing = (0..LANES).fold(0u32, |bits, lane| bits | u32::from(scores[lane] > bars[lane]) << lane);
+    fn admit(
+        &self,
+        form: Form,
+        scores: &[u16; LANES],
+        bars: &mut [u16; LANES],
+        lanes: &mut [Lane],
+    ) {
+        let mut passing = (0..LANES).fold(0u32, |bits, lane| {
+            bits | u32::from(scores[lane] > bars[lane]) << lane
+        });
         while passing != 0 {
             let lane = passing.trailing_zeros() as usize;
             passing &= passing - 1;
             let (hits, score) = (&mut lanes[lane].list.hits, scores[lane]);
             hits.truncate(self.top_n - 1);
             hits.reserve_exact(self.top_n - hits.len());
-            hits.insert(hits.iter().filter(|hit| hit.score >= score).count(), Hit { score, form });
+            hits.insert(
+                hits.iter().filter(|hit| hit.score >= score).count(),
+                Hit { score, form },
+            );
             bars[lane] = self.bar(lanes[lane].list);
         }
     }
@@ -245,15 +299,33 @@ impl<'a> Sweeper<'a> {
 
 /// Compares every form of these entries with the lanes, and counts the forms.
 #[multiversion(targets("x86_64+avx2+bmi2"))]
-fn compare(sweeper: &mut Sweeper, entries: &[Entry], lanes: &mut [Lane], mut bars: [u16; LANES]) -> u64 {
-    let (Database { forms, proteome, .. }, offsets) = (sweeper.database, offsets(lanes[0].query.series));
-    let (mut buffer, mut placements, mut compared) = ([0; MAX_LENGTH], std::mem::take(&mut sweeper.placements), 0);
+fn compare(
+    sweeper: &mut Sweeper,
+    entries: &[Entry],
+    lanes: &mut [Lane],
+    mut bars: [u16; LANES],
+) -> u64 {
+    let (
+        Database {
+            forms, proteome, ..
+        },
+        offsets,
+    ) = (sweeper.database, offsets(lanes[0].query.series));
+    let (mut buffer, mut placements, mut compared) =
+        ([0; MAX_LENGTH], std::mem::take(&mut sweeper.placements), 0);
     for batch in entries.chunks(32) {
         // Sequences lie all over the proteome. Touching a batch of them lets their loads overlap.
-        std::hint::black_box(batch.iter().fold(0, |any, entry| any | proteome.residues[entry.offset as usize]));
+        std::hint::black_box(batch.iter().fold(0, |any, entry| {
+            any | proteome.residues[entry.offset as usize]
+        }));
         for entry in batch {
             let masses = &mut buffer[..usize::from(entry.length)];
-            forms.placements(entry.composition, entry.form(Placement::NONE, false).span(), proteome, &mut placements);
+            forms.placements(
+                entry.composition,
+                entry.form(Placement::NONE, false).span(),
+                proteome,
+                &mut placements,
+            );
             for &placement in &placements {
                 // Of equal scores the first is kept, so target and decoy take turns at being first.
                 let mut form = entry.form(placement, entry.has_decoy() && entry.key & 1 == 1);

@@ -32,10 +32,13 @@ struct Cycle<'a> {
 impl<'a> Acquisition<'a> {
     pub fn new(injection: &'a Injection) -> Self {
         let settings = injection.settings;
-        let mut cycles: Vec<Cycle> =
-            (0..(settings.minutes / CYCLE).round() as usize).map(|_| Cycle::default()).collect();
+        let mut cycles: Vec<Cycle> = (0..(settings.minutes / CYCLE).round() as usize)
+            .map(|_| Cycle::default())
+            .collect();
         for ion in &injection.ions {
-            let Some((start, end)) = ion.above(0.4 * FLOOR) else { continue };
+            let Some((start, end)) = ion.above(0.4 * FLOOR) else {
+                continue;
+            };
             cycles
                 .iter_mut()
                 .take((end / CYCLE) as usize + 1)
@@ -46,10 +49,12 @@ impl<'a> Acquisition<'a> {
         let mut scans = 0;
         for (number, cycle) in cycles.iter_mut().enumerate() {
             let eligible = cycle.present.iter().filter(|ion| {
-                free_from[ion.id as usize] <= number && (ion.analyte.charge > 1 || settings.mode == Mode::Metabolite)
+                free_from[ion.id as usize] <= number
+                    && (ion.analyte.charge > 1 || settings.mode == Mode::Metabolite)
             });
-            let mut heights: Vec<(f64, &Ion)> =
-                eligible.map(|&ion| (ion.height_at(number as f64 * CYCLE) * ion.top_share(), ion)).collect();
+            let mut heights: Vec<(f64, &Ion)> = eligible
+                .map(|&ion| (ion.height_at(number as f64 * CYCLE) * ion.top_share(), ion))
+                .collect();
             heights.sort_by(|a, b| b.0.total_cmp(&a.0));
             cycle.picked = heights
                 .iter()
@@ -57,7 +62,10 @@ impl<'a> Acquisition<'a> {
                 .filter(|entry| entry.0 > 1.5 * FLOOR)
                 .map(|entry| entry.1)
                 .collect();
-            cycle.picked.iter().for_each(|ion| free_from[ion.id as usize] = number + EXCLUSION);
+            cycle
+                .picked
+                .iter()
+                .for_each(|ion| free_from[ion.id as usize] = number + EXCLUSION);
             cycle.first_scan = scans + 1;
             scans += 1 + cycle.picked.len();
         }
@@ -70,18 +78,25 @@ impl<'a> Acquisition<'a> {
 
     /// The spectra in order, a batch at a time, with what each MS2 spectrum really holds.
     pub fn batches(&self) -> impl Iterator<Item = (Vec<Spectrum>, Vec<TrueIsolation>)> {
-        (0..self.cycles.len()).step_by(CYCLES_PER_BATCH).map(|first| {
-            let numbers = first..(first + CYCLES_PER_BATCH).min(self.cycles.len());
-            let (spectra, truth): (Vec<_>, Vec<_>) =
-                numbers.into_par_iter().flat_map_iter(|number| self.record(number)).unzip();
-            (spectra, truth.concat())
-        })
+        (0..self.cycles.len())
+            .step_by(CYCLES_PER_BATCH)
+            .map(|first| {
+                let numbers = first..(first + CYCLES_PER_BATCH).min(self.cycles.len());
+                let (spectra, truth): (Vec<_>, Vec<_>) = numbers
+                    .into_par_iter()
+                    .flat_map_iter(|number| self.record(number))
+                    .unzip();
+                (spectra, truth.concat())
+            })
     }
 
     fn record(&self, number: usize) -> impl Iterator<Item = (Spectrum, Vec<TrueIsolation>)> {
         let (cycle, start) = (&self.cycles[number], number as f64 * CYCLE);
         let blank = move |step: usize, level: u8| {
-            let (scan, rt) = (cycle.first_scan + step, start + CYCLE * step as f64 / (1 + cycle.picked.len()) as f64);
+            let (scan, rt) = (
+                cycle.first_scan + step,
+                start + CYCLE * step as f64 / (1 + cycle.picked.len()) as f64,
+            );
             let polarity = Some(self.injection.settings.polarity);
             Spectrum {
                 id: format!("scan={scan}").into(),
@@ -92,17 +107,32 @@ impl<'a> Acquisition<'a> {
                 ..Spectrum::default()
             }
         };
-        let survey = Spectrum { peaks: survey::scan(self.injection, number, start, &cycle.present), ..blank(0, 1) };
-        let fragments =
-            cycle.picked.iter().enumerate().map(move |(step, ion)| self.fragment(ion, cycle, blank(step + 1, 2)));
+        let survey = Spectrum {
+            peaks: survey::scan(self.injection, number, start, &cycle.present),
+            ..blank(0, 1)
+        };
+        let fragments = cycle
+            .picked
+            .iter()
+            .enumerate()
+            .map(move |(step, ion)| self.fragment(ion, cycle, blank(step + 1, 2)));
         [(survey, Vec::new())].into_iter().chain(fragments)
     }
 
-    fn fragment(&self, target: &Ion, cycle: &Cycle, blank: Spectrum) -> (Spectrum, Vec<TrueIsolation>) {
+    fn fragment(
+        &self,
+        target: &Ion,
+        cycle: &Cycle,
+        blank: Spectrum,
+    ) -> (Spectrum, Vec<TrueIsolation>) {
         let (injection, rt) = (self.injection, blank.time());
         let mut random = injection.random(Stream::Selection, blank.scan as usize);
         let mistakes = WRONG_ISOTOPE * target.analyte.mass / 1500.0;
-        let isotope = if random.chance(mistakes) { 1 + usize::from(random.chance(mistakes)) } else { 0 };
+        let isotope = if random.chance(mistakes) {
+            1 + usize::from(random.chance(mistakes))
+        } else {
+            0
+        };
         let error = injection.mass_error(rt, target.analyte.mz, target.mobility);
         let (mz, _) = Injection::measure(
             target.isotope_mz(isotope),
@@ -114,7 +144,11 @@ impl<'a> Acquisition<'a> {
             mz,
             charge: (!random.chance(NO_CHARGE)).then_some(target.analyte.charge),
             window: Some((mz - HALF_WINDOW, mz + HALF_WINDOW)),
-            series: if injection.settings.etd { Series::Cz } else { Series::By },
+            series: if injection.settings.etd {
+                Series::Cz
+            } else {
+                Series::By
+            },
         };
         let inside = |ion: &Ion| -> f64 {
             let isotopes = ion
@@ -126,10 +160,13 @@ impl<'a> Acquisition<'a> {
             ion.height_at(rt) * isotopes.map(|(_, &share)| f64::from(share)).sum::<f64>()
         };
         let near = cycle.present.iter().filter(|ion| {
-            (ion.analyte.mz - mz).abs() < 6.0 && (ion.mobility - target.mobility).abs() <= 0.02 * target.mobility
+            (ion.analyte.mz - mz).abs() < 6.0
+                && (ion.mobility - target.mobility).abs() <= 0.02 * target.mobility
         });
-        let isolated: Vec<(&Ion, f64)> =
-            near.map(|&ion| (ion, inside(ion))).filter(|entry| entry.1 > 0.1 * FLOOR).collect();
+        let isolated: Vec<(&Ion, f64)> = near
+            .map(|&ion| (ion, inside(ion)))
+            .filter(|entry| entry.1 > 0.1 * FLOOR)
+            .collect();
         let peaks = fragments::spectrum(
             injection,
             rt,
@@ -139,6 +176,14 @@ impl<'a> Acquisition<'a> {
         );
         let truth = TrueIsolation::all(injection, &blank.id, target, &isolated);
         let mobility = Some(target.mobility as f32).filter(|&mobility| mobility > 0.0);
-        (Spectrum { selection: Some(selection), peaks, mobility, ..blank }, truth)
+        (
+            Spectrum {
+                selection: Some(selection),
+                peaks,
+                mobility,
+                ..blank
+            },
+            truth,
+        )
     }
 }

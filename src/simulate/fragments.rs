@@ -25,19 +25,32 @@ pub fn spectrum(
     let mut signals: Vec<Signal> = Vec::new();
     for &(ion, height) in isolated {
         // A molecule breaks the same way every time.
-        let mut own = settings.random(Stream::Pattern).fork(ion.analyte.molecule).fork(ion.analyte.charge.into());
+        let mut own = settings
+            .random(Stream::Pattern)
+            .fork(ion.analyte.molecule)
+            .fork(ion.analyte.charge.into());
         let pattern = match &ion.analyte.peptide {
             Some(peptide) => peptide_pattern(peptide, ion.analyte.charge, series, &mut own),
-            None => (0..12).map(|_| (ion.analyte.mz * own.between(0.2, 0.98), 1, own.log_normal(1.2))).collect(),
+            None => (0..12)
+                .map(|_| {
+                    (
+                        ion.analyte.mz * own.between(0.2, 0.98),
+                        1,
+                        own.log_normal(1.2),
+                    )
+                })
+                .collect(),
         };
-        let scale = height * own.log_normal(0.5) / pattern.iter().map(|fragment| fragment.2).sum::<f64>();
+        let scale =
+            height * own.log_normal(0.5) / pattern.iter().map(|fragment| fragment.2).sum::<f64>();
         for (singly, charge, weight) in pattern {
             let envelope = averagine(singly);
             for (isotope, share) in (0..3).zip(envelope) {
                 let mz = mass::mz(singly - PROTON + f64::from(isotope) * PEPTIDE_STEP, charge);
                 let height = scale * weight * f64::from(share / envelope[0]) * 0.6f64.powi(isotope);
                 if height > 0.3 * FRAGMENT_FLOOR {
-                    let (mz, height) = Injection::measure(mz, height, injection.mass_error(rt, mz, 0.0), random);
+                    let (mz, height) =
+                        Injection::measure(mz, height, injection.mass_error(rt, mz, 0.0), random);
                     signals.push((mz, height, 0.0));
                 }
             }
@@ -53,15 +66,26 @@ pub fn spectrum(
         ));
     }
     if settings.low_resolution {
-        signals.iter_mut().for_each(|signal| signal.0 += 0.09 * random.normal());
+        signals
+            .iter_mut()
+            .for_each(|signal| signal.0 += 0.09 * random.normal());
         resolve(signals, |_| 0.5, FRAGMENT_FLOOR)
     } else {
-        resolve(signals, |mz| mz / (30_000.0 * (200.0 / mz).sqrt()), FRAGMENT_FLOOR)
+        resolve(
+            signals,
+            |mz| mz / (30_000.0 * (200.0 / mz).sqrt()),
+            FRAGMENT_FLOOR,
+        )
     }
 }
 
 /// Each fragment's singly charged m/z, its charge and its relative height.
-fn peptide_pattern(peptide: &Peptide, charge: u8, series: Series, random: &mut Random) -> Vec<(f64, u8, f64)> {
+fn peptide_pattern(
+    peptide: &Peptide,
+    charge: u8,
+    series: Series,
+    random: &mut Random,
+) -> Vec<(f64, u8, f64)> {
     let (length, mut pattern) = (peptide.residues.len() as f64, Vec::new());
     for (bond, (front, back)) in peptide.ladder(series).into_iter().enumerate() {
         let place = (bond + 1) as f64 / length;
@@ -71,13 +95,24 @@ fn peptide_pattern(peptide: &Peptide, charge: u8, series: Series, random: &mut R
             _ => 1.0,
         };
         let ease = proline * random.log_normal(0.9);
-        let front_weight = if bond == 0 { 0.0 } else { 0.8 * (-3.0 * place).exp() };
-        for (singly, weight) in [(front, front_weight), (back, 0.15 + 4.0 * place * (1.0 - place))] {
+        let front_weight = if bond == 0 {
+            0.0
+        } else {
+            0.8 * (-3.0 * place).exp()
+        };
+        for (singly, weight) in [
+            (front, front_weight),
+            (back, 0.15 + 4.0 * place * (1.0 - place)),
+        ] {
             let weight = ease * weight * random.log_normal(0.7);
             let doubled = charge >= 3 && singly > 700.0 && random.chance(0.5);
             pattern.push((singly, 1 + u8::from(doubled), weight));
             if series == Series::By && random.chance(0.25) {
-                pattern.push((singly - if random.chance(0.5) { WATER } else { AMMONIA }, 1, 0.3 * weight));
+                pattern.push((
+                    singly - if random.chance(0.5) { WATER } else { AMMONIA },
+                    1,
+                    0.3 * weight,
+                ));
             }
         }
     }
@@ -86,7 +121,10 @@ fn peptide_pattern(peptide: &Peptide, charge: u8, series: Series, random: &mut R
     for _ in 0..masses.len() / 2 {
         let start = 1 + random.below(masses.len() - 4);
         pattern.push((
-            masses[start..start + 2 + random.below(2)].iter().sum::<f64>() + PROTON,
+            masses[start..start + 2 + random.below(2)]
+                .iter()
+                .sum::<f64>()
+                + PROTON,
             1,
             0.5 * random.log_normal(1.0),
         ));

@@ -67,10 +67,18 @@ pub fn random_proteins(settings: &Settings) -> Vec<Protein> {
     let mut random = settings.random(Stream::Proteins);
     let protein = |number: usize| {
         let length = 150 + random.below(600);
-        let sequence = [b'M'].into_iter().chain((1..length).map(|_| random_residue(&mut random))).collect();
-        Protein { accession: format!("SIM{number:05}"), sequence }
+        let sequence = [b'M']
+            .into_iter()
+            .chain((1..length).map(|_| random_residue(&mut random)))
+            .collect();
+        Protein {
+            accession: format!("SIM{number:05}"),
+            sequence,
+        }
     };
-    (1..=(settings.ion_count() / 6).max(50)).map(protein).collect()
+    (1..=(settings.ion_count() / 6).max(50))
+        .map(protein)
+        .collect()
 }
 
 fn random_residue(random: &mut Random) -> u8 {
@@ -102,15 +110,24 @@ impl Sample {
         let plain = (settings.ion_count() as f64 * (1.0 - twins)) as usize;
         if settings.mode == Mode::Peptide {
             // Isomers are in no database either.
-            maker.digest(proteins, plain.min((settings.ion_count() as f64 * (1.0 - settings.unknown)) as usize));
+            maker.digest(
+                proteins,
+                plain.min((settings.ion_count() as f64 * (1.0 - settings.unknown)) as usize),
+            );
         }
         while maker.analytes.len() < plain {
-            if settings.mode == Mode::Peptide { maker.add_unknown_peptide() } else { maker.add_metabolite() }
+            if settings.mode == Mode::Peptide {
+                maker.add_unknown_peptide()
+            } else {
+                maker.add_metabolite()
+            }
         }
         while plain > 0 && maker.analytes.len() < settings.ion_count() {
             maker.add_twin(plain);
         }
-        Self { analytes: maker.analytes }
+        Self {
+            analytes: maker.analytes,
+        }
     }
 }
 
@@ -135,17 +152,29 @@ impl Maker<'_> {
             let (sequence, name) = (&protein.sequence, Text::from(&*protein.accession));
             let (amount, fold_change) = (self.random.log_normal(1.1), self.fold_change());
             let inner = (1..sequence.len()).filter(|&i| trypsin.cuts(sequence[i - 1], sequence[i]));
-            let cuts: Vec<usize> = [0].into_iter().chain(inner).chain([sequence.len()]).collect();
+            let cuts: Vec<usize> = [0]
+                .into_iter()
+                .chain(inner)
+                .chain([sequence.len()])
+                .collect();
             for (missed, odds) in [(0, 1.0), (1, 0.2), (2, 0.03)] {
                 for ends in cuts.windows(missed + 2) {
                     let residues = &sequence[ends[0]..ends[missed + 1]];
-                    let seen = self.random.chance(odds * (0.3 * amount.sqrt() * plenty.max(1.0)).min(1.0));
+                    let seen = self
+                        .random
+                        .chance(odds * (0.3 * amount.sqrt() * plenty.max(1.0)).min(1.0));
                     if seen
                         && self.analytes.len() < ions
                         && (7..=27).contains(&residues.len())
                         && residues.iter().all(|&r| mass::residue(r).is_some())
                     {
-                        self.add_peptide(residues, ends[0] == 0, Some(name.clone()), amount, fold_change);
+                        self.add_peptide(
+                            residues,
+                            ends[0] == 0,
+                            Some(name.clone()),
+                            amount,
+                            fold_change,
+                        );
                     }
                 }
             }
@@ -154,7 +183,9 @@ impl Maker<'_> {
 
     fn add_unknown_peptide(&mut self) {
         let length = 8 + self.random.below(8) + self.random.below(10);
-        let mut residues: Vec<u8> = (1..length).map(|_| random_residue(&mut self.random)).collect();
+        let mut residues: Vec<u8> = (1..length)
+            .map(|_| random_residue(&mut self.random))
+            .collect();
         residues.push(b"KR"[self.random.below(2)]);
         let (amount, fold_change) = (self.random.log_normal(1.1), self.fold_change());
         self.add_peptide(&residues, false, None, amount, fold_change);
@@ -173,8 +204,13 @@ impl Maker<'_> {
             return;
         }
         let shift = |name: &str| name.parse::<Shift>().expect("the name is known");
-        let mut shifts = Vec::from_iter((starts_protein && self.random.chance(0.7)).then(|| (0, shift("Acetyl"))));
-        let oxidised = residues.iter().position(|&residue| residue == b'M').filter(|_| self.random.chance(0.2));
+        let mut shifts = Vec::from_iter(
+            (starts_protein && self.random.chance(0.7)).then(|| (0, shift("Acetyl"))),
+        );
+        let oxidised = residues
+            .iter()
+            .position(|&residue| residue == b'M')
+            .filter(|_| self.random.chance(0.2));
         for (i, &residue) in residues.iter().enumerate() {
             shifts.extend(
                 (residue == b'C')
@@ -182,25 +218,58 @@ impl Maker<'_> {
                     .or((oxidised == Some(i)).then(|| (i + 1, shift("Oxidation")))),
             );
         }
-        let peptide = Peptide { residues: residues.to_vec(), shifts };
-        let count = |letters: &[u8]| residues.iter().filter(|residue| letters.contains(residue)).count() as f64;
-        let stickiness: f64 = RESIDUES.iter().map(|&(letter, _, hold)| hold * count(&[letter])).sum::<f64>()
+        let peptide = Peptide {
+            residues: residues.to_vec(),
+            shifts,
+        };
+        let count = |letters: &[u8]| {
+            residues
+                .iter()
+                .filter(|residue| letters.contains(residue))
+                .count() as f64
+        };
+        let stickiness: f64 = RESIDUES
+            .iter()
+            .map(|&(letter, _, hold)| hold * count(&[letter]))
+            .sum::<f64>()
             - if oxidised.is_some() { 6.0 } else { 0.0 };
         // Sequence effects that no sum over residues predicts.
         let place = 1.0 / (1.0 + (-(stickiness + 6.0 * self.random.normal() - 33.0) / 12.0).exp());
-        let (mass, height) = (peptide.mass(), 22.0 * FLOOR * amount * self.random.log_normal(1.0));
+        let (mass, height) = (
+            peptide.mass(),
+            22.0 * FLOOR * amount * self.random.log_normal(1.0),
+        );
         let envelope = isotopes::envelope(mass * self.random.log_normal(0.06), Some(count(b"CM")));
         let usual = (1.0 + count(b"KRH") * self.random.between(0.6, 1.2) + mass / 4000.0)
             .min(mass / 330.0)
             .clamp(2.0, 5.0) as u8;
-        let second = self.random.chance(0.2).then_some(if mass < 1100.0 { usual - 1 } else { usual + 1 });
+        let second =
+            self.random
+                .chance(0.2)
+                .then_some(if mass < 1100.0 { usual - 1 } else { usual + 1 });
         let base = self.eluting(
             place,
             4.0,
-            Analyte { peptide: Some(peptide), protein, mass, envelope, height, fold_change, molecule, ..BLANK },
+            Analyte {
+                peptide: Some(peptide),
+                protein,
+                mass,
+                envelope,
+                height,
+                fold_change,
+                molecule,
+                ..BLANK
+            },
         );
-        for (charge, share) in [(usual, 1.0)].into_iter().chain(second.map(|charge| (charge, 0.3))) {
-            self.push(Analyte { charge, height: height * share, ..base.clone() });
+        for (charge, share) in [(usual, 1.0)]
+            .into_iter()
+            .chain(second.map(|charge| (charge, 0.3)))
+        {
+            self.push(Analyte {
+                charge,
+                height: height * share,
+                ..base.clone()
+            });
         }
     }
 
@@ -213,11 +282,25 @@ impl Maker<'_> {
         for (isotope, peak) in (1..).zip(&mut envelope) {
             (*peak, share) = (share as f32, share * heavy_carbons / f64::from(isotope));
         }
-        let (height, fold_change, molecule) =
-            (25.0 * FLOOR * self.random.log_normal(1.6), self.fold_change(), self.random.bits());
+        let (height, fold_change, molecule) = (
+            25.0 * FLOOR * self.random.log_normal(1.6),
+            self.fold_change(),
+            self.random.bits(),
+        );
         let place = self.random.unit();
-        let analyte =
-            self.eluting(place, 2.5, Analyte { mass, charge: 1, envelope, height, fold_change, molecule, ..BLANK });
+        let analyte = self.eluting(
+            place,
+            2.5,
+            Analyte {
+                mass,
+                charge: 1,
+                envelope,
+                height,
+                fold_change,
+                molecule,
+                ..BLANK
+            },
+        );
         self.push(analyte);
     }
 
@@ -237,7 +320,10 @@ impl Maker<'_> {
                 self.random.shuffle(&mut order[inner]);
                 peptide.residues = order.iter().map(|&from| peptide.residues[from]).collect();
                 peptide.shifts.iter_mut().for_each(|(site, _)| {
-                    *site = order.iter().position(|from| from + 1 == *site).map_or(0, |to| to + 1)
+                    *site = order
+                        .iter()
+                        .position(|from| from + 1 == *site)
+                        .map_or(0, |to| to + 1)
                 });
                 peptide.shifts.sort_by_key(|shift| shift.0);
             }
@@ -258,9 +344,19 @@ impl Maker<'_> {
 
     fn push(&mut self, analyte: Analyte) {
         let charge = f64::from(analyte.charge);
-        let mz = analyte.mass / charge + if self.settings.polarity == Polarity::Positive { PROTON } else { -PROTON };
-        let mobility = (0.5 + mz / 1500.0) * (2.0 / charge).powf(0.25) * self.random.log_normal(0.04);
-        self.analytes.push(Analyte { mz, mobility, ..analyte });
+        let mz = analyte.mass / charge
+            + if self.settings.polarity == Polarity::Positive {
+                PROTON
+            } else {
+                -PROTON
+            };
+        let mobility =
+            (0.5 + mz / 1500.0) * (2.0 / charge).powf(0.25) * self.random.log_normal(0.04);
+        self.analytes.push(Analyte {
+            mz,
+            mobility,
+            ..analyte
+        });
     }
 }
 

@@ -68,7 +68,14 @@ pub struct Settings {
 
 impl Settings {
     pub fn ion_count(&self) -> usize {
-        let per_hour = if self.mode == Mode::Peptide { 64_000.0 } else { 12_000.0 };
-        self.ions.map_or((per_hour * self.minutes / 60.0) as usize, |ions| ions as usize)
+        let per_hour = if self.mode == Mode::Peptide {
+            64_000.0
+        } else {
+            12_000.0
+        };
+        self.ions
+            .map_or((per_hour * self.minutes / 60.0) as usize, |ions| {
+                ions as usize
+            })
     }
 }

@@ -17,25 +17,52 @@ pub type Signal = (f64, f64, f64);
 
 pub fn scan(injection: &Injection, cycle: usize, rt: f64, ions: &[&Ion]) -> Peaks {
     let (settings, mut random) = (injection.settings, injection.random(Stream::Survey, cycle));
-    let (low, high) = if settings.mode == Mode::Peptide { (300.0, 1600.0) } else { (70.0, 1000.0) };
+    let (low, high) = if settings.mode == Mode::Peptide {
+        (300.0, 1600.0)
+    } else {
+        (70.0, 1000.0)
+    };
     let stray = |random: &mut Random| {
-        (low + (high - low) * random.unit().powf(1.5), if settings.mobility { random.between(0.6, 1.6) } else { 0.0 })
+        (
+            low + (high - low) * random.unit().powf(1.5),
+            if settings.mobility {
+                random.between(0.6, 1.6)
+            } else {
+                0.0
+            },
+        )
     };
     let mut signals: Vec<Signal> = Vec::new();
     for ion in ions {
-        let (height, error) = (ion.height_at(rt), injection.mass_error(rt, ion.analyte.mz, ion.mobility));
-        for (isotope, &share) in
-            ion.analyte.envelope.iter().enumerate().filter(|&(_, &share)| height * f64::from(share) > 0.4 * FLOOR)
+        let (height, error) = (
+            ion.height_at(rt),
+            injection.mass_error(rt, ion.analyte.mz, ion.mobility),
+        );
+        for (isotope, &share) in ion
+            .analyte
+            .envelope
+            .iter()
+            .enumerate()
+            .filter(|&(_, &share)| height * f64::from(share) > 0.4 * FLOOR)
         {
-            let (mz, height) =
-                Injection::measure(ion.isotope_mz(isotope), height * f64::from(share), error, &mut random);
+            let (mz, height) = Injection::measure(
+                ion.isotope_mz(isotope),
+                height * f64::from(share),
+                error,
+                &mut random,
+            );
             signals.push((mz, height, ion.mobility));
         }
     }
     let mut solvent = settings.random(Stream::Survey);
     for _ in 0..BACKGROUND_IONS {
         let ((mz, mobility), height) = (stray(&mut solvent), 4.0 * FLOOR * solvent.log_normal(1.0));
-        let (mz, height) = Injection::measure(mz, height, injection.mass_error(rt, mz, mobility), &mut random);
+        let (mz, height) = Injection::measure(
+            mz,
+            height,
+            injection.mass_error(rt, mz, mobility),
+            &mut random,
+        );
         signals.push((mz, height, mobility));
     }
     for _ in 0..NOISE_PEAKS {
@@ -68,7 +95,10 @@ pub fn resolve(mut signals: Vec<Signal>, width: impl Fn(f64) -> f64, floor: f64)
         close
     });
     let mut peaks = Peaks::default();
-    signals.iter().filter(|signal| signal.1 >= floor).for_each(|signal| peaks.push(signal.0, signal.1 as f32));
+    signals
+        .iter()
+        .filter(|signal| signal.1 >= floor)
+        .for_each(|signal| peaks.push(signal.0, signal.1 as f32));
     peaks
 }
 
@@ -79,7 +109,11 @@ fn frame(signals: &[Signal], random: &mut Random) -> Peaks {
     for &(mz, height, mobility) in signals.iter().filter(|signal| signal.1 >= FLOOR) {
         let centre = mobility * random.log_normal(0.001);
         let point = |(step, share): (i32, f64)| {
-            (mz * (1.0 + 1e-6 * random.normal()), height * share, centre * (1.0 + 0.005 * f64::from(step)))
+            (
+                mz * (1.0 + 1e-6 * random.normal()),
+                height * share,
+                centre * (1.0 + 0.005 * f64::from(step)),
+            )
         };
         points.extend((-3..).zip(SHARES).map(point));
     }

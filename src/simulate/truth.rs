@@ -63,11 +63,15 @@ row! {
 }
 
 fn sequence(ion: &Ion) -> Option<Text> {
-    ion.analyte.peptide.as_ref().map(|peptide| peptide.sequence().into())
+    ion.analyte
+        .peptide
+        .as_ref()
+        .map(|peptide| peptide.sequence().into())
 }
 
 fn fwhm(ion: &Ion) -> f64 {
-    ion.above(ion.height / 2.0).map_or(0.0, |(start, end)| end - start)
+    ion.above(ion.height / 2.0)
+        .map_or(0.0, |(start, end)| end - start)
 }
 
 impl TrueIon {
@@ -83,7 +87,11 @@ impl TrueIon {
             intensity: ion.area() as f32,
             over_floor: (ion.height * ion.top_share() / FLOOR) as f32,
             mass_error_ppm: injection.mass_error(ion.rt, ion.analyte.mz, ion.mobility) as f32,
-            peptide: ion.analyte.peptide.as_ref().map(|peptide| peptide.to_string().into()),
+            peptide: ion
+                .analyte
+                .peptide
+                .as_ref()
+                .map(|peptide| peptide.to_string().into()),
             sequence: sequence(ion),
             protein: ion.analyte.protein.clone(),
             fold_change: ion.analyte.fold_change as f32,
@@ -94,7 +102,12 @@ impl TrueIon {
 }
 
 impl TrueIsolation {
-    pub(super) fn all(injection: &Injection, spectrum_id: &Text, target: &Ion, isolated: &[(&Ion, f64)]) -> Vec<Self> {
+    pub(super) fn all(
+        injection: &Injection,
+        spectrum_id: &Text,
+        target: &Ion,
+        isolated: &[(&Ion, f64)],
+    ) -> Vec<Self> {
         let total: f64 = isolated.iter().map(|entry| entry.1).sum();
         let row = |&(ion, height): &(&Ion, f64)| Self {
             run: injection.name.clone(),
@@ -119,7 +132,12 @@ pub fn feature_table(injection: &Injection) -> Vec<Feature> {
             mz,
             charge: Some(ion.analyte.charge),
             polarity: Some(injection.settings.polarity),
-            mass: Some(injection.settings.polarity.neutral_mass(mz, ion.analyte.charge)),
+            mass: Some(
+                injection
+                    .settings
+                    .polarity
+                    .neutral_mass(mz, ion.analyte.charge),
+            ),
             rt_start: ion.rt - width,
             rt_apex: ion.rt,
             rt_end: ion.rt + 1.5 * width,

@@ -18,7 +18,8 @@ use crate::chem::peptide::Series;
 use crate::error::{Error, Result};
 use crate::progress;
 
-const CURE: &str = "Copy the whole folder again, or convert it with msconvert --combineIonMobilitySpectra.";
+const CURE: &str =
+    "Copy the whole folder again, or convert it with msconvert --combineIonMobilitySpectra.";
 
 /// An MS2 spectrum: the mobility scans, of one or several frames, in which one ion was isolated.
 struct Isolation {
@@ -40,15 +41,27 @@ struct Folder {
 
 pub fn read(path: &Path, want: Want) -> Result<Run> {
     let folder = Folder::open(path)?;
-    let surveys: Vec<&Frame> = folder.frames.values().filter(|frame| frame.is_survey).collect();
+    let surveys: Vec<&Frame> = folder
+        .frames
+        .values()
+        .filter(|frame| frame.is_survey)
+        .collect();
     let bar = progress::bar("reading", (surveys.len() + folder.isolations.len()) as u64);
-    let ms1 = surveys.par_iter().map(|frame| vec![folder.survey(frame, want)]);
+    let ms1 = surveys
+        .par_iter()
+        .map(|frame| vec![folder.survey(frame, want)]);
     // Neighbouring ions share frames, so a task unpacks each frame once for all of its ions.
     let ms2 = folder.isolations.par_chunks(128).map(|isolations| {
         let mut unpacked = BTreeMap::new();
-        isolations.iter().map(|isolation| folder.fragments(isolation, want, &mut unpacked)).collect::<Vec<_>>()
+        isolations
+            .iter()
+            .map(|isolation| folder.fragments(isolation, want, &mut unpacked))
+            .collect::<Vec<_>>()
     });
-    let items: Vec<Vec<Result<Item>>> = ms1.chain(ms2).inspect(|items| bar.inc(items.len() as u64)).collect();
+    let items: Vec<Vec<Result<Item>>> = ms1
+        .chain(ms2)
+        .inspect(|items| bar.inc(items.len() as u64))
+        .collect();
     let mut run = Run::default();
     for item in items.into_iter().flatten() {
         run.push(item?);
@@ -58,10 +71,14 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
 
 impl Folder {
     fn open(path: &Path) -> Result<Self> {
-        let open = |name| File::open(path.join(name)).map_err(|error| Error::reading(&error).at(name));
+        let open =
+            |name| File::open(path.join(name)).map_err(|error| Error::reading(&error).at(name));
         let binary = open("analysis.tdf").and(open("analysis.tdf_bin"))?;
         let describe = || -> rusqlite::Result<_> {
-            let db = Connection::open_with_flags(path.join("analysis.tdf"), OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+            let db = Connection::open_with_flags(
+                path.join("analysis.tdf"),
+                OpenFlags::SQLITE_OPEN_READ_ONLY,
+            )?;
             Ok((
                 axes::global(&db, "TimsCompressionType")?,
                 frame::describe_all(&db)?,
@@ -77,7 +94,12 @@ impl Folder {
                 CURE,
             ));
         }
-        Ok(Self { frames, isolations, calibrations, binary })
+        Ok(Self {
+            frames,
+            isolations,
+            calibrations,
+            binary,
+        })
     }
 
     fn survey(&self, frame: &Frame, want: Want) -> Result<Item> {
@@ -85,54 +107,96 @@ impl Folder {
             return Ok(Item::Unwanted);
         }
         let mut spectrum = blank(frame, format!("frame={}", frame.id), frame.id, 1);
-        self.append(frame, &frame.unpack(&self.binary)?, 0..frame.scans, &mut spectrum.peaks)?;
+        self.append(
+            frame,
+            &frame.unpack(&self.binary)?,
+            0..frame.scans,
+            &mut spectrum.peaks,
+        )?;
         let points = spectrum.peaks.len();
         Ok(Item::judge(spectrum, points))
     }
 
-    fn fragments(&self, isolation: &Isolation, want: Want, unpacked: &mut BTreeMap<u32, Points>) -> Result<Item> {
+    fn fragments(
+        &self,
+        isolation: &Isolation,
+        want: Want,
+        unpacked: &mut BTreeMap<u32, Points>,
+    ) -> Result<Item> {
         if !want.level(2) {
             return Ok(Item::Unwanted);
         }
         let frame_of = |id: u32| {
-            self.frames
-                .get(&id)
-                .ok_or_else(|| Error::malformed(format!("{} needs the absent frame {id}", isolation.id), CURE))
+            self.frames.get(&id).ok_or_else(|| {
+                Error::malformed(
+                    format!("{} needs the absent frame {id}", isolation.id),
+                    CURE,
+                )
+            })
         };
         let first = frame_of(isolation.parts[0].0)?;
         let mut spectrum = blank(first, isolation.id.clone(), isolation.scan, 2);
-        spectrum.selection =
-            Some(isolation.selection).filter(|selection| (1.0..super::MAX_COORDINATE).contains(&selection.mz));
-        spectrum.mobility =
-            Some(self.calibrations.axes(first)?.mobility(isolation.apex)).filter(|mobility| mobility.is_finite());
+        spectrum.selection = Some(isolation.selection)
+            .filter(|selection| (1.0..super::MAX_COORDINATE).contains(&selection.mz));
+        spectrum.mobility = Some(self.calibrations.axes(first)?.mobility(isolation.apex))
+            .filter(|mobility| mobility.is_finite());
         for &(id, begin, end) in isolation.parts.iter().filter(|_| want != Want::Ms2Headers) {
             let frame = frame_of(id)?;
             if let btree_map::Entry::Vacant(slot) = unpacked.entry(id) {
                 slot.insert(frame.unpack(&self.binary)?);
             }
-            self.append(frame, &unpacked[&id], begin..end.min(frame.scans), &mut spectrum.peaks)?;
+            self.append(
+                frame,
+                &unpacked[&id],
+                begin..end.min(frame.scans),
+                &mut spectrum.peaks,
+            )?;
         }
         // Kept even if empty, so that steps that read no peaks see the same spectra.
         Ok(Item::judge(spectrum, 1))
     }
 
-    fn append(&self, frame: &Frame, points: &Points, scans: std::ops::Range<u32>, peaks: &mut Peaks) -> Result<()> {
+    fn append(
+        &self,
+        frame: &Frame,
+        points: &Points,
+        scans: std::ops::Range<u32>,
+        peaks: &mut Peaks,
+    ) -> Result<()> {
         let axes = self.calibrations.axes(frame)?;
         for scan in scans {
-            points.of_scan(scan).for_each(|(bin, counts)| peaks.push(axes.mz(bin), counts as f32 * frame.gain));
-            peaks.mobility.resize(peaks.len(), axes.mobility(f64::from(scan)));
+            points
+                .of_scan(scan)
+                .for_each(|(bin, counts)| peaks.push(axes.mz(bin), counts as f32 * frame.gain));
+            peaks
+                .mobility
+                .resize(peaks.len(), axes.mobility(f64::from(scan)));
         }
         if peaks.is_sane() {
             Ok(())
         } else {
-            Err(Error::malformed(format!("frame {} holds an impossible value", frame.id), CURE))
+            Err(Error::malformed(
+                format!("frame {} holds an impossible value", frame.id),
+                CURE,
+            ))
         }
     }
 }
 
 fn blank(frame: &Frame, id: String, scan: u32, level: u8) -> Spectrum {
-    let polarity = Some(if frame.negative { Polarity::Negative } else { Polarity::Positive });
-    Spectrum { id: id.into(), scan, level, rt: Some(frame.seconds / 60.0), polarity, ..Spectrum::default() }
+    let polarity = Some(if frame.negative {
+        Polarity::Negative
+    } else {
+        Polarity::Positive
+    });
+    Spectrum {
+        id: id.into(),
+        scan,
+        level,
+        rt: Some(frame.seconds / 60.0),
+        polarity,
+        ..Spectrum::default()
+    }
 }
 
 fn has_table(db: &Connection, name: &str) -> rusqlite::Result<bool> {
@@ -174,7 +238,10 @@ fn isolations(db: &Connection) -> rusqlite::Result<Vec<Isolation>> {
                 continue;
             }
             let (centre, width): (f64, f64) = (row.get(5)?, row.get(6)?);
-            let charge = row.get::<_, Option<i8>>(3)?.map(i8::unsigned_abs).filter(|&charge| charge > 0);
+            let charge = row
+                .get::<_, Option<i8>>(3)?
+                .map(i8::unsigned_abs)
+                .filter(|&charge| charge > 0);
             let selection = Selection {
                 mz: row.get(2)?,
                 charge,
@@ -182,7 +249,13 @@ fn isolations(db: &Connection) -> rusqlite::Result<Vec<Isolation>> {
                 series: Series::By,
             };
             let apex = row.get::<_, Option<f64>>(4)?.unwrap_or(f64::NAN);
-            isolations.push(Isolation { id, scan: row.get(1)?, selection, apex, parts: vec![part] });
+            isolations.push(Isolation {
+                id,
+                scan: row.get(1)?,
+                selection,
+                apex,
+                parts: vec![part],
+            });
         }
     }
     Ok(isolations)
@@ -196,11 +269,23 @@ mod tests {
     #[test]
     #[ignore = "needs MZSTEPS_TEST_DATA"]
     fn a_folder_and_its_conversion_by_the_vendor_library_give_the_same_peaks() {
-        let read = |name| crate::spectra::read(&real_data(name), Want::Ms1).unwrap().ms1.remove(0).peaks;
-        let (native, converted) = (read("ion_mobility/diaPASEF.d"), read("ion_mobility/diaPASEF.mzML"));
+        let read = |name| {
+            crate::spectra::read(&real_data(name), Want::Ms1)
+                .unwrap()
+                .ms1
+                .remove(0)
+                .peaks
+        };
+        let (native, converted) = (
+            read("ion_mobility/diaPASEF.d"),
+            read("ion_mobility/diaPASEF.mzML"),
+        );
         let agrees = |i: usize| {
-            let from = converted.mz.partition_point(|&mz| mz < native.mz[i] * (1.0 - 1e-8));
-            let mut near = (from..converted.len()).take_while(|&j| converted.mz[j] < native.mz[i] * (1.0 + 1e-8));
+            let from = converted
+                .mz
+                .partition_point(|&mz| mz < native.mz[i] * (1.0 - 1e-8));
+            let mut near = (from..converted.len())
+                .take_while(|&j| converted.mz[j] < native.mz[i] * (1.0 + 1e-8));
             near.any(|j| (converted.mobility[j] - native.mobility[i]).abs() < 1e-5)
         };
         let agreeing = (0..native.len()).filter(|&i| agrees(i)).count();
@@ -215,15 +300,23 @@ mod tests {
     #[test]
     #[ignore = "needs MZSTEPS_TEST_DATA"]
     fn every_stored_point_is_unpacked() {
-        for (name, points) in
-            [("diaPASEF.d", 291_531), ("lc-tims-ms-pasef-a.d", 154_279), ("timsrust_simulated_test.d", 136)]
-        {
+        for (name, points) in [
+            ("diaPASEF.d", 291_531),
+            ("lc-tims-ms-pasef-a.d", 154_279),
+            ("timsrust_simulated_test.d", 136),
+        ] {
             let folder = Folder::open(&real_data("ion_mobility").join(name)).unwrap();
             let count = |frame: &Frame| {
                 let unpacked = frame.unpack(&folder.binary).unwrap();
-                (0..frame.scans).map(|scan| unpacked.of_scan(scan).count()).sum::<usize>()
+                (0..frame.scans)
+                    .map(|scan| unpacked.of_scan(scan).count())
+                    .sum::<usize>()
             };
-            assert_eq!(folder.frames.values().map(count).sum::<usize>(), points, "{name}");
+            assert_eq!(
+                folder.frames.values().map(count).sum::<usize>(),
+                points,
+                "{name}"
+            );
         }
     }
 }

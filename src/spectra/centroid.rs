@@ -15,7 +15,11 @@ pub fn is_profile(peaks: &Peaks) -> bool {
         total += intensity;
         if (left < MAX_STEP) & ((left - right).abs() < 0.1 * left) {
             even_points += 1;
-            *(if left < FINE_STEP { &mut fine } else { &mut coarse }) += intensity;
+            *(if left < FINE_STEP {
+                &mut fine
+            } else {
+                &mut coarse
+            }) += intensity;
         }
     }
     let mostly_even = even_points >= 30 && 2 * even_points > peaks.len();
@@ -27,13 +31,25 @@ pub fn centroids(profile: &Peaks) -> Peaks {
     let (mz, height) = (&profile.mz, &profile.intensity);
     let mut peaks = Peaks::default();
     for i in (0..mz.len()).filter(|&i| height[i] > 0.0) {
-        let step = |j: usize| mz.get(j).map_or(f64::INFINITY, |other| (other - mz[i]).abs());
+        let step = |j: usize| {
+            mz.get(j)
+                .map_or(f64::INFINITY, |other| (other - mz[i]).abs())
+        };
         let steps = [step(i.wrapping_sub(1)), step(i + 1)];
         // Writers leave out stretches of zeros, so the next point may belong to another peak.
         let reach = (2.5 * steps[0].min(steps[1])).min(MAX_STEP);
-        let neighbour = |j: usize, step: f64| if step <= reach { f64::from(height[j]).max(0.0) } else { 0.0 };
-        let (left, top, right) =
-            (neighbour(i.wrapping_sub(1), steps[0]), f64::from(height[i]), neighbour(i + 1, steps[1]));
+        let neighbour = |j: usize, step: f64| {
+            if step <= reach {
+                f64::from(height[j]).max(0.0)
+            } else {
+                0.0
+            }
+        };
+        let (left, top, right) = (
+            neighbour(i.wrapping_sub(1), steps[0]),
+            f64::from(height[i]),
+            neighbour(i + 1, steps[1]),
+        );
         if top <= left || top < right {
             continue;
         }
@@ -43,7 +59,10 @@ pub fn centroids(profile: &Peaks) -> Peaks {
             let offset = -(rise + curvature * steps[0]) / (2.0 * curvature);
             (offset, top * (-curvature * offset * offset).exp().min(2.0))
         } else {
-            ((right * steps[1].min(reach) - left * steps[0].min(reach)) / (left + top + right), top)
+            (
+                (right * steps[1].min(reach) - left * steps[0].min(reach)) / (left + top + right),
+                top,
+            )
         };
         peaks.push(mz[i] + offset, apex as f32);
     }
@@ -60,12 +79,15 @@ mod tests {
     fn gaussian_profiles_give_back_their_centres_and_heights() {
         let mut random = Random::new(2);
         for step in [0.002, 0.09] {
-            let truth: Vec<f64> =
-                (0..20).map(|i| 500.0 + step * (30.0 * f64::from(i) + random.between(10.0, 20.0))).collect();
+            let truth: Vec<f64> = (0..20)
+                .map(|i| 500.0 + step * (30.0 * f64::from(i) + random.between(10.0, 20.0)))
+                .collect();
             let mut profile = Peaks::default();
             for mz in (0..600).map(|i| 500.0 + step * f64::from(i)) {
-                let height: f64 =
-                    truth.iter().map(|centre| 1e4 * (-((mz - centre) / (2.0 * step)).powi(2)).exp()).sum();
+                let height: f64 = truth
+                    .iter()
+                    .map(|centre| 1e4 * (-((mz - centre) / (2.0 * step)).powi(2)).exp())
+                    .sum();
                 if height > 1.0 {
                     profile.push(mz, height as f32);
                 }
@@ -77,7 +99,8 @@ mod tests {
                 found
                     .iter()
                     .zip(&truth)
-                    .all(|((mz, height), centre)| (mz - centre).abs() < 1e-6 && (height - 1e4).abs() < 1.0)
+                    .all(|((mz, height), centre)| (mz - centre).abs() < 1e-6
+                        && (height - 1e4).abs() < 1.0)
             );
             assert!(!is_profile(&found));
         }

@@ -21,7 +21,10 @@ pub fn read(source: impl Read, want: Want) -> Result<Run> {
     let bytes = text::read_bytes(source)?;
     let text = text::utf8_or_latin1(&bytes);
     let (entries, charge) = split(&text)?;
-    let items: Vec<Result<Item>> = entries.par_iter().map(|entry| parse(entry, charge, want)).collect();
+    let items: Vec<Result<Item>> = entries
+        .par_iter()
+        .map(|entry| parse(entry, charge, want))
+        .collect();
     let mut run = Run::default();
     let mut ids = rustc_hash::FxHashSet::default();
     for (index, item) in items.into_iter().enumerate() {
@@ -48,12 +51,17 @@ fn split(text: &str) -> Result<(Vec<Entry<'_>>, &str)> {
         match open {
             None if is("BEGIN IONS") => open = Some((index + 2, offset)),
             Some((line, from)) if is("END IONS") => {
-                entries.push(Entry { line, text: &text[from..start] });
+                entries.push(Entry {
+                    line,
+                    text: &text[from..start],
+                });
                 open = None;
             }
             Some(_) if !is("BEGIN IONS") => {}
             None if !is("END IONS") => match line.split_once('=') {
-                Some((key, value)) if key.trim().eq_ignore_ascii_case("CHARGE") => charge = value.trim(),
+                Some((key, value)) if key.trim().eq_ignore_ascii_case("CHARGE") => {
+                    charge = value.trim()
+                }
                 _ => {}
             },
             _ => {
@@ -66,7 +74,10 @@ fn split(text: &str) -> Result<(Vec<Entry<'_>>, &str)> {
     }
     match open {
         Some((line, _)) => Err(Error::malformed(
-            format!("the file ends inside spectrum {} (line {line})", entries.len() + 1),
+            format!(
+                "the file ends inside spectrum {} (line {line})",
+                entries.len() + 1
+            ),
             COPY_AGAIN,
         )),
         None => Ok((entries, charge)),
@@ -74,7 +85,10 @@ fn split(text: &str) -> Result<(Vec<Entry<'_>>, &str)> {
 }
 
 fn parse(entry: &Entry, common_charge: &str, want: Want) -> Result<Item> {
-    let mut spectrum = Spectrum { level: 2, ..Spectrum::default() };
+    let mut spectrum = Spectrum {
+        level: 2,
+        ..Spectrum::default()
+    };
     let (mut mz, mut charge) = (0.0, common_charge);
     for (index, line) in entry.text.lines().map(str::trim).enumerate() {
         let fault = || {
@@ -84,7 +98,9 @@ fn parse(entry: &Entry, common_charge: &str, want: Want) -> Result<Item> {
             )
         };
         let number = |word: Option<&str>| {
-            word.and_then(|word| word.parse::<f64>().ok()).filter(|n| n.abs() < 60.0 * MAX_COORDINATE).ok_or_else(fault)
+            word.and_then(|word| word.parse::<f64>().ok())
+                .filter(|n| n.abs() < 60.0 * MAX_COORDINATE)
+                .ok_or_else(fault)
         };
         if line.is_empty() || line.starts_with(['#', ';', '!', '/']) {
             continue;
@@ -92,16 +108,30 @@ fn parse(entry: &Entry, common_charge: &str, want: Want) -> Result<Item> {
         if line.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
             let mut words = line.split_ascii_whitespace();
             let mz = number(words.next())?;
-            spectrum.peaks.push(mz, words.next().map_or(Some(1.0), f32::parse).ok_or_else(fault)?);
+            spectrum.peaks.push(
+                mz,
+                words
+                    .next()
+                    .map_or(Some(1.0), f32::parse)
+                    .ok_or_else(fault)?,
+            );
             continue;
         }
-        let (key, value) = line.split_once('=').map(|(key, value)| (key.trim(), value.trim())).ok_or_else(fault)?;
+        let (key, value) = line
+            .split_once('=')
+            .map(|(key, value)| (key.trim(), value.trim()))
+            .ok_or_else(fault)?;
         // Summed spectra give ranges, of which the start will do.
         let first = value.split([' ', '\t', ',', '-']).next();
         match key.to_ascii_uppercase().as_str() {
             _ if value.is_empty() => {}
             "TITLE" => spectrum.id = value.replace(|c: char| c.is_control(), " ").into(),
-            "PEPMASS" => (mz, charge) = (number(first)?, value.split_whitespace().nth(2).unwrap_or(charge)),
+            "PEPMASS" => {
+                (mz, charge) = (
+                    number(first)?,
+                    value.split_whitespace().nth(2).unwrap_or(charge),
+                )
+            }
             "CHARGE" => charge = value,
             "SCANS" => spectrum.scan = first.and_then(|scan| scan.parse().ok()).unwrap_or(0),
             "RTINSECONDS" if !value.starts_with('-') => spectrum.rt = Some(number(first)? / 60.0),
@@ -112,7 +142,10 @@ fn parse(entry: &Entry, common_charge: &str, want: Want) -> Result<Item> {
     }
     if !spectrum.peaks.is_sane() || mz >= MAX_COORDINATE {
         return Err(Error::malformed(
-            format!("the spectrum at line {} holds an impossible value", entry.line),
+            format!(
+                "the spectrum at line {} holds an impossible value",
+                entry.line
+            ),
             "Export the file again.",
         ));
     }
@@ -120,9 +153,24 @@ fn parse(entry: &Entry, common_charge: &str, want: Want) -> Result<Item> {
         return Ok(Item::Unwanted);
     }
     // Several charges, as in `2+ and 3+`, mean that it is not known.
-    let size = charge.trim_matches(['+', '-']).parse().ok().filter(|size| (1..=100).contains(size));
-    spectrum.polarity = size.map(|_| if charge.contains('-') { Polarity::Negative } else { Polarity::Positive });
-    spectrum.selection = (mz >= 1.0).then_some(Selection { mz, charge: size, window: None, series: Series::By });
+    let size = charge
+        .trim_matches(['+', '-'])
+        .parse()
+        .ok()
+        .filter(|size| (1..=100).contains(size));
+    spectrum.polarity = size.map(|_| {
+        if charge.contains('-') {
+            Polarity::Negative
+        } else {
+            Polarity::Positive
+        }
+    });
+    spectrum.selection = (mz >= 1.0).then_some(Selection {
+        mz,
+        charge: size,
+        window: None,
+        series: Series::By,
+    });
     let points = spectrum.peaks.len();
     Ok(Item::judge(spectrum, points))
 }
@@ -140,7 +188,11 @@ pub struct Heading<'a> {
 
 pub fn format(heading: &Heading, peaks: &Peaks) -> io::Result<Vec<u8>> {
     let mut out = Vec::with_capacity(24 * peaks.len());
-    writeln!(out, "BEGIN IONS\nTITLE={}", heading.title.replace(|c: char| c.is_control(), " "))?;
+    writeln!(
+        out,
+        "BEGIN IONS\nTITLE={}",
+        heading.title.replace(|c: char| c.is_control(), " ")
+    )?;
     if let Some(id) = heading.feature_id {
         writeln!(out, "FEATURE_ID={id}")?;
     }
@@ -149,7 +201,11 @@ pub fn format(heading: &Heading, peaks: &Peaks) -> io::Result<Vec<u8>> {
         writeln!(out, "RTINSECONDS={:.4}", rt * 60.0)?;
     }
     if let Some(charge) = heading.charge {
-        writeln!(out, "CHARGE={charge}{}", heading.polarity.unwrap_or_default().sign())?;
+        writeln!(
+            out,
+            "CHARGE={charge}{}",
+            heading.polarity.unwrap_or_default().sign()
+        )?;
     }
     writeln!(out, "MSLEVEL=2")?;
     for (mz, intensity) in peaks.iter() {
@@ -174,12 +230,27 @@ mod tests {
     #[test]
     fn dialects_are_read() {
         let run = read(DIALECTS, Want::Ms2).unwrap();
-        let [first, second] = &run.ms2[..] else { panic!("{run:?}") };
-        assert_eq!((&*first.id, first.scan, first.rt), ("index=0", 1, Some(1.0)));
-        assert_eq!(first.peaks.iter().collect::<Vec<_>>(), [(200.5, 1.0), (300.5, 7.0)]);
-        assert_eq!((first.selection.unwrap().mz, first.selection.unwrap().charge), (500.25, None));
+        let [first, second] = &run.ms2[..] else {
+            panic!("{run:?}")
+        };
         assert_eq!(
-            (second.scan, second.polarity, second.selection.unwrap().charge),
+            (&*first.id, first.scan, first.rt),
+            ("index=0", 1, Some(1.0))
+        );
+        assert_eq!(
+            first.peaks.iter().collect::<Vec<_>>(),
+            [(200.5, 1.0), (300.5, 7.0)]
+        );
+        assert_eq!(
+            (first.selection.unwrap().mz, first.selection.unwrap().charge),
+            (500.25, None)
+        );
+        assert_eq!(
+            (
+                second.scan,
+                second.polarity,
+                second.selection.unwrap().charge
+            ),
             (9, Some(Polarity::Negative), Some(3))
         );
         assert_eq!(run.skipped["MS2 spectra with no precursor m/z"], 1);
@@ -199,13 +270,24 @@ mod tests {
         };
         let bytes = format(&heading, &spectrum.peaks).unwrap();
         assert_eq!(read(&bytes[..], Want::Ms2).unwrap().ms2, [spectrum]);
-        assert!(read(&bytes[..bytes.len() - 8], Want::Ms2).unwrap_err().to_string().contains("ends inside spectrum 1"));
+        assert!(
+            read(&bytes[..bytes.len() - 8], Want::Ms2)
+                .unwrap_err()
+                .to_string()
+                .contains("ends inside spectrum 1")
+        );
     }
 
     #[test]
     fn altered_bytes_are_refused_or_give_sorted_peaks() {
         for bytes in altered(DIALECTS) {
-            assert!(read(&bytes[..], Want::Ms2).unwrap_or_default().ms2.iter().all(|s| s.peaks.mz.is_sorted()));
+            assert!(
+                read(&bytes[..], Want::Ms2)
+                    .unwrap_or_default()
+                    .ms2
+                    .iter()
+                    .all(|s| s.peaks.mz.is_sorted())
+            );
         }
     }
 }

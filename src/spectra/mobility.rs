@@ -34,11 +34,18 @@ impl Cloud {
 
 /// One peak per ion, with its mobility.
 pub fn centroid_frame(frame: &Peaks) -> Peaks {
-    let row = |mobility: f32| ((mobility.ln() / LOG_MOBILITY_CELL + (ROWS / 2) as f32) as u64).clamp(1, ROWS - 2);
+    let row = |mobility: f32| {
+        ((mobility.ln() / LOG_MOBILITY_CELL + (ROWS / 2) as f32) as u64).clamp(1, ROWS - 2)
+    };
     let mut clouds = climb(&fill_cells(frame, row));
     // In raw frames a lone point is a stray ion; in frames that are centroided already it is a peak.
-    let sum =
-        |least: u32| clouds.iter().filter(|cloud| cloud.points >= least).map(|cloud| cloud.intensity).sum::<f64>();
+    let sum = |least: u32| {
+        clouds
+            .iter()
+            .filter(|cloud| cloud.points >= least)
+            .map(|cloud| cloud.intensity)
+            .sum::<f64>()
+    };
     if sum(5) > 0.2 * sum(1) {
         clouds.retain(|cloud| cloud.points > 1);
     }
@@ -47,19 +54,32 @@ pub fn centroid_frame(frame: &Peaks) -> Peaks {
 
 /// One peak per m/z, whatever the mobility.
 pub fn collapse(frame: &Peaks) -> Peaks {
-    Peaks { mobility: Vec::new(), ..to_peaks(&climb(&fill_cells(frame, |_| 1))) }
+    Peaks {
+        mobility: Vec::new(),
+        ..to_peaks(&climb(&fill_cells(frame, |_| 1)))
+    }
 }
 
 pub fn mean(frame: &Peaks) -> Option<f32> {
     let total: f32 = frame.intensity.iter().sum();
-    let weighted: f32 = frame.intensity.iter().zip(&frame.mobility).map(|(i, m)| i * m).sum();
+    let weighted: f32 = frame
+        .intensity
+        .iter()
+        .zip(&frame.mobility)
+        .map(|(i, m)| i * m)
+        .sum();
     Some(weighted / total).filter(|mean| mean.is_finite())
 }
 
 /// Some converters write each mobility scan as a spectrum. Those of one time become one frame.
 pub fn join_scans_into_frames(spectra: &mut Vec<Spectrum>) {
-    let same_frame = |a: &Spectrum, b: &Spectrum| a.rt == b.rt && a.polarity == b.polarity && is_scan(a) && is_scan(b);
-    if !spectra.windows(2).any(|pair| same_frame(&pair[0], &pair[1])) {
+    let same_frame = |a: &Spectrum, b: &Spectrum| {
+        a.rt == b.rt && a.polarity == b.polarity && is_scan(a) && is_scan(b)
+    };
+    if !spectra
+        .windows(2)
+        .any(|pair| same_frame(&pair[0], &pair[1]))
+    {
         return;
     }
     let join = |scans: &[Spectrum]| {
@@ -68,9 +88,15 @@ pub fn join_scans_into_frames(spectra: &mut Vec<Spectrum>) {
             frame.mz.extend(&scan.peaks.mz);
             frame.intensity.extend(&scan.peaks.intensity);
             frame.mobility.extend(&scan.peaks.mobility);
-            frame.mobility.resize(frame.mz.len(), scan.mobility.unwrap_or(0.0));
+            frame
+                .mobility
+                .resize(frame.mz.len(), scan.mobility.unwrap_or(0.0));
         }
-        Spectrum { peaks: centroid_frame(&frame), mobility: None, ..scans[0].clone() }
+        Spectrum {
+            peaks: centroid_frame(&frame),
+            mobility: None,
+            ..scans[0].clone()
+        }
     };
     *spectra = spectra.par_chunk_by(same_frame).map(join).collect();
 }
@@ -88,7 +114,10 @@ fn fill_cells(frame: &Peaks, row: impl Fn(f32) -> u64) -> Vec<(u64, Cloud)> {
     order.sort_unstable();
     let sum = |points: &[u64]| {
         let mut cloud = Cloud::default();
-        for i in points.iter().map(|point| (point % (1 << INDEX_BITS)) as usize) {
+        for i in points
+            .iter()
+            .map(|point| (point % (1 << INDEX_BITS)) as usize)
+        {
             let intensity = f64::from(frame.intensity[i]);
             cloud.absorb(&Cloud {
                 intensity,
@@ -99,7 +128,10 @@ fn fill_cells(frame: &Peaks, row: impl Fn(f32) -> u64) -> Vec<(u64, Cloud)> {
         }
         (points[0] >> INDEX_BITS, cloud)
     };
-    order.chunk_by(|a, b| a >> INDEX_BITS == b >> INDEX_BITS).map(sum).collect()
+    order
+        .chunk_by(|a, b| a >> INDEX_BITS == b >> INDEX_BITS)
+        .map(sum)
+        .collect()
 }
 
 /// Visits each cell with every cell in the 3 by 3 square around it, and a binomial weight.
@@ -107,9 +139,13 @@ fn for_each_neighbour(cells: &[(u64, Cloud)], mut visit: impl FnMut(usize, usize
     let mut cursors = [0; 3];
     for (cell, &(key, _)) in cells.iter().enumerate() {
         for (cursor, centre) in cursors.iter_mut().zip([key - ROWS, key, key + ROWS]) {
-            *cursor += cells[*cursor..].iter().take_while(|other| other.0 + 1 < centre).count();
+            *cursor += cells[*cursor..]
+                .iter()
+                .take_while(|other| other.0 + 1 < centre)
+                .count();
             for other in (*cursor..cells.len()).take_while(|&other| cells[other].0 <= centre + 1) {
-                let weight = (1 + u8::from(centre == key)) * (1 + u8::from(cells[other].0 == centre));
+                let weight =
+                    (1 + u8::from(centre == key)) * (1 + u8::from(cells[other].0 == centre));
                 visit(cell, other, f64::from(weight));
             }
         }
@@ -119,7 +155,9 @@ fn for_each_neighbour(cells: &[(u64, Cloud)], mut visit: impl FnMut(usize, usize
 /// The sum of the cells under each summit.
 fn climb(cells: &[(u64, Cloud)]) -> Vec<Cloud> {
     let mut smooth = vec![0.0; cells.len()];
-    for_each_neighbour(cells, |cell, other, weight| smooth[cell] += weight * cells[other].1.intensity);
+    for_each_neighbour(cells, |cell, other, weight| {
+        smooth[cell] += weight * cells[other].1.intensity
+    });
     let mut uphill: Vec<usize> = (0..cells.len()).collect();
     for_each_neighbour(cells, |cell, other, _| {
         if (smooth[other], other) > (smooth[uphill[cell]], uphill[cell]) {
@@ -139,9 +177,15 @@ fn climb(cells: &[(u64, Cloud)]) -> Vec<Cloud> {
 
 fn to_peaks(clouds: &[Cloud]) -> Peaks {
     let mut peaks = Peaks {
-        mz: clouds.iter().map(|cloud| cloud.mz / cloud.intensity).collect(),
+        mz: clouds
+            .iter()
+            .map(|cloud| cloud.mz / cloud.intensity)
+            .collect(),
         intensity: clouds.iter().map(|cloud| cloud.intensity as f32).collect(),
-        mobility: clouds.iter().map(|cloud| (cloud.mobility / cloud.intensity) as f32).collect(),
+        mobility: clouds
+            .iter()
+            .map(|cloud| (cloud.mobility / cloud.intensity) as f32)
+            .collect(),
     };
     peaks.sort();
     peaks
@@ -159,13 +203,20 @@ mod tests {
             let (mz, mut frame) = (random.between(300.0, 1500.0), Peaks::default());
             for i in 0..2000 {
                 frame.push(mz * (1.0 + 4e-6 * random.normal()), 10.0);
-                frame.mobility.push([0.90, 0.96][i % 2] + 0.006 * random.normal() as f32);
+                frame
+                    .mobility
+                    .push([0.90, 0.96][i % 2] + 0.006 * random.normal() as f32);
             }
             let peaks = centroid_frame(&frame);
-            let mut big: Vec<usize> = (0..peaks.len()).filter(|&i| peaks.intensity[i] > 9900.0).collect();
+            let mut big: Vec<usize> = (0..peaks.len())
+                .filter(|&i| peaks.intensity[i] > 9900.0)
+                .collect();
             big.sort_by(|&a, &b| peaks.mobility[a].total_cmp(&peaks.mobility[b]));
             assert_eq!(big.len(), 2);
-            assert!((peaks.mobility[big[0]] - 0.90).abs() < 0.002 && (peaks.mobility[big[1]] - 0.96).abs() < 0.002);
+            assert!(
+                (peaks.mobility[big[0]] - 0.90).abs() < 0.002
+                    && (peaks.mobility[big[1]] - 0.96).abs() < 0.002
+            );
             assert!(big.iter().all(|&i| (peaks.mz[i] / mz - 1.0).abs() < 1e-6));
             assert_eq!(collapse(&frame).intensity, [20_000.0]);
         }

@@ -29,13 +29,20 @@ use crate::progress;
 
 /// Opens the file with a progress bar on it.
 pub fn open(path: &Path) -> Result<Input> {
-    let bar = progress::bar("reading", std::fs::metadata(path).map_or(0, |found| found.len()));
+    let bar = progress::bar(
+        "reading",
+        std::fs::metadata(path).map_or(0, |found| found.len()),
+    );
     input::open_watched(path, move |bytes| bar.inc(bytes))
 }
 
 pub(super) fn read(source: Input, want: Want) -> Result<Run> {
     let (blocks, head) = Blocks::open(source)?;
-    let mut run = Run { calibrated: head.calibrated, stated: head.stated_spectra, ..Run::default() };
+    let mut run = Run {
+        calibrated: head.calibrated,
+        stated: head.stated_spectra,
+        ..Run::default()
+    };
     let parse = |text: &str, codec: &mut Codec| item(text, &head, want, codec);
     blocks.for_each_spectrum(&head, parse, |item| {
         run.push(item);

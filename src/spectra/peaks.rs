@@ -25,9 +25,17 @@ impl Peaks {
     /// Whether every value is one that an instrument could have measured.
     pub fn is_sane(&self) -> bool {
         // Folds, not `all`, so that the loops are vectorised.
-        self.mz.iter().fold(true, |sane, mz| sane & (mz.abs() < super::MAX_COORDINATE))
-            && self.intensity.iter().fold(true, |sane, intensity| sane & (intensity.abs() < 1e25))
-            && self.mobility.iter().all(|&mobility| f64::from(mobility).abs() < super::MAX_COORDINATE)
+        self.mz
+            .iter()
+            .fold(true, |sane, mz| sane & (mz.abs() < super::MAX_COORDINATE))
+            && self
+                .intensity
+                .iter()
+                .fold(true, |sane, intensity| sane & (intensity.abs() < 1e25))
+            && self
+                .mobility
+                .iter()
+                .all(|&mobility| f64::from(mobility).abs() < super::MAX_COORDINATE)
     }
 
     pub fn sort(&mut self) {
@@ -41,7 +49,9 @@ impl Peaks {
     /// Drops points with no intensity or no m/z.
     pub fn drop_empty(&mut self) {
         let real = |i: &usize| self.intensity[*i] > 0.0 && self.mz[*i] >= 1.0;
-        if !self.iter().fold(true, |all, (mz, intensity)| all & (intensity > 0.0) & (mz >= 1.0)) {
+        if !self.iter().fold(true, |all, (mz, intensity)| {
+            all & (intensity > 0.0) & (mz >= 1.0)
+        }) {
             *self = self.select(&(0..self.len()).filter(real).collect::<Vec<_>>());
         }
     }
@@ -50,7 +60,10 @@ impl Peaks {
         Self {
             mz: indices.iter().map(|&i| self.mz[i]).collect(),
             intensity: indices.iter().map(|&i| self.intensity[i]).collect(),
-            mobility: indices.iter().filter_map(|&i| self.mobility.get(i).copied()).collect(),
+            mobility: indices
+                .iter()
+                .filter_map(|&i| self.mobility.get(i).copied())
+                .collect(),
         }
     }
 }

@@ -27,7 +27,9 @@ impl Cell for f64 {
     const DECIMAL: bool = true;
 
     fn parse(text: &str) -> Option<Self> {
-        text.parse().ok().filter(|number: &f64| number.abs() < MAX_F64)
+        text.parse()
+            .ok()
+            .filter(|number: &f64| number.abs() < MAX_F64)
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -35,13 +37,18 @@ impl Cell for f64 {
         if scaled < 0 {
             out.push(b'-');
         }
-        let (whole, fraction) = (scaled.unsigned_abs() / SCALE as u64, scaled.unsigned_abs() % SCALE as u64);
+        let (whole, fraction) = (
+            scaled.unsigned_abs() / SCALE as u64,
+            scaled.unsigned_abs() % SCALE as u64,
+        );
         out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
         if fraction > 0 {
             out.push(b'.');
             // The leading 1 keeps the zeros after the point.
             out.extend_from_slice(
-                itoa::Buffer::new().format(SCALE as u64 + fraction)[1..].trim_end_matches('0').as_bytes(),
+                itoa::Buffer::new().format(SCALE as u64 + fraction)[1..]
+                    .trim_end_matches('0')
+                    .as_bytes(),
             );
         }
     }
@@ -87,7 +94,8 @@ impl Cell for bool {
     const EXPECTED: &str = "true or false";
 
     fn parse(text: &str) -> Option<Self> {
-        one_of(text, &["true", "t", "1", "yes"], true).or_else(|| one_of(text, &["false", "f", "0", "no"], false))
+        one_of(text, &["true", "t", "1", "yes"], true)
+            .or_else(|| one_of(text, &["false", "f", "0", "no"], false))
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -100,8 +108,13 @@ impl Cell for Polarity {
 
     fn parse(text: &str) -> Option<Self> {
         let text = text.strip_prefix('\'').unwrap_or(text);
-        one_of(text, &["+", "pos", "positive", "1", "+1"], Self::Positive)
-            .or_else(|| one_of(text, &["-", "\u{2212}", "neg", "negative", "-1"], Self::Negative))
+        one_of(text, &["+", "pos", "positive", "1", "+1"], Self::Positive).or_else(|| {
+            one_of(
+                text,
+                &["-", "\u{2212}", "neg", "negative", "-1"],
+                Self::Negative,
+            )
+        })
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -110,7 +123,10 @@ impl Cell for Polarity {
 }
 
 fn one_of<T>(text: &str, words: &[&str], value: T) -> Option<T> {
-    words.iter().any(|word| word.eq_ignore_ascii_case(text)).then_some(value)
+    words
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
+        .then_some(value)
 }
 
 /// Text that a spreadsheet would run as a formula is written behind an apostrophe.
@@ -118,7 +134,12 @@ impl Cell for Text {
     const EXPECTED: &str = "some text";
 
     fn parse(text: &str) -> Option<Self> {
-        (!text.is_empty()).then(|| text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text).into())
+        (!text.is_empty()).then(|| {
+            text.strip_prefix('\'')
+                .filter(|rest| needs_guard(rest))
+                .unwrap_or(text)
+                .into()
+        })
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -126,12 +147,16 @@ impl Cell for Text {
             out.push(b'\'');
         }
         // A line break or tab would split the row for tools that know no quoting.
-        out.extend(self.bytes().map(|byte| if byte.is_ascii_control() { b' ' } else { byte }));
+        out.extend(
+            self.bytes()
+                .map(|byte| if byte.is_ascii_control() { b' ' } else { byte }),
+        );
     }
 }
 
 fn needs_guard(text: &str) -> bool {
-    text.trim_start_matches(|c: char| c == '\'' || c <= ' ').starts_with(['=', '+', '-', '@'])
+    text.trim_start_matches(|c: char| c == '\'' || c <= ' ')
+        .starts_with(['=', '+', '-', '@'])
 }
 
 impl<T: Cell> Cell for Option<T> {
@@ -142,7 +167,9 @@ impl<T: Cell> Cell for Option<T> {
         if text.is_empty() {
             return Some(None);
         }
-        T::parse(text).map(Some).or_else(|| one_of(text, &["NA", "NaN", "#N/A", "N/A", "null", "None"], None))
+        T::parse(text)
+            .map(Some)
+            .or_else(|| one_of(text, &["NA", "NaN", "#N/A", "N/A", "null", "None"], None))
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -175,7 +202,13 @@ mod tests {
 
     #[test]
     fn formulas_are_defused_and_come_back() {
-        for (text, cell) in [("=1+1", "'=1+1"), ("@x", "'@x"), ("'-a", "''-a"), ("'a", "'a"), ("a=b", "a=b")] {
+        for (text, cell) in [
+            ("=1+1", "'=1+1"),
+            ("@x", "'@x"),
+            ("'-a", "''-a"),
+            ("'a", "'a"),
+            ("a=b", "a=b"),
+        ] {
             assert_eq!(written(&Text::from(text)), cell);
             assert_eq!(Text::parse(cell).as_deref(), Some(text));
         }

@@ -111,7 +111,8 @@ impl<R: Row> Wide<R> {
     pub fn write_header(sink: Sink, runs: &[Text]) -> io::Result<()> {
         write::line(sink, TAB, |line| {
             line.push_names::<R>();
-            runs.iter().for_each(|run| line.push_text(&format!("{RUN_PREFIX}{run}")));
+            runs.iter()
+                .for_each(|run| line.push_text(&format!("{RUN_PREFIX}{run}")));
         })
     }
 
@@ -131,8 +132,12 @@ impl<R: Row> Wide<R> {
                     .filter(|(a, _)| a.eq_ignore_ascii_case(RUN_PREFIX))
                     .map(|(_, run)| run.into())
             };
-            let (columns, runs): (Vec<usize>, Vec<Text>) =
-                sheet.header.iter().enumerate().filter_map(|(i, name)| Some((i, run_of(name)?))).unzip();
+            let (columns, runs): (Vec<usize>, Vec<Text>) = sheet
+                .header
+                .iter()
+                .enumerate()
+                .filter_map(|(i, name)| Some((i, run_of(name)?)))
+                .unzip();
             if runs.is_empty() {
                 return Err(Error::malformed(
                     "no column starts with `intensity_`",
@@ -150,8 +155,11 @@ impl<R: Row> Wide<R> {
                 for (run, &column) in columns.iter().enumerate() {
                     match record.get::<Option<f32>>(column)? {
                         Some(intensity) if intensity < 0.0 => {
-                            let problem = format!("column `{}` holds {intensity}", sheet.header[column]);
-                            return Err(record.fault(problem, "Give intensities, not their logarithms."));
+                            let problem =
+                                format!("column `{}` holds {intensity}", sheet.header[column]);
+                            return Err(
+                                record.fault(problem, "Give intensities, not their logarithms.")
+                            );
                         }
                         found => cells.extend(found.filter(|&i| i > 0.0).map(|i| (run as u32, i))),
                     }
@@ -169,6 +177,16 @@ fn check_runs_differ(runs: &[Text]) -> Result<()> {
     let mut sorted: Vec<&str> = runs.iter().map(|run| &**run).collect();
     sorted.sort_unstable();
     let repeated = sorted.chunk_by(|a, b| a == b).filter(|same| same.len() > 1);
-    let problem = |same: &[&str]| format!("{} columns are called `{RUN_PREFIX}{}`", same.len(), same[0]);
-    Error::all(repeated.map(|same| Error::malformed(problem(same), "Remove or rename all but one.")).collect())
+    let problem = |same: &[&str]| {
+        format!(
+            "{} columns are called `{RUN_PREFIX}{}`",
+            same.len(),
+            same[0]
+        )
+    };
+    Error::all(
+        repeated
+            .map(|same| Error::malformed(problem(same), "Remove or rename all but one."))
+            .collect(),
+    )
 }

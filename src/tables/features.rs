@@ -119,25 +119,51 @@ pub struct FeatureTable {
 ///
 /// `run_end` is the last time of the run in minutes, if known, which settles the unit of time.
 pub fn read(path: &Path, unit: TimeUnit, run_end: Option<f64>) -> Result<FeatureTable> {
-    parse(&text::read(path)?, name_from_path(path), unit, run_end).map_err(|error| error.in_file(path))
+    parse(&text::read(path)?, name_from_path(path), unit, run_end)
+        .map_err(|error| error.in_file(path))
 }
 
 /// `a.features.tsv` and `runs/a/features.tsv` both belong to run `a`.
 fn name_from_path(path: &Path) -> Text {
-    let stem = input::stem(path, &[".features.tsv", "_features.tsv", ".tsv", ".csv", ".txt"]);
-    let folder = || Some(std::path::absolute(path).ok()?.parent()?.file_name()?.to_string_lossy().into_owned());
-    if stem == "features" { folder().unwrap_or(stem).into() } else { stem.into() }
+    let stem = input::stem(
+        path,
+        &[".features.tsv", "_features.tsv", ".tsv", ".csv", ".txt"],
+    );
+    let folder = || {
+        Some(
+            std::path::absolute(path)
+                .ok()?
+                .parent()?
+                .file_name()?
+                .to_string_lossy()
+                .into_owned(),
+        )
+    };
+    if stem == "features" {
+        folder().unwrap_or(stem).into()
+    } else {
+        stem.into()
+    }
 }
 
 fn parse(text: &str, fallback: Text, unit: TimeUnit, run_end: Option<f64>) -> Result<FeatureTable> {
     let sheet = Sheet::of::<Feature>(text)?;
-    if !["intensity", "intensitySum", "intensityApex"].into_iter().any(|name| sheet.has(name)) {
-        return Err(Error::malformed("the table has no intensity", "Add a column `intensity` or `intensityApex`."));
+    if !["intensity", "intensitySum", "intensityApex"]
+        .into_iter()
+        .any(|name| sheet.has(name))
+    {
+        return Err(Error::malformed(
+            "the table has no intensity",
+            "Add a column `intensity` or `intensityApex`.",
+        ));
     }
     let positions = sheet.positions::<Feature>();
     let mut features = sheet.map(|record| match Feature::read(record, &positions)? {
         feature if feature.mz > 0.0 && feature.intensity >= 0.0 => Ok(feature),
-        _ => Err(record.fault("m/z or intensity is out of range", "m/z must be above 0, and intensity not below.")),
+        _ => Err(record.fault(
+            "m/z or intensity is out of range",
+            "m/z must be above 0, and intensity not below.",
+        )),
     })?;
     let ours = sheet.has("feature_id");
     let in_seconds = match unit {
@@ -145,7 +171,11 @@ fn parse(text: &str, fallback: Text, unit: TimeUnit, run_end: Option<f64>) -> Re
         given => !ours && given == TimeUnit::Seconds,
     };
     let named = sheet.has("run") && !features.is_empty();
-    let run = if named { super::one_run(features.iter().map(|feature| &feature.run))? } else { fallback };
+    let run = if named {
+        super::one_run(features.iter().map(|feature| &feature.run))?
+    } else {
+        fallback
+    };
     let bounded = sheet.has("rt_start") && sheet.has("rt_end");
     for (index, feature) in features.iter_mut().enumerate() {
         feature.run = run.clone();
@@ -160,20 +190,38 @@ fn parse(text: &str, fallback: Text, unit: TimeUnit, run_end: Option<f64>) -> Re
             feature.faims_cv = feature.faims_cv.filter(|&voltage| voltage != 0.0);
         }
         if in_seconds {
-            [&mut feature.rt_start, &mut feature.rt_apex, &mut feature.rt_end].into_iter().for_each(|rt| *rt /= 60.0);
+            [
+                &mut feature.rt_start,
+                &mut feature.rt_apex,
+                &mut feature.rt_end,
+            ]
+            .into_iter()
+            .for_each(|rt| *rt /= 60.0);
             feature.fwhm = feature.fwhm.map(|width| width / 60.0);
         }
     }
     check_ids_differ(&features)?;
-    Ok(FeatureTable { run, named, in_seconds, features })
+    Ok(FeatureTable {
+        run,
+        named,
+        in_seconds,
+        features,
+    })
 }
 
 /// Without the run to compare with: no gradient lasts ten hours, and no typical peak four minutes.
 fn looks_like_seconds(features: &[Feature], run_end: Option<f64>) -> bool {
-    let last = features.iter().map(|feature| feature.rt_apex).fold(0.0, f64::max);
+    let last = features
+        .iter()
+        .map(|feature| feature.rt_apex)
+        .fold(0.0, f64::max);
     match run_end {
         Some(end) => last > 8.0 * end,
-        None => last > 600.0 || median(features.iter().map(|f| f.rt_end - f.rt_start)).is_some_and(|width| width > 4.0),
+        None => {
+            last > 600.0
+                || median(features.iter().map(|f| f.rt_end - f.rt_start))
+                    .is_some_and(|width| width > 4.0)
+        }
     }
 }
 
@@ -181,7 +229,10 @@ fn check_ids_differ(features: &[Feature]) -> Result<()> {
     let mut ids: Vec<u32> = features.iter().map(|feature| feature.feature_id).collect();
     ids.sort_unstable();
     match ids.windows(2).find(|pair| pair[0] == pair[1]) {
-        Some(pair) => Err(Error::malformed(format!("feature_id {} stands in two rows", pair[0]), "Remove the copy.")),
+        Some(pair) => Err(Error::malformed(
+            format!("feature_id {} stands in two rows", pair[0]),
+            "Remove the copy.",
+        )),
         None => Ok(()),
     }
 }
@@ -196,14 +247,29 @@ mod tests {
                     1800\t5\t50\t2\t3\t500.25\t1770\t1830\t0\t0\n";
         let table = parse(text, "a".into(), TimeUnit::Auto, None).unwrap();
         let feature = &table.features[0];
-        assert_eq!((feature.rt_start, feature.rt_apex, feature.intensity), (29.5, 30.0, 50.0));
-        assert_eq!((feature.feature_id, feature.mobility, feature.faims_cv), (1, None, None));
-        assert_eq!(parse(text, "a".into(), TimeUnit::Minutes, None).unwrap().features[0].rt_apex, 1800.0);
+        assert_eq!(
+            (feature.rt_start, feature.rt_apex, feature.intensity),
+            (29.5, 30.0, 50.0)
+        );
+        assert_eq!(
+            (feature.feature_id, feature.mobility, feature.faims_cv),
+            (1, None, None)
+        );
+        assert_eq!(
+            parse(text, "a".into(), TimeUnit::Minutes, None)
+                .unwrap()
+                .features[0]
+                .rt_apex,
+            1800.0
+        );
     }
 
     #[test]
     fn a_table_without_a_run_is_named_after_its_file_or_folder() {
         assert_eq!(&*name_from_path(Path::new("x/a.features.tsv.gz")), "a");
-        assert_eq!(&*name_from_path(Path::new("runs/blank/features.tsv")), "blank");
+        assert_eq!(
+            &*name_from_path(Path::new("runs/blank/features.tsv")),
+            "blank"
+        );
     }
 }

@@ -15,7 +15,9 @@ const BYTES_PER_TASK: usize = 1 << 18;
 
 pub fn table<R: Row>(path: &Path) -> Result<Vec<R>> {
     let text = text::read(path)?;
-    Sheet::of::<R>(&text).and_then(|sheet| sheet.rows()).map_err(|error| error.in_file(path))
+    Sheet::of::<R>(&text)
+        .and_then(|sheet| sheet.rows())
+        .map_err(|error| error.in_file(path))
 }
 
 /// A table's text, with its header found.
@@ -30,11 +32,18 @@ pub struct Sheet<'a> {
 
 /// `rtApex`, `RT apex` and `rt_apex` are one name.
 fn bare(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes())
 }
 
 impl<'a> Sheet<'a> {
@@ -45,26 +54,50 @@ impl<'a> Sheet<'a> {
         for line in text.split_inclusive('\n').take(MAX_TITLE_LINES) {
             body_start += line.len();
             let split_by = |delimiter| {
-                let cells = reader(line, delimiter).records().next().and_then(|cells| cells.ok()).unwrap_or_default();
+                let cells = reader(line, delimiter)
+                    .records()
+                    .next()
+                    .and_then(|cells| cells.ok())
+                    .unwrap_or_default();
                 let header = cells.iter().map(|name| unquote(name).to_owned()).collect();
-                Self { text, body_start, delimiter, header, typed: false }
+                Self {
+                    text,
+                    body_start,
+                    delimiter,
+                    header,
+                    typed: false,
+                }
             };
             // The widest split first; on a tie, as in a table of one column, the tab.
             let mut sheets = [b'\t', b',', b';', b'|'].map(split_by);
             sheets.sort_by_key(|sheet| std::cmp::Reverse(sheet.header.len()));
             for sheet in sheets {
-                let absent = |column: &&Column| R::REQUIRED.contains(&column.name) && sheet.position(column).is_none();
-                let missing: Vec<&str> = R::COLUMNS.iter().filter(absent).map(|column| column.name).collect();
+                let absent = |column: &&Column| {
+                    R::REQUIRED.contains(&column.name) && sheet.position(column).is_none()
+                };
+                let missing: Vec<&str> = R::COLUMNS
+                    .iter()
+                    .filter(absent)
+                    .map(|column| column.name)
+                    .collect();
                 if missing.is_empty() {
                     return sheet.check_names_differ::<R>().map(|()| sheet);
                 }
-                if !line.trim().is_empty() && closest.as_ref().is_none_or(|best| missing.len() < best.0.len()) {
+                if !line.trim().is_empty()
+                    && closest
+                        .as_ref()
+                        .is_none_or(|best| missing.len() < best.0.len())
+                {
                     closest = Some((missing, line.trim()));
                 }
             }
         }
         let problem = closest.map_or("the file is empty".into(), |(missing, line)| {
-            format!("the header {} has no column `{}`", excerpt(line), missing.join("`, `"))
+            format!(
+                "the header {} has no column `{}`",
+                excerpt(line),
+                missing.join("`, `")
+            )
         });
         let cure = format!(
             "A {} table needs these columns, between tabs, commas or semicolons: {}.",
@@ -76,7 +109,11 @@ impl<'a> Sheet<'a> {
 
     fn position(&self, column: &Column) -> Option<usize> {
         let mut names = std::iter::once(&column.name).chain(column.aliases);
-        names.find_map(|name| self.header.iter().position(|found| bare(found) == bare(name)))
+        names.find_map(|name| {
+            self.header
+                .iter()
+                .position(|found| bare(found) == bare(name))
+        })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -84,15 +121,26 @@ impl<'a> Sheet<'a> {
     }
 
     fn check_names_differ<R: Row>(&self) -> Result<()> {
-        let count = |column: &Column| self.header.iter().filter(|found| bare(found) == bare(column.name)).count();
+        let count = |column: &Column| {
+            self.header
+                .iter()
+                .filter(|found| bare(found) == bare(column.name))
+                .count()
+        };
         match R::COLUMNS.iter().find(|column| count(column) > 1) {
-            Some(column) => Err(Error::malformed(format!("two columns are called `{}`", column.name), "Remove one.")),
+            Some(column) => Err(Error::malformed(
+                format!("two columns are called `{}`", column.name),
+                "Remove one.",
+            )),
             None => Ok(()),
         }
     }
 
     pub fn positions<R: Row>(&self) -> Vec<Option<usize>> {
-        R::COLUMNS.iter().map(|column| self.position(column)).collect()
+        R::COLUMNS
+            .iter()
+            .map(|column| self.position(column))
+            .collect()
     }
 
     pub fn rows<R: Row>(&self) -> Result<Vec<R>> {
@@ -102,19 +150,36 @@ impl<'a> Sheet<'a> {
 
     /// Makes a value of every row that is not empty.
     pub fn map<T: Send>(&self, make: impl Fn(&mut Record) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let parts: Vec<_> =
-            self.spans().into_par_iter().with_max_len(1).map(|span| self.map_span(span, &make)).collect();
-        let mut rows = parallel::with_capacity(parts.iter().flatten().map(|part| part.0.len()).sum());
+        let parts: Vec<_> = self
+            .spans()
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|span| self.map_span(span, &make))
+            .collect();
+        let mut rows =
+            parallel::with_capacity(parts.iter().flatten().map(|part| part.0.len()).sum());
         let mut marks = Marks::default();
         for part in parts {
             let (part, seen) = part?;
             rows.extend(part);
-            marks = Marks { point: marks.point.or(seen.point), comma: marks.comma.or(seen.comma) };
+            marks = Marks {
+                point: marks.point.or(seen.point),
+                comma: marks.comma.or(seen.comma),
+            };
         }
-        if let Marks { point: Some(point), comma: Some(comma) } = marks {
-            let [point, comma] = [point, comma].map(|offset| text::line_of(self.text.as_bytes(), offset));
-            let problem = format!("line {comma} has a comma in a number, and line {point} a decimal point");
-            return Err(Error::malformed(problem, "Save numbers with one decimal mark and no thousands separator."));
+        if let Marks {
+            point: Some(point),
+            comma: Some(comma),
+        } = marks
+        {
+            let [point, comma] =
+                [point, comma].map(|offset| text::line_of(self.text.as_bytes(), offset));
+            let problem =
+                format!("line {comma} has a comma in a number, and line {point} a decimal point");
+            return Err(Error::malformed(
+                problem,
+                "Save numbers with one decimal mark and no thousands separator.",
+            ));
         }
         Ok(rows)
     }
@@ -122,7 +187,11 @@ impl<'a> Sheet<'a> {
     /// Cuts the body at line ends, unless quotes could hide some.
     fn spans(&self) -> Vec<std::ops::Range<usize>> {
         let bytes = self.text.as_bytes();
-        let step = if memchr::memchr(b'"', bytes).is_some() { bytes.len() } else { BYTES_PER_TASK };
+        let step = if memchr::memchr(b'"', bytes).is_some() {
+            bytes.len()
+        } else {
+            BYTES_PER_TASK
+        };
         let mut spans = Vec::new();
         let mut start = self.body_start;
         while start < bytes.len() {
@@ -140,25 +209,60 @@ impl<'a> Sheet<'a> {
         make: impl Fn(&mut Record) -> Result<T>,
     ) -> Result<(Vec<T>, Marks)> {
         let mut reader = reader(&self.text[span.clone()], self.delimiter);
-        let mut record = Record { sheet: self, cells: csv::StringRecord::new(), offset: 0, marks: Marks::default() };
+        let mut record = Record {
+            sheet: self,
+            cells: csv::StringRecord::new(),
+            offset: 0,
+            marks: Marks::default(),
+        };
         let mut rows = Vec::new();
-        while reader.read_record(&mut record.cells).map_err(|error| Error::malformed(error, "Save the table again."))? {
-            let start = span.start + record.cells.position().map_or(0, |position| position.byte() as usize);
-            record.offset = start + self.text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
+        while reader
+            .read_record(&mut record.cells)
+            .map_err(|error| Error::malformed(error, "Save the table again."))?
+        {
+            let start = span.start
+                + record
+                    .cells
+                    .position()
+                    .map_or(0, |position| position.byte() as usize);
+            record.offset = start
+                + self.text.as_bytes()[start..]
+                    .iter()
+                    .take_while(|&&byte| byte == b'\n')
+                    .count();
             let (cells, expected) = (&record.cells, self.header.len());
-            let is_header = || cells.iter().map(unquote).eq(self.header.iter().map(String::as_str));
-            if cells.iter().all(|cell| cell.trim().is_empty()) || is_header() || self.typed && is_comment(&cells[0]) {
+            let is_header = || {
+                cells
+                    .iter()
+                    .map(unquote)
+                    .eq(self.header.iter().map(String::as_str))
+            };
+            if cells.iter().all(|cell| cell.trim().is_empty())
+                || is_header()
+                || self.typed && is_comment(&cells[0])
+            {
                 continue;
             }
-            if cells.len() < expected && !self.typed || cells.iter().skip(expected).any(|cell| !cell.trim().is_empty())
+            if cells.len() < expected && !self.typed
+                || cells
+                    .iter()
+                    .skip(expected)
+                    .any(|cell| !cell.trim().is_empty())
             {
-                let cure =
-                    if span.start + reader.position().byte() as usize == self.text.len() && cells.len() < expected {
-                        COPY_AGAIN
-                    } else {
-                        "Look for a stray delimiter or quote in that row."
-                    };
-                return Err(record.fault(format!("the row has {} cells and the header {expected}", cells.len()), cure));
+                let cure = if span.start + reader.position().byte() as usize == self.text.len()
+                    && cells.len() < expected
+                {
+                    COPY_AGAIN
+                } else {
+                    "Look for a stray delimiter or quote in that row."
+                };
+                return Err(record.fault(
+                    format!(
+                        "the row has {} cells and the header {expected}",
+                        cells.len()
+                    ),
+                    cure,
+                ));
             }
             rows.push(make(&mut record)?);
         }
@@ -168,7 +272,9 @@ impl<'a> Sheet<'a> {
 
 /// `#1` may be a run's name, and `#N/A` or `#REF!` a formula that failed: such rows must not vanish.
 fn is_comment(first_cell: &str) -> bool {
-    let is_failure = |rest: &str| rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase);
+    let is_failure = |rest: &str| {
+        rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase)
+    };
     first_cell
         .strip_prefix('#')
         .is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()) && !is_failure(rest))
@@ -176,11 +282,17 @@ fn is_comment(first_cell: &str) -> bool {
 
 /// Trims a cell. A space after the delimiter hides quotes from the CSV reader, so they go too.
 fn unquote(cell: &str) -> &str {
-    if cell.bytes().next().is_some_and(|b| b.is_ascii_graphic()) && cell.as_bytes()[cell.len() - 1].is_ascii_graphic() {
+    if cell.bytes().next().is_some_and(|b| b.is_ascii_graphic())
+        && cell.as_bytes()[cell.len() - 1].is_ascii_graphic()
+    {
         return cell;
     }
-    let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}');
-    trimmed.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).unwrap_or(trimmed)
+    let trimmed =
+        cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}');
+    trimmed
+        .strip_prefix('"')
+        .and_then(|inner| inner.strip_suffix('"'))
+        .unwrap_or(trimmed)
 }
 
 /// Where a decimal point and a decimal comma were first seen. With both, `1,234` is ambiguous.
@@ -210,16 +322,26 @@ impl Record<'_> {
         if T::DECIMAL
             && let Some(value) = T::parse(&cell.replace(',', ".").replace('\u{2212}', "-"))
         {
-            self.marks.comma = self.marks.comma.or(cell.contains(',').then_some(self.offset));
+            self.marks.comma = self
+                .marks
+                .comma
+                .or(cell.contains(',').then_some(self.offset));
             return Ok(value);
         }
-        let found = if cell.is_empty() { "nothing".into() } else { excerpt(cell) };
+        let found = if cell.is_empty() {
+            "nothing".into()
+        } else {
+            excerpt(cell)
+        };
         let problem = format!("column `{}` holds {found}", self.sheet.header[position]);
         Err(self.fault(problem, format!("It should be {}.", T::EXPECTED)))
     }
 
     pub fn fault(&self, problem: impl std::fmt::Display, cure: impl std::fmt::Display) -> Error {
-        Error::malformed(problem, cure).at(format!("line {}", text::line_of(self.sheet.text.as_bytes(), self.offset)))
+        Error::malformed(problem, cure).at(format!(
+            "line {}",
+            text::line_of(self.sheet.text.as_bytes(), self.offset)
+        ))
     }
 }
 
@@ -260,12 +382,26 @@ mod tests {
 
     #[test]
     fn a_typed_table_loses_its_comments_and_no_other_row() {
-        let typed = |text| Sheet { typed: true, ..Sheet::of::<Ion>(text).unwrap() }.rows::<Ion>();
+        let typed = |text| {
+            Sheet {
+                typed: true,
+                ..Sheet::of::<Ion>(text).unwrap()
+            }
+            .rows::<Ion>()
+        };
         assert_eq!(
             typed("name,mz\n# note\n#old,1\n#1,2\n").unwrap()[..],
-            [Ion { name: Some("#1".into()), mz: 2.0, charge: None }]
+            [Ion {
+                name: Some("#1".into()),
+                mz: 2.0,
+                charge: None
+            }]
         );
-        assert!(["mz\n1\n#N/A\n", "mz\n1\n#DIV/0!\n", "mz\n1\n#NAME?\n"].into_iter().all(|text| typed(text).is_err()));
+        assert!(
+            ["mz\n1\n#N/A\n", "mz\n1\n#DIV/0!\n", "mz\n1\n#NAME?\n"]
+                .into_iter()
+                .all(|text| typed(text).is_err())
+        );
     }
 
     #[test]
@@ -297,8 +433,14 @@ mod tests {
     #[test]
     fn altered_bytes_are_refused_or_give_finite_numbers() {
         for bytes in altered(b"name\tmz\tcharge\n\"a b\"\t100.5\t2\nc\t7\t\n") {
-            let ions = text::read_bytes(&bytes[..]).and_then(text::strict_utf8).and_then(|text| parse(&text));
-            assert!(ions.unwrap_or_default().iter().all(|ion| ion.mz.is_finite()));
+            let ions = text::read_bytes(&bytes[..])
+                .and_then(text::strict_utf8)
+                .and_then(|text| parse(&text));
+            assert!(
+                ions.unwrap_or_default()
+                    .iter()
+                    .all(|ion| ion.mz.is_finite())
+            );
         }
     }
 }

@@ -34,14 +34,24 @@ impl Line {
     }
 
     pub fn push_names<R: Row>(&mut self) {
-        R::COLUMNS.iter().for_each(|column| self.push_text(column.name));
+        R::COLUMNS
+            .iter()
+            .for_each(|column| self.push_text(column.name));
     }
 }
 
 /// Writes one line per item.
-pub fn lines<T: Sync>(sink: Sink, delimiter: u8, items: &[T], fill: impl Fn(&T, &mut Line) + Sync) -> io::Result<()> {
+pub fn lines<T: Sync>(
+    sink: Sink,
+    delimiter: u8,
+    items: &[T],
+    fill: impl Fn(&T, &mut Line) + Sync,
+) -> io::Result<()> {
     let format = |items: &[T]| {
-        let mut writer = csv::WriterBuilder::new().delimiter(delimiter).flexible(true).from_writer(Vec::new());
+        let mut writer = csv::WriterBuilder::new()
+            .delimiter(delimiter)
+            .flexible(true)
+            .from_writer(Vec::new());
         let mut line = Line::default();
         for item in items {
             line.record.clear();
@@ -55,7 +65,8 @@ pub fn lines<T: Sync>(sink: Sink, delimiter: u8, items: &[T], fill: impl Fn(&T, 
     let mut ready = Vec::new();
     for batch in items.chunks(ROWS_PER_TASK * TASKS_PER_WRITE) {
         let texts = batch.par_chunks(ROWS_PER_TASK).with_max_len(1).map(format);
-        let (written, formatted) = rayon::join(|| write(ready), || texts.collect::<io::Result<_>>());
+        let (written, formatted) =
+            rayon::join(|| write(ready), || texts.collect::<io::Result<_>>());
         ready = written.and(formatted)?;
     }
     write(ready)

@@ -11,16 +11,29 @@ const CONSENSUS: &str = "consensus_id,mz,rt,proteins,intensity_x,intensity_y,int
 
 fn quantities(flags: &str) -> Vec<String> {
     let folder = Folder::with(&[("c.csv", CONSENSUS), ("p.csv", PROTEINS)]);
-    folder.run(&format!("protein-quant c.csv --proteins p.csv {flags}-o q.tsv"));
-    let rounded = |cell: &str| cell.parse::<f64>().map_or(cell.into(), |number| format!("{number:.0}"));
-    let rows = folder.cells("q.tsv", "proteins,n_ions,intensity_x,intensity_y,intensity_z");
-    rows.iter().map(|row| row.split(',').map(rounded).collect::<Vec<_>>().join(",")).collect()
+    folder.run(&format!(
+        "protein-quant c.csv --proteins p.csv {flags}-o q.tsv"
+    ));
+    let rounded = |cell: &str| {
+        cell.parse::<f64>()
+            .map_or(cell.into(), |number| format!("{number:.0}"))
+    };
+    let rows = folder.cells(
+        "q.tsv",
+        "proteins,n_ions,intensity_x,intensity_y,intensity_z",
+    );
+    rows.iter()
+        .map(|row| row.split(',').map(rounded).collect::<Vec<_>>().join(","))
+        .collect()
 }
 
 #[test]
 fn loadings_are_removed_and_a_missing_ion_does_not_lower_its_run() {
     assert_eq!(quantities(""), ["A;A2,3,147,147,147", "B,1,8,8,32"]);
-    assert_eq!(quantities("--no-normalise "), ["A;A2,3,149,297,74", "B,1,8,16,16"]);
+    assert_eq!(
+        quantities("--no-normalise "),
+        ["A;A2,3,149,297,74", "B,1,8,16,16"]
+    );
 }
 
 #[test]
@@ -32,14 +45,36 @@ fn flags_decide_which_ions_and_groups_count() {
 
 #[test]
 fn an_empty_result_has_a_header_and_a_bad_table_a_message() {
-    let folder = Folder::with(&[("c.csv", CONSENSUS.lines().next().unwrap()), ("p.csv", PROTEINS)]);
-    assert!(folder.run("protein-quant c.csv --proteins p.csv -o q.tsv").contains("warning"));
-    assert_eq!(folder.text("q.tsv"), "protein_group\tproteins\tn_ions\tintensity_x\tintensity_y\tintensity_z\n");
+    let folder = Folder::with(&[
+        ("c.csv", CONSENSUS.lines().next().unwrap()),
+        ("p.csv", PROTEINS),
+    ]);
+    assert!(
+        folder
+            .run("protein-quant c.csv --proteins p.csv -o q.tsv")
+            .contains("warning")
+    );
+    assert_eq!(
+        folder.text("q.tsv"),
+        "protein_group\tproteins\tn_ions\tintensity_x\tintensity_y\tintensity_z\n"
+    );
     for (old, new, message) in [
-        (",16,16", ",16,-3", "c.csv: line 5: column `intensity_z` holds -3"),
-        ("intensity_z", "intensity_x", "2 columns are called `intensity_x`"),
+        (
+            ",16,16",
+            ",16,-3",
+            "c.csv: line 5: column `intensity_z` holds -3",
+        ),
+        (
+            "intensity_z",
+            "intensity_x",
+            "2 columns are called `intensity_x`",
+        ),
     ] {
         folder.write("c.csv", CONSENSUS.replace(old, new));
-        assert!(folder.exits(65, "protein-quant c.csv --proteins p.csv").contains(message));
+        assert!(
+            folder
+                .exits(65, "protein-quant c.csv --proteins p.csv")
+                .contains(message)
+        );
     }
 }

@@ -5,11 +5,19 @@ use std::collections::HashSet;
 use crate::support::{Folder, Row, accepted, median, number};
 
 fn hek293() -> String {
-    (2..=5).map(|run| format!("DATA/proteomics/hek293/HEK293_{run}.mzML ")).collect()
+    (2..=5)
+        .map(|run| format!("DATA/proteomics/hek293/HEK293_{run}.mzML "))
+        .collect()
 }
 
 fn only_in(rows: &[Row], species: &str) -> usize {
-    rows.iter().filter(|row| row["proteins"].split(';').all(|protein| protein.contains(species))).count()
+    rows.iter()
+        .filter(|row| {
+            row["proteins"]
+                .split(';')
+                .all(|protein| protein.contains(species))
+        })
+        .count()
 }
 
 #[test]
@@ -28,9 +36,20 @@ fn hek293_gives_human_peptides_with_centred_errors() {
         peptides.len()
     );
     let psms = accepted(folder.table("out/psms.tsv"), "q_value");
-    assert!(median(psms.iter().map(|psm| number(psm, "precursor_error_ppm")).collect()).abs() < 0.3);
+    assert!(
+        median(
+            psms.iter()
+                .map(|psm| number(psm, "precursor_error_ppm"))
+                .collect()
+        )
+        .abs()
+            < 0.3
+    );
     assert_eq!(
-        folder.table("out/consensus.tsv")[0].keys().filter(|name| name.starts_with("intensity_HEK293_")).count(),
+        folder.table("out/consensus.tsv")[0]
+            .keys()
+            .filter(|name| name.starts_with("intensity_HEK293_"))
+            .count(),
         4
     );
 }
@@ -44,38 +63,74 @@ fn hek293_gives_nothing_against_shuffled_proteins() {
         let (header, lines) = entry.split_once('\n').unwrap();
         let mut letters: Vec<char> = lines.chars().filter(char::is_ascii_alphabetic).collect();
         for last in (1..letters.len()).rev() {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1);
             letters.swap(last, (state >> 33) as usize % (last + 1));
         }
         format!(">{header}\n{}\n", String::from_iter(letters))
     };
     folder.write(
         "shuffled.fasta",
-        folder.text("DATA/fasta/human.fasta").split('>').skip(1).map(&mut shuffle).collect::<String>(),
+        folder
+            .text("DATA/fasta/human.fasta")
+            .split('>')
+            .skip(1)
+            .map(&mut shuffle)
+            .collect::<String>(),
     );
-    folder.run(&format!("mzsteps run {} --fasta shuffled.fasta -o out", hek293()));
+    folder.run(&format!(
+        "mzsteps run {} --fasta shuffled.fasta -o out",
+        hek293()
+    ));
     assert!(folder.table("out/peptides.tsv").len() > 500);
-    assert_eq!(accepted(folder.table("out/peptides.tsv"), "q_value").len(), 0);
+    assert_eq!(
+        accepted(folder.table("out/peptides.tsv"), "q_value").len(),
+        0
+    );
 }
 
 #[test]
 #[ignore = "needs MZSTEPS_TEST_DATA"]
 fn bsa_with_ion_trap_fragments_needs_no_option() {
     let folder = Folder::new();
-    let runs: String = (1..=3).map(|run| format!("DATA/proteomics/bsa/BSA{run}.mzML ")).collect();
-    folder.run(&format!("mzsteps run {runs} --fasta DATA/fasta/bsa_sorangium.fasta -o out"));
+    let runs: String = (1..=3)
+        .map(|run| format!("DATA/proteomics/bsa/BSA{run}.mzML "))
+        .collect();
+    folder.run(&format!(
+        "mzsteps run {runs} --fasta DATA/fasta/bsa_sorangium.fasta -o out"
+    ));
     let psms = accepted(folder.table("out/psms.tsv"), "q_value");
-    assert!(psms.len() >= 142 && only_in(&psms, "_SORC5") <= 3, "{} of {}", only_in(&psms, "_SORC5"), psms.len());
+    assert!(
+        psms.len() >= 142 && only_in(&psms, "_SORC5") <= 3,
+        "{} of {}",
+        only_in(&psms, "_SORC5"),
+        psms.len()
+    );
 }
 
 #[test]
 #[ignore = "needs MZSTEPS_TEST_DATA"]
 fn a_timstof_folder_gives_features_with_mobility_that_its_spectra_map_to() {
     let folder = Folder::new();
-    folder.run("feature-finder DATA/ion_mobility/lc-tims-ms-pasef-a.d --mode metabolite -o features.tsv");
+    folder.run(
+        "feature-finder DATA/ion_mobility/lc-tims-ms-pasef-a.d --mode metabolite -o features.tsv",
+    );
     folder.run("ms2-mapper DATA/ion_mobility/lc-tims-ms-pasef-a.d --features features.tsv -o precursors.tsv");
-    assert!(folder.table("features.tsv").iter().all(|feature| (0.3..1.8).contains(&number(feature, "mobility"))));
-    assert!(folder.table("precursors.tsv").iter().filter(|row| !row["picked_isotope"].is_empty()).count() >= 5);
+    assert!(
+        folder
+            .table("features.tsv")
+            .iter()
+            .all(|feature| (0.3..1.8).contains(&number(feature, "mobility")))
+    );
+    assert!(
+        folder
+            .table("precursors.tsv")
+            .iter()
+            .filter(|row| !row["picked_isotope"].is_empty())
+            .count()
+            >= 5
+    );
 }
 
 #[test]
@@ -83,12 +138,21 @@ fn a_timstof_folder_gives_features_with_mobility_that_its_spectra_map_to() {
 fn polarities_and_faims_voltages_are_traced_apart() {
     let folder = Folder::new();
     for (run, column, streams) in [
-        ("metabolomics/polarity_switching/S30657.mzML.gz --mode metabolite", "polarity", 2),
+        (
+            "metabolomics/polarity_switching/S30657.mzML.gz --mode metabolite",
+            "polarity",
+            2,
+        ),
         ("ion_mobility/IM_FAIMS_test.mzML", "faims_cv", 3),
     ] {
         folder.run(&format!("feature-finder DATA/{run} -o features.tsv"));
         assert_eq!(
-            folder.table("features.tsv").iter().map(|feature| feature[column].clone()).collect::<HashSet<_>>().len(),
+            folder
+                .table("features.tsv")
+                .iter()
+                .map(|feature| feature[column].clone())
+                .collect::<HashSet<_>>()
+                .len(),
             streams
         );
     }

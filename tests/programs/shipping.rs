@@ -12,11 +12,18 @@ fn a_workflow_comes_out_whole_and_spares_an_edited_file() {
     folder.run("mzsteps workflow snakemake -o out");
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("workflows/snakemake");
     for name in ["Snakefile", "rules/runs.smk"] {
-        assert_eq!(folder.text(&format!("out/{name}")), fs::read_to_string(source.join(name)).unwrap());
+        assert_eq!(
+            folder.text(&format!("out/{name}")),
+            fs::read_to_string(source.join(name)).unwrap()
+        );
     }
     folder.run("mzsteps workflow snakemake -o out");
     folder.write("out/Snakefile", "mine");
-    assert!(folder.exits(2, "mzsteps workflow snakemake -o out").contains("out/Snakefile: this file exists"));
+    assert!(
+        folder
+            .exits(2, "mzsteps workflow snakemake -o out")
+            .contains("out/Snakefile: this file exists")
+    );
     assert_eq!(folder.text("out/Snakefile"), "mine");
 }
 
@@ -39,7 +46,8 @@ fn man_pages_and_completions_hold_the_flags() {
 fn the_example_that_ends_each_help_works() {
     let folder = Folder::new();
     let per_run = "feature-finder,ms2-mapper,db-build,db-search,recalibrate,fdr-filter";
-    let per_study = "mzsteps run,qc-report,mzsteps export,mzsteps workflow,mzsteps plan,mzsteps docs";
+    let per_study =
+        "mzsteps run,qc-report,mzsteps export,mzsteps workflow,mzsteps plan,mzsteps docs";
     let programs = Path::new(env!("CARGO_BIN_EXE_mzsteps")).parent().unwrap();
     for (place, names) in [
         (".", "mzsteps simulate"),
@@ -51,9 +59,16 @@ fn the_example_that_ends_each_help_works() {
             let help = folder.output(&format!("{name} --help"));
             let example = help.split_once("Example:").unwrap().1.trim();
             let mut shell = Command::new("/bin/sh");
-            let done =
-                shell.args(["-c", example]).env("PATH", programs).current_dir(folder.path(place)).output().unwrap();
-            assert!(example.starts_with(name) && done.status.success(), "{example}: {done:?}");
+            let done = shell
+                .args(["-c", example])
+                .env("PATH", programs)
+                .current_dir(folder.path(place))
+                .output()
+                .unwrap();
+            assert!(
+                example.starts_with(name) && done.status.success(),
+                "{example}: {done:?}"
+            );
         }
     }
 }

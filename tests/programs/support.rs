@@ -16,7 +16,9 @@ impl Folder {
     /// With these files in it, each a name and its text.
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self::new();
-        files.iter().for_each(|(name, text)| folder.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| folder.write(name, text));
         folder
     }
 
@@ -30,7 +32,8 @@ impl Folder {
     pub fn path(&self, name: &str) -> PathBuf {
         match name.strip_prefix("DATA/") {
             Some(name) => {
-                Path::new(&std::env::var_os("MZSTEPS_TEST_DATA").expect("MZSTEPS_TEST_DATA is set")).join(name)
+                Path::new(&std::env::var_os("MZSTEPS_TEST_DATA").expect("MZSTEPS_TEST_DATA is set"))
+                    .join(name)
             }
             None => self.0.path().join(name),
         }
@@ -38,10 +41,16 @@ impl Folder {
 
     pub fn command(&self, line: &str) -> Command {
         let mut words = line.split_whitespace();
-        let mut command = Command::new(Path::new(env!("CARGO_BIN_EXE_mzsteps")).with_file_name(words.next().unwrap()));
-        command
-            .current_dir(&self.0)
-            .args(words.map(|word| if word.starts_with("DATA/") { self.path(word) } else { word.into() }));
+        let mut command = Command::new(
+            Path::new(env!("CARGO_BIN_EXE_mzsteps")).with_file_name(words.next().unwrap()),
+        );
+        command.current_dir(&self.0).args(words.map(|word| {
+            if word.starts_with("DATA/") {
+                self.path(word)
+            } else {
+                word.into()
+            }
+        }));
         command
     }
 
@@ -60,7 +69,11 @@ impl Folder {
     }
 
     fn finish(&self, code: i32, line: &str) -> (String, String) {
-        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.command(line).output().unwrap();
         let log = String::from_utf8_lossy(&stderr).into_owned();
         assert_eq!(status.code(), Some(code), "{line}\n{log}");
         (String::from_utf8(stdout).unwrap(), log)
@@ -92,7 +105,13 @@ impl Folder {
 
     /// For each row of a table, these columns' cells with commas between them.
     pub fn cells(&self, name: &str, columns: &str) -> Vec<String> {
-        let joined = |row: &Row| columns.split(',').map(|column| &*row[column]).collect::<Vec<_>>().join(",");
+        let joined = |row: &Row| {
+            columns
+                .split(',')
+                .map(|column| &*row[column])
+                .collect::<Vec<_>>()
+                .join(",")
+        };
         self.table(name).iter().map(joined).collect()
     }
 
@@ -101,11 +120,19 @@ impl Folder {
         let (root, mut files) = (self.path(name), BTreeMap::new());
         let mut folders = vec![root.clone()];
         while let Some(folder) = folders.pop() {
-            for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            for path in fs::read_dir(folder)
+                .unwrap()
+                .map(|entry| entry.unwrap().path())
+            {
                 if path.is_dir() {
                     folders.push(path);
-                } else if path.extension().is_some_and(|ending| ending == "tsv") || path.ends_with("calibration.json") {
-                    files.insert(path.strip_prefix(&root).unwrap().into(), fs::read(path).unwrap());
+                } else if path.extension().is_some_and(|ending| ending == "tsv")
+                    || path.ends_with("calibration.json")
+                {
+                    files.insert(
+                        path.strip_prefix(&root).unwrap().into(),
+                        fs::read(path).unwrap(),
+                    );
                 }
             }
         }
@@ -114,12 +141,16 @@ impl Folder {
 }
 
 pub fn number(row: &Row, column: &str) -> f64 {
-    row[column].parse().unwrap_or_else(|_| panic!("{column} is {:?}", row[column]))
+    row[column]
+        .parse()
+        .unwrap_or_else(|_| panic!("{column} is {:?}", row[column]))
 }
 
 /// The targets whose q-value in this column is at most 1%.
 pub fn accepted(rows: Vec<Row>, column: &str) -> Vec<Row> {
-    rows.into_iter().filter(|row| row["is_decoy"] == "false" && number(row, column) <= 0.01).collect()
+    rows.into_iter()
+        .filter(|row| row["is_decoy"] == "false" && number(row, column) <= 0.01)
+        .collect()
 }
 
 pub fn median(mut values: Vec<f64>) -> f64 {

@@ -20,7 +20,10 @@ pub struct Histogram {
 
 impl Histogram {
     pub fn new(range: Range<f64>) -> Self {
-        Self { counts: vec![0.0; bin_above(range.start, range.end) + 1], range }
+        Self {
+            counts: vec![0.0; bin_above(range.start, range.end) + 1],
+            range,
+        }
     }
 
     pub fn add(&mut self, mass: f64, weight: u8) {
@@ -30,17 +33,29 @@ impl Histogram {
     }
 
     pub fn bin(&self, mass: f64) -> Option<usize> {
-        self.range.contains(&mass).then(|| bin_above(self.range.start, mass))
+        self.range
+            .contains(&mass)
+            .then(|| bin_above(self.range.start, mass))
     }
 
     /// Gives for each bin the log odds that an ion there is on a tooth, for teeth of any half-width.
     pub fn log_odds(&self) -> impl Fn(usize) -> Vec<f32> {
-        let mean = self.counts.iter().map(|&count| f64::from(count)).sum::<f64>() / self.counts.len() as f64;
-        let (background, blurred) = (BACKGROUND * mean as f32 + f32::MIN_POSITIVE, smooth(&self.counts, BLUR));
+        let mean = self
+            .counts
+            .iter()
+            .map(|&count| f64::from(count))
+            .sum::<f64>()
+            / self.counts.len() as f64;
+        let (background, blurred) = (
+            BACKGROUND * mean as f32 + f32::MIN_POSITIVE,
+            smooth(&self.counts, BLUR),
+        );
         move |half_width| {
             let mut odds = smooth(&self.counts, half_width);
             for (sharp, blurred) in odds.iter_mut().zip(&blurred).filter(|pair| *pair.1 > 0.0) {
-                *sharp = (1.0 - KNOWN_SHARE + KNOWN_SHARE * (*sharp + background) / (blurred + background)).ln();
+                *sharp = (1.0 - KNOWN_SHARE
+                    + KNOWN_SHARE * (*sharp + background) / (blurred + background))
+                    .ln();
             }
             odds
         }
@@ -63,6 +78,8 @@ fn smooth(counts: &[f32], half_width: usize) -> Vec<f32> {
         (0..values.len()).map(next).collect()
     };
     let mut smoothed = moving_sum(&moving_sum(counts));
-    smoothed.iter_mut().for_each(|value| *value /= (2 * half_width + 1).pow(2) as f32);
+    smoothed
+        .iter_mut()
+        .for_each(|value| *value /= (2 * half_width + 1).pow(2) as f32);
     smoothed
 }

@@ -26,9 +26,16 @@ impl DatabaseMasses {
         let mut masses = Self::new(database.sample(FRAGMENTED_PEPTIDES)?);
         let is_plain = |entry: &&Entry| entry.composition == 0 && !entry.is_decoy();
         let count = |entries: &[Entry]| {
-            for entry in entries.iter().filter(is_plain).filter(|entry| PRECURSOR_MASSES.contains(&entry.mass())) {
+            for entry in entries
+                .iter()
+                .filter(is_plain)
+                .filter(|entry| PRECURSOR_MASSES.contains(&entry.mass()))
+            {
                 let peptide = database.peptide(entry.form(Placement::NONE, false));
-                let missed = peptide.residues.windows(2).filter(|pair| database.rules.enzyme.cuts(pair[0], pair[1]));
+                let missed = peptide
+                    .residues
+                    .windows(2)
+                    .filter(|pair| database.rules.enzyme.cuts(pair[0], pair[1]));
                 masses.add(entry.mass(), missed.count());
             }
             Ok::<_, Error>(())
@@ -38,10 +45,14 @@ impl DatabaseMasses {
     }
 
     pub(in crate::calibration) fn new(sample: Vec<Peptide>) -> Self {
-        Self { precursors: Histogram::new(PRECURSOR_MASSES), sample }
+        Self {
+            precursors: Histogram::new(PRECURSOR_MASSES),
+            sample,
+        }
     }
 
     pub(in crate::calibration) fn add(&mut self, mass: f64, missed_cleavages: usize) {
-        self.precursors.add(mass, WEIGHTS.get(missed_cleavages).copied().unwrap_or(0));
+        self.precursors
+            .add(mass, WEIGHTS.get(missed_cleavages).copied().unwrap_or(0));
     }
 }

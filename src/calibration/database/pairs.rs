@@ -19,11 +19,17 @@ const MARGIN: f64 = 5.0;
 
 /// The errors in ppm that the pairs allow, if they say anything. `fragments` calibrates the peaks.
 pub fn plausible_errors(ms2: &[Spectrum], fragments: &Fit, max_error: f64) -> Option<Range<f64>> {
-    let of_spectrum = |spectrum| errors(spectrum, fragments).into_iter().flatten().filter(|e| e.abs() <= max_error);
+    let of_spectrum = |spectrum| {
+        errors(spectrum, fragments)
+            .into_iter()
+            .flatten()
+            .filter(|e| e.abs() <= max_error)
+    };
     let errors: Vec<f64> = thin(ms2, MAX_SPECTRA).flat_map(of_spectrum).collect();
     let (Spread { centre, sd }, share) = Spread::of_peak(&errors, max_error)?;
     let reach = MARGIN + 2.0 * sd;
-    (sd <= MAX_SD && share * errors.len() as f64 >= MIN_PAIRS).then_some(centre - reach..centre + reach)
+    (sd <= MAX_SD && share * errors.len() as f64 >= MIN_PAIRS)
+        .then_some(centre - reach..centre + reach)
 }
 
 /// The precursor's error if each two of the tallest peaks were the two halves of it.
@@ -34,7 +40,14 @@ fn errors(spectrum: &Spectrum, fragments: &Fit) -> Option<Vec<f64>> {
     let mut peaks: Vec<_> = spectrum.peaks.iter().collect();
     peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
     let corrected = |peak: &(f64, f32)| fragments.correct(Place::new(peak.0, spectrum.rt, None));
-    let tallest: Vec<f64> = peaks.iter().take(PEAKS_PER_SPECTRUM).map(corrected).collect();
-    let sums = tallest.iter().enumerate().flat_map(|(i, a)| tallest[..i].iter().map(move |b| a + b));
+    let tallest: Vec<f64> = peaks
+        .iter()
+        .take(PEAKS_PER_SPECTRUM)
+        .map(corrected)
+        .collect();
+    let sums = tallest
+        .iter()
+        .enumerate()
+        .flat_map(|(i, a)| tallest[..i].iter().map(move |b| a + b));
     Some(sums.map(|sum| mass::ppm(observed, sum)).collect())
 }

@@ -44,13 +44,14 @@ impl Viewer<'_> {
     pub fn sample(&self, candidates: &[usize]) -> CloseUps {
         let mut runs = candidates.iter().map(|&place| &self.study.runs[place]);
         let found = match self.spectra {
-            Some(path) if candidates.len() > 1 => {
-                runs.find(|run| *run.name == spectra::run_name(path)).map(|run| (run, path.to_owned()))
-            }
+            Some(path) if candidates.len() > 1 => runs
+                .find(|run| *run.name == spectra::run_name(path))
+                .map(|run| (run, path.to_owned())),
             Some(path) => runs.next().map(|run| (run, path.to_owned())),
             None => runs.find_map(|run| Some((run, recorded_file(run)?))),
         };
-        let (run, path) = found.ok_or("no run's spectra were found; --run and --spectra say where one's are")?;
+        let (run, path) =
+            found.ok_or("no run's spectra were found; --run and --spectra say where one's are")?;
         let draw = || {
             let features = close_ups::sample(&self.features(run)?, |feature| feature.intensity);
             let mut matches = self.matches(run)?;
@@ -58,9 +59,20 @@ impl Viewer<'_> {
             let has_list = matches.iter().any(|psm| psm.is_accepted(FDR));
             matches.retain(|psm| !psm.is_decoy && (psm.is_accepted(FDR) || !has_list));
             let matches = close_ups::sample(&matches, |psm| psm.score);
-            let spectra = spectra::read(&path, if matches.is_empty() { Want::Ms1 } else { Want::Both })?;
+            let spectra = spectra::read(
+                &path,
+                if matches.is_empty() {
+                    Want::Ms1
+                } else {
+                    Want::Both
+                },
+            )?;
             let mut images = draw_features(run, &features, &spectra);
-            for psm in &matches[..if has_list { matches.len() } else { matches.len().min(1) }] {
+            for psm in &matches[..if has_list {
+                matches.len()
+            } else {
+                matches.len().min(1)
+            }] {
                 images.push(draw_match(run, psm, &spectra)?);
             }
             Ok(images)
@@ -80,44 +92,69 @@ impl Viewer<'_> {
             )
         };
         let read = |want| {
-            let path = self.spectra.map(Path::to_owned).or_else(|| recorded_file(run)).ok_or_else(|| {
-                let problem = format!("the spectra of run `{}` were not found", run.name);
-                Error::new(crate::error::Kind::Unreadable, problem, "Give its file with --spectra.")
-            })?;
+            let path = self
+                .spectra
+                .map(Path::to_owned)
+                .or_else(|| recorded_file(run))
+                .ok_or_else(|| {
+                    let problem = format!("the spectra of run `{}` were not found", run.name);
+                    Error::new(
+                        crate::error::Kind::Unreadable,
+                        problem,
+                        "Give its file with --spectra.",
+                    )
+                })?;
             spectra::read(&path, want)
         };
         match item {
             Item::Feature(id) => {
-                let feature = self.features(run)?.into_iter().find(|feature| feature.feature_id == id);
+                let feature = self
+                    .features(run)?
+                    .into_iter()
+                    .find(|feature| feature.feature_id == id);
                 let feature = feature.ok_or_else(|| absent(format!("feature {id}"), "features"))?;
                 Ok(draw_features(run, &[feature], &read(Want::Ms1)?).concat())
             }
             Item::Match { scan, rank } => {
-                let psm = self.matches(run)?.into_iter().find(|psm| psm.scan == scan && psm.rank.max(1) == rank);
-                let psm = psm.ok_or_else(|| absent(format!("match of rank {rank} for scan {scan}"), "psms"))?;
+                let psm = self
+                    .matches(run)?
+                    .into_iter()
+                    .find(|psm| psm.scan == scan && psm.rank.max(1) == rank);
+                let psm = psm.ok_or_else(|| {
+                    absent(format!("match of rank {rank} for scan {scan}"), "psms")
+                })?;
                 draw_match(run, &psm, &read(Want::Ms2)?)
             }
         }
     }
 
     fn features(&self, run: &RunData) -> Result<Vec<Feature>> {
-        let Some(path) = self.files.get(&(run.name.clone(), Kind::Features)) else { return Ok(Vec::new()) };
+        let Some(path) = self.files.get(&(run.name.clone(), Kind::Features)) else {
+            return Ok(Vec::new());
+        };
         Ok(table::read(path, TimeUnit::Auto, None)?.features)
     }
 
     fn matches(&self, run: &RunData) -> Result<Vec<Psm>> {
         let mut matches = Vec::new();
         if let Some(path) = self.files.get(&(run.name.clone(), Kind::Psms)) {
-            in_pieces(path, |rows: Vec<Psm>| matches.extend(rows.into_iter().filter(|psm| psm.run == run.name)))?;
+            in_pieces(path, |rows: Vec<Psm>| {
+                matches.extend(rows.into_iter().filter(|psm| psm.run == run.name))
+            })?;
         }
         Ok(matches)
     }
 }
 
 fn recorded_file(run: &RunData) -> Option<PathBuf> {
-    let named = run.summaries.values().filter_map(|summary| summary.settings["run"].as_str());
+    let named = run
+        .summaries
+        .values()
+        .filter_map(|summary| summary.settings["run"].as_str());
     // A pipe or a device cannot be read a second time.
-    named.map(PathBuf::from).find(|path| path.is_file() || path.is_dir())
+    named
+        .map(PathBuf::from)
+        .find(|path| path.is_file() || path.is_dir())
 }
 
 fn draw_features(run: &RunData, features: &[Feature], spectra: &Run) -> Vec<String> {
@@ -135,29 +172,66 @@ fn draw_features(run: &RunData, features: &[Feature], spectra: &Run) -> Vec<Stri
 }
 
 fn draw_match(run: &RunData, psm: &Psm, spectra: &Run) -> Result<String> {
-    let fault = |problem: String, cure| Error::malformed(problem, cure).at(format!("run `{}`", run.name));
-    let spectrum = spectra.ms2.iter().find(|spectrum| spectrum.id == psm.spectrum_id).ok_or_else(|| {
-        fault(format!("its file has no MS2 spectrum `{}`", psm.spectrum_id), "Give the searched file with --spectra.")
+    let fault =
+        |problem: String, cure| Error::malformed(problem, cure).at(format!("run `{}`", run.name));
+    let spectrum = spectra
+        .ms2
+        .iter()
+        .find(|spectrum| spectrum.id == psm.spectrum_id)
+        .ok_or_else(|| {
+            fault(
+                format!("its file has no MS2 spectrum `{}`", psm.spectrum_id),
+                "Give the searched file with --spectra.",
+            )
+        })?;
+    let peptide: Peptide = psm.peptide.parse().map_err(|problem| {
+        fault(
+            format!("`{}`: {problem}", psm.peptide),
+            "Write it in ProForma.",
+        )
     })?;
-    let peptide: Peptide = psm
-        .peptide
-        .parse()
-        .map_err(|problem| fault(format!("`{}`: {problem}", psm.peptide), "Write it in ProForma."))?;
-    let searched = run.summaries.get("db-search").and_then(|summary| summary.measured("fragment_tol"));
-    let tolerance = searched.or_else(|| run.calibration.as_ref()?.fragment_tol()).unwrap_or(FRAGMENT_TOL);
-    let calibration =
-        run.calibration.as_ref().filter(|calibration| calibration.check_applies(&run.name, spectra).is_ok());
-    Ok(close_ups::spectrum(psm, &peptide, spectrum, calibration, tolerance))
+    let searched = run
+        .summaries
+        .get("db-search")
+        .and_then(|summary| summary.measured("fragment_tol"));
+    let tolerance = searched
+        .or_else(|| run.calibration.as_ref()?.fragment_tol())
+        .unwrap_or(FRAGMENT_TOL);
+    let calibration = run
+        .calibration
+        .as_ref()
+        .filter(|calibration| calibration.check_applies(&run.name, spectra).is_ok());
+    Ok(close_ups::spectrum(
+        psm,
+        &peptide,
+        spectrum,
+        calibration,
+        tolerance,
+    ))
 }
 
 /// The settings that the features were found with, so that the baseline drawn is the one that was used.
 fn finder_settings(run: &RunData) -> features::Settings {
     let command = features::Settings::augment_args(Command::new("").no_binary_name(true));
-    let recorded = run.summaries.get("feature-finder").and_then(|summary| summary.settings.as_object());
-    let is_flag = |name: &str| command.get_arguments().any(|argument| argument.get_long() == Some(name));
+    let recorded = run
+        .summaries
+        .get("feature-finder")
+        .and_then(|summary| summary.settings.as_object());
+    let is_flag = |name: &str| {
+        command
+            .get_arguments()
+            .any(|argument| argument.get_long() == Some(name))
+    };
     let mut words = Vec::new();
-    for (name, value) in recorded.into_iter().flatten().filter(|entry| is_flag(entry.0)) {
-        for value in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
+    for (name, value) in recorded
+        .into_iter()
+        .flatten()
+        .filter(|entry| is_flag(entry.0))
+    {
+        for value in value
+            .as_array()
+            .map_or(std::slice::from_ref(value), Vec::as_slice)
+        {
             match value {
                 Value::Null | Value::Bool(false) => {}
                 Value::Bool(true) => words.push(format!("--{name}")),
@@ -166,6 +240,11 @@ fn finder_settings(run: &RunData) -> features::Settings {
             }
         }
     }
-    let parsed = command.try_get_matches_from(words).and_then(|matches| features::Settings::from_arg_matches(&matches));
-    features::Settings { mode: features::Mode::Metabolite, ..parsed.unwrap_or_else(|_| flags::defaults()) }
+    let parsed = command
+        .try_get_matches_from(words)
+        .and_then(|matches| features::Settings::from_arg_matches(&matches));
+    features::Settings {
+        mode: features::Mode::Metabolite,
+        ..parsed.unwrap_or_else(|_| flags::defaults())
+    }
 }

@@ -77,7 +77,11 @@ pub fn find(inputs: &[PathBuf]) -> Result<Vec<Source>> {
         if input.is_dir() {
             sources.extend(in_results(input).map_err(|error| error.in_file(input))?);
         } else {
-            sources.push(Source { path: input.clone(), kind: sniff(input)?, is_superseded: false });
+            sources.push(Source {
+                path: input.clone(),
+                kind: sniff(input)?,
+                is_superseded: false,
+            });
         }
     }
     sources.sort_by_key(|source| source.kind);
@@ -86,21 +90,41 @@ pub fn find(inputs: &[PathBuf]) -> Result<Vec<Source>> {
 
 fn in_results(folder: &Path) -> Result<Vec<Source>> {
     let mut sources = in_folder(folder);
-    let path_of = |kind| sources.iter().find(|source| source.kind == kind).map(|source| &source.path);
+    let path_of = |kind| {
+        sources
+            .iter()
+            .find(|source| source.kind == kind)
+            .map(|source| &source.path)
+    };
     let (runs, is_pooled) = (folder.join("runs"), path_of(Kind::Psms).is_some());
     // The sheet leaves out the folders of runs that were dropped from the study.
     let mut folders: Vec<PathBuf> = match (path_of(Kind::Samples), runs.read_dir()) {
-        (Some(sheet), _) => read::table::<Listed>(sheet)?.iter().map(|listed| runs.join(&*listed.run)).collect(),
+        (Some(sheet), _) => read::table::<Listed>(sheet)?
+            .iter()
+            .map(|listed| runs.join(&*listed.run))
+            .collect(),
         (None, Ok(entries)) => entries.flatten().map(|entry| entry.path()).collect(),
         (None, Err(_)) => Vec::new(),
     };
     folders.sort();
     folders.dedup();
-    let demoted = |source: Source| Source { is_superseded: is_pooled && source.kind == Kind::Psms, ..source };
-    sources.extend(folders.iter().flat_map(|folder| in_folder(folder)).map(demoted));
+    let demoted = |source: Source| Source {
+        is_superseded: is_pooled && source.kind == Kind::Psms,
+        ..source
+    };
+    sources.extend(
+        folders
+            .iter()
+            .flat_map(|folder| in_folder(folder))
+            .map(demoted),
+    );
     if sources.iter().all(|source| source.kind == Kind::Samples) {
         let cure = "Give a folder that `mzsteps run` wrote, or name the tables themselves.";
-        return Err(Error::new(crate::error::Kind::Unreadable, "the folder holds no results", cure));
+        return Err(Error::new(
+            crate::error::Kind::Unreadable,
+            "the folder holds no results",
+            cure,
+        ));
     }
     Ok(sources)
 }
@@ -108,10 +132,21 @@ fn in_results(folder: &Path) -> Result<Vec<Source>> {
 fn in_folder(folder: &Path) -> Vec<Source> {
     let summaries = PROGRAMS.map(|program| (format!("summaries/{program}.json"), Kind::Json));
     let source = |(name, kind): (String, Kind)| {
-        let path = [folder.join(&name), folder.join(name + ".gz")].into_iter().find(|path| path.is_file())?;
-        Some(Source { path, kind, is_superseded: false })
+        let path = [folder.join(&name), folder.join(name + ".gz")]
+            .into_iter()
+            .find(|path| path.is_file())?;
+        Some(Source {
+            path,
+            kind,
+            is_superseded: false,
+        })
     };
-    NAMES.map(|(name, kind)| (name.to_owned(), kind)).into_iter().chain(summaries).filter_map(source).collect()
+    NAMES
+        .map(|(name, kind)| (name.to_owned(), kind))
+        .into_iter()
+        .chain(summaries)
+        .filter_map(source)
+        .collect()
 }
 
 /// Tells a file by its header, whatever it is called.
@@ -119,7 +154,8 @@ fn sniff(path: &Path) -> Result<Kind> {
     fn is<R: Row>(start: &str, also: &'static str) -> bool {
         Sheet::of::<R>(start).is_ok_and(|sheet| sheet.has(also))
     }
-    let start = text::read_bytes(input::open(path)?.take(SNIFFED)).map_err(|error| error.in_file(path))?;
+    let start =
+        text::read_bytes(input::open(path)?.take(SNIFFED)).map_err(|error| error.in_file(path))?;
     let start = &*String::from_utf8_lossy(&start);
     let kinds = [
         (start.trim_start().starts_with('{'), Kind::Json),
@@ -133,9 +169,15 @@ fn sniff(path: &Path) -> Result<Kind> {
         (is::<ProteinQuantity>(start, "proteins"), Kind::ProteinQuant),
         (is::<Listed>(start, "condition"), Kind::Samples),
     ];
-    kinds.into_iter().find(|kind| kind.0).map(|kind| kind.1).ok_or_else(|| {
-        let names = NAMES.map(|entry| entry.0).join(", ");
-        let cure = format!("Give a results folder, a summary, or a file like one of these: {names}.");
-        Error::malformed("this is none of the files that a report is made from", cure).in_file(path)
-    })
+    kinds
+        .into_iter()
+        .find(|kind| kind.0)
+        .map(|kind| kind.1)
+        .ok_or_else(|| {
+            let names = NAMES.map(|entry| entry.0).join(", ");
+            let cure =
+                format!("Give a results folder, a summary, or a file like one of these: {names}.");
+            Error::malformed("this is none of the files that a report is made from", cure)
+                .in_file(path)
+        })
 }

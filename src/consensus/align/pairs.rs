@@ -28,7 +28,13 @@ pub struct Pair {
 pub fn landmarks(points: &[Point], most: usize) -> Vec<Point> {
     let mut chosen: Vec<usize> = (0..points.len()).collect();
     if chosen.len() > most {
-        let rank = |&i: &usize| std::cmp::Reverse((points[i].target().is_some(), points[i].intensity.to_bits(), i));
+        let rank = |&i: &usize| {
+            std::cmp::Reverse((
+                points[i].target().is_some(),
+                points[i].intensity.to_bits(),
+                i,
+            ))
+        };
         chosen.select_nth_unstable_by_key(most, rank);
         chosen.truncate(most);
         chosen.sort_unstable();
@@ -41,10 +47,20 @@ pub fn find(own: &[Point], reference: &[Point], offset: f64, reach: f64) -> Vec<
     let (mut pairs, mut start) = (Vec::new(), 0);
     for (index, point) in own.iter().enumerate() {
         let [low, high] = [offset + reach, offset - reach].map(|ppm| point.mz * (1.0 - ppm * 1e-6));
-        start += reference[start..].iter().take_while(|other| other.mz < low).count();
-        let near = reference[start..].iter().take(MAX_PARTNERS).take_while(|other| other.mz <= high).count();
+        start += reference[start..]
+            .iter()
+            .take_while(|other| other.mz < low)
+            .count();
+        let near = reference[start..]
+            .iter()
+            .take(MAX_PARTNERS)
+            .take_while(|other| other.mz <= high)
+            .count();
         if near < MAX_PARTNERS {
-            pairs.extend((start..start + near).filter_map(|other| Pair::new(index, point, other, &reference[other])));
+            pairs.extend(
+                (start..start + near)
+                    .filter_map(|other| Pair::new(index, point, other, &reference[other])),
+            );
         }
     }
     pairs
@@ -52,9 +68,11 @@ pub fn find(own: &[Point], reference: &[Point], offset: f64, reach: f64) -> Vec<
 
 impl Pair {
     fn new(own: usize, a: &Point, other: usize, b: &Point) -> Option<Self> {
-        let mobility = (a.mobility > 0.0 && b.mobility > 0.0).then(|| f64::from(a.mobility / b.mobility).ln());
+        let mobility =
+            (a.mobility > 0.0 && b.mobility > 0.0).then(|| f64::from(a.mobility / b.mobility).ln());
         let agree = a.target().zip(b.target()).map(|(a, b)| a == b);
-        let possible = a.kind().suits(b.kind()) && mobility.is_none_or(|ratio| ratio.abs() < MOBILITY_REACH);
+        let possible =
+            a.kind().suits(b.kind()) && mobility.is_none_or(|ratio| ratio.abs() < MOBILITY_REACH);
         (possible && agree != Some(false)).then(|| Self {
             own,
             other,
@@ -70,22 +88,39 @@ impl Pair {
 
 /// One more than the highest index on either side.
 pub fn index_bound(pairs: &[Pair]) -> usize {
-    pairs.iter().map(|pair| pair.own.max(pair.other) + 1).max().unwrap_or(0)
+    pairs
+        .iter()
+        .map(|pair| pair.own.max(pair.other) + 1)
+        .max()
+        .unwrap_or(0)
 }
 
 /// Identified pairs, and then the closest of those within `window` of the expected shift, using each
 /// feature once. They keep their order.
 pub fn closest(pairs: &[Pair], expected: impl Fn(f64) -> f64, window: f64) -> Vec<Pair> {
-    let distances = pairs.iter().map(|pair| (pair.shift - expected(pair.rt)).abs());
-    let mut near: Vec<(f64, usize)> =
-        distances.zip(0..).filter(|&(distance, index)| distance <= window || pairs[index].identified).collect();
-    near.sort_unstable_by_key(|&(distance, index)| (!pairs[index].identified, distance.to_bits(), index));
-    let (mut used, mut kept) = (vec![[false; 2]; index_bound(pairs)], vec![false; pairs.len()]);
+    let distances = pairs
+        .iter()
+        .map(|pair| (pair.shift - expected(pair.rt)).abs());
+    let mut near: Vec<(f64, usize)> = distances
+        .zip(0..)
+        .filter(|&(distance, index)| distance <= window || pairs[index].identified)
+        .collect();
+    near.sort_unstable_by_key(|&(distance, index)| {
+        (!pairs[index].identified, distance.to_bits(), index)
+    });
+    let (mut used, mut kept) = (
+        vec![[false; 2]; index_bound(pairs)],
+        vec![false; pairs.len()],
+    );
     for (_, index) in near {
         let Pair { own, other, .. } = pairs[index];
         if !used[own][0] && !used[other][1] {
             (used[own][0], used[other][1], kept[index]) = (true, true, true);
         }
     }
-    pairs.iter().zip(kept).filter_map(|(pair, kept)| kept.then_some(*pair)).collect()
+    pairs
+        .iter()
+        .zip(kept)
+        .filter_map(|(pair, kept)| kept.then_some(*pair))
+        .collect()
 }

@@ -50,7 +50,13 @@ pub fn find(pairs: &[Pair], width: f64) -> Option<Ridge> {
     let step = (length / STEPS_PER_GRADIENT).max(width / 3.0);
     let columns = (pairs.len() / PAIRS_PER_COLUMN).clamp(1, MAX_COLUMNS);
     let column_width = (end - start).max(1e-3) / columns as f64;
-    let grid = Grid { start, column_width, columns, step, half: (length / step) as usize + 2 };
+    let grid = Grid {
+        start,
+        column_width,
+        columns,
+        step,
+        half: (length / step) as usize + 2,
+    };
 
     let weights = weights(pairs);
     let mut partners: Vec<f64> = pairs.iter().map(|pair| pair.rt + pair.shift).collect();
@@ -70,7 +76,16 @@ fn weights(pairs: &[Pair]) -> Vec<f64> {
         partners[pair.other][1] += 1;
     }
     let shared = |pair: &Pair| 1.0 / f64::from(partners[pair.own][0].max(partners[pair.other][1]));
-    pairs.iter().map(|pair| if pair.identified { IDENTIFIED_WEIGHT } else { shared(pair) }).collect()
+    pairs
+        .iter()
+        .map(|pair| {
+            if pair.identified {
+                IDENTIFIED_WEIGHT
+            } else {
+                shared(pair)
+            }
+        })
+        .collect()
 }
 
 impl Grid {
@@ -78,25 +93,39 @@ impl Grid {
         let height = 2 * self.half + 1;
         let mut scores = vec![vec![0.0; height]; self.columns];
         for ((pair, partner), weight) in pairs.iter().zip(partner_times).zip(weights) {
-            let column = (((pair.rt - self.start) / self.column_width) as usize).min(self.columns - 1);
+            let column =
+                (((pair.rt - self.start) / self.column_width) as usize).min(self.columns - 1);
             let place = (partner - pair.rt) / self.step + self.half as f64;
             // Each pair is spread over a triangle four cells wide.
-            for (cell, score) in scores[column].iter_mut().enumerate().skip((place - 1.0) as usize).take(4) {
+            for (cell, score) in scores[column]
+                .iter_mut()
+                .enumerate()
+                .skip((place - 1.0) as usize)
+                .take(4)
+            {
                 *score += weight * (1.0 - (cell as f64 - place).abs() / 2.0).max(0.0);
             }
         }
         let climb = (MAX_SLOPE * self.column_width / self.step) as usize + 1;
         let best_before = |before: &[f64], cell: usize| {
             let reachable = cell.saturating_sub(climb)..height.min(cell + climb + 1);
-            let arrivals = reachable.map(|from| (before[from] - CLIMB_COST * from.abs_diff(cell) as f64, from));
-            arrivals.fold((f64::NEG_INFINITY, cell), |best, next| if next.0 > best.0 { next } else { best })
+            let arrivals = reachable
+                .map(|from| (before[from] - CLIMB_COST * from.abs_diff(cell) as f64, from));
+            arrivals.fold((f64::NEG_INFINITY, cell), |best, next| {
+                if next.0 > best.0 { next } else { best }
+            })
         };
         for column in 1..self.columns {
             let (before, rest) = scores.split_at_mut(column);
-            rest[0].iter_mut().enumerate().for_each(|(cell, score)| *score += best_before(&before[column - 1], cell).0);
+            rest[0]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(cell, score)| *score += best_before(&before[column - 1], cell).0);
         }
         let last = &scores[self.columns - 1];
-        let mut cell = (0..height).max_by(|&a, &b| last[a].total_cmp(&last[b])).unwrap_or(self.half);
+        let mut cell = (0..height)
+            .max_by(|&a, &b| last[a].total_cmp(&last[b]))
+            .unwrap_or(self.half);
         let (score, mut knots) = (last[cell], vec![(0.0, 0.0); self.columns]);
         for column in (0..self.columns).rev() {
             let time = self.start + (column as f64 + 0.5) * self.column_width;

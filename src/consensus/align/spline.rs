@@ -31,8 +31,12 @@ pub struct Fit {
 
 /// One round of reweighted least squares: points far from the `previous` curve count for little.
 pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
-    let residuals: Vec<f64> = points.iter().map(|&(x, y)| (y - previous.at(x)).abs()).collect();
-    let scale = (CAUCHY_WIDTH * MAD_TO_SD * median(residuals.iter().copied()).unwrap_or(0.0)).max(1e-9);
+    let residuals: Vec<f64> = points
+        .iter()
+        .map(|&(x, y)| (y - previous.at(x)).abs())
+        .collect();
+    let scale =
+        (CAUCHY_WIDTH * MAD_TO_SD * median(residuals.iter().copied()).unwrap_or(0.0)).max(1e-9);
     let knots = (points.len() / POINTS_PER_KNOT).clamp(2, max_knots);
     let (start, end) = span(points.iter().map(|point| point.0));
     let spacing = (end - start).max(1e-6) / (knots - 1) as f64;
@@ -59,13 +63,26 @@ pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
         };
         points.iter().enumerate().map(error).collect()
     };
-    let loss = |errors: &[f64]| errors.iter().map(|error| error.min(2.0 * scale)).sum::<f64>();
+    let loss = |errors: &[f64]| {
+        errors
+            .iter()
+            .map(|error| error.min(2.0 * scale))
+            .sum::<f64>()
+    };
     let trials = STIFFNESS.map(|stiffness| (stiffness, held_out(stiffness)));
-    let (stiffness, errors) =
-        trials.into_iter().min_by(|a, b| loss(&a.1).total_cmp(&loss(&b.1))).expect("several are tried");
+    let (stiffness, errors) = trials
+        .into_iter()
+        .min_by(|a, b| loss(&a.1).total_cmp(&loss(&b.1)))
+        .expect("several are tried");
     let [_, _, all] = systems;
-    let curve = (0..).map(|knot| start + f64::from(knot) * spacing).zip(all.solve(stiffness)).collect();
-    Fit { curve: Curve(curve), residual: median(errors).unwrap_or(0.0) }
+    let curve = (0..)
+        .map(|knot| start + f64::from(knot) * spacing)
+        .zip(all.solve(stiffness))
+        .collect();
+    Fit {
+        curve: Curve(curve),
+        residual: median(errors).unwrap_or(0.0),
+    }
 }
 
 /// Normal equations in which a knot meets only the next two, so that they are solved in linear time.
@@ -83,7 +100,11 @@ impl Banded {
     /// Observes that `factors` times the knots from `first` on make `y`.
     fn add(&mut self, first: usize, factors: &[f64], y: f64, weight: f64) {
         for (i, (equation, factor)) in self.0[first..].iter_mut().zip(factors).enumerate() {
-            equation.band.iter_mut().zip(&factors[i..]).for_each(|(cell, other)| *cell += weight * factor * other);
+            equation
+                .band
+                .iter_mut()
+                .zip(&factors[i..])
+                .for_each(|(cell, other)| *cell += weight * factor * other);
             equation.right += weight * factor * y;
         }
     }
@@ -97,13 +118,18 @@ impl Banded {
             let Equation { band, right } = self.0[knot];
             for (ahead, later) in (1..3).zip(&mut self.0[knot + 1..]) {
                 let factor = band[ahead] / band[0];
-                later.band.iter_mut().zip(&band[ahead..]).for_each(|(cell, pivot)| *cell -= factor * pivot);
+                later
+                    .band
+                    .iter_mut()
+                    .zip(&band[ahead..])
+                    .for_each(|(cell, pivot)| *cell -= factor * pivot);
                 later.right -= factor * right;
             }
         }
         let mut heights = vec![0.0; knots + 2];
         for (knot, Equation { band, right }) in self.0.into_iter().enumerate().rev() {
-            let height = (right - band[1] * heights[knot + 1] - band[2] * heights[knot + 2]) / band[0];
+            let height =
+                (right - band[1] * heights[knot + 1] - band[2] * heights[knot + 2]) / band[0];
             // Without any weight at all the equations leave the level free.
             heights[knot] = if height.is_finite() { height } else { 0.0 };
         }
@@ -122,10 +148,23 @@ mod tests {
         let mut random = Random::new(1);
         let point = |_| {
             let x = random.between(0.0, 12.0);
-            (x, if random.chance(0.2) { random.between(-2.0, 2.0) } else { x.sin() + 0.05 * random.normal() })
+            (
+                x,
+                if random.chance(0.2) {
+                    random.between(-2.0, 2.0)
+                } else {
+                    x.sin() + 0.05 * random.normal()
+                },
+            )
         };
         let points: Vec<(f64, f64)> = (0..2000).map(point).collect();
-        let curve = (0..3).fold(Curve::default(), |curve, _| refit(&points, &curve, 60).curve);
-        assert!((1..120).map(|step| f64::from(step) / 10.0).all(|x| (curve.at(x) - x.sin()).abs() < 0.04));
+        let curve = (0..3).fold(Curve::default(), |curve, _| {
+            refit(&points, &curve, 60).curve
+        });
+        assert!(
+            (1..120)
+                .map(|step| f64::from(step) / 10.0)
+                .all(|x| (curve.at(x) - x.sin()).abs() < 0.04)
+        );
     }
 }

@@ -20,11 +20,18 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(reach: f64) -> Self {
-        Self { reach, items: Vec::new(), cells: FxHashMap::default() }
+        Self {
+            reach,
+            items: Vec::new(),
+            cells: FxHashMap::default(),
+        }
     }
 
     fn cell(&self, spot: &Spot) -> (i64, i64) {
-        ((spot.mz / CELL).floor() as i64, (spot.rt / (CELL * self.reach)).floor() as i64)
+        (
+            (spot.mz / CELL).floor() as i64,
+            (spot.rt / (CELL * self.reach)).floor() as i64,
+        )
     }
 
     pub fn insert(&mut self, item: usize, spot: &Spot) {
@@ -38,8 +45,17 @@ impl Grid {
             return self.items.iter().copied().for_each(visit);
         }
         let (mz, rt) = self.cell(spot);
-        for cell in [-1, 0, 1].into_iter().flat_map(|a| [-1, 0, 1].map(|b| (mz.wrapping_add(a), rt.wrapping_add(b)))) {
-            self.cells.get(&cell).into_iter().flatten().take(MAX_PER_CELL).copied().for_each(&mut visit);
+        for cell in [-1, 0, 1]
+            .into_iter()
+            .flat_map(|a| [-1, 0, 1].map(|b| (mz.wrapping_add(a), rt.wrapping_add(b))))
+        {
+            self.cells
+                .get(&cell)
+                .into_iter()
+                .flatten()
+                .take(MAX_PER_CELL)
+                .copied()
+                .for_each(&mut visit);
         }
     }
 }

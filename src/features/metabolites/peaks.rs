@@ -34,7 +34,9 @@ impl Trace {
         // Nothing is known of a trace more finely than a fraction of the weakest peak recorded.
         let noise = baseline::noise(&intensity).max(LEAST_NOISE * scans.floors[first]);
         let is_long = intensity.len() as f32 > LONG_REGION * resolved.peak_width;
-        let level = quantile(intensity.iter().map(|&value| value.into()), 0.25).filter(|_| is_long).unwrap_or(0.0);
+        let level = quantile(intensity.iter().map(|&value| value.into()), 0.25)
+            .filter(|_| is_long)
+            .unwrap_or(0.0);
 
         // The ion was absent just outside its region, and a peak that the run cuts off needs a foot too.
         intensity.insert(0, 0.0);
@@ -46,7 +48,12 @@ impl Trace {
         smooth.push(0.0);
 
         let shortest = (1.5 * resolved.peak_width).max(5.0) as usize;
-        let is_baseline = baseline::classify(&smooth, noise, resolved.settings.baseline_sds as f32, shortest);
+        let is_baseline = baseline::classify(
+            &smooth,
+            noise,
+            resolved.settings.baseline_sds as f32,
+            shortest,
+        );
         let baseline = baseline::interpolate(&smooth, &is_baseline);
         let apexes = prominent(&smooth, resolved.settings.min_prominence as f32 * noise)
             .filter(|&apex| !is_baseline[apex] && f64::from(smooth[apex]) >= CONTRAST * level);
@@ -57,7 +64,10 @@ impl Trace {
             intensity: intensity[1..last].to_vec(),
             baseline: baseline[1..last].to_vec(),
             noise,
-            bounds: bounds.into_iter().map(|peak| peak.map(|i| i.clamp(1, last - 1) - 1)).collect(),
+            bounds: bounds
+                .into_iter()
+                .map(|peak| peak.map(|i| i.clamp(1, last - 1) - 1))
+                .collect(),
         }
     }
 
@@ -66,8 +76,21 @@ impl Trace {
     }
 
     pub(super) fn peaks(&self) -> impl Iterator<Item = Peak<'_>> {
-        let (time, intensity, baseline, noise) = (&self.time[..], &self.intensity[..], &self.baseline[..], self.noise);
-        self.bounds.iter().map(move |&[start, apex, end]| Peak { time, intensity, baseline, noise, start, apex, end })
+        let (time, intensity, baseline, noise) = (
+            &self.time[..],
+            &self.intensity[..],
+            &self.baseline[..],
+            self.noise,
+        );
+        self.bounds.iter().map(move |&[start, apex, end]| Peak {
+            time,
+            intensity,
+            baseline,
+            noise,
+            start,
+            apex,
+            end,
+        })
     }
 }
 
@@ -77,8 +100,15 @@ fn prominent(smooth: &[f32], least: f32) -> impl Iterator<Item = usize> {
     const RELATIVE: f32 = 0.2;
     (1..smooth.len() - 1).filter(move |&i| {
         let (top, level) = (smooth[i], smooth[i] - least.max(RELATIVE * smooth[i]));
-        smooth[..i].iter().rev().take_while(|&&value| value < top).any(|&value| value <= level)
-            && smooth[i + 1..].iter().take_while(|&&value| value <= top).any(|&value| value <= level)
+        smooth[..i]
+            .iter()
+            .rev()
+            .take_while(|&&value| value < top)
+            .any(|&value| value <= level)
+            && smooth[i + 1..]
+                .iter()
+                .take_while(|&&value| value <= top)
+                .any(|&value| value <= level)
     })
 }
 
@@ -86,7 +116,13 @@ fn prominent(smooth: &[f32], least: f32) -> impl Iterator<Item = usize> {
 fn extend(apexes: &[usize], smooth: &[f32], is_baseline: &[bool]) -> Vec<[usize; 3]> {
     let foot = |apex: usize| {
         let start = (0..apex).rfind(|&i| is_baseline[i]).unwrap_or(0);
-        [start, apex, (apex..smooth.len()).find(|&i| is_baseline[i]).unwrap_or(smooth.len() - 1)]
+        [
+            start,
+            apex,
+            (apex..smooth.len())
+                .find(|&i| is_baseline[i])
+                .unwrap_or(smooth.len() - 1),
+        ]
     };
     let mut bounds: Vec<[usize; 3]> = apexes.iter().map(|&apex| foot(apex)).collect();
     for i in 1..bounds.len() {
@@ -104,8 +140,13 @@ mod tests {
 
     #[test]
     fn overlapping_peaks_part_at_the_minimum_and_a_ripple_is_no_peak() {
-        let smooth = [0.0, 0.0, 50.0, 100.0, 60.0, 40.0, 80.0, 78.0, 79.0, 20.0, 0.0, 0.0];
+        let smooth = [
+            0.0, 0.0, 50.0, 100.0, 60.0, 40.0, 80.0, 78.0, 79.0, 20.0, 0.0, 0.0,
+        ];
         let apexes: Vec<usize> = prominent(&smooth, 3.0).collect();
-        assert_eq!(extend(&apexes, &smooth, &smooth.map(|value| value == 0.0)), [[1, 3, 5], [5, 6, 10]]);
+        assert_eq!(
+            extend(&apexes, &smooth, &smooth.map(|value| value == 0.0)),
+            [[1, 3, 5], [5, 6, 10]]
+        );
     }
 }

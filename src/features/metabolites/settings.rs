@@ -78,11 +78,14 @@ pub struct Resolved<'a> {
 }
 
 pub fn tolerance(settings: &crate::features::Settings, scatter: Scatter) -> Tolerance {
-    settings.mz_tol.0.unwrap_or(match settings.metabolites.instrument {
-        Some(Instrument::Qtof) => Tolerance::Da(0.01),
-        Some(Instrument::Orbitrap) => Tolerance::Da(0.005),
-        None => scatter.tolerance(),
-    })
+    settings
+        .mz_tol
+        .0
+        .unwrap_or(match settings.metabolites.instrument {
+            Some(Instrument::Qtof) => Tolerance::Da(0.01),
+            Some(Instrument::Orbitrap) => Tolerance::Da(0.005),
+            None => scatter.tolerance(),
+        })
 }
 
 impl<'a> Resolved<'a> {
@@ -93,27 +96,43 @@ impl<'a> Resolved<'a> {
         scans: &Scans,
     ) -> Self {
         let settings = &common.metabolites;
-        let peak_width = peak_width(thin(regions, 20_000).collect::<Vec<_>>().into_par_iter().cloned());
-        let min_intensity = settings.min_intensity.unwrap_or_else(|| match settings.instrument {
-            Some(Instrument::Qtof) => 500.0,
-            Some(Instrument::Orbitrap) => 5000.0,
-            None => 2.0 * median(scans.floors.iter().map(|&floor| floor.into())).unwrap_or(0.0),
-        });
+        let peak_width = peak_width(
+            thin(regions, 20_000)
+                .collect::<Vec<_>>()
+                .into_par_iter()
+                .cloned(),
+        );
+        let min_intensity = settings
+            .min_intensity
+            .unwrap_or_else(|| match settings.instrument {
+                Some(Instrument::Qtof) => 500.0,
+                Some(Instrument::Orbitrap) => 5000.0,
+                None => 2.0 * median(scans.floors.iter().map(|&floor| floor.into())).unwrap_or(0.0),
+            });
         let (min_scans, seconds) = match settings.separation {
             Some(Separation::Uplc) => (5, Some([2.0, 60.0])),
             Some(Separation::Hplc) => (10, Some([10.0, 90.0])),
             None => ((0.6 * peak_width).clamp(4.0, 12.0) as usize, None),
         };
         let width = seconds.map(|[low, high]| Filter::new("width", low / 60.0, high / 60.0));
-        let defaults = width.into_iter().chain([Filter::new("snr", 5.0, f64::INFINITY)]);
-        let unset = defaults.filter(|default| settings.filter.iter().all(|given| given.name != default.name));
+        let defaults = width
+            .into_iter()
+            .chain([Filter::new("snr", 5.0, f64::INFINITY)]);
+        let unset = defaults.filter(|default| {
+            settings
+                .filter
+                .iter()
+                .all(|given| given.name != default.name)
+        });
         Self {
             settings,
             tolerance,
             peak_width,
             min_scans: common.min_scans.map_or(min_scans, usize::from),
             min_intensity: min_intensity as f32,
-            smoothing: settings.smoothing.map_or((peak_width / 6.0).clamp(0.6, 10.0), |given| given as f32),
+            smoothing: settings
+                .smoothing
+                .map_or((peak_width / 6.0).clamp(0.6, 10.0), |given| given as f32),
             filters: unset.chain(settings.filter.iter().cloned()).collect(),
         }
     }

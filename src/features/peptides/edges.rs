@@ -34,7 +34,11 @@ pub struct Edges {
 pub fn isotope_offset(isotope: u8, charge: u8) -> (f64, f64) {
     let (steps, charge) = (f64::from(isotope), f64::from(charge));
     // From the third peak on, sulfur pulls some peptides' peaks down.
-    let (pull, spread) = if isotope >= 2 { (0.0004 * steps, 0.0008 * steps) } else { (0.0, 0.0002 * steps) };
+    let (pull, spread) = if isotope >= 2 {
+        (0.0004 * steps, 0.0008 * steps)
+    } else {
+        (0.0, 0.0002 * steps)
+    };
     ((steps * PEPTIDE_STEP - pull) / charge, spread / charge)
 }
 
@@ -42,7 +46,9 @@ pub fn isotope_offset(isotope: u8, charge: u8) -> (f64, f64) {
 fn one_step_apart(lighter: (f64, f64), heavier: (f64, f64), charge: f64) -> bool {
     let miss = heavier.0 - lighter.0 - PEPTIDE_STEP / charge;
     miss.powi(2)
-        <= (SULFUR_SHIFT / charge).powi(2) + (ERROR_FACTOR * lighter.1).powi(2) + (ERROR_FACTOR * heavier.1).powi(2)
+        <= (SULFUR_SHIFT / charge).powi(2)
+            + (ERROR_FACTOR * lighter.1).powi(2)
+            + (ERROR_FACTOR * heavier.1).powi(2)
 }
 
 impl Edges {
@@ -52,11 +58,19 @@ impl Edges {
 
     pub fn between(hills: &Hills, scans: &Scans, settings: &Settings) -> Self {
         let finder = Finder::new(hills, scans, settings);
-        let parts: Vec<(Vec<u32>, Vec<Edge>)> =
-            hills.hills.par_chunks(HILLS_PER_TASK).with_max_len(1).map(|part| finder.edges_of(part)).collect();
-        let mut all = Self { starts: vec![0], edges: Vec::with_capacity(parts.iter().map(|part| part.1.len()).sum()) };
+        let parts: Vec<(Vec<u32>, Vec<Edge>)> = hills
+            .hills
+            .par_chunks(HILLS_PER_TASK)
+            .with_max_len(1)
+            .map(|part| finder.edges_of(part))
+            .collect();
+        let mut all = Self {
+            starts: vec![0],
+            edges: Vec::with_capacity(parts.iter().map(|part| part.1.len()).sum()),
+        };
         for (ends, edges) in parts {
-            all.starts.extend(ends.iter().map(|end| end + all.edges.len() as u32));
+            all.starts
+                .extend(ends.iter().map(|end| end + all.edges.len() as u32));
             all.edges.extend(edges);
         }
         all
@@ -80,30 +94,54 @@ impl<'a> Finder<'a> {
             changes[first as usize] += 1;
             changes[end as usize] -= 1;
         }
-        let decile = |number: usize| hills.hills.get(hills.hills.len() * number / 10).map_or(0.0, |hill| hill.mz);
+        let decile = |number: usize| {
+            hills
+                .hills
+                .get(hills.hills.len() * number / 10)
+                .map_or(0.0, |hill| hill.mz)
+        };
         let range = (decile(9) - decile(1)).max(200.0);
         // Only hills of like mobility can meet: about one in eight.
-        let alike = if hills.hills.first().is_some_and(|hill| hill.mobility > 0.0) { 0.125 } else { 1.0 };
+        let alike = if hills.hills.first().is_some_and(|hill| hill.mobility > 0.0) {
+            0.125
+        } else {
+            1.0
+        };
         let alive = changes.iter().scan(0, |alive, change| {
             *alive += change;
             Some(f64::from(*alive))
         });
-        let crowding = alive.map(|alive| (alike * alive / range / OPEN_SHARE).max(0.5) as f32).collect();
-        Self { hills, settings, nearby: Nearby::new(&hills.hills, scans.len()), crowding }
+        let crowding = alive
+            .map(|alive| (alike * alive / range / OPEN_SHARE).max(0.5) as f32)
+            .collect();
+        Self {
+            hills,
+            settings,
+            nearby: Nearby::new(&hills.hills, scans.len()),
+            crowding,
+        }
     }
 
     /// The edges of a stretch of hills, and where each hill's edges end.
     fn edges_of(&self, lighter: &[Hill]) -> (Vec<u32>, Vec<Edge>) {
         let charges = self.settings.peptides.min_charge..=self.settings.peptides.max_charge;
-        let start = |charge: u8| self.nearby.from(lighter[0].mz + PEPTIDE_STEP / f64::from(charge));
+        let start = |charge: u8| {
+            self.nearby
+                .from(lighter[0].mz + PEPTIDE_STEP / f64::from(charge))
+        };
         let mut cursors: Vec<_> = charges.clone().map(start).collect();
         let (mut ends, mut edges) = (Vec::with_capacity(lighter.len()), Vec::new());
         for hill in lighter {
             for (charge, cursor) in charges.clone().zip(&mut cursors) {
                 let target = hill.mz + PEPTIDE_STEP / f64::from(charge);
-                let reach = quadrature(SULFUR_SHIFT / f64::from(charge), 1.5 * ERROR_FACTOR * f64::from(hill.doubt))
-                    .max(8e-6 * target);
-                cursor.for_each(hill, target, reach, |other| edges.extend(self.edge(hill, other, charge)));
+                let reach = quadrature(
+                    SULFUR_SHIFT / f64::from(charge),
+                    1.5 * ERROR_FACTOR * f64::from(hill.doubt),
+                )
+                .max(8e-6 * target);
+                cursor.for_each(hill, target, reach, |other| {
+                    edges.extend(self.edge(hill, other, charge))
+                });
             }
             ends.push(edges.len() as u32);
         }
@@ -120,15 +158,23 @@ impl<'a> Finder<'a> {
         {
             return None;
         }
-        let (cosine, ratio) =
-            self.hills.compare(lighter, heavier).filter(|pair| f64::from(pair.0) >= self.settings.min_cosine)?;
+        let (cosine, ratio) = self
+            .hills
+            .compare(lighter, heavier)
+            .filter(|pair| f64::from(pair.0) >= self.settings.min_cosine)?;
         let sd = (a * a + b * b + (0.001 / z).powi(2)).sqrt() as f32;
         let miss = (heavier.mz - lighter.mz - PEPTIDE_STEP / z) as f32 / sd;
         let spacing = heavy_tailed(miss) / sd / self.crowding[lighter.apex as usize];
         // Any two short profiles look alike, so their likeness says less.
         let common = lighter.points.min(heavier.points) as f32;
-        let likeness = (1.8 - (1.0 - cosine) / 0.1) * (common / 6.0).min(1.0) - if common < 3.0 { 1.0 } else { 0.0 };
-        Some(Edge { to: to as u32, charge, ratio, evidence: spacing.ln() + likeness })
+        let likeness = (1.8 - (1.0 - cosine) / 0.1) * (common / 6.0).min(1.0)
+            - if common < 3.0 { 1.0 } else { 0.0 };
+        Some(Edge {
+            to: to as u32,
+            charge,
+            ratio,
+            evidence: spacing.ln() + likeness,
+        })
     }
 }
 

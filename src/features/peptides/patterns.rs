@@ -42,16 +42,41 @@ pub struct Pattern {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Seed(u32, u8, u8);
 
-pub fn assemble(hills: &Hills, edges: &Edges, scans: &Scans, settings: &PeptideSettings) -> Vec<Pattern> {
+pub fn assemble(
+    hills: &Hills,
+    edges: &Edges,
+    scans: &Scans,
+    settings: &PeptideSettings,
+) -> Vec<Pattern> {
     let mut groups = Groups::new(hills.hills.len());
-    let seeds: Vec<u32> = (0..hills.hills.len() as u32).filter(|&hill| !edges.from(hill).is_empty()).collect();
-    seeds.iter().for_each(|&hill| edges.from(hill).iter().for_each(|edge| groups.join(hill, edge.to)));
-    let mut seeds: Vec<(u32, u32)> = seeds.into_iter().map(|hill| (groups.root(hill), hill)).collect();
+    let seeds: Vec<u32> = (0..hills.hills.len() as u32)
+        .filter(|&hill| !edges.from(hill).is_empty())
+        .collect();
+    seeds.iter().for_each(|&hill| {
+        edges
+            .from(hill)
+            .iter()
+            .for_each(|edge| groups.join(hill, edge.to))
+    });
+    let mut seeds: Vec<(u32, u32)> = seeds
+        .into_iter()
+        .map(|hill| (groups.root(hill), hill))
+        .collect();
     seeds.par_sort_unstable();
     let solve = |group: &[(u32, u32)]| {
-        Grower { hills, edges, scans, settings, left: FxHashMap::default() }.solve(group.iter().map(|seed| seed.1))
+        Grower {
+            hills,
+            edges,
+            scans,
+            settings,
+            left: FxHashMap::default(),
+        }
+        .solve(group.iter().map(|seed| seed.1))
     };
-    seeds.par_chunk_by(|a, b| a.0 == b.0).flat_map_iter(solve).collect()
+    seeds
+        .par_chunk_by(|a, b| a.0 == b.0)
+        .flat_map_iter(solve)
+        .collect()
 }
 
 /// Works on one group of hills that edges connect.
@@ -85,18 +110,30 @@ impl Grower<'_> {
         // Scores that pass are positive, so their bits order them.
         let mut queue = BinaryHeap::new();
         for hill in hills {
-            let mut charges: Vec<u8> = self.edges.from(hill).iter().map(|edge| edge.charge).collect();
+            let mut charges: Vec<u8> = self
+                .edges
+                .from(hill)
+                .iter()
+                .map(|edge| edge.charge)
+                .collect();
             charges.dedup();
-            let seeds = charges.into_iter().flat_map(|charge| [Seed(hill, charge, 0), Seed(hill, charge, 1)]);
+            let seeds = charges
+                .into_iter()
+                .flat_map(|charge| [Seed(hill, charge, 0), Seed(hill, charge, 1)]);
             queue.extend(seeds.filter_map(|seed| Some((self.grow(seed)?.score.to_bits(), seed))));
         }
         let mut patterns = Vec::new();
         while let Some((promised, seed)) = queue.pop() {
             match self.grow(seed) {
-                Some(pattern) if pattern.score.to_bits() < promised => queue.push((pattern.score.to_bits(), seed)),
+                Some(pattern) if pattern.score.to_bits() < promised => {
+                    queue.push((pattern.score.to_bits(), seed))
+                }
                 Some(pattern) => {
                     for member in &pattern.members {
-                        self.left.insert(member.hill, (self.left(member.hill) - member.share).max(0.0));
+                        self.left.insert(
+                            member.hill,
+                            (self.left(member.hill) - member.share).max(0.0),
+                        );
                     }
                     patterns.push(pattern);
                 }
@@ -117,18 +154,39 @@ impl Grower<'_> {
         let own = start.height * self.left(seed);
         let first = usize::from(first);
         if first > 0
-            && (own == 0.0 || own * envelope[0] / envelope[first] > VISIBLE * floor || envelope[0] > envelope[first])
+            && (own == 0.0
+                || own * envelope[0] / envelope[first] > VISIBLE * floor
+                || envelope[0] > envelope[first])
         {
             return None;
         }
-        let prior =
-            -0.7 * f32::from(charge.saturating_sub(3)) - if first > 0 || own == 0.0 { HIDDEN_START } else { 0.0 };
-        let amount =
-            if own > 0.0 { ((own / envelope[first]).ln() * envelope[first], envelope[first]) } else { (0.0, 0.0) };
-        let mut trail = vec![Growth { hill: seed, height: start.height, amount, score: prior }];
+        let prior = -0.7 * f32::from(charge.saturating_sub(3))
+            - if first > 0 || own == 0.0 {
+                HIDDEN_START
+            } else {
+                0.0
+            };
+        let amount = if own > 0.0 {
+            (
+                (own / envelope[first]).ln() * envelope[first],
+                envelope[first],
+            )
+        } else {
+            (0.0, 0.0)
+        };
+        let mut trail = vec![Growth {
+            hill: seed,
+            height: start.height,
+            amount,
+            score: prior,
+        }];
         for (isotope, &expected) in envelope.iter().enumerate().skip(first + 1) {
             let last = trail[trail.len() - 1];
-            let options = self.edges.from(last.hill).iter().filter(|edge| edge.charge == charge);
+            let options = self
+                .edges
+                .from(last.hill)
+                .iter()
+                .filter(|edge| edge.charge == charge);
             let best = options
                 .filter_map(|edge| self.extend(last, edge, isotope, expected, floor))
                 .max_by(|a, b| a.score.total_cmp(&b.score));
@@ -140,20 +198,44 @@ impl Grower<'_> {
     }
 
     /// Adds the hill at the end of an edge as an isotope that should hold `expected` of the ion.
-    fn extend(&self, last: Growth, edge: &Edge, isotope: usize, expected: f32, floor: f32) -> Option<Growth> {
+    fn extend(
+        &self,
+        last: Growth,
+        edge: &Edge,
+        isotope: usize,
+        expected: f32,
+        floor: f32,
+    ) -> Option<Growth> {
         let height = last.height * edge.ratio;
-        let (own, mut next) = (height * self.left(edge.to), Growth { hill: edge.to, height, ..last });
+        let (own, mut next) = (
+            height * self.left(edge.to),
+            Growth {
+                hill: edge.to,
+                height,
+                ..last
+            },
+        );
         match last.ion_height().map(|ion| ion * expected) {
             Some(due) if own > 0.0 => {
                 // Composition moves later isotopes more, and weak hills are noisy and cut by the floor.
-                let sd = ((0.12 + 0.05 * isotope as f32).powi(2) + COUNTING_VARIANCE * floor / own.min(due).max(floor))
-                    .sqrt();
+                let sd = ((0.12 + 0.05 * isotope as f32).powi(2)
+                    + COUNTING_VARIANCE * floor / own.min(due).max(floor))
+                .sqrt();
                 let excess = (own / due).ln();
-                let chance = (-0.5 * (excess / CHANCE_LOG_SD).powi(2)).exp().max(0.3) / (2.507 * CHANCE_LOG_SD);
-                let shared = if excess > 0.0 && due > floor { 0.03 } else { 0.0 };
-                next.score += edge.evidence + (heavy_tailed(excess / sd) / sd / chance + shared).ln();
+                let chance = (-0.5 * (excess / CHANCE_LOG_SD).powi(2)).exp().max(0.3)
+                    / (2.507 * CHANCE_LOG_SD);
+                let shared = if excess > 0.0 && due > floor {
+                    0.03
+                } else {
+                    0.0
+                };
+                next.score +=
+                    edge.evidence + (heavy_tailed(excess / sd) / sd / chance + shared).ln();
                 if own < OVERLAP * due {
-                    next.amount = (last.amount.0 + (own / expected).ln() * expected, last.amount.1 + expected);
+                    next.amount = (
+                        last.amount.0 + (own / expected).ln() * expected,
+                        last.amount.1 + expected,
+                    );
                 }
             }
             // Hidden under a stronger ion: it neither helps nor hurts.
@@ -170,32 +252,50 @@ impl Grower<'_> {
     fn truncate(&self, trail: &mut Vec<Growth>, envelope: &[f32], floor: f32) {
         let ratio = self.settings.valley_ratio as f32;
         let too_tall = |k: usize| {
-            trail[k]
-                .ion_height()
-                .is_some_and(|ion| trail[k].height * self.left(trail[k].hill) > OVERLAP * ion * envelope[k])
+            trail[k].ion_height().is_some_and(|ion| {
+                trail[k].height * self.left(trail[k].hill) > OVERLAP * ion * envelope[k]
+            })
         };
         let valley = (2..trail.len()).find(|&k| {
             let low = trail[k - 1].height;
             trail[k].height > ratio * low
                 && trail[k - 2].height > ratio * low
                 && (k..trail.len()).all(too_tall)
-                && trail[k].ion_height().is_some_and(|ion| ion * envelope[k] < floor)
+                && trail[k]
+                    .ion_height()
+                    .is_some_and(|ion| ion * envelope[k] < floor)
         });
         trail.truncate(valley.unwrap_or(trail.len()));
-        let closed = |k: &usize| trail[*k].score - self.absence(&trail[*k], envelope.get(k + 1), floor);
-        let best = (0..trail.len()).max_by(|a, b| closed(a).total_cmp(&closed(b))).unwrap_or(0);
+        let closed =
+            |k: &usize| trail[*k].score - self.absence(&trail[*k], envelope.get(k + 1), floor);
+        let best = (0..trail.len())
+            .max_by(|a, b| closed(a).total_cmp(&closed(b)))
+            .unwrap_or(0);
         trail.truncate(best + 1);
     }
 
     /// The log odds against missing the next isotope, if it should have been plain to see.
     fn absence(&self, last: &Growth, expected: Option<&f32>, floor: f32) -> f32 {
-        let due = last.ion_height().zip(expected).map_or(0.0, |(ion, share)| ion * share);
+        let due = last
+            .ion_height()
+            .zip(expected)
+            .map_or(0.0, |(ion, share)| ion * share);
         (2.0 * (due / (VISIBLE * floor)).ln()).clamp(0.0, 3.0)
     }
 
-    fn finish(&self, trail: &[Growth], charge: u8, first: usize, envelope: &[f32], floor: f32) -> Option<Pattern> {
+    fn finish(
+        &self,
+        trail: &[Growth],
+        charge: u8,
+        first: usize,
+        envelope: &[f32],
+        floor: f32,
+    ) -> Option<Pattern> {
         let last = trail.last()?;
-        let (ion, score) = (last.ion_height()?, last.score - self.absence(last, envelope.get(trail.len()), floor));
+        let (ion, score) = (
+            last.ion_height()?,
+            last.score - self.absence(last, envelope.get(trail.len()), floor),
+        );
         if f64::from(score) <= self.settings.min_pattern_score {
             return None;
         }
@@ -206,15 +306,33 @@ impl Grower<'_> {
             if left == 0.0 && k == 0 && due > 0.5 {
                 return None;
             }
-            let share = if left > OVERLAP * due && (left - due) * step.height > floor { due } else { left };
+            let share = if left > OVERLAP * due && (left - due) * step.height > floor {
+                due
+            } else {
+                left
+            };
             let seen = f64::from(if left > 0.0 { share } else { due } * step.height);
             (product, square) = (product + seen * f64::from(*expected), square + seen * seen);
-            members.push(Member { hill: step.hill, isotope: (first + k) as u8, share });
+            members.push(Member {
+                hill: step.hill,
+                isotope: (first + k) as u8,
+                share,
+            });
         }
-        let cosine = product / (square * envelope.iter().map(|&share| f64::from(share).powi(2)).sum::<f64>()).sqrt();
+        let cosine = product
+            / (square
+                * envelope
+                    .iter()
+                    .map(|&share| f64::from(share).powi(2))
+                    .sum::<f64>())
+            .sqrt();
         // At least one hill is this ion's alone, or the pattern is only the leavings of others.
         let alone = members.iter().any(|member| member.share == 1.0);
         let own = members.iter().filter(|member| member.share > 0.0).count();
-        (alone && own >= 2 && cosine >= self.settings.min_averagine).then_some(Pattern { charge, score, members })
+        (alone && own >= 2 && cosine >= self.settings.min_averagine).then_some(Pattern {
+            charge,
+            score,
+            members,
+        })
     }
 }

@@ -13,7 +13,9 @@ pub fn span(values: impl IntoIterator<Item = f64>) -> Range<f64> {
     /// Beyond this, the arithmetic of an axis could overflow.
     const HUGE: f64 = 1e100;
     let usable = values.into_iter().filter(|value| value.abs() < HUGE);
-    let (low, high) = usable.fold((HUGE, -HUGE), |(low, high), value| (low.min(value), high.max(value)));
+    let (low, high) = usable.fold((HUGE, -HUGE), |(low, high), value| {
+        (low.min(value), high.max(value))
+    });
     match high - low {
         ..0.0 => 0.0..1.0,
         width if width <= 1e-9 * high.abs().max(1.0) => low..low + (1e-3 * low.abs()).max(1.0),
@@ -23,7 +25,9 @@ pub fn span(values: impl IntoIterator<Item = f64>) -> Range<f64> {
 
 fn bin(range: &Range<f64>, bins: usize, value: f64) -> Option<usize> {
     let share = (value - range.start) / (range.end - range.start);
-    (0.0..=1.0).contains(&share).then(|| ((share * bins as f64) as usize).min(bins - 1))
+    (0.0..=1.0)
+        .contains(&share)
+        .then(|| ((share * bins as f64) as usize).min(bins - 1))
 }
 
 pub struct Histogram {
@@ -38,18 +42,29 @@ impl Histogram {
 
     pub fn weighted(range: Range<f64>, values: impl Iterator<Item = (f64, f64)>) -> Self {
         let mut counts = [0.0; BARS];
-        values.for_each(|(value, weight)| bin(&range, BARS, value).into_iter().for_each(|bin| counts[bin] += weight));
+        values.for_each(|(value, weight)| {
+            bin(&range, BARS, value)
+                .into_iter()
+                .for_each(|bin| counts[bin] += weight)
+        });
         Self { range, counts }
     }
 
     /// Each bar's left edge, right edge and height.
     pub fn bars(&self) -> Vec<[f64; 3]> {
-        let edge = |bin: usize| self.range.start + (self.range.end - self.range.start) * bin as f64 / BARS as f64;
-        (0..BARS).map(|bin| [edge(bin), edge(bin + 1), self.counts[bin]]).collect()
+        let edge = |bin: usize| {
+            self.range.start + (self.range.end - self.range.start) * bin as f64 / BARS as f64
+        };
+        (0..BARS)
+            .map(|bin| [edge(bin), edge(bin + 1), self.counts[bin]])
+            .collect()
     }
 
     pub fn outline(&self) -> Vec<(f64, f64)> {
-        self.bars().into_iter().flat_map(|[left, right, height]| [(left, height), (right, height)]).collect()
+        self.bars()
+            .into_iter()
+            .flat_map(|[left, right, height]| [(left, height), (right, height)])
+            .collect()
     }
 }
 
@@ -67,13 +82,32 @@ pub struct Cells {
 
 impl Cells {
     /// Points in each cell, on a logarithmic scale.
-    pub fn density(x: Range<f64>, y: Range<f64>, points: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
-        let (columns, rows) = if points.clone().count() < MANY_POINTS { COARSE } else { FINE };
+    pub fn density(
+        x: Range<f64>,
+        y: Range<f64>,
+        points: impl Iterator<Item = (f64, f64)> + Clone,
+    ) -> Self {
+        let (columns, rows) = if points.clone().count() < MANY_POINTS {
+            COARSE
+        } else {
+            FINE
+        };
         let mut counts = vec![0u32; columns * rows];
-        let cell = |point: (f64, f64)| Some(bin(&y, rows, point.1)? * columns + bin(&x, columns, point.0)?);
+        let cell = |point: (f64, f64)| {
+            Some(bin(&y, rows, point.1)? * columns + bin(&x, columns, point.0)?)
+        };
         points.filter_map(cell).for_each(|cell| counts[cell] += 1);
         let most = counts.iter().copied().fold(2, u32::max);
-        let shades = counts.iter().map(|&count| (count > 0).then(|| (count as f32).log(most as f32))).collect();
-        Self { x, y, columns, shades, ends: ["1".into(), format!("{most} in a cell")] }
+        let shades = counts
+            .iter()
+            .map(|&count| (count > 0).then(|| (count as f32).log(most as f32)))
+            .collect();
+        Self {
+            x,
+            y,
+            columns,
+            shades,
+            ends: ["1".into(), format!("{most} in a cell")],
+        }
     }
 }

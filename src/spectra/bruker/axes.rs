@@ -9,7 +9,11 @@ use super::{CURE, has_table};
 use crate::error::{Error, Result};
 
 pub fn global(db: &Connection, key: &str) -> rusqlite::Result<f64> {
-    db.query_row("SELECT CAST(Value AS REAL) FROM GlobalMetadata WHERE Key = ?1", [key], |row| row.get(0))
+    db.query_row(
+        "SELECT CAST(Value AS REAL) FROM GlobalMetadata WHERE Key = ?1",
+        [key],
+        |row| row.get(0),
+    )
 }
 
 /// Flight time is `c0 + √(10¹² m / c1) + c2 m`, with `m` the m/z plus `c4`.
@@ -42,16 +46,25 @@ pub enum Calibrations {
 
 pub enum Axes {
     Stored(Flight, Ramp),
-    Linear { root_mz: [f64; 2], mobility: [f64; 2] },
+    Linear {
+        root_mz: [f64; 2],
+        mobility: [f64; 2],
+    },
 }
 
 impl Calibrations {
     pub fn read(db: &Connection) -> rusqlite::Result<Self> {
         if !(has_table(db, "MzCalibration")? && has_table(db, "TimsCalibration")?) {
             return Ok(Self::Ends {
-                mz: [global(db, "MzAcqRangeLower")?, global(db, "MzAcqRangeUpper")?],
+                mz: [
+                    global(db, "MzAcqRangeLower")?,
+                    global(db, "MzAcqRangeUpper")?,
+                ],
                 bins: global(db, "DigitizerNumSamples")?,
-                mobility: [global(db, "OneOverK0AcqRangeUpper")?, global(db, "OneOverK0AcqRangeLower")?],
+                mobility: [
+                    global(db, "OneOverK0AcqRangeUpper")?,
+                    global(db, "OneOverK0AcqRangeLower")?,
+                ],
             });
         }
         // Model 2 keeps something else in C4, and adds a correction of a ppm or two that is left out.
@@ -61,24 +74,48 @@ impl Calibrations {
         )?;
         let flights = flights.query_map([], |row| {
             let [timebase, delay, c0, c1, c2, c4, temperature, expansion] = numbers(row)?;
-            Ok((row.get(0)?, Flight { timebase, delay, c0, c1, c2, c4, temperature, expansion }))
+            Ok((
+                row.get(0)?,
+                Flight {
+                    timebase,
+                    delay,
+                    c0,
+                    c1,
+                    c2,
+                    c4,
+                    temperature,
+                    expansion,
+                },
+            ))
         })?;
-        let mut ramps =
-            db.prepare("SELECT Id, C0, C1, C2, C3, C4, C5, C6, C7 FROM TimsCalibration WHERE ModelType = 2")?;
+        let mut ramps = db.prepare(
+            "SELECT Id, C0, C1, C2, C3, C4, C5, C6, C7 FROM TimsCalibration WHERE ModelType = 2",
+        )?;
         let ramps = ramps.query_map([], |row| Ok((row.get(0)?, Ramp(numbers(row)?))))?;
-        Ok(Self::Stored(flights.collect::<rusqlite::Result<_>>()?, ramps.collect::<rusqlite::Result<_>>()?))
+        Ok(Self::Stored(
+            flights.collect::<rusqlite::Result<_>>()?,
+            ramps.collect::<rusqlite::Result<_>>()?,
+        ))
     }
 
     pub fn axes(&self, frame: &Frame) -> Result<Axes> {
         match self {
             Self::Ends { mz, bins, mobility } => Ok(Axes::Linear {
                 root_mz: [mz[0].sqrt(), (mz[1].sqrt() - mz[0].sqrt()) / bins],
-                mobility: [mobility[0], (mobility[1] - mobility[0]) / f64::from(frame.scans)],
+                mobility: [
+                    mobility[0],
+                    (mobility[1] - mobility[0]) / f64::from(frame.scans),
+                ],
             }),
             Self::Stored(flights, ramps) => {
-                let stored = frame.calibration.and_then(|(a, b, t)| Some((*flights.get(&a)?, *ramps.get(&b)?, t)));
+                let stored = frame
+                    .calibration
+                    .and_then(|(a, b, t)| Some((*flights.get(&a)?, *ramps.get(&b)?, t)));
                 let (mut flight, ramp, temperature) = stored.ok_or_else(|| {
-                    Error::malformed(format!("frame {} has no calibration of a known model", frame.id), CURE)
+                    Error::malformed(
+                        format!("frame {} has no calibration of a known model", frame.id),
+                        CURE,
+                    )
                 })?;
                 let stretch = 1.0 + flight.expansion * (flight.temperature - temperature) * 1e-6;
                 (flight.c1, flight.c2) = (flight.c1 * stretch, flight.c2 / stretch);
@@ -103,7 +140,8 @@ impl Axes {
             Self::Stored(flight, _) => {
                 let time = f64::from(bin) * flight.timebase + flight.delay - flight.c0;
                 let square = 1e12 / flight.c1;
-                (2.0 * time / (square.sqrt() + (square + 4.0 * flight.c2 * time).sqrt())).powi(2) - flight.c4
+                (2.0 * time / (square.sqrt() + (square + 4.0 * flight.c2 * time).sqrt())).powi(2)
+                    - flight.c4
             }
         }
     }

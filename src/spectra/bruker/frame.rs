@@ -29,15 +29,24 @@ pub struct Frame {
 pub fn describe_all(db: &Connection) -> rusqlite::Result<BTreeMap<u32, Frame>> {
     let mut statement = db.prepare("SELECT * FROM Frames")?;
     let frames = statement.query_map([], |row| {
-        let calibration =
-            || Some((row.get("MzCalibration").ok()?, row.get("TimsCalibration").ok()?, row.get("T1").ok()?));
+        let calibration = || {
+            Some((
+                row.get("MzCalibration").ok()?,
+                row.get("TimsCalibration").ok()?,
+                row.get("T1").ok()?,
+            ))
+        };
         let frame = Frame {
             id: row.get("Id")?,
             seconds: row.get::<_, f64>("Time")?.clamp(0.0, MAX_COORDINATE),
             negative: row.get::<_, String>("Polarity")? == "-",
             is_survey: row.get::<_, u32>("MsMsType")? == 0,
             scans: row.get::<_, u16>("NumScans")?.into(),
-            gain: row.get::<_, f32>("AccumulationTime").ok().filter(|&ms| ms > 0.0).map_or(1.0, |ms| 100.0 / ms),
+            gain: row
+                .get::<_, f32>("AccumulationTime")
+                .ok()
+                .filter(|&ms| ms > 0.0)
+                .map_or(1.0, |ms| 100.0 / ms),
             calibration: calibration(),
             points: row.get("NumPeaks")?,
             offset: row.get("TimsId")?,
@@ -57,18 +66,29 @@ pub struct Points {
 impl Points {
     /// Flight-time bins with their counts.
     pub fn of_scan(&self, scan: u32) -> impl Iterator<Item = (u32, u32)> {
-        let bounds = self.starts.get(scan as usize..scan as usize + 2).unwrap_or(&[0, 0]);
-        self.pairs[bounds[0]..bounds[1]].iter().scan(u32::MAX, |bin, &[step, counts]| {
-            *bin = bin.wrapping_add(step);
-            Some((*bin, counts))
-        })
+        let bounds = self
+            .starts
+            .get(scan as usize..scan as usize + 2)
+            .unwrap_or(&[0, 0]);
+        self.pairs[bounds[0]..bounds[1]]
+            .iter()
+            .scan(u32::MAX, |bin, &[step, counts]| {
+                *bin = bin.wrapping_add(step);
+                Some((*bin, counts))
+            })
     }
 }
 
 impl Frame {
     pub fn unpack(&self, binary: &File) -> Result<Points> {
         self.try_unpack(binary).map_err(|error| {
-            Error::malformed(format!("analysis.tdf_bin: frame {} is damaged or cut short ({error})", self.id), CURE)
+            Error::malformed(
+                format!(
+                    "analysis.tdf_bin: frame {} is damaged or cut short ({error})",
+                    self.id
+                ),
+                CURE,
+            )
         })
     }
 
@@ -89,17 +109,28 @@ impl Frame {
         binary.read_exact_at(&mut packed, self.offset as u64 + 8)?;
         let words = scans + 2 * points;
         let mut planes = Vec::new();
-        zstd::Decoder::with_buffer(&packed[..])?.single_frame().take(4 * words as u64 + 1).read_to_end(&mut planes)?;
+        zstd::Decoder::with_buffer(&packed[..])?
+            .single_frame()
+            .take(4 * words as u64 + 1)
+            .read_to_end(&mut planes)?;
         if planes.len() != 4 * words {
-            return Err(io::Error::other("it does not hold the stated number of points"));
+            return Err(io::Error::other(
+                "it does not hold the stated number of points",
+            ));
         }
-        let word = |i: usize| u32::from_le_bytes([0, 1, 2, 3].map(|plane| planes[plane * words + i]));
+        let word =
+            |i: usize| u32::from_le_bytes([0, 1, 2, 3].map(|plane| planes[plane * words + i]));
         let mut starts = vec![0];
         (1..scans).for_each(|scan| starts.push(starts[scan - 1] + word(scan) as usize / 2));
         starts.push(points);
         if !starts.is_sorted() {
             return Err(io::Error::other("its scans overrun it"));
         }
-        Ok(Points { pairs: (0..points).map(|i| [word(scans + 2 * i), word(scans + 2 * i + 1)]).collect(), starts })
+        Ok(Points {
+            pairs: (0..points)
+                .map(|i| [word(scans + 2 * i), word(scans + 2 * i + 1)])
+                .collect(),
+            starts,
+        })
     }
 }

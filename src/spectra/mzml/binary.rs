@@ -69,11 +69,17 @@ impl Codec {
     ) -> Parsed<Vec<T>> {
         let most = MAX_POINTS.min(MAX_POINTS_PER_BYTE * spectrum_size);
         if let Some(stated) = stated.filter(|&stated| stated > most) {
-            return Err(format!("claims {stated} values, past the limit of {most} for a spectrum of this size"));
+            return Err(format!(
+                "claims {stated} values, past the limit of {most} for a spectrum of this size"
+            ));
         }
         self.packed.clear();
-        if base64_simd::STANDARD.decode_append(base64, &mut self.packed).is_err() {
-            self.packed = base64_simd::forgiving_decode_to_vec(base64.as_bytes()).map_err(|_| "is not valid base64")?;
+        if base64_simd::STANDARD
+            .decode_append(base64, &mut self.packed)
+            .is_err()
+        {
+            self.packed = base64_simd::forgiving_decode_to_vec(base64.as_bytes())
+                .map_err(|_| "is not valid base64")?;
         }
         // Sixteen bytes more than the widest type leaves room for numpress's header.
         let bytes = if encoding.zlib && !self.packed.is_empty() {
@@ -95,9 +101,10 @@ impl Codec {
             (None, None) => return Err("is not of 32-bit or 64-bit numbers".into()),
         };
         match stated {
-            Some(stated) if stated != values.len() => {
-                Err(format!("has {} values, and not the {stated} that it claims", values.len()))
-            }
+            Some(stated) if stated != values.len() => Err(format!(
+                "has {} values, and not the {stated} that it claims",
+                values.len()
+            )),
             _ if values.len() > most => Err(format!("is longer than the limit of {most} values")),
             _ => Ok(values),
         }
@@ -110,9 +117,14 @@ impl Codec {
             if self.unpacked.len() < room {
                 self.unpacked.resize(room, 0);
             }
-            match self.inflater.zlib_decompress(&self.packed, &mut self.unpacked[..room]) {
+            match self
+                .inflater
+                .zlib_decompress(&self.packed, &mut self.unpacked[..room])
+            {
                 Ok(size) => return Ok(&self.unpacked[..size]),
-                Err(DecompressionError::InsufficientSpace) if room < most => room = most.min(4 * room),
+                Err(DecompressionError::InsufficientSpace) if room < most => {
+                    room = most.min(4 * room)
+                }
                 Err(DecompressionError::InsufficientSpace) => {
                     return Err("unpacks to more than its stated length or the limit".into());
                 }
@@ -121,28 +133,43 @@ impl Codec {
         }
     }
 
-    pub fn encode(&mut self, values: impl Iterator<Item = f64>, encoding: Encoding) -> Parsed<String> {
+    pub fn encode(
+        &mut self,
+        values: impl Iterator<Item = f64>,
+        encoding: Encoding,
+    ) -> Parsed<String> {
         let bytes = &mut self.unpacked;
         bytes.clear();
         match (encoding.numpress, encoding.number) {
-            (Some(Numpress::Linear), _) => *bytes = numpress::encode_linear(&values.collect::<Vec<_>>()),
+            (Some(Numpress::Linear), _) => {
+                *bytes = numpress::encode_linear(&values.collect::<Vec<_>>())
+            }
             (None, Some(Type::F64)) => bytes.extend(values.flat_map(f64::to_le_bytes)),
-            (None, Some(Type::F32)) => bytes.extend(values.flat_map(|value| (value as f32).to_le_bytes())),
+            (None, Some(Type::F32)) => {
+                bytes.extend(values.flat_map(|value| (value as f32).to_le_bytes()))
+            }
             _ => return Err("its m/z array is stored too coarsely to hold a correction".into()),
         }
         if !encoding.zlib {
             return Ok(base64_simd::STANDARD.encode_to_string(bytes));
         }
         // Mantissas are noise: a harder try would gain a percent at twice the time.
-        let deflater =
-            self.deflater.get_or_insert_with(|| Compressor::new(CompressionLvl::new(1).expect("1 is a level")));
-        self.packed.resize(deflater.zlib_compress_bound(bytes.len()), 0);
-        let size = deflater.zlib_compress(bytes, &mut self.packed).expect("the bound is enough");
+        let deflater = self
+            .deflater
+            .get_or_insert_with(|| Compressor::new(CompressionLvl::new(1).expect("1 is a level")));
+        self.packed
+            .resize(deflater.zlib_compress_bound(bytes.len()), 0);
+        let size = deflater
+            .zlib_compress(bytes, &mut self.packed)
+            .expect("the bound is enough");
         Ok(base64_simd::STANDARD.encode_to_string(&self.packed[..size]))
     }
 }
 
-fn convert<T: Number, const N: usize>(bytes: &[u8], read: impl Fn([u8; N]) -> f64) -> Parsed<Vec<T>> {
+fn convert<T: Number, const N: usize>(
+    bytes: &[u8],
+    read: impl Fn([u8; N]) -> f64,
+) -> Parsed<Vec<T>> {
     match bytes.as_chunks() {
         (words, []) => Ok(words.iter().map(|&word| T::from_f64(read(word))).collect()),
         _ => Err("ends in the middle of a number".into()),

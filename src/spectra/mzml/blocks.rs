@@ -19,8 +19,7 @@ const READ_SIZE: u64 = 1 << 18;
 /// The largest spectrum, head or tail. A dense mobility frame takes 30 MB.
 const MAX_PIECE: usize = 256 << 20;
 const END: &[u8] = b"</spectrum>";
-const DAMAGED: &str =
-    "The file is damaged or of a kind that is not read. Convert the run again, for example with msconvert.";
+const DAMAGED: &str = "The file is damaged or of a kind that is not read. Convert the run again, for example with msconvert.";
 
 static START: LazyLock<Finder> = LazyLock::new(|| Finder::new("<spectrum"));
 
@@ -65,14 +64,27 @@ struct Collector<T, E, F> {
 
 impl Blocks {
     pub fn open(source: Input) -> Result<(Self, Head)> {
-        let mut blocks = Self { source, rest: Vec::new(), taken: 0, state: State::Reading };
+        let mut blocks = Self {
+            source,
+            rest: Vec::new(),
+            taken: 0,
+            state: State::Reading,
+        };
         let mut bytes = Vec::new();
         let after_head = |text: &[u8]| {
-            let others = [&b"</spectrumList"[..], b"<chromatogramList", b"</run"].map(|tag| memmem::find(text, tag));
-            others.into_iter().chain([find_tag(text, &START)]).flatten().min()
+            let others = [&b"</spectrumList"[..], b"<chromatogramList", b"</run"]
+                .map(|tag| memmem::find(text, tag));
+            others
+                .into_iter()
+                .chain([find_tag(text, &START)])
+                .flatten()
+                .min()
         };
         if !blocks.fill(&mut bytes, after_head)? {
-            return Err(Error::malformed("the file ends before its first spectrum", COPY_AGAIN));
+            return Err(Error::malformed(
+                "the file ends before its first spectrum",
+                COPY_AGAIN,
+            ));
         }
         let head = Head::parse(bytes).map_err(|problem| Error::malformed(problem, DAMAGED))?;
         Ok((blocks, head))
@@ -90,7 +102,9 @@ impl Blocks {
                 match self.source.by_ref().take(READ_SIZE).read_to_end(block) {
                     Ok(0) => self.state = State::AtEnd,
                     Ok(_) => {}
-                    Err(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => self.state = State::BrokenOff,
+                    Err(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
+                        self.state = State::BrokenOff
+                    }
                     Err(error) => return Err(Error::reading(&error)),
                 }
             }
@@ -116,7 +130,9 @@ impl Blocks {
         if self.state == State::Done {
             return None;
         }
-        let more = self.fill(block, |text| memmem::rfind(text, END).map(|at| at + END.len()));
+        let more = self.fill(block, |text| {
+            memmem::rfind(text, END).map(|at| at + END.len())
+        });
         if !matches!(more, Ok(true)) {
             if self.state == State::BrokenOff {
                 // Even if the XML is whole, the checksum is missing: make it end in the open.
@@ -137,17 +153,31 @@ impl Blocks {
         sink: impl FnMut(T) -> std::result::Result<(), E> + Send,
     ) -> std::result::Result<Vec<u8>, E> {
         let (blocks, failed) = (Mutex::new(self), AtomicBool::new(false));
-        let collector =
-            Mutex::new(Collector { waiting: BTreeMap::new(), blocks: 0, spectra: 0, sink, result: Ok(Vec::new()) });
+        let collector = Mutex::new(Collector {
+            waiting: BTreeMap::new(),
+            blocks: 0,
+            spectra: 0,
+            sink,
+            result: Ok(Vec::new()),
+        });
         rayon::broadcast(|_| {
             let (mut block, mut codec) = (Vec::new(), Codec::default());
             while !failed.load(Ordering::Relaxed) {
-                let Some((number, more)) = blocks.lock().expect("no reader panics").next(&mut block) else { break };
+                let Some((number, more)) =
+                    blocks.lock().expect("no reader panics").next(&mut block)
+                else {
+                    break;
+                };
                 let mut items = Vec::new();
                 let end = more.map_err(Fault::Reading).and_then(|more| {
-                    let rest = split(&block, |text| parse(text, &mut codec).map(|item| items.push(item)))?;
+                    let rest = split(&block, |text| {
+                        parse(text, &mut codec).map(|item| items.push(item))
+                    })?;
                     if more && !is_filler(rest) {
-                        return Err(Fault::Malformed("its start tag is damaged".into(), String::new()));
+                        return Err(Fault::Malformed(
+                            "its start tag is damaged".into(),
+                            String::new(),
+                        ));
                     }
                     Ok((!more).then(|| rest.to_vec()))
                 });
@@ -172,9 +202,15 @@ impl<T, E: From<Error>, F: FnMut(T) -> std::result::Result<(), E>> Collector<T, 
             self.spectra += outcome.items.len();
             outcome.items.into_iter().try_for_each(&mut self.sink)?;
             let place = |number: usize, id: &str| {
-                let total = head.stated_spectra.map(|total| format!(" of {total}")).unwrap_or_default();
-                let id =
-                    if id.is_empty() { String::new() } else { format!(" ({:.100})", id.escape_debug().to_string()) };
+                let total = head
+                    .stated_spectra
+                    .map(|total| format!(" of {total}"))
+                    .unwrap_or_default();
+                let id = if id.is_empty() {
+                    String::new()
+                } else {
+                    format!(" ({:.100})", id.escape_debug().to_string())
+                };
                 format!("spectrum {number}{total}{id}")
             };
             let error = match outcome.end {
@@ -184,16 +220,22 @@ impl<T, E: From<Error>, F: FnMut(T) -> std::result::Result<(), E>> Collector<T, 
                     continue;
                 }
                 Ok(Some(_)) => Error::malformed(
-                    format!("the file ends after {}, without its closing tags", place(self.spectra, "")),
+                    format!(
+                        "the file ends after {}, without its closing tags",
+                        place(self.spectra, "")
+                    ),
                     COPY_AGAIN,
                 ),
-                Err(Fault::CutOff(id)) => {
-                    Error::malformed(format!("the file ends inside {}", place(self.spectra + 1, &id)), COPY_AGAIN)
-                }
+                Err(Fault::CutOff(id)) => Error::malformed(
+                    format!("the file ends inside {}", place(self.spectra + 1, &id)),
+                    COPY_AGAIN,
+                ),
                 Err(Fault::Malformed(problem, id)) => {
                     Error::malformed(problem, DAMAGED).at(place(self.spectra + 1, &id))
                 }
-                Err(Fault::Reading(error)) => error.at(format!("after {}", place(self.spectra, ""))),
+                Err(Fault::Reading(error)) => {
+                    error.at(format!("after {}", place(self.spectra, "")))
+                }
             };
             return Err(error.into());
         }
@@ -202,21 +244,39 @@ impl<T, E: From<Error>, F: FnMut(T) -> std::result::Result<(), E>> Collector<T, 
 }
 
 /// Visits the `<spectrum>` elements of a block, and returns what follows the last one.
-fn split(mut block: &[u8], mut visit: impl FnMut(&str) -> Parsed<()>) -> std::result::Result<&[u8], Fault> {
+fn split(
+    mut block: &[u8],
+    mut visit: impl FnMut(&str) -> Parsed<()>,
+) -> std::result::Result<&[u8], Fault> {
     static FINISH: LazyLock<Finder> = LazyLock::new(|| Finder::new(END));
     let mut next = find_tag(block, &START);
     while let Some(start) = next {
         if !is_filler(&block[..start]) {
-            return Err(Fault::Malformed("its start tag is damaged".into(), String::new()));
+            return Err(Fault::Malformed(
+                "its start tag is damaged".into(),
+                String::new(),
+            ));
         }
         block = &block[start..];
         next = find_tag(&block[1..], &START).map(|at| at + 1);
         let own = &block[..next.unwrap_or(block.len())];
-        let self_closed = || memchr::memchr(b'>', own).filter(|&at| own[at - 1] == b'/').map(|at| at + 1);
-        let Some(end) = FINISH.find(own).map(|at| at + END.len()).or_else(self_closed) else {
+        let self_closed = || {
+            memchr::memchr(b'>', own)
+                .filter(|&at| own[at - 1] == b'/')
+                .map(|at| at + 1)
+        };
+        let Some(end) = FINISH
+            .find(own)
+            .map(|at| at + END.len())
+            .or_else(self_closed)
+        else {
             let id = id_of(&utf8_or_latin1(own));
             let goes_on = next.is_some() || memmem::find(own, b"</spectrumList>").is_some();
-            return Err(if goes_on { Fault::Malformed("it is never closed".into(), id) } else { Fault::CutOff(id) });
+            return Err(if goes_on {
+                Fault::Malformed("it is never closed".into(), id)
+            } else {
+                Fault::CutOff(id)
+            });
         };
         let text = utf8_or_latin1(&block[..end]);
         visit(&text).map_err(|problem| Fault::Malformed(problem, id_of(&text)))?;
@@ -233,7 +293,11 @@ fn is_filler(text: &[u8]) -> bool {
 }
 
 fn is_whole(tail: &[u8], head: &Head) -> bool {
-    let closing: &[u8] = if head.indexed { b"</indexedmzML>" } else { b"</mzML>" };
+    let closing: &[u8] = if head.indexed {
+        b"</indexedmzML>"
+    } else {
+        b"</mzML>"
+    };
     memmem::rfind(tail, closing).is_some_and(|at| is_filler(&tail[at + closing.len()..]))
 }
 

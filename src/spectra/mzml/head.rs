@@ -33,7 +33,11 @@ impl Head {
                 "indexedmzML" => head.indexed = true,
                 "mzML" => is_mzml = check_version(&tag).map(|()| true)?,
                 "software" => head.calibrated |= tag.get("id")? == Some(CALIBRATOR),
-                "spectrumList" => head.stated_spectra = tag.get("count")?.and_then(|count| count.trim().parse().ok()),
+                "spectrumList" => {
+                    head.stated_spectra = tag
+                        .get("count")?
+                        .and_then(|count| count.trim().parse().ok())
+                }
                 "referenceableParamGroup" => {
                     let id = tag.get("id")?.unwrap_or_default();
                     head.groups.insert(id.into(), String::new());
@@ -47,16 +51,23 @@ impl Head {
                 _ => {}
             }
         }
-        if is_mzml { Ok(Self { bytes: bytes.clone(), ..head }) } else { Err("there is no <mzML> element".into()) }
+        if is_mzml {
+            Ok(Self {
+                bytes: bytes.clone(),
+                ..head
+            })
+        } else {
+            Err("there is no <mzML> element".into())
+        }
     }
 }
 
 /// The drafts before 1.0 stored their arrays in another byte order.
 fn check_version(tag: &Tag) -> Parsed<()> {
     match tag.get("version")? {
-        Some(version) if version.starts_with("0.") => {
-            Err(format!("this is the draft mzML {version:.10}, and only 1.0 and 1.1 are read"))
-        }
+        Some(version) if version.starts_with("0.") => Err(format!(
+            "this is the draft mzML {version:.10}, and only 1.0 and 1.1 are read"
+        )),
         _ => Ok(()),
     }
 }

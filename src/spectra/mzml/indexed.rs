@@ -26,7 +26,12 @@ pub struct Indexed<'a> {
 
 impl<'a> Indexed<'a> {
     pub fn new(sink: Sink<'a>) -> Self {
-        Self { sink, checksum: Sha1::new(), offset: 0, lists: Default::default() }
+        Self {
+            sink,
+            checksum: Sha1::new(),
+            offset: 0,
+            lists: Default::default(),
+        }
     }
 
     pub fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -39,7 +44,11 @@ impl<'a> Indexed<'a> {
     pub fn list(&mut self, kind: Listed, id: &[u8]) -> io::Result<()> {
         let list = &mut self.lists[kind as usize];
         list.extend(b"<offset idRef=\"");
-        list.extend(id.split(|&byte| byte == b'"').collect::<Vec<_>>().join(&b"&quot;"[..]));
+        list.extend(
+            id.split(|&byte| byte == b'"')
+                .collect::<Vec<_>>()
+                .join(&b"&quot;"[..]),
+        );
         writeln!(list, "\">{}</offset>", self.offset)
     }
 
@@ -47,16 +56,25 @@ impl<'a> Indexed<'a> {
     pub fn finish(mut self) -> io::Result<()> {
         self.put(b"\n")?;
         let (start, lists) = (self.offset, std::mem::take(&mut self.lists));
-        let filled: Vec<_> =
-            ["spectrum", "chromatogram"].into_iter().zip(lists).filter(|list| !list.1.is_empty()).collect();
+        let filled: Vec<_> = ["spectrum", "chromatogram"]
+            .into_iter()
+            .zip(lists)
+            .filter(|list| !list.1.is_empty())
+            .collect();
         self.put(format!("<indexList count=\"{}\">\n", filled.len()).as_bytes())?;
         for (name, list) in filled {
             self.put(format!("<index name=\"{name}\">\n").as_bytes())?;
             self.put(&list)?;
             self.put(b"</index>\n")?;
         }
-        self.put(format!("</indexList>\n<indexListOffset>{start}</indexListOffset>\n<fileChecksum>").as_bytes())?;
-        self.checksum.finalize().iter().try_for_each(|byte| write!(self.sink, "{byte:02x}"))?;
+        self.put(
+            format!("</indexList>\n<indexListOffset>{start}</indexListOffset>\n<fileChecksum>")
+                .as_bytes(),
+        )?;
+        self.checksum
+            .finalize()
+            .iter()
+            .try_for_each(|byte| write!(self.sink, "{byte:02x}"))?;
         self.sink.write_all(b"</fileChecksum>\n</indexedmzML>\n")
     }
 }

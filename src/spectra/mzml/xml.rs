@@ -27,27 +27,53 @@ pub struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, reader: Reader::from_str(text), depth: 0 }
+        Self {
+            text,
+            reader: Reader::from_str(text),
+            depth: 0,
+        }
     }
 
     pub fn next(&mut self) -> Parsed<Option<Step<'a>>> {
         loop {
             return Ok(Some(
-                match self.reader.read_event().map_err(|error| format!("the XML is malformed ({error})"))? {
+                match self
+                    .reader
+                    .read_event()
+                    .map_err(|error| format!("the XML is malformed ({error})"))?
+                {
                     Event::Start(_) if self.depth == MAX_DEPTH => {
-                        return Err(format!("elements nest deeper than the limit of {MAX_DEPTH}"));
+                        return Err(format!(
+                            "elements nest deeper than the limit of {MAX_DEPTH}"
+                        ));
                     }
                     Event::Start(start) => {
                         self.depth += 1;
-                        Step::Open(Tag { start, text: self.text }, false)
+                        Step::Open(
+                            Tag {
+                                start,
+                                text: self.text,
+                            },
+                            false,
+                        )
                     }
-                    Event::Empty(start) => Step::Open(Tag { start, text: self.text }, true),
+                    Event::Empty(start) => Step::Open(
+                        Tag {
+                            start,
+                            text: self.text,
+                        },
+                        true,
+                    ),
                     Event::End(_) => {
                         self.depth -= 1;
                         Step::Close
                     }
-                    Event::Text(text) => Step::Text(&self.text[span(self.text, &text.into_inner())]),
-                    Event::CData(text) => Step::Text(&self.text[span(self.text, &text.into_inner())]),
+                    Event::Text(text) => {
+                        Step::Text(&self.text[span(self.text, &text.into_inner())])
+                    }
+                    Event::CData(text) => {
+                        Step::Text(&self.text[span(self.text, &text.into_inner())])
+                    }
                     Event::DocType(text) if text.contains("<!ENTITY") => {
                         return Err("it declares XML entities, which are never expanded".into());
                     }
@@ -71,8 +97,10 @@ impl<'a> Tag<'a> {
 
     /// An attribute's value as it stands in the text.
     pub fn get(&self, name: &str) -> Parsed<Option<&'a str>> {
-        let found =
-            self.start.try_get_attribute(name).map_err(|error| format!("<{}> is malformed ({error})", self.name()))?;
+        let found = self
+            .start
+            .try_get_attribute(name)
+            .map_err(|error| format!("<{}> is malformed ({error})", self.name()))?;
         Ok(found.map(|attribute| &self.text[span(self.text, &attribute.value)]))
     }
 
@@ -85,7 +113,11 @@ impl<'a> Tag<'a> {
 /// Where `part` stands in `whole`, if it was sliced from it; else an empty range.
 pub fn span(whole: &str, part: &str) -> Range<usize> {
     let start = part.as_ptr().addr().wrapping_sub(whole.as_ptr().addr());
-    if start <= whole.len() && part.len() <= whole.len() - start { start..start + part.len() } else { 0..0 }
+    if start <= whole.len() && part.len() <= whole.len() - start {
+        start..start + part.len()
+    } else {
+        0..0
+    }
 }
 
 /// Resolves the five predefined entities and character references. Any other is a fault.
@@ -97,7 +129,8 @@ pub fn unescape(text: &str) -> Parsed<Cow<'_, str>> {
 /// The offset of the first `<name` that is a whole tag name.
 pub fn find_tag(text: &[u8], opening: &memchr::memmem::Finder) -> Option<usize> {
     let ends_name = |at: &usize| {
-        text.get(at + opening.needle().len()).is_some_and(|&next| next.is_ascii_whitespace() || next == b'>')
+        text.get(at + opening.needle().len())
+            .is_some_and(|&next| next.is_ascii_whitespace() || next == b'>')
     };
     opening.find_iter(text).find(ends_name)
 }
