@@ -1,5 +1,7 @@
 //! One row type per table, and the reading and writing that they share.
 
+#[allow(dead_code)]
+pub mod batches;
 mod cell;
 pub mod consensus;
 pub mod features;

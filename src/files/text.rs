@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::parallel;
 
 /// Room for a consensus table of a million runs, or 400 titins on one FASTA line.
-const MAX_LINE: usize = 16 << 20;
+pub const MAX_LINE_BYTES: usize = 16 << 20;
 /// A file may be refused at its first line, whatever its size.
 const MOST_ROOM_AHEAD: u64 = 128 << 20;
 
@@ -46,7 +46,7 @@ fn read_into(mut bytes: Vec<u8>, mut source: impl Read) -> Result<Vec<u8>> {
         }
         line_start =
             memchr::memrchr2(b'\n', b'\r', &bytes[old..]).map_or(line_start, |at| old + at + 1);
-        if bytes.len() - line_start > MAX_LINE {
+        if bytes.len() - line_start > MAX_LINE_BYTES {
             let problem = format!(
                 "line {} is longer than the limit of 16 MiB",
                 line_of(&bytes, line_start)

@@ -1,0 +1,172 @@
+//! Reads a table a *batch* of rows at a time, since a study's pooled table can be larger than the
+//! memory.
+//!
+//! A long table is one that a program wrote: UTF-8, with its header on the first line. Any other
+//! comes from a spreadsheet, is small, and is read as one batch.
+
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use super::Row;
+use super::read::Sheet;
+use crate::error::{Error, Result};
+use crate::files::{input, text};
+
+/// The text of one batch: enough to keep all threads busy, and little beside a step's other needs.
+const BATCH_BYTES: u64 = 8 << 20;
+
+/// Hands every row of the table to `visit`, in order. Any error, `visit`'s too, names the file.
+pub fn read<R: Row>(path: &Path, visit: impl FnMut(Vec<R>) -> Result<()>) -> Result<()> {
+    read_checked(path, |_| Ok(()), visit)
+}
+
+/// Like [`read`], but `check_header` may refuse the table before any row is read, such as for lack
+/// of a column that `R` does not require.
+pub fn read_checked<R: Row>(
+    path: &Path,
+    check_header: impl Fn(&Sheet) -> Result<()>,
+    visit: impl FnMut(Vec<R>) -> Result<()>,
+) -> Result<()> {
+    let source = BufReader::new(input::open(path)?);
+    read_from(source, BATCH_BYTES, check_header, visit).map_err(|error| error.in_file(path))
+}
+
+fn read_from<R: Row>(
+    mut source: impl BufRead,
+    batch_bytes: u64,
+    check_header: impl Fn(&Sheet) -> Result<()>,
+    mut visit: impl FnMut(Vec<R>) -> Result<()>,
+) -> Result<()> {
+    let mut lines = next_lines(&mut source, batch_bytes)?;
+    let Some(header) = leading_header::<R>(&lines) else {
+        return visit(parse(lines.chain(source), &check_header)?);
+    };
+    lines.drain(..header.len());
+    let mut lines_before = 0;
+    loop {
+        let rows = parse(header.chain(&lines[..]), &check_header).or_else(|_| {
+            // Empty lines stand in for the earlier batches, so that the message has the true line.
+            let padding = io::repeat(b'\n').take(lines_before);
+            parse(header.chain(padding).chain(&lines[..]), &check_header)
+        })?;
+        visit(rows)?;
+        lines_before += memchr::memchr_iter(b'\n', &lines).count() as u64;
+        lines = next_lines(&mut source, batch_bytes)?;
+        if lines.is_empty() {
+            return Ok(());
+        }
+    }
+}
+
+/// Whole lines of about `size` bytes in all, or nothing at the end of the source.
+fn next_lines(source: &mut impl BufRead, size: u64) -> Result<Vec<u8>> {
+    // A line that is cut here is far past the limit on lines, and is refused when it is parsed.
+    let longest_rest = 2 * text::MAX_LINE_BYTES as u64;
+    let failed = |error| Error::reading(&error);
+    let mut lines = Vec::new();
+    source.take(size).read_to_end(&mut lines).map_err(failed)?;
+    let mut rest_of_line = source.take(longest_rest);
+    rest_of_line.read_until(b'\n', &mut lines).map_err(failed)?;
+    Ok(lines)
+}
+
+/// The first line with its line end, if it is a header that can be put in front of any later lines.
+fn leading_header<R: Row>(lines: &[u8]) -> Option<Vec<u8>> {
+    let line = &lines[..=memchr::memchr(b'\n', lines)?];
+    let is_utf16 = line.contains(&0);
+    let decoded = decode(line).ok()?;
+    // Lines that end in a bare `\r` would bring rows along with the header.
+    let is_one_line = decoded.lines().count() == 1;
+    if is_utf16 || !is_one_line || Sheet::of::<R>(&decoded).is_err() {
+        return None;
+    }
+    Some(line.to_vec())
+}
+
+fn parse<R: Row>(source: impl Read, check_header: impl Fn(&Sheet) -> Result<()>) -> Result<Vec<R>> {
+    let decoded = decode(source)?;
+    let sheet = Sheet::of::<R>(&decoded)?;
+    check_header(&sheet)?;
+    sheet.rows()
+}
+
+fn decode(source: impl Read) -> Result<String> {
+    text::strict_utf8(text::read_bytes(source)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tables::{Text, row};
+
+    row! {
+        Numbered in "test" requires [id] {
+            /// A name.
+            name: Text,
+            /// The row's number.
+            id: u32,
+        }
+    }
+
+    const ROWS: u32 = 100;
+    const SMALL_BATCH: u64 = 100;
+
+    fn table() -> String {
+        let rows: String = (0..ROWS).map(|id| format!("a,{id}\r\n")).collect();
+        format!("name,id\r\n{rows}")
+    }
+
+    /// The `id`s of each batch.
+    fn batches(bytes: &[u8]) -> Result<Vec<Vec<u32>>> {
+        let mut batches = Vec::new();
+        let visit = |rows: Vec<Numbered>| {
+            batches.push(rows.iter().map(|row| row.id).collect());
+            Ok(())
+        };
+        read_from(bytes, SMALL_BATCH, |_| Ok(()), visit)?;
+        Ok(batches)
+    }
+
+    #[test]
+    fn a_long_table_comes_in_small_batches_with_every_row_once() {
+        let batches = batches(table().as_bytes()).unwrap();
+        assert!(batches.iter().all(|batch| batch.len() < 25));
+        assert_eq!(batches.concat(), Vec::from_iter(0..ROWS));
+    }
+
+    #[test]
+    fn tables_from_spreadsheets_give_every_row_once() {
+        let utf16 = table().encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let titled = format!("My matches\n{}", table()).into_bytes();
+        let bare_returns = (table().replace('\n', "") + "\n").into_bytes();
+        for bytes in [utf16, titled, bare_returns] {
+            assert_eq!(batches(&bytes).unwrap().concat(), Vec::from_iter(0..ROWS));
+        }
+    }
+
+    #[test]
+    fn a_fault_in_a_late_batch_names_its_line_in_the_file() {
+        let damaged = table().replace(",77\r", ",x\r");
+        let message = batches(damaged.as_bytes()).unwrap_err().to_string();
+        assert!(message.starts_with("line 79:"), "{message}");
+    }
+
+    #[test]
+    fn a_header_is_checked_even_with_no_rows_under_it() {
+        let refuse = |_: &Sheet| Err(Error::malformed("no column `q_value`", ""));
+        let visit = |_: Vec<Numbered>| panic!("the table was refused");
+        let error = read_from(&b"name,id\n"[..], SMALL_BATCH, refuse, visit).unwrap_err();
+        assert_eq!(error.to_string(), "no column `q_value`");
+    }
+
+    #[test]
+    fn a_visitor_that_fails_ends_the_reading() {
+        let mut visits = 0;
+        let visit = |_: Vec<Numbered>| {
+            visits += 1;
+            Err(Error::malformed("no room", ""))
+        };
+        assert!(read_from(table().as_bytes(), SMALL_BATCH, |_| Ok(()), visit).is_err());
+        assert_eq!(visits, 1);
+    }
+}
