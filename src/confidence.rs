@@ -10,13 +10,14 @@ mod peptides;
 mod proteins;
 mod ranking;
 mod retention;
+mod threshold;
 
 pub use entrapment::Entrapment;
 pub use evidence::PLAIN_FEATURES;
 pub use learn::Training;
 pub use peptides::Tally;
 pub use proteins::infer_proteins;
-pub use ranking::confident_score;
+pub use threshold::*;
 
 use crate::notes::Notes;
 use crate::tables::psms::Psm;

@@ -6,8 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::ranking::confident_score;
 use super::retention::Retention;
+use super::threshold::confident_score;
 use crate::numeric::random::mix;
 use crate::numeric::stats::{Spread, median, thin};
 use crate::tables::psms::Psm;

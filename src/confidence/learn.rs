@@ -6,8 +6,8 @@
 use rayon::prelude::*;
 
 use super::evidence::{Context, Example, FEATURES, FITTED_FEATURES, PLAIN_FEATURES};
-use super::ranking::confident_score;
 use super::round;
+use super::threshold::confident_score;
 use crate::notes::Notes;
 use crate::numeric::linear::{LeastSquares, dot};
 use crate::numeric::random::mix;

@@ -90,22 +90,6 @@ impl Ranking {
     }
 }
 
-/// The lowest score down to which at most 2% are decoys; infinite if there is none.
-///
-/// This is no error rate. It picks matches to fit on, which works in a run too small for a 1% list.
-pub fn confident_score(scores: impl Iterator<Item = (f32, bool)>) -> f32 {
-    let mut scores: Vec<(f32, bool)> = scores.collect();
-    scores.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
-    let (mut decoys, mut bar) = (0, f32::INFINITY);
-    for (count, (score, is_decoy)) in (1..).zip(scores) {
-        decoys += usize::from(is_decoy);
-        if 50 * decoys <= count {
-            bar = score;
-        }
-    }
-    bar
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
