@@ -1,17 +1,14 @@
-mod close_ups;
-mod gather;
-mod sources;
+//! `qc-report`: a study's tables and summaries in, one HTML page out.
 
 use std::path::PathBuf;
 
 use serde::Serialize;
 
-use self::close_ups::{Item, Viewer};
 use super::job::{Job, Program};
-use crate::error::{Error, Result, suggestion};
-use crate::files::output::{STDOUT, check_clashes};
+use crate::error::Result;
+use crate::files::output::STDOUT;
 use crate::files::text;
-use crate::report::{self, Overview, Study};
+use crate::report::{self, Content, Layout, Request, Subject, View};
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -64,7 +61,7 @@ impl Program for QcReport {
         "Shows a study, its runs, and single features and matches on one self-contained HTML page";
     const EXAMPLE: &str = "qc-report results/ -o report.html";
 
-    /// The page may stand in the folder that it describes, so `execute` checks a folder's files.
+    /// The page may stand in the folder that it describes, so the report checks a folder's files.
     fn inputs(&self) -> Vec<&PathBuf> {
         self.inputs
             .iter()
@@ -79,98 +76,69 @@ impl Program for QcReport {
 
     fn execute(&self, job: &mut Job) -> Result<()> {
         job.cache.forget_run();
-        let sources = sources::find(&text::expand_lists(&self.inputs)?)?;
-        let (study, files) = gather::study(&sources)?;
-        let viewer = Viewer {
-            study: &study,
-            files: &files,
+        let request = Request {
+            inputs: &text::expand_lists(&self.inputs)?,
+            outputs: &self.outputs(),
+            runs: &self.run,
+            max_plotted_runs: self.max_plotted_runs,
             spectra: self.spectra.as_deref(),
+            view: self.view(),
         };
-        let read: Vec<PathBuf> = sources
-            .iter()
-            .map(|source| source.path.clone())
-            .chain(viewer.run_files())
-            .collect();
-        check_clashes(&read, &self.outputs())?;
+        let report = report::make(&request, &layout(), &mut job.notes)?;
 
-        let (overview, named) = (Overview::of(&study), self.named_runs(&study)?);
-        job.notes.count("runs", study.runs.len());
-        job.notes.count("runs_flagged", overview.flagged());
-        let item = self
-            .feature
-            .map(Item::Feature)
-            .or(self.scan.map(|scan| Item::Match {
-                scan,
-                rank: self.rank,
-            }));
-        let text = match item {
-            Some(item) => viewer.one(only_run(&study, &named)?, item)?,
-            None => self.page(&viewer, &overview, named, job),
-        };
         if let Some(path) = &self.multiqc {
             job.outputs
-                .write(path, |sink| Ok(overview.write_multiqc(sink)?))?;
+                .write(path, |sink| Ok(report.overview.write_multiqc(sink)?))?;
         }
+        let text = report.text.as_bytes();
         job.outputs
-            .write(&self.output, |sink| Ok(sink.write_all(text.as_bytes())?))
+            .write(&self.output, |sink| Ok(sink.write_all(text)?))
     }
 }
 
 impl QcReport {
-    fn named_runs(&self, study: &Study) -> Result<Vec<usize>> {
-        let unknown = |name: &str| {
-            let cure = suggestion(name, study.runs.iter().map(|run| &*run.name));
-            Error::usage(format!("no run is called `{name}`"), format!("{cure:.300}"))
-        };
-        self.run
-            .iter()
-            .map(|name| study.place(name).ok_or_else(|| unknown(name)))
-            .collect()
-    }
-
-    fn page(
-        &self,
-        viewer: &Viewer,
-        overview: &Overview,
-        named: Vec<usize>,
-        job: &mut Job,
-    ) -> String {
-        let by_urgency = overview.by_urgency();
-        // Close-ups show what is typical, so unflagged runs are tried first.
-        let (fine, flagged): (Vec<_>, Vec<_>) = by_urgency
-            .iter()
-            .partition(|&&run| overview.reasons[run].is_empty());
-        let (plotted, candidates) = match named[..] {
-            [] => (
-                by_urgency[..by_urgency.len().min(self.max_plotted_runs)].to_vec(),
-                [fine, flagged].concat(),
-            ),
-            _ => (named.clone(), named),
-        };
-        let close_ups = if self.no_close_ups {
-            Err("--no-close-ups was given".into())
+    fn view(&self) -> View {
+        if let Some(id) = self.feature {
+            View::CloseUp(Subject::Feature { id })
+        } else if let Some(scan) = self.scan {
+            let rank = self.rank;
+            View::CloseUp(Subject::Match { scan, rank })
+        } else if self.no_close_ups {
+            View::PageWithoutCloseUps
         } else {
-            viewer.sample(&candidates)
-        };
-        if let Err(reason) = &close_ups {
-            job.notes.info(format!("no close-ups: {reason}"));
+            View::Page
         }
-        job.notes.info(format!(
-            "{} of {} runs need attention",
-            overview.flagged(),
-            by_urgency.len()
-        ));
-        report::html(viewer.study, overview, &plotted, &close_ups)
     }
 }
 
-fn only_run(study: &Study, named: &[usize]) -> Result<usize> {
-    match (named, study.runs.len()) {
-        (&[run], _) => Ok(run),
-        ([], 1) => Ok(0),
-        _ => Err(Error::usage(
-            "a close-up is of one run",
-            "Name it with --run.",
-        )),
+/// The files that `mzsteps run` and the workflows write.
+fn layout() -> Layout {
+    let programs = [
+        "feature-finder",
+        "ms2-mapper",
+        "db-build",
+        "recalibrate",
+        "db-search",
+        "fdr-filter",
+        "consensus-binner",
+        "protein-quant",
+    ];
+    Layout {
+        sheet: "samples.tsv",
+        runs_folder: "runs",
+        files: vec![
+            ("features.tsv", Content::Features),
+            ("precursors.tsv", Content::Precursors),
+            ("psms.tsv", Content::Psms),
+            ("calibration.json", Content::Json),
+            ("members.tsv", Content::Members),
+            ("peptides.tsv", Content::Peptides),
+            ("proteins.tsv", Content::Proteins),
+            ("consensus.tsv", Content::Consensus),
+            ("protein_quant.tsv", Content::ProteinQuant),
+        ],
+        summaries: programs
+            .map(|program| format!("summaries/{program}.json"))
+            .to_vec(),
     }
 }

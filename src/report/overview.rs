@@ -63,7 +63,10 @@ const MEASURES: [Measure; 15] = [
         0,
         Rule::LowBy(15.0),
         |_, run| {
-            let from_table = || run.mapped.map(|[all, mapped]| (mapped as f64, all as f64));
+            let from_table = || {
+                run.mapping
+                    .map(|counts| (counts.with_feature as f64, counts.spectra as f64))
+            };
             let (mapped, all) = run
                 .count("spectra_with_feature")
                 .zip(run.count("ms2_spectra"))
@@ -79,8 +82,8 @@ const MEASURES: [Measure; 15] = [
     }),
     measure("transfers", "Transfers", 0, Rule::Never, |_, run| {
         run.evidence
-            .filter(|counts| counts[0] + counts[1] > 0)
-            .map(|counts| counts[1] as f64)
+            .filter(|counts| counts.identified + counts.transferred > 0)
+            .map(|counts| counts.transferred as f64)
     }),
     // An instrument that is this far off is due for calibration, whatever was corrected here.
     measure(
@@ -150,7 +153,7 @@ fn of_ions(
     run: &RunData,
     figure: fn(&Quantities, usize) -> Option<f64>,
 ) -> Option<f64> {
-    let ions = study.ions.as_ref()?;
+    let ions = study.ion_quantities.as_ref()?;
     figure(ions, ions.runs.iter().position(|name| *name == run.name)?)
 }
 
@@ -210,6 +213,10 @@ impl Overview {
             columns,
             reasons,
         }
+    }
+
+    pub fn is_flagged(&self, run: usize) -> bool {
+        !self.reasons[run].is_empty()
     }
 
     pub fn flagged(&self) -> usize {

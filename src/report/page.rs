@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::methods::plain;
 use super::overview::Column;
 use super::study_plots::Figure;
-use super::{CloseUps, Overview, PROGRAMS, Study, Summary, run_plots};
+use super::{Examples, Overview, Study, Summary, run_plots};
 
 /// The plots of this many runs are unfolded when the page opens.
 const OPEN_RUNS: usize = 4;
@@ -265,15 +265,15 @@ impl Page {
         }
     }
 
-    pub fn close_ups(&mut self, close_ups: &CloseUps) {
+    pub fn close_ups(&mut self, close_ups: &Examples) {
         self.heading("close", "Close-ups");
         match close_ups {
-            Err(reason) => put!(
+            Examples::None { reason } => put!(
                 self,
                 "<p class=\"note\">There are none: {}.</p>",
                 Escaped(reason)
             ),
-            Ok((run, images)) => {
+            Examples::Drawn { run, images } => {
                 put!(
                     self,
                     "<p class=\"note\">Strong and middling examples from {}. For any other, add",
@@ -298,23 +298,15 @@ impl Page {
         }
         self.heading("methods", "Methods and settings");
         put!(self, "<blockquote>{}</blockquote>", Escaped(paragraph));
-        for program in PROGRAMS {
-            let of_runs = study
-                .runs
-                .iter()
-                .filter_map(|run| run.summaries.get(program));
-            let summaries: Vec<&Summary> = study
-                .summaries
-                .get(program)
-                .into_iter()
-                .chain(of_runs)
-                .collect();
+        for program in study.programs() {
+            let summaries: Vec<&Summary> = study.summaries_of(program).collect();
             let Some(first) = summaries.first() else {
                 continue;
             };
             put!(
                 self,
-                "<details><summary>{program} {}</summary><table class=\"settings\">",
+                "<details><summary>{} {}</summary><table class=\"settings\">",
+                Escaped(program),
                 Escaped(&first.version)
             );
             for (name, value) in first

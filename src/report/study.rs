@@ -1,27 +1,37 @@
 //! All that is known of a study. Any part may be missing.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use super::{FeatureDigest, Identifications, Quantities, Summary};
+use super::{Content, FeatureDigest, Identifications, Quantities, Summary};
 use crate::calibration::Calibration;
 use crate::tables::Text;
 
 #[derive(Default)]
 pub struct Study {
+    /// In the order of the sample sheet, and else as they were met.
     pub runs: Vec<RunData>,
-    places: BTreeMap<Text, usize>,
+    /// Each run's index in `runs`, by name.
+    run_indices: BTreeMap<Text, usize>,
     /// Of the steps that work on all runs, by program.
     pub summaries: BTreeMap<String, Summary>,
+    /// Each program's position among the study's steps.
+    steps: BTreeMap<String, usize>,
+    /// The files that are read again for close-ups, by run and content.
+    pub files: BTreeMap<(Text, Content), PathBuf>,
     pub identifications: Identifications,
-    /// The q-values of the target peptides and protein groups.
-    pub peptides: Option<Vec<f32>>,
-    pub proteins: Option<Vec<f32>>,
-    pub ions: Option<Quantities>,
+    /// Of the target peptides.
+    pub peptide_q_values: Option<Vec<f32>>,
+    /// Of the target protein groups.
+    pub protein_q_values: Option<Vec<f32>>,
+    /// From the consensus table.
+    pub ion_quantities: Option<Quantities>,
     pub protein_quantities: Option<Quantities>,
 }
 
+/// All that is known of one run.
 #[derive(Default)]
 pub struct RunData {
     pub name: Text,
@@ -29,10 +39,8 @@ pub struct RunData {
     pub features: Option<FeatureDigest>,
     pub calibration: Option<Calibration>,
     pub alignment: Option<Alignment>,
-    /// Spectra with candidate ions, and those of them with a feature.
-    pub mapped: Option<[usize; 2]>,
-    /// Features by their evidence: identified, transferred, unidentified.
-    pub evidence: Option<[usize; 3]>,
+    pub mapping: Option<MappingCounts>,
+    pub evidence: Option<EvidenceCounts>,
     /// By program.
     pub summaries: BTreeMap<String, Summary>,
 }
@@ -42,48 +50,89 @@ pub struct RunData {
 pub struct Alignment {
     run: Text,
     pub aligned: bool,
+    /// In minutes.
     pub residual_after: Option<f64>,
-    /// Times of the run, each with the shift that is added to it.
+    /// Times of the run, each with the shift that is added to it, in minutes.
     pub curve: Vec<(f64, f64)>,
+}
+
+/// The MS2 spectra in a run's precursors table.
+#[derive(Clone, Copy)]
+pub struct MappingCounts {
+    pub spectra: usize,
+    pub with_feature: usize,
+}
+
+/// A run's features that have an identity, by where it came from.
+#[derive(Clone, Copy, Default)]
+pub struct EvidenceCounts {
+    /// From a match in the run itself.
+    pub identified: usize,
+    /// From another run.
+    pub transferred: usize,
 }
 
 impl Study {
     /// The run of this name, which is added if it is new.
-    pub fn run(&mut self, name: &Text) -> &mut RunData {
-        let place = *self.places.entry(name.clone()).or_insert(self.runs.len());
-        if place == self.runs.len() {
-            self.runs.push(RunData {
-                name: name.clone(),
-                ..RunData::default()
-            });
+    pub fn run_mut(&mut self, name: &Text) -> &mut RunData {
+        if let Some(index) = self.index_of(name) {
+            return &mut self.runs[index];
         }
-        &mut self.runs[place]
+        let index = self.runs.len();
+        self.run_indices.insert(name.clone(), index);
+        self.runs.push(RunData {
+            name: name.clone(),
+            ..RunData::default()
+        });
+        &mut self.runs[index]
     }
 
-    pub fn place(&self, name: &str) -> Option<usize> {
-        self.places.get(name).copied()
+    pub fn index_of(&self, name: &str) -> Option<usize> {
+        self.run_indices.get(name).copied()
     }
 
-    pub fn add_summary(&mut self, summary: Summary) {
-        for alignment in summary
-            .measured::<Vec<Alignment>>("alignment")
-            .unwrap_or_default()
-        {
-            let name = alignment.run.clone();
-            self.run(&name).alignment = Some(alignment);
+    /// Files a summary under the run that it names, or else under the study. `step` is its
+    /// program's position among the study's steps, if it is one of them.
+    pub fn add_summary(&mut self, summary: Summary, step: Option<usize>) {
+        if let Some(step) = step {
+            self.steps.insert(summary.program.clone(), step);
+        }
+        let alignments: Vec<Alignment> = summary.measured("alignment").unwrap_or_default();
+        for alignment in alignments {
+            let run = self.run_mut(&alignment.run);
+            run.alignment = Some(alignment);
         }
         let summaries = match summary.measured::<Text>("run") {
-            Some(name) => &mut self.run(&name).summaries,
+            Some(name) => &mut self.run_mut(&name).summaries,
             None => &mut self.summaries,
         };
         summaries.insert(summary.program.clone(), summary);
     }
 
+    /// The programs of the steps that left a summary, in the order of the steps.
+    pub fn programs(&self) -> Vec<&str> {
+        let mut programs: Vec<&str> = self.steps.keys().map(String::as_str).collect();
+        programs.sort_by_key(|&program| self.steps[program]);
+        programs
+    }
+
+    /// A program's summary for the study, and then those for each run.
+    pub fn summaries_of(&self, program: &str) -> impl Iterator<Item = &Summary> {
+        let of_runs = self
+            .runs
+            .iter()
+            .filter_map(|run| run.summaries.get(program));
+        self.summaries.get(program).into_iter().chain(of_runs)
+    }
+
     /// A program's summary for the study, or else for the first run that has one.
     pub fn summary(&self, program: &str) -> Option<&Summary> {
-        self.summaries
-            .get(program)
-            .or_else(|| self.runs.iter().find_map(|run| run.summaries.get(program)))
+        self.summaries_of(program).next()
+    }
+
+    /// The file that holds this content for a run.
+    pub fn file_of(&self, run: &RunData, content: Content) -> Option<&PathBuf> {
+        self.files.get(&(run.name.clone(), content))
     }
 }
 
@@ -93,5 +142,15 @@ impl RunData {
         self.summaries
             .values()
             .find_map(|summary| summary.counts.get(what).copied())
+    }
+
+    /// The file of the run's spectra, if it is still where a summary says.
+    pub fn spectra_file(&self) -> Option<PathBuf> {
+        self.summaries
+            .values()
+            .filter_map(|summary| summary.settings["run"].as_str())
+            .map(PathBuf::from)
+            // A pipe or a device cannot be read a second time.
+            .find(|path| path.is_file() || path.is_dir())
     }
 }

@@ -38,7 +38,7 @@ pub fn all(study: &Study, overview: &Overview) -> Vec<Figure> {
         .flatten(),
     );
     for (rows, table) in [
-        ("Ions", &study.ions),
+        ("Ions", &study.ion_quantities),
         ("Protein groups", &study.protein_quantities),
     ] {
         if let Some(table) = table
@@ -48,7 +48,7 @@ pub fn all(study: &Study, overview: &Overview) -> Vec<Figure> {
             let numbers: Vec<usize> = table
                 .runs
                 .iter()
-                .map(|run| study.place(run).unwrap_or(0) + 1)
+                .map(|run| study.index_of(run).unwrap_or(0) + 1)
                 .collect();
             figures.extend([completeness(table, rows), missing(table, rows, &numbers)]);
             figures.extend(
@@ -91,8 +91,11 @@ fn accepted(study: &Study) -> Option<Figure> {
     let psms = (!study.identifications.runs.is_empty()).then(|| study.identifications.psm_curve());
     let levels = [
         ("PSMs", psms),
-        ("peptides", study.peptides.as_deref().map(curve_of)),
-        ("protein groups", study.proteins.as_deref().map(curve_of)),
+        ("peptides", study.peptide_q_values.as_deref().map(curve_of)),
+        (
+            "protein groups",
+            study.protein_q_values.as_deref().map(curve_of),
+        ),
     ];
     let (mut plot, mut counts, mut top) = (
         Plot::new("Identifications", "q-value (%)", "Targets"),

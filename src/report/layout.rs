@@ -1,0 +1,52 @@
+//! Where a study keeps its files. The report has no list of its own: its caller gives it this.
+
+use std::path::Path;
+
+/// The names of a results folder's files.
+///
+/// The study's folder and each run's are searched for the same names, with or without `.gz`.
+/// A file that is absent is passed over.
+pub struct Layout {
+    /// The sample sheet.
+    pub sheet: &'static str,
+    /// The folder that holds a folder for each run, named as the run is.
+    pub runs_folder: &'static str,
+    /// The tables and calibrations, apart from the sheet.
+    pub files: Vec<(&'static str, Content)>,
+    /// Paths such as `summaries/db-search.json`, in the order of the steps.
+    pub summaries: Vec<String>,
+}
+
+/// What a file holds.
+///
+/// Files are added to a study in this order. Sample sheets come first, since they give the runs
+/// their order and the tables of quantities their conditions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Content {
+    Samples,
+    Features,
+    Precursors,
+    Psms,
+    /// A summary or a calibration.
+    Json,
+    Members,
+    Peptides,
+    Proteins,
+    Consensus,
+    ProteinQuant,
+}
+
+impl Layout {
+    /// The sheet, and then the other files.
+    pub(super) fn named_files(&self) -> impl Iterator<Item = (&'static str, Content)> {
+        let sheet = (self.sheet, Content::Samples);
+        [sheet].into_iter().chain(self.files.iter().copied())
+    }
+
+    /// The position of the step whose summary is named after this program.
+    pub(super) fn step_of(&self, program: &str) -> Option<usize> {
+        self.summaries
+            .iter()
+            .position(|path| Path::new(path).file_stem() == Some(program.as_ref()))
+    }
+}

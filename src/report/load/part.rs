@@ -1,0 +1,205 @@
+//! Reads one file, and keeps of it only what the report shows.
+
+use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use crate::calibration::Calibration;
+use crate::error::{Error, Result};
+use crate::files::{input, text};
+use crate::numeric::random::mix;
+use crate::report::identifications::Match;
+use crate::report::sources::{QValueRow, SheetRow, Source};
+use crate::report::study::{EvidenceCounts, MappingCounts};
+use crate::report::{Content, FeatureDigest, Identifications, Summary};
+use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
+use crate::tables::features::{self, TimeUnit};
+use crate::tables::precursors::Precursor;
+use crate::tables::proteins::ProteinQuantity;
+use crate::tables::read::{self, Sheet};
+use crate::tables::{Row, Text};
+
+const PIECE: u64 = 32 << 20;
+/// Of a larger table with a column per run, only rows of about this many bytes are kept.
+const SAMPLE_BYTES: u64 = 32 << 20;
+
+/// What one file adds to a study.
+pub enum Part {
+    Nothing,
+    Samples(Vec<SheetRow>),
+    Features { run: Text, digest: FeatureDigest },
+    Mapping { run: Text, counts: MappingCounts },
+    Matches(Identifications),
+    Calibration(Calibration),
+    Summary(Summary),
+    Evidence(BTreeMap<Text, EvidenceCounts>),
+    PeptideQValues(Vec<f32>),
+    ProteinQValues(Vec<f32>),
+    IonIntensities(Intensities),
+    ProteinIntensities(Intensities),
+}
+
+/// The cells of a table with a column per run.
+pub struct Intensities {
+    pub runs: Vec<Text>,
+    /// Each row's filled cells: the index in `runs`, and the intensity.
+    pub rows: Vec<Vec<(u32, f32)>>,
+    /// Whether `rows` are only a sample of the table's.
+    pub is_sample: bool,
+}
+
+impl Part {
+    pub fn read(source: &Source) -> Result<Self> {
+        if source.is_superseded {
+            return Ok(Self::Nothing);
+        }
+        let path = &source.path;
+        match source.content {
+            Content::Samples => read::table(path).map(Self::Samples),
+            Content::Features => read_features(path),
+            Content::Precursors => read_mapping(path),
+            Content::Psms => read_matches(path).map(Self::Matches),
+            Content::Json => read_summary_or_calibration(path),
+            Content::Members => read_evidence(path).map(Self::Evidence),
+            Content::Peptides => read_target_q_values(path).map(Self::PeptideQValues),
+            Content::Proteins => read_target_q_values(path).map(Self::ProteinQValues),
+            Content::Consensus => {
+                read_intensities(path, |row: &Consensus| row.consensus_id).map(Self::IonIntensities)
+            }
+            Content::ProteinQuant => {
+                read_intensities(path, |row: &ProteinQuantity| row.protein_group)
+                    .map(Self::ProteinIntensities)
+            }
+        }
+    }
+}
+
+fn read_features(path: &Path) -> Result<Part> {
+    let table = features::read(path, TimeUnit::Auto, None)?;
+    Ok(Part::Features {
+        run: table.run,
+        digest: FeatureDigest::of(&table.features),
+    })
+}
+
+fn read_mapping(path: &Path) -> Result<Part> {
+    let precursors: Vec<Precursor> = read::table(path)?;
+    let Some(first) = precursors.first() else {
+        return Ok(Part::Nothing);
+    };
+    let mut counts = MappingCounts {
+        spectra: 0,
+        with_feature: 0,
+    };
+    for candidates in precursors.chunk_by(|a, b| a.spectrum_id == b.spectrum_id) {
+        counts.spectra += 1;
+        if candidates.iter().any(|row| row.feature_id.is_some()) {
+            counts.with_feature += 1;
+        }
+    }
+    Ok(Part::Mapping {
+        run: first.run.clone(),
+        counts,
+    })
+}
+
+fn read_matches(path: &Path) -> Result<Identifications> {
+    let mut identifications = Identifications::default();
+    in_pieces(path, |matches: Vec<Match>| identifications.add(&matches))?;
+    Ok(identifications)
+}
+
+fn read_summary_or_calibration(path: &Path) -> Result<Part> {
+    let text = text::read(path)?;
+    match serde_json::from_str(&text) {
+        Ok(summary) => Ok(Part::Summary(summary)),
+        Err(_) if text.contains("\"format_version\"") => {
+            Calibration::read(path).map(Part::Calibration)
+        }
+        Err(error) => {
+            let problem = format!(
+                "this is neither a whole summary nor a calibration: {:.200}",
+                error.to_string()
+            );
+            Err(Error::malformed(problem, "Run the step that wrote it again.").in_file(path))
+        }
+    }
+}
+
+fn read_evidence(path: &Path) -> Result<BTreeMap<Text, EvidenceCounts>> {
+    let mut by_run: BTreeMap<Text, EvidenceCounts> = BTreeMap::new();
+    in_pieces(path, |members: Vec<Member>| {
+        for member in members {
+            let counts = by_run.entry(member.run).or_default();
+            match member.evidence {
+                Evidence::Identified => counts.identified += 1,
+                Evidence::Transferred => counts.transferred += 1,
+                Evidence::Unidentified => {}
+            }
+        }
+    })?;
+    Ok(by_run)
+}
+
+fn read_target_q_values(path: &Path) -> Result<Vec<f32>> {
+    let rows: Vec<QValueRow> = read::table(path)?;
+    let targets = rows.iter().filter(|row| !row.is_decoy);
+    Ok(targets.map(|row| row.q_value).collect())
+}
+
+/// Rows are sampled by a hash of their `id`, so that the choice does not depend on the threads.
+fn read_intensities<R: Row>(path: &Path, id: impl Fn(&R) -> u32 + Sync) -> Result<Intensities> {
+    let one_in = size(path) / SAMPLE_BYTES + 1;
+    let is_kept = |row: &R| mix(id(row).into()).is_multiple_of(one_in);
+    let (runs, rows) = Wide::<R>::read(path, is_kept)?;
+    Ok(Intensities {
+        runs,
+        rows: rows.into_iter().map(|row| row.cells).collect(),
+        is_sample: one_in > 1,
+    })
+}
+
+fn size(path: &Path) -> u64 {
+    path.metadata().map_or(0, |metadata| metadata.len())
+}
+
+/// Visits a table's rows in batches. A long table is one that a program wrote, with its header first.
+pub fn in_pieces<R: Row>(path: &Path, mut visit: impl FnMut(Vec<R>)) -> Result<()> {
+    if size(path) <= PIECE {
+        return read::table(path).map(visit);
+    }
+    let mut source = BufReader::new(input::open(path)?);
+    let (mut header, mut line) = (Vec::new(), 1);
+    let failed = |error| Error::reading(&error).in_file(path);
+    source
+        .by_ref()
+        .take(PIECE)
+        .read_until(b'\n', &mut header)
+        .map_err(failed)?;
+    loop {
+        let mut piece = header.clone();
+        if source
+            .by_ref()
+            .take(PIECE)
+            .read_to_end(&mut piece)
+            .map_err(failed)?
+            == 0
+        {
+            return Ok(());
+        }
+        source
+            .by_ref()
+            .take(PIECE)
+            .read_until(b'\n', &mut piece)
+            .map_err(failed)?;
+        let rows = text::read_bytes(&piece[..])
+            .and_then(text::strict_utf8)
+            .and_then(|text| Sheet::of::<R>(&text)?.rows());
+        visit(rows.map_err(|error| {
+            error
+                .at(format!("counting line {line} as line 1"))
+                .in_file(path)
+        })?);
+        line += memchr::memchr_iter(b'\n', &piece[header.len()..]).count();
+    }
+}

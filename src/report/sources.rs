@@ -1,0 +1,196 @@
+//! Finds the files that a report is made from, and tells what each one holds.
+//!
+//! In a folder, files are known by the names that the [`Layout`] gives. A file that is given by
+//! itself is known by its header, whatever it is called.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::identifications::Match;
+use super::{Content, Layout};
+use crate::error::{Error, Kind, Result};
+use crate::files::{input, text};
+use crate::tables::consensus::{Consensus, Member};
+use crate::tables::features::Feature;
+use crate::tables::precursors::Precursor;
+use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
+use crate::tables::read::{self, Sheet};
+use crate::tables::{Row, Text, row};
+
+/// Room for the header of a table of 10,000 runs.
+const HEADER_BYTES: u64 = 1 << 20;
+
+row! {
+    /// A run in a results folder's sample sheet.
+    SheetRow in "samples" requires [run] {
+        /// The run's name.
+        run: Text,
+        /// Its group.
+        condition: Option<Text>,
+    }
+}
+
+row! {
+    /// A row of a peptides or proteins table.
+    QValueRow in "peptides or proteins" requires [is_decoy, q_value] {
+        /// Whether it is a decoy.
+        is_decoy: bool,
+        /// Among its kind.
+        q_value: f32,
+    }
+}
+
+/// A file that the report is made from.
+pub struct Source {
+    pub path: PathBuf,
+    pub content: Content,
+    /// For a summary that was found in a folder, its position in [`Layout::summaries`].
+    pub step: Option<usize>,
+    /// Whether it is a run's own psms table, whose matches the study's has with pooled q-values.
+    pub is_superseded: bool,
+}
+
+impl Source {
+    fn new(path: PathBuf, content: Content) -> Self {
+        Self {
+            path,
+            content,
+            step: None,
+            is_superseded: false,
+        }
+    }
+}
+
+/// The files among `inputs` and those in its folders, in the order of [`Content`].
+pub fn find(inputs: &[PathBuf], layout: &Layout) -> Result<Vec<Source>> {
+    let mut sources = Vec::new();
+    for input in inputs {
+        if input.is_dir() {
+            let found = find_in_results(input, layout).map_err(|error| error.in_file(input))?;
+            sources.extend(found);
+        } else {
+            sources.push(Source::new(input.clone(), recognise(input, layout)?));
+        }
+    }
+    sources.sort_by_key(|source| source.content);
+    Ok(sources)
+}
+
+/// The files of a results folder, and those of its runs.
+fn find_in_results(folder: &Path, layout: &Layout) -> Result<Vec<Source>> {
+    let mut sources = find_in_folder(folder, layout);
+    let has_pooled_psms = path_of(&sources, Content::Psms).is_some();
+    let sheet = path_of(&sources, Content::Samples);
+
+    for run_folder in run_folders(&folder.join(layout.runs_folder), sheet)? {
+        for mut source in find_in_folder(&run_folder, layout) {
+            source.is_superseded = has_pooled_psms && source.content == Content::Psms;
+            sources.push(source);
+        }
+    }
+
+    let is_result = |source: &Source| source.content != Content::Samples;
+    if !sources.iter().any(is_result) {
+        return Err(Error::new(
+            Kind::Unreadable,
+            "the folder holds no results",
+            "Give a folder that `mzsteps run` wrote, or name the tables themselves.",
+        ));
+    }
+    Ok(sources)
+}
+
+fn path_of(sources: &[Source], content: Content) -> Option<&Path> {
+    let source = sources.iter().find(|source| source.content == content)?;
+    Some(&source.path)
+}
+
+/// The folders of a study's runs, sorted by name.
+///
+/// Where there is a sheet it decides, since a run that was dropped from the study leaves its
+/// folder behind.
+fn run_folders(parent: &Path, sheet: Option<&Path>) -> Result<Vec<PathBuf>> {
+    let mut folders = Vec::new();
+    if let Some(sheet) = sheet {
+        let rows = read::table::<SheetRow>(sheet)?;
+        folders.extend(rows.iter().map(|row| parent.join(&*row.run)));
+    } else if let Ok(entries) = parent.read_dir() {
+        folders.extend(entries.flatten().map(|entry| entry.path()));
+    }
+    folders.sort();
+    folders.dedup();
+    Ok(folders)
+}
+
+/// Those of the layout's files that this very folder has.
+fn find_in_folder(folder: &Path, layout: &Layout) -> Vec<Source> {
+    let mut sources = Vec::new();
+    for (name, content) in layout.named_files() {
+        if let Some(path) = plain_or_gzipped(folder, name) {
+            sources.push(Source::new(path, content));
+        }
+    }
+    for (step, name) in layout.summaries.iter().enumerate() {
+        if let Some(path) = plain_or_gzipped(folder, name) {
+            sources.push(Source {
+                step: Some(step),
+                ..Source::new(path, Content::Json)
+            });
+        }
+    }
+    sources
+}
+
+fn plain_or_gzipped(folder: &Path, name: &str) -> Option<PathBuf> {
+    [folder.join(name), folder.join(format!("{name}.gz"))]
+        .into_iter()
+        .find(|path| path.is_file())
+}
+
+/// Tells what a file holds from its first bytes.
+fn recognise(path: &Path, layout: &Layout) -> Result<Content> {
+    let start = input::open(path)?.take(HEADER_BYTES);
+    let start = text::read_bytes(start).map_err(|error| error.in_file(path))?;
+    content_of(&String::from_utf8_lossy(&start)).ok_or_else(|| not_a_source(path, layout))
+}
+
+/// The order matters, since one table may have all the columns that another requires.
+fn content_of(start: &str) -> Option<Content> {
+    if start.trim_start().starts_with('{') {
+        Some(Content::Json)
+    } else if is_table::<Match>(start, "score") {
+        Some(Content::Psms)
+    } else if is_table::<Member>(start, "run") {
+        Some(Content::Members)
+    } else if is_table::<Consensus>(start, "mz") {
+        Some(Content::Consensus)
+    } else if is_table::<Precursor>(start, "run") {
+        Some(Content::Precursors)
+    } else if is_table::<Feature>(start, "mz") {
+        Some(Content::Features)
+    } else if is_table::<QValueRow>(start, "sequence") {
+        Some(Content::Peptides)
+    } else if is_table::<ProteinGroup>(start, "proteins") {
+        Some(Content::Proteins)
+    } else if is_table::<ProteinQuantity>(start, "proteins") {
+        Some(Content::ProteinQuant)
+    } else if is_table::<SheetRow>(start, "condition") {
+        Some(Content::Samples)
+    } else {
+        None
+    }
+}
+
+/// Whether the header has the columns that `R` requires, and `column` too.
+fn is_table<R: Row>(start: &str, column: &'static str) -> bool {
+    Sheet::of::<R>(start).is_ok_and(|sheet| sheet.has(column))
+}
+
+fn not_a_source(path: &Path, layout: &Layout) -> Error {
+    let names: Vec<&str> = layout.named_files().map(|(name, _)| name).collect();
+    let cure = format!(
+        "Give a results folder, a summary, or a file like one of these: {}.",
+        names.join(", ")
+    );
+    Error::malformed("this is none of the files that a report is made from", cure).in_file(path)
+}
