@@ -3,4 +3,5 @@
 pub mod groups;
 pub mod linear;
 pub mod random;
+pub mod spline;
 pub mod stats;
