@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::chem::mass;
+use crate::numeric::spline::Knots;
 
 /// One curve for each dimension and one grid over all of them.
 const MAX_TERMS: usize = Dimension::ALL.len() + 1;
@@ -81,16 +82,22 @@ pub struct Axis {
 }
 
 impl Axis {
+    pub fn knots(&self) -> Knots {
+        Knots {
+            from: self.from,
+            to: self.to,
+            count: self.nodes,
+        }
+    }
+
     /// The node before a value, and how far the value is towards the next. Level beyond the ends.
     pub fn locate(&self, value: f64) -> (usize, f64) {
-        let last = (self.nodes - 1) as f64;
-        let position = ((value - self.from) / (self.to - self.from) * last).clamp(0.0, last);
-        let node = (position as usize).min(self.nodes - 2);
-        (node, position - node as f64)
+        let position = self.knots().locate(value);
+        (position.knot, position.share)
     }
 
     pub fn value(&self, node: usize) -> f64 {
-        self.from + (self.to - self.from) * node as f64 / (self.nodes - 1) as f64
+        self.knots().x(node)
     }
 }
 
@@ -118,13 +125,14 @@ impl Grid {
 
 fn interpolate(axes: &[Axis], values: &[f32], row: usize, place: &Place) -> Option<f64> {
     let (axis, inner) = axes.split_first()?;
-    let (node, share) = axis.locate(place.get(axis.dimension)?);
-    let at = |index: usize| match inner {
-        [] => Some(values[index].into()),
-        _ => interpolate(inner, values, index, place),
-    };
-    let first = row * axis.nodes + node;
-    Some(at(first)? * (1.0 - share) + at(first + 1)? * share)
+    let position = axis.knots().locate(place.get(axis.dimension)?);
+    if inner.is_empty() {
+        return Some(position.interpolate(&values[row * axis.nodes..]));
+    }
+    let first = row * axis.nodes + position.knot;
+    let before = interpolate(inner, values, first, place)?;
+    let after = interpolate(inner, values, first + 1, place)?;
+    Some(before * (1.0 - position.share) + after * position.share)
 }
 
 /// To four decimals, which is far below the noise in ppm and in an ion trap's daltons.

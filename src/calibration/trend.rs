@@ -5,7 +5,7 @@
 use super::Point;
 use super::outliers::{Inlier, inliers, local_residuals};
 use super::surface::{Axis, Dimension, Grid, Surface, rounded};
-use crate::numeric::linear::dot;
+use crate::numeric::spline::{NormalEquations, Penalties};
 use crate::numeric::stats::median;
 
 /// Distinct coordinates for each node. A dimension with fewer than this in all is not used.
@@ -77,17 +77,16 @@ fn backfit(points: &[Inlier], axes: Vec<Axis>) -> Surface {
     }
 }
 
-/// A symmetric matrix with two bands beside its diagonal: row `i` holds columns `i`, `i - 1` and `i - 2`.
-type Bands = Vec<[f64; 3]>;
-
 /// The curve through the residuals, centred on zero.
 fn curve(axis: Axis, points: &[Inlier], residuals: &[f64]) -> Grid {
+    const RIDGE: f64 = 1e-4;
+    let knots = axis.knots();
     let placed = points
         .iter()
         .zip(residuals)
         .filter_map(|((point, weight), residual)| {
             Some((
-                axis.locate(point.place.get(axis.dimension)?),
+                knots.locate(point.place.get(axis.dimension)?),
                 *weight,
                 *residual,
             ))
@@ -97,26 +96,27 @@ fn curve(axis: Axis, points: &[Inlier], residuals: &[f64]) -> Grid {
         .fold((f64::MIN_POSITIVE, 0.0), |(t, s), (_, w, y)| {
             (t + w, s + w * y)
         });
-    let (mut gram, mut right): (Bands, _) = (vec![[0.0; 3]; axis.nodes], vec![0.0; axis.nodes]);
+    let mut equations = NormalEquations::new(&knots);
     let (mut squares, mut count) = (0.0, 0.0);
-    for ((node, share), weight, residual) in placed {
-        let (y, rest) = (residual - sum / total, 1.0 - share);
-        gram[node][0] += weight * rest * rest;
-        gram[node + 1][0] += weight * share * share;
-        gram[node + 1][1] += weight * share * rest;
-        right[node] += weight * rest * y;
-        right[node + 1] += weight * share * y;
+    for (position, weight, residual) in placed {
+        let y = residual - sum / total;
+        equations.add(position, y, weight);
         squares += weight * y * y;
         count += 1.0;
     }
     let attempt = |power: i32| {
         let stiffness = 10f64.powf(f64::from(power) / 2.0);
-        let (values, log_determinant) = solve(with_penalty(&gram, stiffness), &right)?;
-        let misfit = (squares - dot(&values, &right)).max(squares * 1e-9 + f64::MIN_POSITIVE);
+        let solution = equations.solve(Penalties {
+            bending: stiffness,
+            slope: 0.0,
+            ridge: RIDGE,
+        })?;
+        let misfit = (squares - equations.explained_squares(&solution))
+            .max(squares * 1e-9 + f64::MIN_POSITIVE);
         Some((
-            (count - 2.0) * misfit.ln() + log_determinant
+            (count - 2.0) * misfit.ln() + solution.log_determinant
                 - (axis.nodes - 2) as f64 * stiffness.ln(),
-            values,
+            solution.heights,
         ))
     };
     let best = STIFFNESS
@@ -126,43 +126,4 @@ fn curve(axis: Axis, points: &[Inlier], residuals: &[f64]) -> Grid {
         vec![axis],
         best.map_or(vec![0.0; axis.nodes], |best| best.1),
     )
-}
-
-/// Adds a penalty on second differences, and a slight ridge for a line that the points leave free.
-fn with_penalty(gram: &Bands, stiffness: f64) -> Bands {
-    const DIFFERENCE: [f64; 3] = [1.0, -2.0, 1.0];
-    const RIDGE: f64 = 1e-4;
-    let mut matrix = gram.clone();
-    matrix.iter_mut().for_each(|row| row[0] += RIDGE);
-    for first in 0..gram.len() - 2 {
-        for (i, j) in (0..3).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-            matrix[first + i][i - j] += stiffness * DIFFERENCE[i] * DIFFERENCE[j];
-        }
-    }
-    matrix
-}
-
-/// Solves by banded Cholesky factorisation, which gives the logarithm of the determinant too.
-fn solve(mut factor: Bands, right: &[f64]) -> Option<(Vec<f64>, f64)> {
-    let (n, mut solution) = (right.len(), right.to_vec());
-    for i in 0..n {
-        if i >= 2 {
-            factor[i][2] /= factor[i - 2][0];
-            solution[i] -= factor[i][2] * solution[i - 2];
-        }
-        if i >= 1 {
-            factor[i][1] = (factor[i][1] - factor[i][2] * factor[i - 1][1]) / factor[i - 1][0];
-            solution[i] -= factor[i][1] * solution[i - 1];
-        }
-        let pivot = factor[i][0] - factor[i][1].powi(2) - factor[i][2].powi(2);
-        factor[i][0] = (pivot > 0.0).then(|| pivot.sqrt())?;
-        solution[i] /= factor[i][0];
-    }
-    for i in (0..n).rev() {
-        let known: f64 = (i + 1..n.min(i + 3))
-            .map(|j| factor[j][j - i] * solution[j])
-            .sum();
-        solution[i] = (solution[i] - known) / factor[i][0];
-    }
-    Some((solution, factor.iter().map(|row| 2.0 * row[0].ln()).sum()))
 }
