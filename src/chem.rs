@@ -2,6 +2,7 @@
 
 pub mod decoys;
 pub mod enzyme;
+pub mod fragments;
 pub mod isotopes;
 pub mod mass;
 pub mod modification;

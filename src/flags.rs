@@ -1,5 +1,7 @@
 //! Parsers for the values of flags that several steps' settings share.
 
+mod polarity;
+
 use std::ops::RangeInclusive;
 
 /// A number within bounds.

@@ -64,15 +64,11 @@ pub const fn fold(letter: u8) -> u8 {
     }
 }
 
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, clap::ValueEnum,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Polarity {
     #[default]
-    #[value(alias = "+")]
     Positive,
-    #[value(alias = "-")]
     Negative,
 }
 

@@ -3,7 +3,9 @@
 use std::fmt::{self, Display, Write};
 use std::str::FromStr;
 
-use super::mass::{self, AMMONIA, HYDROGEN, PROTON, WATER};
+pub use super::fragments::Series;
+use super::fragments::{Bond, FragmentModel};
+use super::mass::{self, WATER};
 use super::modification::Shift;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,41 +38,20 @@ impl Peptide {
         String::from_utf8_lossy(&self.residues).into_owned()
     }
 
-    /// The singly charged N- and C-terminal fragment from each bond, first bond first.
-    pub fn ladder(&self, series: Series) -> Vec<(f64, f64)> {
+    /// Each bond with its singly charged fragments, from the N-terminus on.
+    pub fn bonds(&self, series: Series) -> Vec<Bond> {
         let masses = self.residue_masses();
-        let (total, (front, back)) = (masses.iter().sum::<f64>(), series.offsets());
-        let prefixes = masses[..masses.len() - 1].iter().scan(0.0, |sum, mass| {
-            *sum += mass;
-            Some(*sum)
-        });
-        prefixes
-            .map(|prefix| (prefix + front, total - prefix + back))
+        let total = masses.iter().sum();
+        let model = FragmentModel::new(series);
+        model.bonds(masses.into_iter(), total).collect()
+    }
+
+    /// The m/z of the N-terminal and the C-terminal fragment of each of the [`Peptide::bonds`].
+    pub fn ladder(&self, series: Series) -> Vec<(f64, f64)> {
+        self.bonds(series)
+            .iter()
+            .map(|bond| (bond.n_terminal.mz, bond.c_terminal.mz))
             .collect()
-    }
-}
-
-/// The pair of ion types that a way of breaking peptides gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Series {
-    By,
-    Cz,
-}
-
-impl Series {
-    /// What the N- and the C-terminal ion weigh beyond their residues. The z ion is the radical.
-    pub fn offsets(self) -> (f64, f64) {
-        match self {
-            Self::By => (PROTON, WATER + PROTON),
-            Self::Cz => (AMMONIA + PROTON, WATER - AMMONIA + HYDROGEN + PROTON),
-        }
-    }
-
-    pub fn letters(self) -> [char; 2] {
-        match self {
-            Self::By => ['b', 'y'],
-            Self::Cz => ['c', 'z'],
-        }
     }
 }
 
@@ -138,13 +119,9 @@ mod tests {
     use crate::testing::altered;
 
     #[test]
-    fn peptide_has_its_textbook_mass_and_ions() {
+    fn peptide_has_its_textbook_mass() {
         let peptide: Peptide = "PEPTIDE".parse().unwrap();
         assert!((peptide.mass() - 799.359964).abs() < 1e-5);
-        let (b2, y5) = peptide.ladder(Series::By)[1];
-        assert!((b2 - 227.102633).abs() < 1e-5 && (y5 - 574.271883).abs() < 1e-5);
-        let (c2, z5) = peptide.ladder(Series::Cz)[1];
-        assert!((c2 - 244.129182).abs() < 1e-5 && (z5 - 558.253159).abs() < 1e-5);
     }
 
     #[test]
@@ -153,7 +130,7 @@ mod tests {
         assert_eq!(text.parse::<Peptide>().unwrap().to_string(), text);
         for bytes in altered(text.as_bytes()) {
             if let Ok(parsed) = String::from_utf8_lossy(&bytes).parse::<Peptide>() {
-                assert_eq!(parsed.ladder(Series::By).len(), parsed.residues.len() - 1);
+                assert_eq!(parsed.bonds(Series::By).len(), parsed.residues.len() - 1);
                 assert_eq!(parsed.to_string().parse(), Ok(parsed));
             }
         }

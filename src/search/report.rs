@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::choose::{Chooser, Match};
 use super::queries::Ion;
-use super::score::{Fragment, LOSSES};
+use super::score::Fragment;
 use super::{Outcome, Search};
 use crate::chem::isotopes::PEPTIDE_STEP;
 use crate::chem::mass::{self, PROTON, Polarity};
@@ -90,11 +90,6 @@ pub fn matched_ions(search: &Search, outcome: &Outcome, sink: Sink) -> io::Resul
         let (spectrum, mut rows) = (search.prepare(index, &outcome.tolerances), Vec::new());
         chooser.replay(&spectrum, matches, |found, scorer| {
             let row = |(fragment, loss): (Fragment, &str)| {
-                let number = if fragment.side == 0 {
-                    fragment.bond + 1
-                } else {
-                    usize::from(found.form.length) - fragment.bond - 1
-                };
                 let (charge, peak) = (
                     fragment.reading.charge,
                     spectrum.peaks[usize::from(fragment.reading.peak)],
@@ -103,11 +98,7 @@ pub fn matched_ions(search: &Search, outcome: &Outcome, sink: Sink) -> io::Resul
                     mass::mz(f64::from(fragment.mz) - PROTON, charge),
                     outcome.tolerances.uncentred(peak.mz.into()),
                 );
-                let ion = format!(
-                    "{}{number}{loss}",
-                    found.query.series.letters()[fragment.side]
-                )
-                .into();
+                let ion = format!("{}{loss}", fragment.ion).into();
                 let (run, spectrum_id) = (search.run.clone(), search.ms2[index].id.clone());
                 MatchedIon {
                     run,
@@ -123,7 +114,7 @@ pub fn matched_ions(search: &Search, outcome: &Outcome, sink: Sink) -> io::Resul
             };
             let losses = scorer
                 .losses(found.query.charge)
-                .map(|(fragment, loss)| (fragment, LOSSES[loss].0));
+                .map(|(fragment, loss)| (fragment, loss.suffix()));
             rows.extend(
                 scorer
                     .fragments

@@ -1,8 +1,7 @@
 //! The exact comparison of one peptide with one spectrum.
 
 use super::prepare::{Prepared, Reading};
-use crate::chem::mass::{AMMONIA, CARBON_MONOXIDE, WATER};
-use crate::chem::peptide::Series;
+use crate::chem::fragments::{self, FragmentModel, Loss, Series};
 use crate::chem::tolerance::Tolerance;
 use crate::database::UNITS;
 
@@ -15,11 +14,10 @@ const IN_SERIES: f32 = 0.5;
 /// Readings are looked up by whole m/z, up to this.
 const LOOKUP: usize = 4096;
 
-pub const LOSSES: [(&str, f64); 3] = [("-H2O", WATER), ("-NH3", AMMONIA), ("-CO", CARBON_MONOXIDE)];
-
 /// A fragment that fell on a peak.
 #[derive(Clone, Copy)]
 pub struct Fragment {
+    pub ion: fragments::Fragment,
     pub bond: usize,
     /// 0 for the N-terminal side.
     pub side: usize,
@@ -107,18 +105,14 @@ impl Scorer {
 
     /// The log odds that a peptide with these residue masses made the spectrum. No peak counts twice.
     pub fn score(&mut self, masses: &[i64], series: Series, charge: u8) -> f32 {
-        let (total, (front, back)) = (masses.iter().sum::<i64>(), series.offsets());
+        let daltons = |units: i64| units as f64 / UNITS;
+        let total = daltons(masses.iter().sum());
         self.fragments.clear();
-        let (mut score, mut prefix, mut previous) = (0.0, 0, [false; 2]);
-        for (bond, mass) in masses[..masses.len() - 1].iter().enumerate() {
-            prefix += mass;
-            for (side, mz) in [
-                prefix as f64 / UNITS + front,
-                (total - prefix) as f64 / UNITS + back,
-            ]
-            .into_iter()
-            .enumerate()
-            {
+        let mut score = 0.0;
+        let mut previous = [false; 2];
+        for bond in FragmentModel::new(series).bonds(masses.iter().copied().map(daltons), total) {
+            for (side, ion) in bond.fragments().into_iter().enumerate() {
+                let mz = ion.mz;
                 let found = self.find(mz as f32, charge);
                 score += found.map_or(-MISSING[side], |(_, odds)| {
                     odds + FOUND[side] + if previous[side] { IN_SERIES } else { 0.0 }
@@ -127,7 +121,8 @@ impl Scorer {
                 if let Some((reading, _)) = found {
                     self.claimed[usize::from(reading.peak)] = true;
                     self.fragments.push(Fragment {
-                        bond,
+                        ion,
+                        bond: bond.index,
                         side,
                         mz: mz as f32,
                         reading,
@@ -146,13 +141,17 @@ impl Scorer {
             .for_each(|fragment| self.claimed[usize::from(fragment.reading.peak)] = claimed);
     }
 
-    /// The neutral losses beside the fragments last scored, each with its index in [`LOSSES`].
-    pub fn losses(&self, charge: u8) -> impl Iterator<Item = (Fragment, usize)> {
+    /// The neutral losses beside the fragments last scored.
+    pub fn losses(&self, charge: u8) -> impl Iterator<Item = (Fragment, Loss)> {
         let pairs = self.fragments.iter().flat_map(|fragment| {
-            (0..LOSSES.len() - fragment.side).map(move |loss| (fragment, loss))
+            fragment
+                .ion
+                .losses()
+                .iter()
+                .map(move |&loss| (fragment, loss))
         });
         pairs.filter_map(move |(fragment, loss)| {
-            let mz = fragment.mz - LOSSES[loss].1 as f32;
+            let mz = fragment.mz - loss.mass() as f32;
             Some((
                 Fragment {
                     mz,
@@ -190,7 +189,7 @@ impl Evidence {
         let mut seen = [0u128; 2];
         fragments
             .iter()
-            .for_each(|fragment| seen[fragment.side] |= 1 << fragment.bond);
+            .for_each(|fragment| seen[fragment.side] |= 1 << fragment.ion.bond);
         let longest = |bits: u128| {
             std::iter::successors(Some(bits), |bits| Some(bits & bits << 1))
                 .take_while(|&bits| bits != 0)

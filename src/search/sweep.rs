@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Search;
 use super::prepare::Prepared;
 use super::queries::Query;
-use crate::chem::peptide::Series;
+use crate::chem::fragments::FragmentModel;
 use crate::chem::tolerance::Tolerance;
 use crate::database::{Database, Entry, Form, MAX_LENGTH, Placement, UNITS, too_large};
 use crate::error::{Error, Result};
@@ -182,30 +182,23 @@ impl Index {
         }
     }
 
-    /// Each lane's summed weight for a peptide's fragments. `offsets` are the two series' own masses.
+    /// Each lane's summed weight for a peptide's fragments.
     #[inline(always)]
-    pub fn tally(&self, masses: &[i64], total: i64, offsets: (i64, i64)) -> [u16; LANES] {
+    pub fn tally(&self, masses: &[i64], total: i64, model: FragmentModel<i64>) -> [u16; LANES] {
         let row = |mass: i64| {
             &self.rows[usize::from(self.slots[((mass >> self.shift) as usize).min(BINS - 1)])].0
         };
         let add = |sum: [u8; LANES], row: &[u8; LANES]| {
             std::array::from_fn(|lane| sum[lane].saturating_add(row[lane]))
         };
-        let (mut front, mut back, mut prefix) = ([0; LANES], [0; LANES], 0);
-        for mass in &masses[..masses.len() - 1] {
-            prefix += mass;
-            front = add(front, row(prefix + offsets.0));
-            back = add(back, row(total - prefix + offsets.1));
+        let mut front = [0; LANES];
+        let mut back = [0; LANES];
+        for bond in model.bonds(masses.iter().copied(), total) {
+            front = add(front, row(bond.n_terminal.mz));
+            back = add(back, row(bond.c_terminal.mz));
         }
         std::array::from_fn(|lane| u16::from(front[lane]) + u16::from(back[lane]))
     }
-}
-
-pub fn offsets(series: Series) -> (i64, i64) {
-    (
-        (series.offsets().0 * UNITS) as i64,
-        (series.offsets().1 * UNITS) as i64,
-    )
 }
 
 struct Sweeper<'a> {
@@ -305,12 +298,10 @@ fn compare(
     lanes: &mut [Lane],
     mut bars: [u16; LANES],
 ) -> u64 {
-    let (
-        Database {
-            forms, proteome, ..
-        },
-        offsets,
-    ) = (sweeper.database, offsets(lanes[0].query.series));
+    let Database {
+        forms, proteome, ..
+    } = sweeper.database;
+    let model = FragmentModel::new(lanes[0].query.series).in_units(UNITS);
     let (mut buffer, mut placements, mut compared) =
         ([0; MAX_LENGTH], std::mem::take(&mut sweeper.placements), 0);
     for batch in entries.chunks(32) {
@@ -336,7 +327,7 @@ fn compare(
                         masses[1..usize::from(entry.length) - 1].reverse();
                         form.reversed ^= true;
                     }
-                    let scores = sweeper.index.tally(masses, total, offsets);
+                    let scores = sweeper.index.tally(masses, total, model);
                     if (0..LANES).fold(false, |any, lane| any | (scores[lane] > bars[lane])) {
                         sweeper.admit(form, &scores, &mut bars, lanes);
                     }

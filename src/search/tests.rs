@@ -1,10 +1,10 @@
 use super::prepare::Prepared;
 use super::score::Scorer;
-use super::sweep::{Index, offsets};
-use crate::chem::peptide::Series;
+use super::sweep::Index;
+use crate::chem::fragments::{FragmentModel, Series};
 use crate::chem::tolerance::Tolerance;
 use crate::database::tests::{forms, random_proteins};
-use crate::database::{Database, Rules};
+use crate::database::{Database, Rules, UNITS};
 use crate::notes::Notes;
 use crate::numeric::random::Random;
 
@@ -113,7 +113,11 @@ fn the_fast_scorers_find_what_two_pointers_find() {
         // The sweep's bins are coarser: it may count more, but never misses a hit, in any lane.
         let (mut index, lane, empty) = (Index::new(tolerance), case % 32, Prepared::default());
         index.fill((0..32).map(|other| (if other == lane { &spectrum } else { &empty }, 2)));
-        let scores = index.tally(&masses, masses.iter().sum(), offsets(series));
+        let scores = index.tally(
+            &masses,
+            masses.iter().sum(),
+            FragmentModel::new(series).in_units(UNITS),
+        );
         let least: u16 = found
             .iter()
             .map(|&hit| (2.0 * spectrum.peaks[hit - 1].weight + 1.0) as u16)
