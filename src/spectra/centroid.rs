@@ -1,73 +1,160 @@
-//! Recognises profile spectra by their points, since the flag is often wrong, and centroids them.
+//! Recognises profile spectra and centroids them.
+//!
+//! A *profile* spectrum samples the signal at closely and evenly spaced m/z values, so that each
+//! ion is a bell of several points. *Centroiding* leaves one point for each bell. Files flag which
+//! kind a spectrum is, but the flag is often wrong, so the points themselves decide.
+//!
+//! A *step* is the distance in m/z between two consecutive points. The thresholds here are rules
+//! of thumb.
 
 use super::Peaks;
 
 /// Profile points are closer than this in m/z, even in an ion trap.
 const MAX_STEP: f64 = 0.15;
 /// Above this step, even spacing could also be the isotopes of a highly charged ion.
-const FINE_STEP: f64 = 0.03;
+const MAX_FINE_STEP: f64 = 0.03;
+/// A point is evenly spaced if its two steps differ by less than this share.
+const STEP_TOLERANCE: f64 = 0.1;
+/// Fewer evenly spaced points than this may be chance.
+const MIN_EVEN_POINTS: usize = 3;
+/// Coarse steps count only with this many evenly spaced points, more than an isotope pattern has.
+const MIN_EVEN_POINTS_IF_COARSE: usize = 30;
+
+/// Writers leave out stretches of zeros, so the next point may belong to another peak. It is taken
+/// to do so if its step is more than this many times the step on the other side.
+const MAX_STEP_RATIO: f64 = 2.5;
+/// A fitted apex is at most this many times as high as the highest point.
+const MAX_APEX_GAIN: f64 = 2.0;
 
 /// Whether most of the signal lies in points with the same small step on both sides.
+/// The points must be in order of m/z.
 pub fn is_profile(peaks: &Peaks) -> bool {
-    let (mut total, mut fine, mut coarse, mut even_points) = (0.0, 0.0, 0.0, 0);
+    let mut total_signal = 0.0;
+    let mut fine_signal = 0.0;
+    let mut coarse_signal = 0.0;
+    let mut even_points = 0;
     for (mz, &intensity) in peaks.mz.windows(3).zip(peaks.intensity.iter().skip(1)) {
-        let (left, right) = (mz[1] - mz[0], mz[2] - mz[1]);
-        total += intensity;
-        if (left < MAX_STEP) & ((left - right).abs() < 0.1 * left) {
+        let left_step = mz[1] - mz[0];
+        let right_step = mz[2] - mz[1];
+        let is_even = (left_step - right_step).abs() < STEP_TOLERANCE * left_step;
+        total_signal += intensity;
+        // `&` makes one branch of two, in a loop that sees every point of the run.
+        if (left_step < MAX_STEP) & is_even {
             even_points += 1;
-            *(if left < FINE_STEP {
-                &mut fine
+            if left_step < MAX_FINE_STEP {
+                fine_signal += intensity;
             } else {
-                &mut coarse
-            }) += intensity;
+                coarse_signal += intensity;
+            }
         }
     }
-    let mostly_even = even_points >= 30 && 2 * even_points > peaks.len();
-    even_points >= 3 && (fine > 0.5 * total || mostly_even && fine + coarse > 0.5 * total)
+    let half_the_signal = 0.5 * total_signal;
+    let is_fine_profile = even_points >= MIN_EVEN_POINTS && fine_signal > half_the_signal;
+    let is_coarse_profile = even_points >= MIN_EVEN_POINTS_IF_COARSE
+        && 2 * even_points > peaks.len()
+        && fine_signal + coarse_signal > half_the_signal;
+    is_fine_profile || is_coarse_profile
 }
 
 /// One peak per local maximum, at the top of the Gaussian through it and its two neighbours.
 pub fn centroids(profile: &Peaks) -> Peaks {
-    let (mz, height) = (&profile.mz, &profile.intensity);
     let mut peaks = Peaks::default();
-    for i in (0..mz.len()).filter(|&i| height[i] > 0.0) {
-        let step = |j: usize| {
-            mz.get(j)
-                .map_or(f64::INFINITY, |other| (other - mz[i]).abs())
-        };
-        let steps = [step(i.wrapping_sub(1)), step(i + 1)];
-        // Writers leave out stretches of zeros, so the next point may belong to another peak.
-        let reach = (2.5 * steps[0].min(steps[1])).min(MAX_STEP);
-        let neighbour = |j: usize, step: f64| {
-            if step <= reach {
-                f64::from(height[j]).max(0.0)
-            } else {
-                0.0
-            }
-        };
-        let (left, top, right) = (
-            neighbour(i.wrapping_sub(1), steps[0]),
-            f64::from(height[i]),
-            neighbour(i + 1, steps[1]),
-        );
-        if top <= left || top < right {
-            continue;
+    for i in (0..profile.len()).filter(|&i| profile.intensity[i] > 0.0) {
+        let point = Neighbourhood::of(profile, i);
+        if point.is_maximum() {
+            let apex = point.gaussian_apex().unwrap_or_else(|| point.mean_apex());
+            peaks.push(profile.mz[i] + apex.offset, apex.height as f32);
         }
-        let (offset, apex) = if left > 0.0 && right > 0.0 && steps[0].min(steps[1]) > 0.0 {
-            let (rise, fall) = ((top / left).ln() / steps[0], (right / top).ln() / steps[1]);
-            let curvature = (fall - rise) / (steps[0] + steps[1]);
-            let offset = -(rise + curvature * steps[0]) / (2.0 * curvature);
-            (offset, top * (-curvature * offset * offset).exp().min(2.0))
-        } else {
-            (
-                (right * steps[1].min(reach) - left * steps[0].min(reach)) / (left + top + right),
-                top,
-            )
-        };
-        peaks.push(mz[i] + offset, apex as f32);
     }
     peaks.sort();
     peaks
+}
+
+/// A profile point's height, and the points on either side of it.
+struct Neighbourhood {
+    left: Neighbour,
+    height: f64,
+    right: Neighbour,
+}
+
+/// The next point on one side. One that is absent or too far away has a height of 0.
+struct Neighbour {
+    step: f64,
+    height: f64,
+}
+
+/// The top of a peak.
+struct Apex {
+    /// From the highest point, in m/z.
+    offset: f64,
+    height: f64,
+}
+
+impl Neighbourhood {
+    fn of(profile: &Peaks, i: usize) -> Self {
+        // Before the first point this wraps to an index that no array has.
+        let previous = i.wrapping_sub(1);
+        let next = i + 1;
+        let step_to = |other: usize| match profile.mz.get(other) {
+            Some(mz) => (mz - profile.mz[i]).abs(),
+            None => f64::INFINITY,
+        };
+        let left_step = step_to(previous);
+        let right_step = step_to(next);
+        let max_step = (MAX_STEP_RATIO * left_step.min(right_step)).min(MAX_STEP);
+        Self {
+            left: Neighbour::new(profile, previous, left_step, max_step),
+            height: f64::from(profile.intensity[i]),
+            right: Neighbour::new(profile, next, right_step, max_step),
+        }
+    }
+
+    /// Of a flat top, only the first point is a maximum.
+    fn is_maximum(&self) -> bool {
+        self.height > self.left.height && self.height >= self.right.height
+    }
+
+    /// A Gaussian's logarithm is a parabola, which three distinct points with signal determine.
+    fn gaussian_apex(&self) -> Option<Apex> {
+        let Self { left, right, .. } = self;
+        let can_fit = left.height > 0.0 && right.height > 0.0 && left.step.min(right.step) > 0.0;
+        if !can_fit {
+            return None;
+        }
+        let left_slope = (self.height / left.height).ln() / left.step;
+        let right_slope = (right.height / self.height).ln() / right.step;
+        let curvature = (right_slope - left_slope) / (left.step + right.step);
+        let offset = -(left_slope + curvature * left.step) / (2.0 * curvature);
+        let gain = (-curvature * offset * offset).exp().min(MAX_APEX_GAIN);
+        Some(Apex {
+            offset,
+            height: self.height * gain,
+        })
+    }
+
+    /// The intensity-weighted mean m/z, at the height of the highest point.
+    fn mean_apex(&self) -> Apex {
+        let Self { left, right, .. } = self;
+        let moment = right.height * right.step - left.height * left.step;
+        Apex {
+            offset: moment / (left.height + self.height + right.height),
+            height: self.height,
+        }
+    }
+}
+
+impl Neighbour {
+    fn new(profile: &Peaks, index: usize, step: f64, max_step: f64) -> Self {
+        if step <= max_step {
+            let height = f64::from(profile.intensity[index]).max(0.0);
+            Self { step, height }
+        } else {
+            Self {
+                step: max_step,
+                height: 0.0,
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -75,41 +162,49 @@ mod tests {
     use super::*;
     use crate::numeric::random::Random;
 
+    const HEIGHT: f64 = 1e4;
+
+    /// Gaussians sampled every `step` from m/z 500, with the empty stretches left out.
+    fn profile_of(centres: &[f64], step: f64) -> Peaks {
+        let mut profile = Peaks::default();
+        for i in 0..600 {
+            let mz = 500.0 + step * f64::from(i);
+            let bell = |centre: &f64| HEIGHT * (-((mz - centre) / (2.0 * step)).powi(2)).exp();
+            let height: f64 = centres.iter().map(bell).sum();
+            if height > 1.0 {
+                profile.push(mz, height as f32);
+            }
+        }
+        profile
+    }
+
     #[test]
     fn gaussian_profiles_give_back_their_centres_and_heights() {
         let mut random = Random::new(2);
         for step in [0.002, 0.09] {
-            let truth: Vec<f64> = (0..20)
+            let centres: Vec<f64> = (0..20)
                 .map(|i| 500.0 + step * (30.0 * f64::from(i) + random.between(10.0, 20.0)))
                 .collect();
-            let mut profile = Peaks::default();
-            for mz in (0..600).map(|i| 500.0 + step * f64::from(i)) {
-                let height: f64 = truth
-                    .iter()
-                    .map(|centre| 1e4 * (-((mz - centre) / (2.0 * step)).powi(2)).exp())
-                    .sum();
-                if height > 1.0 {
-                    profile.push(mz, height as f32);
-                }
-            }
+            let profile = profile_of(&centres, step);
             assert!(is_profile(&profile));
+
             let found = centroids(&profile);
-            assert_eq!(found.len(), truth.len());
-            assert!(
-                found
-                    .iter()
-                    .zip(&truth)
-                    .all(|((mz, height), centre)| (mz - centre).abs() < 1e-6
-                        && (height - 1e4).abs() < 1.0)
-            );
             assert!(!is_profile(&found));
+            assert_eq!(found.len(), centres.len());
+            for ((mz, height), centre) in found.iter().zip(centres) {
+                assert!((mz - centre).abs() < 1e-6);
+                assert!((f64::from(height) - HEIGHT).abs() < 1.0);
+            }
         }
     }
 
     #[test]
     fn the_isotopes_of_a_highly_charged_ion_are_not_a_profile() {
+        let charge = 12.0;
         let mut peaks = Peaks::default();
-        (0..15).for_each(|i| peaks.push(900.0 + f64::from(i) / 12.0, 100.0));
+        for isotope in 0..15 {
+            peaks.push(900.0 + f64::from(isotope) / charge, 100.0);
+        }
         assert!(!is_profile(&peaks));
     }
 }

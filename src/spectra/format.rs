@@ -1,4 +1,4 @@
-//! Tells what a run is from its content, and says what to do with the kinds that we do not read.
+//! Tells a run's format from its content, and says what to do with the formats that are not read.
 
 use std::io::Read;
 use std::path::Path;
@@ -6,93 +6,122 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::files::input;
 
+/// A format that runs are read from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Mzml,
     Mgf,
+    /// A timsTOF `.d` folder.
     Bruker,
 }
+
+/// How much of a file's start, after gzip is undone, is searched for signs of its format.
+const BYTES_INSPECTED: u64 = 1 << 16;
+
+// The first bytes of some kinds of file, without their zero bytes.
+const THERMO_RAW: &[u8] = b"\x01\xa1F";
+const HDF5: &[u8] = b"\x89HDF";
+const ZIP: &[u8] = b"PK\x03\x04";
+const BZIP2: &[u8] = b"BZh";
+const XZ: &[u8] = b"\xfd7z";
+const ZSTANDARD: &[u8] = b"\x28\xb5\x2f\xfd";
+const UTF16_LITTLE_ENDIAN: &[u8] = b"\xff\xfe";
+const UTF16_BIG_ENDIAN: &[u8] = b"\xfe\xff";
 
 const CONVERT: &str =
     "Convert it to mzML with ProteoWizard: msconvert FILE --mzML --filter \"peakPicking vendor\"";
 
 impl Format {
+    /// The format of the run at `path`, or an error that says how to get one that is read.
     pub fn of(path: &Path) -> Result<Self> {
-        let refuse = |what: &str, cure: &str| Err(Error::malformed(what, cure).in_file(path));
-        if path.is_dir() {
-            return match (
-                path.join("analysis.tdf").exists(),
-                has_ending(path, &["d", "raw"]),
-            ) {
-                (true, _) => Ok(Self::Bruker),
-                (false, true) => refuse(
-                    "this is a vendor raw folder, and not a timsTOF one with analysis.tdf",
-                    CONVERT,
-                ),
-                (false, false) => {
-                    refuse("this is a folder, not a run", "Name the mzML files in it.")
-                }
-            };
-        }
-        if std::fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        let format = if path.is_dir() {
+            Self::of_folder(path)
+        } else if is_pipe(path) {
             // A pipe cannot be looked into and then read again.
-            return Ok(Self::Mzml);
+            Ok(Self::Mzml)
+        } else {
+            Self::of_file(path, first_bytes(path)?)
+        };
+        format.map_err(|error| error.in_file(path))
+    }
+
+    fn of_folder(path: &Path) -> Result<Self> {
+        if path.join("analysis.tdf").exists() {
+            Ok(Self::Bruker)
+        } else if has_extension(path, &["d", "raw"]) {
+            let problem = "this is a vendor raw folder, and not a timsTOF one with analysis.tdf";
+            refuse(problem, CONVERT)
+        } else {
+            refuse("this is a folder, not a run", "Name the mzML files in it.")
         }
-        let mut start = Vec::new();
-        let read = input::open(path)?.take(1 << 16).read_to_end(&mut start);
+    }
+
+    fn of_file(path: &Path, mut start: Vec<u8>) -> Result<Self> {
         if start.is_empty() {
-            read.map_err(|error| Error::reading(&error).in_file(path))?;
-            return if has_ending(path, &["mgf"]) {
-                Ok(Self::Mgf)
-            } else {
-                refuse("the file is empty", "Copy or convert it again.")
-            };
+            // MGF has no header, so an empty file is a valid one with no spectra.
+            if has_extension(path, &["mgf"]) {
+                return Ok(Self::Mgf);
+            }
+            return refuse("the file is empty", "Copy or convert it again.");
         }
+        // Without its zero bytes, UTF-16 text can be searched like any other.
         start.retain(|&byte| byte != 0);
         let text = String::from_utf8_lossy(&start).to_lowercase();
-        match start[..] {
-            [0x01, 0xa1, b'F', ..] => refuse(
-                "this is a Thermo raw file",
-                "Convert it to mzML with ThermoRawFileParser or msconvert.",
-            ),
-            [0x89, b'H', b'D', b'F', ..] => {
-                refuse("this is an HDF5 file, such as mz5 or mzMLb", CONVERT)
-            }
-            [b'P', b'K', 3, 4, ..]
-            | [b'B', b'Z', b'h', ..]
-            | [0xfd, b'7', b'z', ..]
-            | [0x28, 0xb5, 0x2f, 0xfd, ..] => refuse(
-                "this file is packed with something other than gzip",
-                "Unpack it first.",
-            ),
-            _ if text.contains("<mzxml") => refuse("this is mzXML, not mzML", CONVERT),
-            _ if text.contains("<mzdata") => refuse("this is mzData, not mzML", CONVERT),
-            _ if text.contains("begin ions") => Ok(Self::Mgf),
-            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => refuse(
-                "the file is in UTF-16",
-                "Save it as UTF-8, or convert it again.",
-            ),
-            _ if text.contains("<mzml")
-                || text.contains("<indexedmzml")
-                || text.contains("<!doctype mzml") =>
-            {
-                Ok(Self::Mzml)
-            }
-            _ if has_ending(path, &["raw", "wiff", "wiff2", "lcd", "baf"]) => {
-                refuse("this is a vendor raw file", CONVERT)
-            }
-            _ => refuse(
-                "this is not mzML or MGF",
-                "Give an mzML file, an MGF file or a timsTOF .d folder.",
-            ),
+        let starts_with = |signs: &[&[u8]]| signs.iter().any(|sign| start.starts_with(sign));
+        let contains = |words: &[&str]| words.iter().any(|word| text.contains(word));
+
+        if starts_with(&[THERMO_RAW]) {
+            let cure = "Convert it to mzML with ThermoRawFileParser or msconvert.";
+            refuse("this is a Thermo raw file", cure)
+        } else if starts_with(&[HDF5]) {
+            refuse("this is an HDF5 file, such as mz5 or mzMLb", CONVERT)
+        } else if starts_with(&[ZIP, BZIP2, XZ, ZSTANDARD]) {
+            let problem = "this file is packed with something other than gzip";
+            refuse(problem, "Unpack it first.")
+        } else if contains(&["<mzxml"]) {
+            refuse("this is mzXML, not mzML", CONVERT)
+        } else if contains(&["<mzdata"]) {
+            refuse("this is mzData, not mzML", CONVERT)
+        } else if contains(&["begin ions"]) {
+            Ok(Self::Mgf)
+        } else if starts_with(&[UTF16_LITTLE_ENDIAN, UTF16_BIG_ENDIAN]) {
+            let cure = "Save it as UTF-8, or convert it again.";
+            refuse("the file is in UTF-16", cure)
+        } else if contains(&["<mzml", "<indexedmzml", "<!doctype mzml"]) {
+            Ok(Self::Mzml)
+        } else if has_extension(path, &["raw", "wiff", "wiff2", "lcd", "baf"]) {
+            refuse("this is a vendor raw file", CONVERT)
+        } else {
+            let cure = "Give an mzML file, an MGF file or a timsTOF .d folder.";
+            refuse("this is not mzML or MGF", cure)
         }
     }
 }
 
-fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|found| {
-        endings
-            .iter()
-            .any(|ending| found.eq_ignore_ascii_case(ending))
-    })
+fn refuse(problem: &str, cure: &str) -> Result<Format> {
+    Err(Error::malformed(problem, cure))
+}
+
+/// Whether something that is not a folder is not a plain file either.
+fn is_pipe(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file())
+}
+
+/// Damage after the first bytes is left to the format's reader, which can say where it is.
+fn first_bytes(path: &Path) -> Result<Vec<u8>> {
+    let mut start = Vec::new();
+    let mut source = input::open(path)?.take(BYTES_INSPECTED);
+    match source.read_to_end(&mut start) {
+        Err(error) if start.is_empty() => Err(Error::reading(&error).in_file(path)),
+        _ => Ok(start),
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let Some(found) = path.extension() else {
+        return false;
+    };
+    extensions
+        .iter()
+        .any(|extension| found.eq_ignore_ascii_case(extension))
 }

@@ -1,5 +1,8 @@
 //! The points of a spectrum, in flat arrays.
 
+use super::limits::{MAX_COORDINATE, MAX_INTENSITY, MIN_MZ};
+
+/// Parallel arrays with one entry for each point.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Peaks {
     pub mz: Vec<f64>,
@@ -13,47 +16,48 @@ impl Peaks {
         self.mz.len()
     }
 
+    /// Adds a point. If points have mobilities, the caller adds that too.
     pub fn push(&mut self, mz: f64, intensity: f32) {
         self.mz.push(mz);
         self.intensity.push(intensity);
     }
 
+    /// Each point's m/z and intensity.
     pub fn iter(&self) -> impl Iterator<Item = (f64, f32)> + Clone {
         self.mz.iter().copied().zip(self.intensity.iter().copied())
     }
 
-    /// Whether every value is one that an instrument could have measured.
+    /// Whether every value is one that an instrument could have measured. NaN is not.
     pub fn is_sane(&self) -> bool {
-        // Folds, not `all`, so that the loops are vectorised.
-        self.mz
-            .iter()
-            .fold(true, |sane, mz| sane & (mz.abs() < super::MAX_COORDINATE))
-            && self
-                .intensity
-                .iter()
-                .fold(true, |sane, intensity| sane & (intensity.abs() < 1e25))
-            && self
-                .mobility
-                .iter()
-                .all(|&mobility| f64::from(mobility).abs() < super::MAX_COORDINATE)
+        all(&self.mz, |mz| mz.abs() < MAX_COORDINATE)
+            && all(&self.intensity, |height| height.abs() < MAX_INTENSITY)
+            && all(&self.mobility, |&mobility| {
+                f64::from(mobility).abs() < MAX_COORDINATE
+            })
     }
 
+    /// Sorts by m/z. Points of equal m/z keep their order.
     pub fn sort(&mut self) {
-        if !self.mz.is_sorted() {
-            let mut order: Vec<usize> = (0..self.len()).collect();
-            order.sort_by(|&a, &b| self.mz[a].total_cmp(&self.mz[b]));
-            *self = self.select(&order);
+        if self.mz.is_sorted() {
+            return;
         }
+        let mut order: Vec<usize> = (0..self.len()).collect();
+        order.sort_by(|&a, &b| self.mz[a].total_cmp(&self.mz[b]));
+        *self = self.select(&order);
     }
 
     /// Drops points with no intensity or no m/z.
     pub fn drop_empty(&mut self) {
-        let real = |i: &usize| self.intensity[*i] > 0.0 && self.mz[*i] >= 1.0;
-        if !self.iter().fold(true, |all, (mz, intensity)| {
-            all & (intensity > 0.0) & (mz >= 1.0)
-        }) {
-            *self = self.select(&(0..self.len()).filter(real).collect::<Vec<_>>());
+        if all(self.iter(), |(mz, intensity)| is_signal(mz, intensity)) {
+            return;
         }
+        let kept: Vec<usize> = self.indices_with_signal().collect();
+        *self = self.select(&kept);
+    }
+
+    /// The indices of the points that have both an intensity and an m/z.
+    pub(super) fn indices_with_signal(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&i| is_signal(self.mz[i], self.intensity[i]))
     }
 
     fn select(&self, indices: &[usize]) -> Self {
@@ -66,4 +70,16 @@ impl Peaks {
                 .collect(),
         }
     }
+}
+
+fn is_signal(mz: f64, intensity: f32) -> bool {
+    // `&` does not branch, so a loop over this can be vectorised.
+    (intensity > 0.0) & (mz >= MIN_MZ)
+}
+
+/// Like [`Iterator::all`], but with no early exit, so that the compiler vectorises the loop.
+fn all<T>(values: impl IntoIterator<Item = T>, test: impl Fn(T) -> bool) -> bool {
+    values
+        .into_iter()
+        .fold(true, |so_far, value| so_far & test(value))
 }

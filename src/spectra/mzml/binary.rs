@@ -1,129 +1,137 @@
-//! Arrays of numbers as mzML stores them: base64, around optional zlib, around optional numpress.
+//! Arrays of numbers as mzML stores them: base64, around optional zlib, around either plain
+//! little-endian numbers or [`numpress`].
 
 use libdeflater::{CompressionLvl, Compressor, DecompressionError, Decompressor};
 
-use super::numpress;
+use super::numpress::{self, Numpress};
 use super::xml::Parsed;
+use crate::spectra::limits::MAX_POINTS;
 
-/// The longest array. The densest real spectra, whole mobility frames, have two million points.
-pub const MAX_POINTS: usize = 10_000_000;
-/// Measured m/z values never pack this tightly; a file made to exhaust memory does.
+/// Values in an array for each byte of its spectrum's XML. Measured m/z values never pack this
+/// tightly; a file made to exhaust memory does.
 const MAX_POINTS_PER_BYTE: usize = 32;
+/// The size of the widest type of number.
+const MAX_BYTES_PER_VALUE: usize = 8;
+/// Room for the scale and the first values that numpress puts before the others.
+const MAX_HEADER_BYTES: usize = 16;
+/// The room for inflated data starts at this many times their packed size, and grows by this factor.
+const GROWTH_FACTOR: usize = 4;
+/// Mantissas are noise: a higher level would gain a percent at twice the time.
+const ZLIB_LEVEL: i32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Type {
+pub enum NumberType {
     F32,
     F64,
     I32,
     I64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Numpress {
-    Linear,
-    Integer,
-    Logged,
-}
-
+/// How an array's values were turned into bytes.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Encoding {
-    pub number: Option<Type>,
+    /// Ignored with numpress, which has types of its own.
+    pub number_type: Option<NumberType>,
     pub numpress: Option<Numpress>,
     pub zlib: bool,
 }
 
-/// What an array is decoded into.
-pub trait Number {
+/// A type that an array can be decoded into.
+pub trait FromF64 {
     fn from_f64(value: f64) -> Self;
 }
 
-impl Number for f64 {
+impl FromF64 for f64 {
     fn from_f64(value: f64) -> Self {
         value
     }
 }
 
-impl Number for f32 {
+impl FromF64 for f32 {
     fn from_f64(value: f64) -> Self {
         value as f32
     }
 }
 
-/// One thread's buffers.
+/// Decodes and encodes arrays. Each thread has one, whose buffers serve array after array.
 #[derive(Default)]
 pub struct Codec {
+    /// The bytes that base64 stands for.
     packed: Vec<u8>,
+    /// The bytes inside zlib.
     unpacked: Vec<u8>,
     inflater: Decompressor,
+    /// Made when first needed, since a reader needs none.
     deflater: Option<Compressor>,
 }
 
 impl Codec {
-    /// `stated` is the length that the file claims, and `spectrum_size` the bytes that it spent.
-    pub fn decode<T: Number>(
+    /// Decodes an array of a spectrum whose XML takes `spectrum_size` bytes. An error continues the
+    /// sentence "its m/z array …".
+    pub fn decode<T: FromF64>(
         &mut self,
         base64: &str,
         encoding: Encoding,
-        stated: Option<usize>,
+        stated_length: Option<usize>,
         spectrum_size: usize,
     ) -> Parsed<Vec<T>> {
-        let most = MAX_POINTS.min(MAX_POINTS_PER_BYTE * spectrum_size);
-        if let Some(stated) = stated.filter(|&stated| stated > most) {
+        let limit = MAX_POINTS.min(MAX_POINTS_PER_BYTE * spectrum_size);
+        if let Some(stated) = stated_length
+            && stated > limit
+        {
             return Err(format!(
-                "claims {stated} values, past the limit of {most} for a spectrum of this size"
+                "claims {stated} values, past the limit of {limit} for a spectrum of this size"
             ));
         }
-        self.packed.clear();
-        if base64_simd::STANDARD
-            .decode_append(base64, &mut self.packed)
-            .is_err()
-        {
-            self.packed = base64_simd::forgiving_decode_to_vec(base64.as_bytes())
-                .map_err(|_| "is not valid base64")?;
-        }
-        // Sixteen bytes more than the widest type leaves room for numpress's header.
+
+        self.decode_base64(base64)?;
         let bytes = if encoding.zlib && !self.packed.is_empty() {
-            self.inflate(8 * stated.unwrap_or(most) + 16)?
+            let max_length = stated_length.unwrap_or(limit);
+            self.inflate(MAX_BYTES_PER_VALUE * max_length + MAX_HEADER_BYTES)?
         } else {
             &self.packed
         };
-        let values: Vec<T> = match (encoding.numpress, encoding.number) {
-            _ if bytes.is_empty() => Vec::new(),
-            (Some(kind), _) => numpress::decode(kind, bytes, most)
-                .ok_or("is not valid numpress")?
-                .into_iter()
-                .map(T::from_f64)
-                .collect(),
-            (None, Some(Type::F64)) => convert(bytes, f64::from_le_bytes)?,
-            (None, Some(Type::F32)) => convert(bytes, |word| f32::from_le_bytes(word).into())?,
-            (None, Some(Type::I32)) => convert(bytes, |word| i32::from_le_bytes(word).into())?,
-            (None, Some(Type::I64)) => convert(bytes, |word| i64::from_le_bytes(word) as f64)?,
-            (None, None) => return Err("is not of 32-bit or 64-bit numbers".into()),
-        };
-        match stated {
-            Some(stated) if stated != values.len() => Err(format!(
-                "has {} values, and not the {stated} that it claims",
-                values.len()
-            )),
-            _ if values.len() > most => Err(format!("is longer than the limit of {most} values")),
-            _ => Ok(values),
+        let values = to_values(bytes, encoding, limit)?;
+
+        let length = values.len();
+        if let Some(stated) = stated_length
+            && stated != length
+        {
+            return Err(format!(
+                "has {length} values, and not the {stated} that it claims"
+            ));
         }
+        if length > limit {
+            return Err(format!("is longer than the limit of {limit} values"));
+        }
+        Ok(values)
     }
 
-    /// The buffer grows only when real data have filled it.
-    fn inflate(&mut self, most: usize) -> Parsed<&[u8]> {
-        let mut room = self.unpacked.len().max(4 * self.packed.len());
+    /// Fills `packed`.
+    fn decode_base64(&mut self, base64: &str) -> Parsed<()> {
+        self.packed.clear();
+        let strict = base64_simd::STANDARD.decode_append(base64, &mut self.packed);
+        if strict.is_err() {
+            // The slower decoder allows line breaks and missing padding.
+            self.packed = base64_simd::forgiving_decode_to_vec(base64.as_bytes())
+                .map_err(|_| "is not valid base64")?;
+        }
+        Ok(())
+    }
+
+    /// Undoes the zlib of `packed`. The buffer grows only when real data have filled it, so a
+    /// length that the file merely claims takes no memory.
+    fn inflate(&mut self, max_bytes: usize) -> Parsed<&[u8]> {
+        let mut room = self.unpacked.len().max(GROWTH_FACTOR * self.packed.len());
         loop {
             if self.unpacked.len() < room {
                 self.unpacked.resize(room, 0);
             }
-            match self
-                .inflater
-                .zlib_decompress(&self.packed, &mut self.unpacked[..room])
-            {
+            let buffer = &mut self.unpacked[..room];
+            match self.inflater.zlib_decompress(&self.packed, buffer) {
                 Ok(size) => return Ok(&self.unpacked[..size]),
-                Err(DecompressionError::InsufficientSpace) if room < most => {
-                    room = most.min(4 * room)
+                Err(DecompressionError::InsufficientSpace) if room < max_bytes => {
+                    room = max_bytes.min(GROWTH_FACTOR * room);
                 }
                 Err(DecompressionError::InsufficientSpace) => {
                     return Err("unpacks to more than its stated length or the limit".into());
@@ -133,6 +141,8 @@ impl Codec {
         }
     }
 
+    /// The base64 text of an array. Only floats and linear numpress are written: the other
+    /// encodings would round a corrected m/z away.
     pub fn encode(
         &mut self,
         values: impl Iterator<Item = f64>,
@@ -140,38 +150,65 @@ impl Codec {
     ) -> Parsed<String> {
         let bytes = &mut self.unpacked;
         bytes.clear();
-        match (encoding.numpress, encoding.number) {
+        match (encoding.numpress, encoding.number_type) {
             (Some(Numpress::Linear), _) => {
-                *bytes = numpress::encode_linear(&values.collect::<Vec<_>>())
+                let values: Vec<f64> = values.collect();
+                *bytes = numpress::encode_linear(&values);
             }
-            (None, Some(Type::F64)) => bytes.extend(values.flat_map(f64::to_le_bytes)),
-            (None, Some(Type::F32)) => {
-                bytes.extend(values.flat_map(|value| (value as f32).to_le_bytes()))
+            (None, Some(NumberType::F64)) => bytes.extend(values.flat_map(f64::to_le_bytes)),
+            (None, Some(NumberType::F32)) => {
+                bytes.extend(values.flat_map(|value| (value as f32).to_le_bytes()));
             }
             _ => return Err("its m/z array is stored too coarsely to hold a correction".into()),
         }
-        if !encoding.zlib {
-            return Ok(base64_simd::STANDARD.encode_to_string(bytes));
-        }
-        // Mantissas are noise: a harder try would gain a percent at twice the time.
-        let deflater = self
-            .deflater
-            .get_or_insert_with(|| Compressor::new(CompressionLvl::new(1).expect("1 is a level")));
-        self.packed
-            .resize(deflater.zlib_compress_bound(bytes.len()), 0);
+        let bytes = if encoding.zlib {
+            self.deflate()
+        } else {
+            &self.unpacked
+        };
+        Ok(base64_simd::STANDARD.encode_to_string(bytes))
+    }
+
+    /// Packs `unpacked` with zlib.
+    fn deflate(&mut self) -> &[u8] {
+        let deflater = self.deflater.get_or_insert_with(|| {
+            Compressor::new(CompressionLvl::new(ZLIB_LEVEL).expect("zlib has this level"))
+        });
+        let bound = deflater.zlib_compress_bound(self.unpacked.len());
+        self.packed.resize(bound, 0);
         let size = deflater
-            .zlib_compress(bytes, &mut self.packed)
+            .zlib_compress(&self.unpacked, &mut self.packed)
             .expect("the bound is enough");
-        Ok(base64_simd::STANDARD.encode_to_string(&self.packed[..size]))
+        &self.packed[..size]
     }
 }
 
-fn convert<T: Number, const N: usize>(
+/// The numbers in bytes that are free of base64 and zlib.
+fn to_values<T: FromF64>(bytes: &[u8], encoding: Encoding, limit: usize) -> Parsed<Vec<T>> {
+    if bytes.is_empty() {
+        return Ok(Vec::new());
+    }
+    if let Some(scheme) = encoding.numpress {
+        let values = numpress::decode(scheme, bytes, limit).ok_or("is not valid numpress")?;
+        return Ok(values.into_iter().map(T::from_f64).collect());
+    }
+    match encoding.number_type {
+        Some(NumberType::F64) => from_words(bytes, f64::from_le_bytes),
+        Some(NumberType::F32) => from_words(bytes, |word| f32::from_le_bytes(word).into()),
+        Some(NumberType::I32) => from_words(bytes, |word| i32::from_le_bytes(word).into()),
+        Some(NumberType::I64) => from_words(bytes, |word| i64::from_le_bytes(word) as f64),
+        None => Err("is not of 32-bit or 64-bit numbers".into()),
+    }
+}
+
+/// Reads a number from every `N` bytes.
+fn from_words<T: FromF64, const N: usize>(
     bytes: &[u8],
     read: impl Fn([u8; N]) -> f64,
 ) -> Parsed<Vec<T>> {
-    match bytes.as_chunks() {
-        (words, []) => Ok(words.iter().map(|&word| T::from_f64(read(word))).collect()),
-        _ => Err("ends in the middle of a number".into()),
+    let (words, remainder) = bytes.as_chunks();
+    if !remainder.is_empty() {
+        return Err("ends in the middle of a number".into());
     }
+    Ok(words.iter().map(|&word| T::from_f64(read(word))).collect())
 }

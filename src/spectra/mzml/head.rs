@@ -1,70 +1,93 @@
-//! What stands before the first spectrum.
+//! The head of an mzML file: what stands before the first spectrum.
 
 use rustc_hash::FxHashMap;
 
-use super::xml::{Parsed, Step, Tag, Walk};
+use super::xml::{Parsed, Tag, Token, Tokens};
 use crate::files::text::utf8_or_latin1;
 
 /// The id of the `<software>` that marks a file as calibrated.
-pub const CALIBRATOR: &str = "mzsteps_recalibrate";
+pub const CALIBRATOR_ID: &str = "mzsteps_recalibrate";
 
 #[derive(Default)]
 pub struct Head {
+    /// As they stand in the file.
     pub bytes: Vec<u8>,
+    /// Whether the document is wrapped in `<indexedmzML>`.
     pub indexed: bool,
+    /// Whether `recalibrate` wrote the file.
     pub calibrated: bool,
+    /// How many spectra the file says it has.
     pub stated_spectra: Option<usize>,
-    /// The `<cvParam>` tags of each parameter group, as XML.
-    pub groups: FxHashMap<String, String>,
+    /// The `<cvParam>` tags of each parameter group as XML, by the group's id. A spectrum may refer
+    /// to a group in place of repeating its tags.
+    pub param_groups: FxHashMap<String, String>,
+}
+
+/// The parameter group whose tags are being read.
+#[derive(Clone, Copy)]
+struct OpenGroup<'a> {
+    id: &'a str,
+    /// The depth of the XML inside it.
+    depth: usize,
 }
 
 impl Head {
     pub fn parse(bytes: Vec<u8>) -> Parsed<Self> {
+        let head = Self::from_text(&utf8_or_latin1(&bytes))?;
+        Ok(Self { bytes, ..head })
+    }
+
+    fn from_text(text: &str) -> Parsed<Self> {
         let mut head = Self::default();
-        let text = utf8_or_latin1(&bytes);
-        let mut walk = Walk::new(&text);
-        let (mut group, mut is_mzml) = (None, false);
-        while let Some(step) = walk.next()? {
-            let Step::Open(tag, empty) = step else {
-                group = group.filter(|&(_, depth)| walk.depth >= depth);
+        let mut is_mzml = false;
+        let mut open_group: Option<OpenGroup> = None;
+        let mut tokens = Tokens::new(text);
+        while let Some(token) = tokens.next()? {
+            let depth = tokens.depth();
+            let Token::Start { tag, self_closing } = token else {
+                open_group = open_group.filter(|group| depth >= group.depth);
                 continue;
             };
             match tag.name() {
                 "indexedmzML" => head.indexed = true,
-                "mzML" => is_mzml = check_version(&tag).map(|()| true)?,
-                "software" => head.calibrated |= tag.get("id")? == Some(CALIBRATOR),
+                "mzML" => {
+                    check_version(&tag)?;
+                    is_mzml = true;
+                }
+                "software" => head.calibrated |= tag.attribute("id")? == Some(CALIBRATOR_ID),
                 "spectrumList" => {
-                    head.stated_spectra = tag
-                        .get("count")?
-                        .and_then(|count| count.trim().parse().ok())
+                    let count = tag.attribute("count")?;
+                    head.stated_spectra = count.and_then(|count| count.trim().parse().ok());
                 }
                 "referenceableParamGroup" => {
-                    let id = tag.get("id")?.unwrap_or_default();
-                    head.groups.insert(id.into(), String::new());
-                    group = (!empty).then_some((id, walk.depth));
+                    let id = tag.attribute("id")?.unwrap_or_default();
+                    head.param_groups.insert(id.into(), String::new());
+                    open_group = if self_closing {
+                        None
+                    } else {
+                        Some(OpenGroup { id, depth })
+                    };
                 }
                 "cvParam" => {
-                    if let Some(params) = group.and_then(|(id, _)| head.groups.get_mut(id)) {
-                        params.extend(["<", tag.inner(), "/>"]);
+                    if let Some(group) = open_group
+                        && let Some(params) = head.param_groups.get_mut(group.id)
+                    {
+                        params.extend(["<", tag.contents(), "/>"]);
                     }
                 }
                 _ => {}
             }
         }
-        if is_mzml {
-            Ok(Self {
-                bytes: bytes.clone(),
-                ..head
-            })
-        } else {
-            Err("there is no <mzML> element".into())
+        if !is_mzml {
+            return Err("there is no <mzML> element".into());
         }
+        Ok(head)
     }
 }
 
 /// The drafts before 1.0 stored their arrays in another byte order.
 fn check_version(tag: &Tag) -> Parsed<()> {
-    match tag.get("version")? {
+    match tag.attribute("version")? {
         Some(version) if version.starts_with("0.") => Err(format!(
             "this is the draft mzML {version:.10}, and only 1.0 and 1.1 are read"
         )),

@@ -1,4 +1,5 @@
-//! The wrapper around an mzML document: an index of byte offsets and a checksum.
+//! Writes the `<indexedmzML>` wrapper around a document: the byte offset of each spectrum and
+//! chromatogram, and a SHA-1 checksum.
 
 use std::io::{self, Write};
 
@@ -6,75 +7,94 @@ use sha1::{Digest, Sha1};
 
 use crate::files::output::Sink;
 
-pub const OPENING: &str = "<indexedmzML xmlns=\"http://psi.hupo.org/ms/mzml\" \
+/// The wrapper's start tag, which goes right before `<mzML>`.
+pub const WRAPPER_START: &str = "<indexedmzML xmlns=\"http://psi.hupo.org/ms/mzml\" \
     xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" \
     xsi:schemaLocation=\"http://psi.hupo.org/ms/mzml http://psidev.info/files/ms/mzML/xsd/mzML1.1.2_idx.xsd\">\n";
 
-#[derive(Clone, Copy)]
-pub enum Listed {
-    Spectrum,
-    Chromatogram,
-}
-
-pub struct Indexed<'a> {
+/// Passes a document on to a sink, and keeps what the wrapper's end needs.
+pub struct IndexedWriter<'a> {
     sink: Sink<'a>,
     checksum: Sha1,
+    /// The bytes written so far.
     offset: usize,
-    /// The `<offset>` lines of each index.
-    lists: [Vec<u8>; 2],
+    spectra: Index,
+    chromatograms: Index,
 }
 
-impl<'a> Indexed<'a> {
+impl<'a> IndexedWriter<'a> {
     pub fn new(sink: Sink<'a>) -> Self {
         Self {
             sink,
             checksum: Sha1::new(),
             offset: 0,
-            lists: Default::default(),
+            spectra: Index::default(),
+            chromatograms: Index::default(),
         }
     }
 
-    pub fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.checksum.update(bytes);
         self.offset += bytes.len();
         self.sink.write_all(bytes)
     }
 
-    /// Lists the element that is put next. Its `id` is escaped already, though perhaps for single quotes.
-    pub fn list(&mut self, kind: Listed, id: &[u8]) -> io::Result<()> {
-        let list = &mut self.lists[kind as usize];
-        list.extend(b"<offset idRef=\"");
-        list.extend(
-            id.split(|&byte| byte == b'"')
-                .collect::<Vec<_>>()
-                .join(&b"&quot;"[..]),
-        );
-        writeln!(list, "\">{}</offset>", self.offset)
+    /// Notes that the spectrum with this escaped id is written next.
+    pub fn index_spectrum(&mut self, id: &[u8]) -> io::Result<()> {
+        self.spectra.add(id, self.offset)
     }
 
-    /// To be called after `</mzML>`.
+    /// Notes that the chromatogram with this escaped id is written next.
+    pub fn index_chromatogram(&mut self, id: &[u8]) -> io::Result<()> {
+        self.chromatograms.add(id, self.offset)
+    }
+
+    /// Writes the indices and the checksum. To be called after `</mzML>`.
     pub fn finish(mut self) -> io::Result<()> {
-        self.put(b"\n")?;
-        let (start, lists) = (self.offset, std::mem::take(&mut self.lists));
-        let filled: Vec<_> = ["spectrum", "chromatogram"]
-            .into_iter()
-            .zip(lists)
-            .filter(|list| !list.1.is_empty())
-            .collect();
-        self.put(format!("<indexList count=\"{}\">\n", filled.len()).as_bytes())?;
-        for (name, list) in filled {
-            self.put(format!("<index name=\"{name}\">\n").as_bytes())?;
-            self.put(&list)?;
-            self.put(b"</index>\n")?;
+        self.write(b"\n")?;
+        let list_offset = self.offset;
+        self.write_index_list()?;
+        self.write(format!("<indexListOffset>{list_offset}</indexListOffset>\n").as_bytes())?;
+        // The checksum covers the file up to and including its own start tag.
+        self.write(b"<fileChecksum>")?;
+        for byte in self.checksum.finalize() {
+            write!(self.sink, "{byte:02x}")?;
         }
-        self.put(
-            format!("</indexList>\n<indexListOffset>{start}</indexListOffset>\n<fileChecksum>")
-                .as_bytes(),
-        )?;
-        self.checksum
-            .finalize()
-            .iter()
-            .try_for_each(|byte| write!(self.sink, "{byte:02x}"))?;
         self.sink.write_all(b"</fileChecksum>\n</indexedmzML>\n")
+    }
+
+    fn write_index_list(&mut self) -> io::Result<()> {
+        let mut indices = vec![
+            ("spectrum", std::mem::take(&mut self.spectra)),
+            ("chromatogram", std::mem::take(&mut self.chromatograms)),
+        ];
+        indices.retain(|(_, index)| !index.lines.is_empty());
+        self.write(format!("<indexList count=\"{}\">\n", indices.len()).as_bytes())?;
+        for (name, index) in indices {
+            self.write(format!("<index name=\"{name}\">\n").as_bytes())?;
+            self.write(&index.lines)?;
+            self.write(b"</index>\n")?;
+        }
+        self.write(b"</indexList>\n")
+    }
+}
+
+#[derive(Default)]
+struct Index {
+    /// An `<offset>` line for each element.
+    lines: Vec<u8>,
+}
+
+impl Index {
+    fn add(&mut self, id: &[u8], offset: usize) -> io::Result<()> {
+        self.lines.extend(b"<offset idRef=\"");
+        for &byte in id {
+            // An id that stood between single quotes may hold double ones.
+            match byte {
+                b'"' => self.lines.extend(b"&quot;"),
+                _ => self.lines.push(byte),
+            }
+        }
+        writeln!(self.lines, "\">{offset}</offset>")
     }
 }

@@ -1,31 +1,38 @@
-//! A walk over XML tags that borrows everything from the text and expands no entity.
+//! Reads XML as tokens that borrow from the text, so that nothing is copied and no entity expanded.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
+use memchr::memmem::Finder;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-/// A fault inside one piece of XML. The caller knows which piece.
+/// The result of parsing one piece of XML. An error says what is wrong with "it", and the caller,
+/// which knows the piece, says where.
 pub type Parsed<T> = Result<T, String>;
 
 /// mzML nests nine deep.
 const MAX_DEPTH: usize = 64;
 
-pub enum Step<'a> {
-    /// A start tag, or with `true` a tag that closes itself.
-    Open(Tag<'a>, bool),
-    Close,
+pub enum Token<'a> {
+    /// `<name>`, or `<name/>`, after which no [`Token::End`] comes.
+    Start {
+        tag: Tag<'a>,
+        self_closing: bool,
+    },
+    /// `</name>`
+    End,
     Text(&'a str),
 }
 
-pub struct Walk<'a> {
+/// The tokens of a text, without its comments and declarations.
+pub struct Tokens<'a> {
     text: &'a str,
     reader: Reader<&'a [u8]>,
-    pub depth: usize,
+    depth: usize,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
         Self {
             text,
@@ -34,59 +41,57 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub fn next(&mut self) -> Parsed<Option<Step<'a>>> {
+    /// How many elements are open.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// `None` at the end of the text.
+    pub fn next(&mut self) -> Parsed<Option<Token<'a>>> {
+        let text = self.text;
         loop {
-            return Ok(Some(
-                match self
-                    .reader
-                    .read_event()
-                    .map_err(|error| format!("the XML is malformed ({error})"))?
-                {
-                    Event::Start(_) if self.depth == MAX_DEPTH => {
-                        return Err(format!(
-                            "elements nest deeper than the limit of {MAX_DEPTH}"
-                        ));
+            let event = self
+                .reader
+                .read_event()
+                .map_err(|error| format!("the XML is malformed ({error})"))?;
+            let token = match event {
+                Event::Start(_) if self.depth == MAX_DEPTH => {
+                    return Err(format!(
+                        "elements nest deeper than the limit of {MAX_DEPTH}"
+                    ));
+                }
+                Event::Start(start) => {
+                    self.depth += 1;
+                    Token::Start {
+                        tag: Tag { start, text },
+                        self_closing: false,
                     }
-                    Event::Start(start) => {
-                        self.depth += 1;
-                        Step::Open(
-                            Tag {
-                                start,
-                                text: self.text,
-                            },
-                            false,
-                        )
-                    }
-                    Event::Empty(start) => Step::Open(
-                        Tag {
-                            start,
-                            text: self.text,
-                        },
-                        true,
-                    ),
-                    Event::End(_) => {
-                        self.depth -= 1;
-                        Step::Close
-                    }
-                    Event::Text(text) => {
-                        Step::Text(&self.text[span(self.text, &text.into_inner())])
-                    }
-                    Event::CData(text) => {
-                        Step::Text(&self.text[span(self.text, &text.into_inner())])
-                    }
-                    Event::DocType(text) if text.contains("<!ENTITY") => {
-                        return Err("it declares XML entities, which are never expanded".into());
-                    }
-                    Event::Eof => return Ok(None),
-                    _ => continue,
+                }
+                Event::Empty(start) => Token::Start {
+                    tag: Tag { start, text },
+                    self_closing: true,
                 },
-            ));
+                Event::End(_) => {
+                    self.depth -= 1;
+                    Token::End
+                }
+                Event::Text(part) => Token::Text(reborrow(text, &part.into_inner())),
+                Event::CData(part) => Token::Text(reborrow(text, &part.into_inner())),
+                Event::DocType(declaration) if declaration.contains("<!ENTITY") => {
+                    return Err("it declares XML entities, which are never expanded".into());
+                }
+                Event::Eof => return Ok(None),
+                _ => continue,
+            };
+            return Ok(Some(token));
         }
     }
 }
 
+/// A start tag.
 pub struct Tag<'a> {
     start: BytesStart<'a>,
+    /// The whole text that it stands in.
     text: &'a str,
 }
 
@@ -95,22 +100,22 @@ impl<'a> Tag<'a> {
         self.start.name().into_inner()
     }
 
-    /// An attribute's value as it stands in the text.
-    pub fn get(&self, name: &str) -> Parsed<Option<&'a str>> {
+    /// An attribute's value as it stands in the text, still escaped.
+    pub fn attribute(&self, name: &str) -> Parsed<Option<&'a str>> {
         let found = self
             .start
             .try_get_attribute(name)
             .map_err(|error| format!("<{}> is malformed ({error})", self.name()))?;
-        Ok(found.map(|attribute| &self.text[span(self.text, &attribute.value)]))
+        Ok(found.map(|attribute| reborrow(self.text, &attribute.value)))
     }
 
-    /// The tag between its angle brackets.
-    pub fn inner(&self) -> &'a str {
-        &self.text[span(self.text, &self.start)]
+    /// The name and the attributes: all between the angle brackets but a closing slash.
+    pub fn contents(&self) -> &'a str {
+        reborrow(self.text, &self.start)
     }
 }
 
-/// Where `part` stands in `whole`, if it was sliced from it; else an empty range.
+/// Where `part` stands in `whole`, if it was sliced from it; else `0..0`.
 pub fn span(whole: &str, part: &str) -> Range<usize> {
     let start = part.as_ptr().addr().wrapping_sub(whole.as_ptr().addr());
     if start <= whole.len() && part.len() <= whole.len() - start {
@@ -120,17 +125,36 @@ pub fn span(whole: &str, part: &str) -> Range<usize> {
     }
 }
 
-/// Resolves the five predefined entities and character references. Any other is a fault.
-pub fn unescape(text: &str) -> Parsed<Cow<'_, str>> {
-    quick_xml::escape::unescape(text)
+/// Gives a slice of `whole` the lifetime of `whole`. quick-xml lends it only as long as its event.
+fn reborrow<'a>(whole: &'a str, part: &str) -> &'a str {
+    &whole[span(whole, part)]
+}
+
+/// Resolves the five predefined entities and character references in an id. Any other is an error.
+pub fn unescape_id(id: &str) -> Parsed<Cow<'_, str>> {
+    quick_xml::escape::unescape(id)
         .map_err(|error| format!("an id holds an XML entity that is not expanded ({error})"))
 }
 
-/// The offset of the first `<name` that is a whole tag name.
-pub fn find_tag(text: &[u8], opening: &memchr::memmem::Finder) -> Option<usize> {
-    let ends_name = |at: &usize| {
-        text.get(at + opening.needle().len())
-            .is_some_and(|&next| next.is_ascii_whitespace() || next == b'>')
+/// The id, still escaped, of the element that `text` starts with. Empty if none can be read.
+pub fn id_of(text: &str) -> &str {
+    let Ok(Some(Token::Start { tag, .. })) = Tokens::new(text).next() else {
+        return "";
     };
-    opening.find_iter(text).find(ends_name)
+    tag.attribute("id").ok().flatten().unwrap_or_default()
+}
+
+/// The offset of the first tag that starts with `opening`, such as `<spectrum`, and whose name ends
+/// there, as that of `<spectrumList` does not.
+pub fn find_tag(text: &[u8], opening: &Finder) -> Option<usize> {
+    opening.find_iter(text).find(|start| {
+        let after_name = text.get(start + opening.needle().len());
+        after_name.is_some_and(|&byte| byte.is_ascii_whitespace() || byte == b'>')
+    })
+}
+
+/// Whether the text is only white space and comments.
+pub fn is_filler(text: &[u8]) -> bool {
+    let text = text.trim_ascii();
+    text.is_empty() || (text.starts_with(b"<!--") && text.ends_with(b"-->"))
 }

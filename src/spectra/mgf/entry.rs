@@ -1,0 +1,175 @@
+//! Parses one MGF entry, in any of the dialects that programs write.
+
+use super::EXPORT_AGAIN;
+use crate::chem::mass::Polarity;
+use crate::chem::peptide::Series;
+use crate::error::{Error, Result, excerpt};
+use crate::spectra::limits::{CHARGES, MAX_COORDINATE, MIN_MZ};
+use crate::spectra::screening::{Verdict, screen};
+use crate::spectra::spectrum::{SECONDS_PER_MINUTE, without_control_characters};
+use crate::spectra::{Selection, Spectrum, Want};
+use crate::tables::Cell;
+
+const COMMENT_MARKS: [char; 4] = ['#', ';', '!', '/'];
+/// The largest number on a line, which may be a time in seconds.
+const MAX_NUMBER: f64 = SECONDS_PER_MINUTE * MAX_COORDINATE;
+/// The intensity of a peak whose line has only an m/z.
+const DEFAULT_INTENSITY: f32 = 1.0;
+
+/// The text between `BEGIN IONS` and `END IONS`.
+pub struct Entry<'a> {
+    /// The number of its first line in the file, from 1.
+    pub first_line: usize,
+    pub text: &'a str,
+}
+
+impl<'a> Entry<'a> {
+    /// `default_charge` holds unless the entry gives a charge of its own.
+    pub fn parse(&self, default_charge: &'a str, want: Want) -> Result<Verdict> {
+        let mut draft = Draft::new(default_charge);
+        for line in self.lines() {
+            if line.is_peak() {
+                let (mz, intensity) = line.peak()?;
+                draft.spectrum.peaks.push(mz, intensity);
+                continue;
+            }
+            let (key, value) = line.key_and_value()?;
+            if value.is_empty() {
+                continue;
+            }
+            if key.eq_ignore_ascii_case("MSLEVEL") && value != "2" {
+                return Ok(Verdict::Skipped("MGF spectra that are not MS2"));
+            }
+            draft.set(key, value, &line)?;
+        }
+        if !draft.spectrum.peaks.is_sane() || draft.precursor_mz >= MAX_COORDINATE {
+            let line = self.first_line;
+            let problem = format!("the spectrum at line {line} holds an impossible value");
+            return Err(Error::malformed(problem, EXPORT_AGAIN));
+        }
+        if !want.includes(2) {
+            return Ok(Verdict::Unwanted);
+        }
+        let points = draft.spectrum.peaks.len();
+        Ok(screen(draft.finish(), points))
+    }
+
+    /// The lines that are neither blank nor comments.
+    fn lines(&self) -> impl Iterator<Item = Line<'a>> {
+        (self.first_line..)
+            .zip(self.text.lines().map(str::trim))
+            .map(|(number, text)| Line { number, text })
+            .filter(|line| !line.text.is_empty() && !line.text.starts_with(COMMENT_MARKS))
+    }
+}
+
+/// A spectrum as far as its entry has been read.
+struct Draft<'a> {
+    spectrum: Spectrum,
+    /// 0 until the entry gives one.
+    precursor_mz: f64,
+    /// As written, such as `2+`.
+    charge: &'a str,
+}
+
+impl<'a> Draft<'a> {
+    fn new(charge: &'a str) -> Self {
+        Self {
+            spectrum: Spectrum {
+                level: 2,
+                ..Spectrum::default()
+            },
+            precursor_mz: 0.0,
+            charge,
+        }
+    }
+
+    /// Takes in one `KEY=value` line. Unknown keys are ignored.
+    fn set(&mut self, key: &str, value: &'a str, line: &Line) -> Result<()> {
+        // Summed spectra give lists or ranges of scans and times, of which the start will do.
+        let first = value.split([' ', '\t', ',', '-']).next().unwrap_or(value);
+        match key.to_ascii_uppercase().as_str() {
+            "TITLE" => self.spectrum.id = without_control_characters(value).into(),
+            "PEPMASS" => {
+                // The m/z may be followed by an intensity, and that by a charge.
+                self.precursor_mz = line.parse_number(first)?;
+                if let Some(charge) = value.split_whitespace().nth(2) {
+                    self.charge = charge;
+                }
+            }
+            "CHARGE" => self.charge = value,
+            "SCANS" => self.spectrum.scan = first.parse().unwrap_or(0),
+            // A negative time stands for an unknown one.
+            "RTINSECONDS" if !value.starts_with('-') => {
+                self.spectrum.rt = Some(line.parse_number(first)? / SECONDS_PER_MINUTE);
+            }
+            "RTINMINUTES" => self.spectrum.rt = Some(line.parse_number(first)?),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Spectrum {
+        let mut spectrum = self.spectrum;
+        // Several charges, as in `2+ and 3+`, do not parse, and so count as unknown.
+        let charge = self.charge.trim_matches(['+', '-']).parse().ok();
+        let charge = charge.filter(|charge| CHARGES.contains(charge));
+        spectrum.polarity = match charge {
+            None => None,
+            Some(_) if self.charge.contains('-') => Some(Polarity::Negative),
+            Some(_) => Some(Polarity::Positive),
+        };
+        if self.precursor_mz >= MIN_MZ {
+            spectrum.selection = Some(Selection {
+                mz: self.precursor_mz,
+                charge,
+                window: None,
+                series: Series::By,
+            });
+        }
+        spectrum
+    }
+}
+
+/// A trimmed line, with its number in the file for messages.
+struct Line<'a> {
+    number: usize,
+    text: &'a str,
+}
+
+impl<'a> Line<'a> {
+    fn is_peak(&self) -> bool {
+        self.text
+            .starts_with(|first: char| first.is_ascii_digit() || first == '.')
+    }
+
+    /// The m/z and the intensity. A third word, the fragment's charge, is ignored.
+    fn peak(&self) -> Result<(f64, f32)> {
+        let mut words = self.text.split_ascii_whitespace();
+        let mz = self.parse_number(words.next().unwrap_or_default())?;
+        let intensity = match words.next() {
+            Some(word) => <f32 as Cell>::parse(word).ok_or_else(|| self.unreadable())?,
+            None => DEFAULT_INTENSITY,
+        };
+        Ok((mz, intensity))
+    }
+
+    fn key_and_value(&self) -> Result<(&'a str, &'a str)> {
+        match self.text.split_once('=') {
+            Some((key, value)) => Ok((key.trim(), value.trim())),
+            None => Err(self.unreadable()),
+        }
+    }
+
+    fn parse_number(&self, word: &str) -> Result<f64> {
+        match word.parse::<f64>() {
+            Ok(number) if number.abs() < MAX_NUMBER => Ok(number),
+            _ => Err(self.unreadable()),
+        }
+    }
+
+    fn unreadable(&self) -> Error {
+        let problem = format!("line {}: cannot read {}", self.number, excerpt(self.text));
+        Error::malformed(problem, EXPORT_AGAIN)
+    }
+}

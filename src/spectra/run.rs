@@ -1,0 +1,135 @@
+//! A run's usable spectra, with an account of those that were left out.
+
+use std::collections::BTreeMap;
+
+use super::screening::Verdict;
+use super::spectrum::scan_number_in;
+use super::{Spectrum, mobility};
+use crate::notes::Notes;
+
+/// Which spectra a step needs. What it does not need is not decoded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Want {
+    Ms1,
+    /// The times and precursors of MS2 spectra. Their peaks may be left out.
+    Ms2Headers,
+    Ms2,
+    Both,
+}
+
+impl Want {
+    /// Whether spectra of this MS level, 1 or 2, are needed.
+    pub(super) fn includes(self, level: u8) -> bool {
+        match self {
+            Self::Ms1 => level == 1,
+            Self::Ms2Headers | Self::Ms2 => level != 1,
+            Self::Both => true,
+        }
+    }
+}
+
+/// The usable spectra of one file: centroided, with peaks in order of m/z.
+#[derive(Debug, Default)]
+pub struct Run {
+    /// In order of time.
+    pub ms1: Vec<Spectrum>,
+    /// In the order of the file.
+    pub ms2: Vec<Spectrum>,
+    /// Whether `recalibrate` wrote the file.
+    pub calibrated: bool,
+    pub(super) counts: Counts,
+}
+
+/// Numbers of spectra in the file, for the log and the summary.
+#[derive(Debug, Default)]
+pub(super) struct Counts {
+    /// As many as the file says it has.
+    pub stated: Option<usize>,
+    /// As many as it has, usable or not.
+    pub seen: usize,
+    /// Those of an MS level that the step does not need.
+    pub unwanted: usize,
+    /// Profile spectra, which were centroided.
+    pub profiles: usize,
+    /// Unusable ones, by the reason.
+    pub skipped: BTreeMap<&'static str, usize>,
+}
+
+impl Run {
+    /// Takes in the file's next spectrum, or counts why it was left out.
+    pub(super) fn push(&mut self, verdict: Verdict) {
+        self.counts.seen += 1;
+        match verdict {
+            Verdict::Kept {
+                spectrum,
+                was_profile,
+            } => {
+                if was_profile {
+                    self.counts.profiles += 1;
+                }
+                self.keep(spectrum);
+            }
+            Verdict::Skipped(reason) => *self.counts.skipped.entry(reason).or_default() += 1,
+            Verdict::Unwanted => self.counts.unwanted += 1,
+        }
+    }
+
+    fn keep(&mut self, mut spectrum: Spectrum) {
+        if spectrum.scan == 0 {
+            let position = self.counts.seen as u32;
+            spectrum.scan = scan_number_in(&spectrum.id).unwrap_or(position);
+        }
+        if spectrum.level == 1 {
+            self.ms1.push(spectrum);
+        } else {
+            self.ms2.push(spectrum);
+        }
+    }
+
+    /// Sorts the MS1 spectra by time, and joins the mobility scans of one time into one spectrum.
+    pub(super) fn put_in_order(&mut self) {
+        self.ms1.sort_by(|a, b| a.time().total_cmp(&b.time()));
+        mobility::join_scans_into_frames(&mut self.ms1);
+    }
+
+    /// Notes what was read and skipped, for a step that wants these spectra.
+    pub fn report(&self, want: Want, notes: &mut Notes) {
+        let seen = self.counts.seen;
+        if let Some(stated) = self.counts.stated
+            && stated != seen
+        {
+            notes.warn(format!(
+                "the file says that it has {stated} spectra, but it has {seen}"
+            ));
+        }
+        notes.count("spectra", seen);
+        if want.includes(1) {
+            notes.count("ms1_spectra", self.ms1.len());
+        }
+        if want.includes(2) {
+            notes.count("ms2_spectra", self.ms2.len());
+        }
+        notes.count("profile_spectra_centroided", self.counts.profiles);
+        for (reason, &count) in &self.counts.skipped {
+            notes.skip(reason, count);
+        }
+        if let Some(warning) = self.warning_if_empty(want) {
+            notes.warn(warning);
+        }
+    }
+
+    fn warning_if_empty(&self, want: Want) -> Option<&'static str> {
+        let has_ms1 = want.includes(1) && !self.ms1.is_empty();
+        let has_ms2 = want.includes(2) && !self.ms2.is_empty();
+        let of_any_level = self.counts.unwanted + self.ms1.len() + self.ms2.len();
+        if has_ms1 || has_ms2 {
+            None
+        } else if of_any_level == 0 {
+            Some("the run has no usable spectra")
+        } else if want == Want::Ms1 {
+            Some("the run has no usable MS1 spectra")
+        } else {
+            Some("the run has no usable MS2 spectra")
+        }
+    }
+}
