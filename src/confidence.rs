@@ -1,41 +1,50 @@
 //! How far to trust a match: a learned score, then error rates from decoys at every level.
 //!
-//! A study is read three times, a table at a time: to [`Training::add`] it, to score and
-//! [`Tally::add`] it, and to apply the error rates to it.
+//! A *match* (PSM) pairs a spectrum with a peptide. That is either a *target*, from the database, or
+//! a *decoy*, which is known to be wrong. A wrong match is as likely to be one as the other, so the
+//! decoys above a score count the wrong targets there.
+//!
+//! [`assess`] judges the matches of one run. [`pool`] judges those of a whole study, and goes on to
+//! peptides and protein groups.
 
 mod entrapment;
 mod evidence;
+mod folds;
 mod learn;
 mod peptides;
+mod pooling;
 mod proteins;
 mod ranking;
 mod retention;
+mod tally;
 mod threshold;
 
-pub use entrapment::Entrapment;
 pub use evidence::PLAIN_FEATURES;
-pub use learn::Training;
-pub use peptides::Tally;
-pub use proteins::infer_proteins;
+pub use pooling::{PoolOutputs, PoolSettings, pool};
 pub use threshold::*;
 
+use self::learn::Training;
+use self::tally::Tally;
 use crate::notes::Notes;
 use crate::tables::psms::Psm;
 
-/// The false discovery rate at which results are counted.
+/// The false discovery rate at which results are counted, as is the custom of the field.
 pub const FDR: f32 = 0.01;
 
 /// Scores the matches of one run, and gives them their error rates.
 pub fn assess(psms: &mut [Psm], notes: &mut Notes) {
-    let mut training = Training::new(1);
+    let mut training = Training::for_tables(1);
     training.add(psms);
-    training.learn(notes).score(psms);
+    let model = training.learn(notes);
+    model.score(psms);
+
     let mut tally = Tally::default();
     tally.add(psms);
-    tally.finish(notes).apply(psms);
+    let rankings = tally.rank(notes);
+    rankings.set_error_rates(psms);
 }
 
-/// Four decimals, which keeps tables short and bounds the number of distinct scores.
+/// Rounds to four decimals, which keeps tables short and bounds the number of distinct scores.
 pub fn round(value: f32) -> f32 {
     (f64::from(value) * 1e4).round() as f32 / 1e4
 }

@@ -1,23 +1,44 @@
-//! Measures the false share with proteins that are known to be absent from the sample.
+//! Measures the false share with *entrapment* proteins, which are known to be absent from the sample.
 //!
-//! The estimate is N_E (1 + 1/r) / (N_T + N_E), with r the size of the entrapment database over that
-//! of the real one (Wen et al., Nat Methods 22:1454, 2025).
-
-use std::collections::BTreeMap;
+//! A result is *entrapped* if all its proteins are of that kind. With N_E entrapped and N_T other
+//! accepted targets, the estimate is N_E (1 + 1/r) / (N_T + N_E), where r is the size of the
+//! entrapment database over that of the real one (Wen et al., Nat Methods 22:1454, 2025).
 
 use serde::Serialize;
 
 use super::FDR;
 use crate::notes::Notes;
+use crate::tables::proteins::ProteinGroup;
+use crate::tables::psms::{PeptideRow, Psm};
 
-pub struct Entrapment {
-    tag: String,
-    /// For each level, the accepted targets and the entrapped among them.
-    accepted: BTreeMap<&'static str, [usize; 2]>,
-    /// The same for all decoy peptides, which fall on the two databases by their size.
-    decoys: [usize; 2],
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    all: usize,
+    entrapped: usize,
 }
 
+impl Counts {
+    fn add(&mut self, proteins: &str, tag: &str) {
+        self.all += 1;
+        if proteins.split(';').all(|protein| protein.contains(tag)) {
+            self.entrapped += 1;
+        }
+    }
+}
+
+/// Counts the entrapped among the accepted targets, at every level.
+#[derive(Default)]
+pub struct Entrapment<'a> {
+    /// What an entrapment protein has in its accession.
+    tag: &'a str,
+    psms: Counts,
+    peptides: Counts,
+    protein_groups: Counts,
+    /// Accepted or not. Being chance matches, they fall on the two databases by their size.
+    decoy_peptides: Counts,
+}
+
+/// One level's entry in the summary.
 #[derive(Serialize)]
 struct Estimate {
     level: &'static str,
@@ -28,52 +49,80 @@ struct Estimate {
     false_share: f32,
 }
 
-impl Entrapment {
-    pub fn new(tag: &str) -> Self {
+impl<'a> Entrapment<'a> {
+    pub fn new(tag: &'a str) -> Self {
         Self {
-            tag: tag.into(),
-            accepted: BTreeMap::new(),
-            decoys: [0; 2],
+            tag,
+            ..Self::default()
         }
     }
 
-    /// `level` is `psms`, `peptides` or `protein_groups`.
-    pub fn add(&mut self, level: &'static str, proteins: &str, is_decoy: bool, q_value: f32) {
-        let counts = match is_decoy {
-            true if level == "peptides" => &mut self.decoys,
-            false if q_value <= FDR => self.accepted.entry(level).or_default(),
-            _ => return,
-        };
-        counts[0] += 1;
-        counts[1] += usize::from(
-            proteins
-                .split(';')
-                .all(|protein| protein.contains(&self.tag)),
-        );
+    pub fn add_psms(&mut self, psms: &[Psm]) {
+        for psm in psms {
+            if !psm.is_decoy && psm.q_value.is_some_and(|q_value| q_value <= FDR) {
+                self.psms.add(&psm.proteins, self.tag);
+            }
+        }
     }
 
-    pub fn report(&self, ratio: Option<f64>, notes: &mut Notes) {
-        let ratio =
-            ratio.unwrap_or(self.decoys[1] as f64 / (self.decoys[0] - self.decoys[1]) as f64);
-        if !(ratio > 0.0 && ratio.is_finite()) {
-            return notes.warn(format!("the decoys do not show how much of the database has `{}` in its accessions; check the tag, or give --entrapment-ratio", self.tag));
+    pub fn add_peptides(&mut self, peptides: &[PeptideRow]) {
+        for peptide in peptides {
+            if peptide.is_decoy {
+                self.decoy_peptides.add(&peptide.proteins, self.tag);
+            } else if peptide.q_value <= FDR {
+                self.peptides.add(&peptide.proteins, self.tag);
+            }
         }
-        let estimate = |(&level, &[accepted, entrapped]): (&&'static str, &[usize; 2])| {
-            let false_share = (entrapped as f64 * (1.0 + 1.0 / ratio) / accepted as f64) as f32;
+    }
+
+    pub fn add_protein_groups(&mut self, groups: &[ProteinGroup]) {
+        for group in groups {
+            if !group.is_decoy && group.q_value <= FDR {
+                self.protein_groups.add(&group.proteins, self.tag);
+            }
+        }
+    }
+
+    /// Notes the false share at each level that accepts anything. `given_ratio` is r, if known.
+    pub fn report(&self, given_ratio: Option<f64>, notes: &mut Notes) {
+        let ratio = given_ratio.unwrap_or_else(|| self.ratio_among_decoys());
+        if !ratio.is_finite() || ratio <= 0.0 {
+            notes.warn(format!(
+                "the decoys do not show how much of the database has `{}` in its accessions; \
+                check the tag, or give --entrapment-ratio",
+                self.tag
+            ));
+            return;
+        }
+        let levels = [
+            ("peptides", self.peptides),
+            ("protein_groups", self.protein_groups),
+            ("psms", self.psms),
+        ];
+        let mut estimates = Vec::new();
+        for (level, Counts { all, entrapped }) in levels {
+            if all == 0 {
+                continue;
+            }
+            let false_share = (entrapped as f64 * (1.0 + 1.0 / ratio) / all as f64) as f32;
             notes.info(format!(
-                "{level}: {entrapped} of {accepted} are entrapped, so {:.2}% are false at a nominal 1%",
+                "{level}: {entrapped} of {all} are entrapped, so {:.2}% are false at a nominal 1%",
                 100.0 * false_share
             ));
-            Estimate {
+            estimates.push(Estimate {
                 level,
                 nominal: FDR,
-                accepted,
+                accepted: all,
                 entrapped,
                 ratio: ratio as f32,
                 false_share,
-            }
-        };
-        let estimates: Vec<Estimate> = self.accepted.iter().map(estimate).collect();
+            });
+        }
         notes.measure("entrapment", estimates);
+    }
+
+    fn ratio_among_decoys(&self) -> f64 {
+        let Counts { all, entrapped } = self.decoy_peptides;
+        entrapped as f64 / (all - entrapped) as f64
     }
 }

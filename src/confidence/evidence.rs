@@ -1,37 +1,48 @@
-//! What the learned score sees of a match.
+//! What the learned score sees of a match: its *features*, in the sense of machine learning.
 //!
-//! Some of it is relative to the run: the mass error that is usual there, and the time at which such
-//! a peptide elutes. Those are fitted to the run's best matches, decoys among them, so that they
-//! cannot tell a wrong target from a decoy.
+//! The *plain* features come from the match alone. The *fitted* ones say how far it lies from what is
+//! usual in its run: the mass error there, and the time at which such a peptide elutes. What is usual
+//! is fitted to the run's *anchors*, its best matches. Decoys are among them, so that the fit cannot
+//! tell a wrong target from a decoy.
 
 use rayon::prelude::*;
 
+use super::folds::CompositionKey;
 use super::retention::Retention;
 use super::threshold::confident_score;
-use crate::numeric::random::mix;
 use crate::numeric::stats::{Spread, median, thin};
 use crate::tables::psms::Psm;
 
+// The constants of this module are rules of thumb.
+
+/// Bounds the time that a run's fits take.
 const MOST_ANCHORS: usize = 5000;
+/// With fewer, nothing is taken to be usual.
 const FEWEST_ANCHORS: usize = 10;
+/// A score is about linear below this, and logarithmic above.
+const DAMPING_SCALE: f32 = 10.0;
+/// Stands in for an ion's share of its isolation window where that was not measured.
+const ASSUMED_ISOLATED_SHARE: f32 = 0.3;
+/// Plain features are cut off at this size, so that one absurd value cannot set their scale.
+const LARGEST_FEATURE: f32 = 1e3;
+/// No run's precursor masses are taken to scatter less than this.
+const LEAST_MASS_SD_PPM: f64 = 0.2;
+/// How much more the mass of a precursor scatters if no MS1 feature measured it.
+const UNMAPPED_SD_FACTOR: f64 = 1.3;
+/// Stands in for a deviation that cannot be measured, in standard deviations.
+const ASSUMED_DEVIATION: f64 = 1.0;
+/// The degrees of freedom of the Student's t distribution that deviations are taken to follow.
+const DEGREES_OF_FREEDOM: f64 = 4.0;
+/// Reached at about 15 standard deviations.
+const LARGEST_MISFIT: f64 = 4.0;
 
-type Feature = (&'static str, fn(&Psm) -> f32);
+/// A feature's name, and how to get its value.
+type PlainFeature = (&'static str, fn(&Psm) -> f32);
 
-fn length(psm: &Psm) -> f32 {
-    psm.sequence.len().max(1) as f32
-}
+const LOG_FRAGMENT_ERROR: &str = "log_fragment_error";
 
-fn flag(is: bool) -> f32 {
-    f32::from(u8::from(is))
-}
-
-/// Draws in the long tail of very good scores, which would otherwise set the scale.
-fn damped(score: f32) -> f32 {
-    10.0 * (score / 10.0).asinh()
-}
-
-/// The features that come from the match alone.
-pub const PLAIN_FEATURES: [Feature; 23] = [
+/// The features that come from the match alone. The two parts of [`plain_score`] are first.
+pub const PLAIN_FEATURES: [PlainFeature; 23] = [
     ("match_score", |psm| {
         damped(psm.match_score.unwrap_or(psm.score))
     }),
@@ -42,112 +53,131 @@ pub const PLAIN_FEATURES: [Feature; 23] = [
     ("loss_hits", |psm| f32::from(psm.loss_hits).sqrt()),
     ("longest_series", |psm| f32::from(psm.longest_series).sqrt()),
     ("paired_hits", |psm| f32::from(psm.paired_hits).sqrt()),
-    ("matched_intensity", |psm| {
-        psm.matched_intensity.max(0.0).sqrt()
-    }),
+    ("matched_intensity", |psm| root(psm.matched_intensity)),
     ("pattern_similarity", |psm| psm.pattern_similarity),
-    ("log_fragment_error", |psm| {
-        psm.fragment_error_ppm.abs().ln_1p()
-    }),
+    (LOG_FRAGMENT_ERROR, log_fragment_error),
     ("log_length", |psm| length(psm).ln()),
-    ("isotope_error", |psm| flag(psm.isotope_error != 0)),
-    ("charge_1", |psm| flag(psm.charge == 1)),
-    ("charge_2", |psm| flag(psm.charge == 2)),
-    ("excess_basic_residues", |psm| {
-        (psm.sequence.bytes().filter(|r| b"KRH".contains(r)).count() as f32 + 1.0
-            - f32::from(psm.charge))
-        .max(0.0)
-    }),
-    ("missed_cleavages", |psm| psm.missed_cleavages.into()),
-    ("ragged_ends", |psm| psm.ragged_ends.into()),
-    ("variable_mods", |psm| psm.n_variable_mods.into()),
-    ("is_selected", |psm| flag(psm.is_selected)),
-    ("has_feature", |psm| flag(psm.feature_id.is_some())),
+    ("isotope_error", |psm| f32::from(psm.isotope_error != 0)),
+    ("charge_1", |psm| f32::from(psm.charge == 1)),
+    ("charge_2", |psm| f32::from(psm.charge == 2)),
+    ("excess_basic_residues", excess_basic_residues),
+    ("missed_cleavages", |psm| f32::from(psm.missed_cleavages)),
+    ("ragged_ends", |psm| f32::from(psm.ragged_ends)),
+    ("variable_mods", |psm| f32::from(psm.n_variable_mods)),
+    ("is_selected", |psm| f32::from(psm.is_selected)),
+    ("has_feature", |psm| f32::from(psm.feature_id.is_some())),
     ("isolated_share", |psm| {
-        psm.isolated_share.unwrap_or(0.3).max(0.0).sqrt()
+        root(psm.isolated_share.unwrap_or(ASSUMED_ISOLATED_SHARE))
     }),
-    ("later_rank", |psm| flag(psm.rank > 1)),
+    ("later_rank", |psm| f32::from(psm.rank > 1)),
 ];
 
-pub const FITTED_FEATURES: [&str; 3] = ["mass_misfit", "hydrophobicity_misfit", "time_misfit"];
+/// The features that follow the plain ones. Each is a [`misfit`].
+const FITTED_FEATURES: [&str; 3] = ["mass_misfit", "hydrophobicity_misfit", "time_misfit"];
+
+/// How many features there are in all.
 pub const FEATURES: usize = PLAIN_FEATURES.len() + FITTED_FEATURES.len();
 
-#[derive(Clone)]
+/// The names of all features, in the order of their values.
+pub fn feature_names() -> impl Iterator<Item = &'static str> {
+    let plain_names = PLAIN_FEATURES.iter().map(|&(name, _)| name);
+    plain_names.chain(FITTED_FEATURES)
+}
+
+/// A score that needs no learning: the match score plus its lead over the next peptide.
+pub fn plain_score(psm: &Psm) -> f32 {
+    match psm.match_score {
+        Some(match_score) => match_score + psm.delta_score,
+        None => psm.score,
+    }
+}
+
+fn length(psm: &Psm) -> f32 {
+    psm.sequence.len().max(1) as f32
+}
+
+/// The square root of a share, which a table from elsewhere might give as negative.
+fn root(share: f32) -> f32 {
+    share.max(0.0).sqrt()
+}
+
+/// Draws in the long tail of very good scores, which would otherwise set the scale.
+fn damped(score: f32) -> f32 {
+    DAMPING_SCALE * (score / DAMPING_SCALE).asinh()
+}
+
+fn log_fragment_error(psm: &Psm) -> f32 {
+    psm.fragment_error_ppm.abs().ln_1p()
+}
+
+/// How many of the peptide's basic sites (K, R, H and the N-terminus) have no proton.
+fn excess_basic_residues(psm: &Psm) -> f32 {
+    let residues = psm.sequence.bytes();
+    let basic_residues = residues.filter(|letter| b"KRH".contains(letter)).count();
+    let basic_sites = basic_residues as f32 + 1.0;
+    (basic_sites - f32::from(psm.charge)).max(0.0)
+}
+
+/// The negative log density of a heavy-tailed error, up to scale. `deviation` is in standard
+/// deviations.
+fn misfit(deviation: Option<f64>) -> f32 {
+    let deviation = deviation
+        .filter(|deviation| deviation.is_finite())
+        .unwrap_or(ASSUMED_DEVIATION);
+    let misfit = (deviation.powi(2) / DEGREES_OF_FREEDOM).ln_1p();
+    misfit.min(LARGEST_MISFIT) as f32
+}
+
+/// A match as the learned score sees it.
 pub struct Example {
     pub features: [f32; FEATURES],
     pub is_decoy: bool,
-    /// See [`composition_key`].
-    pub key: u64,
-}
-
-/// A hash of a sequence's residues in any order, I and L alike. It decides the folds of every
-/// cross-validation, so that a peptide's other matches, and its decoy's, are left out with it.
-pub fn composition_key(sequence: &str) -> u64 {
-    mix(sequence.bytes().fold(0, |sum: u64, letter| {
-        sum.wrapping_add(mix(crate::chem::mass::fold(letter).into()))
-    }))
-}
-
-/// A score that needs no learning.
-pub fn first_guess(psm: &Psm) -> f32 {
-    psm.match_score
-        .map_or(psm.score, |score| score + psm.delta_score)
+    pub key: CompositionKey,
 }
 
 /// What is usual in one run.
-pub struct Context {
+pub struct RunNorms {
+    /// Of precursors, in ppm.
     mass_error: Option<Spread>,
+    /// The median of [`log_fragment_error`].
     fragment_error: f32,
     retention: Option<Retention>,
 }
 
-impl Context {
-    pub fn of(run: &[Psm]) -> Self {
-        let bar = confident_score(run.iter().map(|psm| (first_guess(psm), psm.is_decoy)));
-        let best: Vec<&Psm> = run.iter().filter(|psm| first_guess(psm) >= bar).collect();
-        let anchors: Vec<&Psm> = thin(&best, MOST_ANCHORS)
-            .copied()
-            .filter(|_| best.len() >= FEWEST_ANCHORS)
-            .collect();
+impl RunNorms {
+    /// Takes all matches of one run.
+    pub fn fit(psms: &[Psm]) -> Self {
+        let anchors = anchors(psms);
+        let mass_errors = anchors.iter().map(|psm| f64::from(psm.precursor_error_ppm));
+        let fragment_errors = anchors.iter().map(|psm| f64::from(log_fragment_error(psm)));
         Self {
-            mass_error: Spread::of(anchors.iter().map(|psm| psm.precursor_error_ppm.into())),
-            fragment_error: median(
-                anchors
-                    .iter()
-                    .map(|psm| psm.fragment_error_ppm.abs().ln_1p().into()),
-            )
-            .unwrap_or(0.0) as f32,
+            mass_error: Spread::of(mass_errors),
+            fragment_error: median(fragment_errors).unwrap_or(0.0) as f32,
             retention: Retention::fit(&anchors),
         }
     }
 
     pub fn example(&self, psm: &Psm) -> Example {
-        let key = composition_key(&psm.sequence);
+        let key = CompositionKey::of(&psm.sequence);
         let mut features = [0.0; FEATURES];
-        for (value, (name, of)) in features.iter_mut().zip(&PLAIN_FEATURES) {
+        let (plain, fitted) = features.split_at_mut(PLAIN_FEATURES.len());
+
+        for (value, &(name, value_of)) in plain.iter_mut().zip(&PLAIN_FEATURES) {
+            *value = value_of(psm).clamp(-LARGEST_FEATURE, LARGEST_FEATURE);
             // Runs of a study may differ in resolution.
-            *value = of(psm).clamp(-1e3, 1e3)
-                - if *name == "log_fragment_error" {
-                    self.fragment_error
-                } else {
-                    0.0
-                };
+            if name == LOG_FRAGMENT_ERROR {
+                *value -= self.fragment_error;
+            }
         }
-        let looseness = if psm.feature_id.is_some() { 1.0 } else { 1.3 };
-        let mass = self.mass_error.map(|usual| {
-            (f64::from(psm.precursor_error_ppm) - usual.centre) / (looseness * usual.sd.max(0.2))
-        });
-        let [hydrophobicity, time] = self
-            .retention
-            .as_ref()
-            .map_or([None; 2], |retention| retention.deviations(psm, key));
-        // The negative log density of a heavy-tailed error, in standard deviations; 1 if unknown.
-        let misfit = |deviation: Option<f64>| {
-            (deviation.filter(|d| d.is_finite()).unwrap_or(1.0).powi(2) / 4.0)
-                .ln_1p()
-                .min(4.0) as f32
-        };
-        features[PLAIN_FEATURES.len()..].copy_from_slice(&[mass, hydrophobicity, time].map(misfit));
+
+        let retention = self.retention.as_ref();
+        let elution = retention.and_then(|retention| retention.deviations(psm, key));
+        fitted.copy_from_slice(&[
+            misfit(self.mass_deviation(psm)),
+            misfit(elution.map(|deviations| deviations.hydrophobicity)),
+            misfit(elution.map(|deviations| deviations.time)),
+        ]);
+
         Example {
             features,
             is_decoy: psm.is_decoy,
@@ -155,10 +185,30 @@ impl Context {
         }
     }
 
-    pub fn examples<'a>(&self, psms: impl Iterator<Item = &'a Psm>) -> Vec<Example> {
-        psms.collect::<Vec<_>>()
-            .par_iter()
-            .map(|psm| self.example(psm))
-            .collect()
+    pub fn examples(&self, psms: &[&Psm]) -> Vec<Example> {
+        psms.par_iter().map(|psm| self.example(psm)).collect()
     }
+
+    /// How far the precursor's mass error lies from the usual one, in standard deviations.
+    fn mass_deviation(&self, psm: &Psm) -> Option<f64> {
+        let usual = self.mass_error?;
+        let mut sd = usual.sd.max(LEAST_MASS_SD_PPM);
+        if psm.feature_id.is_none() {
+            sd *= UNMAPPED_SD_FACTOR;
+        }
+        Some((f64::from(psm.precursor_error_ppm) - usual.centre) / sd)
+    }
+}
+
+/// A run's matches with a confident plain score, targets and decoys alike.
+fn anchors(psms: &[Psm]) -> Vec<&Psm> {
+    let threshold = confident_score(psms.iter().map(|psm| (plain_score(psm), psm.is_decoy)));
+    let confident: Vec<&Psm> = psms
+        .iter()
+        .filter(|psm| plain_score(psm) >= threshold)
+        .collect();
+    if confident.len() < FEWEST_ANCHORS {
+        return Vec::new();
+    }
+    thin(&confident, MOST_ANCHORS).copied().collect()
 }

@@ -1,203 +1,183 @@
 //! Protein groups by parsimony, with a picked FDR (Savitski et al., 2015; The et al., 2022).
+//!
+//! A *group* is a set of proteins with the same peptides. It has the score of its best *unshared*
+//! peptide, which no other group has. Of a target group and its decoy only the better one is
+//! *picked*, and q-values are computed among the picked groups.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+mod parsimony;
 
 use rustc_hash::FxHashSet;
 
+use self::parsimony::Group;
 use super::FDR;
-use super::ranking::Ranking;
+use super::ranking::{Ranking, ScoreCounts};
 use crate::chem::decoys;
 use crate::notes::Notes;
 use crate::tables::proteins::ProteinGroup;
 use crate::tables::psms::PeptideRow;
 
-/// Peptides up to this q-value shape the groups. Weaker ones would split them on little evidence.
-const PEPTIDE_Q: f32 = 0.05;
-
-struct Group<'a> {
-    proteins: Vec<&'a str>,
-    /// Indices of peptides, so the best first.
-    peptides: Vec<usize>,
-}
-
-/// Takes peptides, best first, and sets their `protein_group`.
+/// Takes peptides, best first, and sets their `protein_group`. Returns the groups, best first.
 pub fn infer_proteins(peptides: &mut [PeptideRow], notes: &mut Notes) -> Vec<ProteinGroup> {
-    let groups = fewest_covering(indistinguishable(peptides), peptides.len());
-    let mut claims = vec![0u32; peptides.len()];
-    groups
-        .iter()
-        .flat_map(|group| &group.peptides)
-        .for_each(|&peptide| claims[peptide] += 1);
+    let groups = parsimony::fewest_groups(peptides);
+    let picked = pick(rank_by_unshared_peptide(&groups, peptides));
 
-    // A group stands on its best own peptide, and competes with its counterpart among the decoys.
-    let own = |(order, group): (usize, &Group)| {
-        Some((
-            *group
-                .peptides
-                .iter()
-                .find(|&&peptide| claims[peptide] == 1)?,
-            order,
-        ))
-    };
-    let mut ranked: Vec<(usize, usize)> = groups.iter().enumerate().filter_map(own).collect();
-    ranked.sort_unstable();
-    let mut seen = FxHashSet::default();
-    ranked.retain(|&(best, order)| {
-        let is_decoy = peptides[best].is_decoy;
-        let names = || {
-            groups[order]
-                .proteins
-                .iter()
-                .map(|&name| decoys::target_of(name).filter(|_| is_decoy).unwrap_or(name))
-        };
-        let wins = !names().any(|name| seen.contains(&(name, !is_decoy)));
-        seen.extend(names().filter(|_| wins).map(|name| (name, is_decoy)));
-        wins
-    });
-    let ranking = Ranking::new(
-        ranked
-            .iter()
-            .map(|&(best, _)| (peptides[best].score, peptides[best].is_decoy))
-            .collect(),
-    );
-    let row = |(protein_group, &(best, order)): (u32, &(usize, usize))| {
-        let PeptideRow {
-            score, is_decoy, ..
-        } = peptides[best];
-        ProteinGroup {
-            protein_group,
-            proteins: groups[order].proteins.join(";").into(),
-            n_peptides: 0,
-            is_decoy,
-            q_value: ranking.at(score).0,
-            score,
-        }
-    };
-    let mut rows: Vec<ProteinGroup> = (1..).zip(&ranked).map(row).collect();
-
-    // A shared peptide goes to the group that parsimony took first.
-    let mut owners: Vec<(usize, usize, Vec<usize>)> = ranked
-        .iter()
-        .enumerate()
-        .map(|(row, &(_, order))| (order, row, groups[order].peptides.clone()))
+    let mut scores = ScoreCounts::default();
+    for candidate in &picked {
+        scores.add(candidate.score, candidate.is_decoy);
+    }
+    let ranking = Ranking::new(scores);
+    let mut rows: Vec<ProteinGroup> = (1..)
+        .zip(&picked)
+        .map(|(number, candidate)| candidate.row(number, &ranking))
         .collect();
-    owners.sort_unstable();
-    for (row, peptide) in owners
-        .iter()
-        .flat_map(|(_, row, members)| members.iter().map(move |&peptide| (*row, peptide)))
-    {
-        if peptides[peptide].protein_group.is_none() {
-            peptides[peptide].protein_group = Some(rows[row].protein_group);
-            rows[row].n_peptides += u32::from(peptides[peptide].q_value <= FDR);
+
+    let owners = owners(&picked, peptides.len());
+    for (peptide, owner) in peptides.iter_mut().zip(owners) {
+        let Some(owner) = owner else { continue };
+        peptide.protein_group = Some(rows[owner].protein_group);
+        if peptide.q_value <= FDR {
+            rows[owner].n_peptides += 1;
         }
     }
-    notes.count("protein_groups_at_1_percent", ranking.accepted(FDR));
-    notes.info(format!(
-        "{} protein groups at 1% FDR",
-        ranking.accepted(FDR)
-    ));
+
+    let accepted = ranking.accepted(FDR);
+    notes.count("protein_groups_at_1_percent", accepted);
+    notes.info(format!("{accepted} protein groups at 1% FDR"));
     rows
 }
 
-/// Proteins with the same peptides, together.
-fn indistinguishable(peptides: &[PeptideRow]) -> Vec<Group<'_>> {
-    let mut by_protein: BTreeMap<(&str, bool), Vec<usize>> = BTreeMap::new();
-    for (index, peptide) in peptides
-        .iter()
-        .enumerate()
-        .filter(|(_, peptide)| peptide.q_value <= PEPTIDE_Q)
-    {
-        peptide.proteins.split(';').for_each(|protein| {
-            by_protein
-                .entry((protein, peptide.is_decoy))
-                .or_default()
-                .push(index)
-        });
-    }
-    let mut by_peptides: BTreeMap<Vec<usize>, Vec<&str>> = BTreeMap::new();
-    for ((protein, _), mut peptides) in by_protein {
-        peptides.dedup();
-        by_peptides.entry(peptides).or_default().push(protein);
-    }
-    by_peptides
-        .into_iter()
-        .map(|(peptides, proteins)| Group { proteins, peptides })
-        .collect()
+/// A group that has an unshared peptide.
+struct Candidate<'a> {
+    group: &'a Group<'a>,
+    /// How many groups parsimony took before this one.
+    parsimony_order: usize,
+    /// The index of its best unshared peptide, whose score and label it has.
+    best_peptide: usize,
+    score: f32,
+    is_decoy: bool,
 }
 
-/// Takes the group with the most unexplained peptides until none is left.
-fn fewest_covering(groups: Vec<Group>, peptides: usize) -> Vec<Group> {
-    let mut queue: BinaryHeap<_> = groups
-        .iter()
-        .enumerate()
-        .map(|(index, group)| (group.peptides.len(), Reverse(index)))
-        .collect();
-    let (mut groups, mut explained, mut taken) = (
-        groups.into_iter().map(Some).collect::<Vec<_>>(),
-        vec![false; peptides],
-        Vec::new(),
-    );
-    while let Some((promised, Reverse(index))) = queue.pop() {
-        match groups[index]
-            .iter()
-            .flat_map(|group| &group.peptides)
-            .filter(|&&peptide| !explained[peptide])
-            .count()
-        {
-            0 => {}
-            new if new < promised => queue.push((new, Reverse(index))),
-            _ => taken.extend(groups[index].take().inspect(|group| {
-                group
-                    .peptides
-                    .iter()
-                    .for_each(|&peptide| explained[peptide] = true)
-            })),
+impl<'a> Candidate<'a> {
+    /// The accessions of its proteins; for a decoy group, those of the targets that they came from.
+    fn target_accessions(&self) -> impl Iterator<Item = &'a str> {
+        self.group.proteins.iter().map(|&accession| {
+            if self.is_decoy {
+                decoys::target_of(accession).unwrap_or(accession)
+            } else {
+                accession
+            }
+        })
+    }
+
+    /// Its row of the table, with no peptides counted yet.
+    fn row(&self, number: u32, ranking: &Ranking) -> ProteinGroup {
+        ProteinGroup {
+            protein_group: number,
+            proteins: self.group.proteins.join(";").into(),
+            n_peptides: 0,
+            is_decoy: self.is_decoy,
+            q_value: ranking.at(self.score).q_value,
+            score: self.score,
         }
     }
-    taken
+}
+
+/// The groups that have an unshared peptide, best first.
+fn rank_by_unshared_peptide<'a>(
+    groups: &'a [Group],
+    peptides: &[PeptideRow],
+) -> Vec<Candidate<'a>> {
+    let mut groups_per_peptide = vec![0u32; peptides.len()];
+    for &peptide in groups.iter().flat_map(|group| &group.peptides) {
+        groups_per_peptide[peptide] += 1;
+    }
+    let mut candidates = Vec::new();
+    for (parsimony_order, group) in groups.iter().enumerate() {
+        let mut best_first = group.peptides.iter().copied();
+        if let Some(best_peptide) = best_first.find(|&peptide| groups_per_peptide[peptide] == 1) {
+            candidates.push(Candidate {
+                group,
+                parsimony_order,
+                best_peptide,
+                score: peptides[best_peptide].score,
+                is_decoy: peptides[best_peptide].is_decoy,
+            });
+        }
+    }
+    candidates.sort_unstable_by_key(|candidate| candidate.best_peptide);
+    candidates
+}
+
+/// Drops each group that shares a protein with a better picked group of the opposite label.
+fn pick(mut best_first: Vec<Candidate>) -> Vec<Candidate> {
+    let mut picked_targets = FxHashSet::default();
+    let mut picked_decoys = FxHashSet::default();
+    best_first.retain(|candidate| {
+        let (own_side, other_side) = if candidate.is_decoy {
+            (&mut picked_decoys, &picked_targets)
+        } else {
+            (&mut picked_targets, &picked_decoys)
+        };
+        let is_beaten = candidate
+            .target_accessions()
+            .any(|accession| other_side.contains(accession));
+        if !is_beaten {
+            own_side.extend(candidate.target_accessions());
+        }
+        !is_beaten
+    });
+    best_first
+}
+
+/// For each peptide, the index in `picked` of the group that it counts for. A shared peptide goes to
+/// the group that parsimony took first.
+fn owners(picked: &[Candidate], peptide_count: usize) -> Vec<Option<usize>> {
+    let mut in_parsimony_order: Vec<usize> = (0..picked.len()).collect();
+    in_parsimony_order.sort_unstable_by_key(|&index| picked[index].parsimony_order);
+    let mut owners = vec![None; peptide_count];
+    for index in in_parsimony_order {
+        for &peptide in &picked[index].group.peptides {
+            owners[peptide].get_or_insert(index);
+        }
+    }
+    owners
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    /// Peptides with these lists of proteins, and scores of 0, -1, -2 and so on.
+    fn peptides_of(protein_lists: &[&str]) -> Vec<PeptideRow> {
+        (0u8..)
+            .zip(protein_lists)
+            .map(|(rank, &proteins)| PeptideRow {
+                proteins: proteins.into(),
+                is_decoy: proteins.starts_with("rev_"),
+                score: -f32::from(rank),
+                ..PeptideRow::default()
+            })
+            .collect()
+    }
+
     #[test]
     fn subsets_vanish_twins_merge_and_the_weaker_of_a_pair_is_dropped() {
-        let lists = ["a;b;sub", "a;b", "a;b;c", "c", "rev_d", "d", "rev_c"];
-        let row = |(i, proteins): (u8, &str)| PeptideRow {
-            proteins: proteins.into(),
-            is_decoy: proteins.starts_with("rev_"),
-            score: -f32::from(i),
-            ..PeptideRow::default()
-        };
-        let mut peptides: Vec<PeptideRow> = (0..).zip(lists).map(row).collect();
+        let mut peptides = peptides_of(&["a;b;sub", "a;b", "a;b;c", "c", "rev_d", "d", "rev_c"]);
         let groups = infer_proteins(&mut peptides, &mut Notes::default());
+
         let found: Vec<_> = groups
             .iter()
-            .map(|group| {
-                (
-                    &*group.proteins,
-                    group.n_peptides,
-                    group.score,
-                    group.q_value,
-                )
-            })
+            .map(|row| (&*row.proteins, row.n_peptides, row.score, row.q_value))
             .collect();
-        assert_eq!(
-            found,
-            [
-                ("a;b", 3, 0.0, 0.5),
-                ("c", 1, -3.0, 0.5),
-                ("rev_d", 1, -4.0, 1.0)
-            ]
-        );
-        assert_eq!(
-            peptides
-                .iter()
-                .map(|peptide| peptide.protein_group.unwrap_or(0))
-                .collect::<Vec<_>>(),
-            [1, 1, 1, 2, 3, 0, 0]
-        );
+        let expected = [
+            ("a;b", 3, 0.0, 0.5),
+            ("c", 1, -3.0, 0.5),
+            ("rev_d", 1, -4.0, 1.0),
+        ];
+        assert_eq!(found, expected);
+
+        let owners: Vec<_> = peptides.iter().map(|row| row.protein_group).collect();
+        let expected = [Some(1), Some(1), Some(1), Some(2), Some(3), None, None];
+        assert_eq!(owners, expected);
     }
 }
