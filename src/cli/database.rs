@@ -1,6 +1,6 @@
 //! The flags that name a database and say how it is digested.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -8,8 +8,8 @@ use serde::Serialize;
 use super::job::Job;
 use crate::chem::enzyme::Enzyme;
 use crate::chem::modification::Modification;
-use crate::database::{Database, Rules, Specificity};
-use crate::error::{Error, Result};
+use crate::database::{Database, Overrides, Rules, Specificity};
+use crate::error::Result;
 use crate::files::{fasta, text};
 use crate::flags;
 
@@ -53,11 +53,11 @@ pub struct Digestion {
     #[arg(long, help_heading = "Digestion")]
     keep_initial_methionine: bool,
     /// Such as TMT6plex@K, +229.162932@n-term or none; repeatable [default: Carbamidomethyl@C]
-    #[arg(long, value_name = "MOD", allow_hyphen_values = true, value_parser = modification, help_heading = "Digestion")]
-    fixed_mod: Vec<Choice>,
+    #[arg(long, value_name = "MOD", allow_hyphen_values = true, value_parser = parse_mod_or_none, help_heading = "Digestion")]
+    fixed_mod: Vec<ModOrNone>,
     /// Such as Phospho@STY, Gln->pyro-Glu@n-term:Q or none; repeatable [default: Oxidation@M Acetyl@protein-n-term]
-    #[arg(long, value_name = "MOD", allow_hyphen_values = true, value_parser = modification, help_heading = "Digestion")]
-    variable_mod: Vec<Choice>,
+    #[arg(long, value_name = "MOD", allow_hyphen_values = true, value_parser = parse_mod_or_none, help_heading = "Digestion")]
+    variable_mod: Vec<ModOrNone>,
     /// Most variable modifications on one peptide [default: 3]
     #[arg(long, value_name = "N", help_heading = "Digestion")]
     max_variable_mods: Option<u8>,
@@ -66,92 +66,84 @@ pub struct Digestion {
     decoy_prefix: Option<String>,
 }
 
-/// A modification, or `none`.
+/// One value of `--fixed-mod` or `--variable-mod`: a modification, or the word `none`.
 #[derive(Clone, Serialize)]
-struct Choice(Option<Modification>);
+struct ModOrNone(Option<Modification>);
 
-fn modification(text: &str) -> std::result::Result<Choice, String> {
+fn parse_mod_or_none(text: &str) -> std::result::Result<ModOrNone, String> {
     if text.eq_ignore_ascii_case("none") {
-        Ok(Choice(None))
-    } else {
-        text.parse().map(Some).map(Choice)
+        return Ok(ModOrNone(None));
     }
+    Ok(ModOrNone(Some(text.parse()?)))
+}
+
+/// The modifications that a repeated flag names, or `None` if the flag was not given.
+fn stated_mods(values: &[ModOrNone]) -> Option<Vec<Modification>> {
+    if values.is_empty() {
+        return None;
+    }
+    Some(
+        values
+            .iter()
+            .filter_map(|&ModOrNone(value)| value)
+            .collect(),
+    )
 }
 
 impl Digestion {
-    /// `base` with what the flags give in its place.
-    fn over(&self, base: Rules) -> Rules {
-        // Sorted, so that the order of the flags changes nothing.
-        let list = |given: &[Choice], base: Vec<Modification>| {
-            let mut list: Vec<Modification> = if given.is_empty() {
-                base
-            } else {
-                given.iter().filter_map(|choice| choice.0).collect()
-            };
-            list.sort_by_key(Modification::to_string);
-            list.dedup();
-            list
-        };
-        Rules {
-            enzyme: self.enzyme.clone().unwrap_or(base.enzyme),
-            specificity: self.specificity.unwrap_or(base.specificity),
-            missed_cleavages: self.missed_cleavages.unwrap_or(base.missed_cleavages),
-            min_length: self.min_length.unwrap_or(base.min_length),
-            max_length: self.max_length.unwrap_or(base.max_length),
-            keep_initial_methionine: self.keep_initial_methionine || base.keep_initial_methionine,
-            fixed_mod: list(&self.fixed_mod, base.fixed_mod),
-            variable_mod: list(&self.variable_mod, base.variable_mod),
-            max_variable_mods: self.max_variable_mods.unwrap_or(base.max_variable_mods),
-            decoy_prefix: self.decoy_prefix.clone().or(base.decoy_prefix),
-        }
-    }
-
     pub fn check(&self) -> Result<()> {
-        self.over(Rules::default()).check()
+        self.rules().check()
     }
 
     /// Digests these files, unless an earlier step of this process did.
     pub fn digest(&self, fasta: &[PathBuf], job: &mut Job) -> Result<Arc<Database>> {
-        let (paths, rules) = (text::expand_lists(fasta)?, self.over(Rules::default()));
-        let database = match job
-            .cache
-            .database
-            .take()
-            .filter(|cached| cached.0 == paths && cached.1.rules == rules)
-        {
+        let paths = text::expand_lists(fasta)?;
+        let rules = self.rules();
+        // Taken out, so that a database of no use here is freed before the next is made.
+        let cached = job.cache.database.take();
+        let usable = cached.filter(|(files, database)| *files == paths && database.rules == rules);
+        let database = match usable {
             Some((_, database)) => database,
-            None => Arc::new(Database::digest(
-                fasta::read_all(&paths, &mut job.notes)?,
-                rules,
-                self.max_memory,
-                &mut job.notes,
-            )?),
+            None => {
+                let proteins = fasta::read_all(&paths, &mut job.notes)?;
+                let database = Database::digest(proteins, rules, self.max_memory, &mut job.notes)?;
+                Arc::new(database)
+            }
         };
         job.cache.database = Some((paths, database.clone()));
         database.report(&mut job.notes);
         Ok(database)
     }
 
-    fn check_agrees(&self, saved: &Rules) -> Result<()> {
-        let fields = |rules: &Rules| {
-            serde_json::to_value(rules)
-                .ok()
-                .and_then(|value| value.as_object().cloned())
-                .unwrap_or_default()
-        };
-        let (asked, built) = (fields(&self.over(saved.clone())), fields(saved));
-        let differences: Vec<String> = asked
-            .iter()
-            .filter(|(key, value)| built[*key] != **value)
-            .map(|(key, value)| format!("--{key} {}, not {value}", built[key]))
-            .collect();
-        if differences.is_empty() {
-            return Ok(());
+    /// Opens a saved database, which these flags must not contradict.
+    fn open(&self, path: &Path, job: &mut Job) -> Result<Arc<Database>> {
+        let database = Database::open(path, self.max_memory)?;
+        self.overrides()
+            .check_agree_with(&database.rules)
+            .map_err(|error| error.in_file(path))?;
+        database.report(&mut job.notes);
+        Ok(Arc::new(database))
+    }
+
+    /// The rules for a new digestion: these flags, and the defaults for the rest.
+    fn rules(&self) -> Rules {
+        self.overrides().apply_to(Rules::default())
+    }
+
+    fn overrides(&self) -> Overrides {
+        Overrides {
+            enzyme: self.enzyme.clone(),
+            specificity: self.specificity,
+            missed_cleavages: self.missed_cleavages,
+            min_length: self.min_length,
+            max_length: self.max_length,
+            // A switch that is left out states nothing.
+            keep_initial_methionine: self.keep_initial_methionine.then_some(true),
+            fixed_mod: stated_mods(&self.fixed_mod),
+            variable_mod: stated_mods(&self.variable_mod),
+            max_variable_mods: self.max_variable_mods,
+            decoy_prefix: self.decoy_prefix.clone(),
         }
-        Err(Error::usage(
-            format!("the database was built with {}", differences.join("; ")),
-            "Leave those flags out, or build it again with them.",
-        ))
     }
 }
 
@@ -165,25 +157,20 @@ impl DatabaseFlags {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.db.is_some() {
-            Ok(())
-        } else {
-            self.digestion.check()
+        match self.db {
+            // The flags are compared with a saved database's own rules once it is open.
+            Some(_) => Ok(()),
+            None => self.digestion.check(),
         }
     }
 }
 
 impl Job<'_> {
+    /// The database that the flags name: a saved one, or else one digested from FASTA files.
     pub fn database(&mut self, flags: &DatabaseFlags) -> Result<Arc<Database>> {
-        let Some(path) = &flags.db else {
-            return flags.digestion.digest(&flags.fasta, self);
-        };
-        let database = Database::open(path, flags.digestion.max_memory)?;
-        flags
-            .digestion
-            .check_agrees(&database.rules)
-            .map_err(|error| error.in_file(path))?;
-        database.report(&mut self.notes);
-        Ok(Arc::new(database))
+        match &flags.db {
+            Some(path) => flags.digestion.open(path, self),
+            None => flags.digestion.digest(&flags.fasta, self),
+        }
     }
 }

@@ -1,3 +1,5 @@
+//! `db-build`: digests FASTA files, and saves their peptides for many searches to share.
+
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -41,12 +43,11 @@ impl Program for DbBuild {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        let database = self
-            .digestion
-            .digest(&[&self.files[..], &self.fasta].concat(), job)?;
+        let fasta: Vec<PathBuf> = self.inputs().into_iter().cloned().collect();
+        let database = self.digestion.digest(&fasta, job)?;
         job.notes.info(format!(
             "{} proteins give about {:.0} peptide forms",
-            database.proteome.accessions.len(),
+            database.proteome.protein_count(),
             database.size
         ));
         job.outputs.write(&self.output, |sink| database.save(sink))

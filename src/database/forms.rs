@@ -1,167 +1,151 @@
 //! The modified forms of a peptide.
 //!
-//! A *composition* says how many of each variable modification a peptide carries, which fixes its
-//! mass. A *placement* says where they sit.
+//! Each variable modification of the rules is a *kind*, numbered from 0. A *composition* says how many
+//! of each kind a peptide carries, which fixes its mass. A *placement* says at which *sites* they sit:
+//! 0 is the N-terminus, 1 the first residue, and length + 1 the C-terminus.
 
+mod composition;
+mod placement;
+
+use std::array;
+use std::ops::Range;
+
+pub use composition::KindCounts;
+pub use placement::Placement;
+
+use self::composition::Composition;
 use super::proteome::{END, Proteome};
 use super::rules::Rules;
 use crate::chem::mass;
 use crate::chem::modification::{Modification, Place};
 use crate::chem::peptide::Peptide;
-use crate::error::{Error, Result};
-
-const MAX_KINDS: usize = 15;
-const MAX_PLACED: u8 = 5;
-const MAX_COMPOSITIONS: usize = 2000;
+use crate::error::Result;
 
 /// Masses are whole numbers of this many per dalton, so that a sum does not depend on its order.
 pub const UNITS: f64 = (1u64 << 24) as f64;
 
-/// A count for each kind of variable modification, a byte each.
-pub type Counts = u128;
-const TOP_BITS: Counts = Counts::from_le_bytes([0x80; 16]);
+const N_TERMINUS: usize = 0;
 
-/// Up to five pairs of a site (as in [`Peptide::shifts`]) and a kind, twelve bits each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Placement(u64);
-
-impl Placement {
-    pub const NONE: Self = Self(0);
-
-    fn with(self, site: usize, kind: usize) -> Self {
-        Self(self.0 << 12 | (site as u64) << 4 | (kind as u64 + 1))
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = (usize, usize)> {
-        let rest = std::iter::successors(Some(self.0), |bits| Some(bits >> 12))
-            .take_while(|&bits| bits != 0);
-        rest.map(|bits| ((bits >> 4 & 0xff) as usize, (bits & 15) as usize - 1))
-    }
-}
-
-/// One modified peptide, or its decoy: all but the first and the last residue reversed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Form {
-    pub placement: Placement,
-    pub offset: u32,
-    pub length: u8,
-    pub reversed: bool,
-}
-
-impl Form {
-    pub fn span(&self) -> std::ops::Range<usize> {
-        self.offset as usize..self.offset as usize + usize::from(self.length)
-    }
-}
-
-pub struct Forms {
-    /// By letter, with fixed modifications; zero for a letter with no one mass.
-    pub residue_units: [i64; 256],
-    /// By letter, the variable modifications that it can carry.
-    pub residue_sites: [Counts; 256],
-    /// With their masses. The first is the empty one.
-    pub compositions: Vec<(Counts, i64)>,
-    fixed: Vec<Modification>,
-    variable: Vec<Modification>,
-    /// The modifications of termini: fixed ones with their mass, variable ones with their count.
-    terminal: Vec<(Modification, i64, Counts)>,
-    has_fixed_termini: bool,
-    /// Whether any modification sits on a C-terminus.
-    pub modifies_ends: bool,
-    variable_units: Vec<i64>,
-    methionine_may_go: bool,
-}
-
+/// Turns daltons into [`UNITS`].
 pub fn units(mass: f64) -> i64 {
     (mass * UNITS).round() as i64
 }
 
+/// One modified peptide, or its decoy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Form {
+    /// The sites are the target's. In a decoy, modifications move with their residues.
+    pub placement: Placement,
+    /// Where it starts among the proteome's residues.
+    pub offset: u32,
+    /// In residues.
+    pub length: u8,
+    /// Whether it is the decoy: all but the first and the last residue reversed.
+    pub reversed: bool,
+}
+
+impl Form {
+    /// Its place among the proteome's residues.
+    pub fn span(&self) -> Range<usize> {
+        let start = self.offset as usize;
+        start..start + usize::from(self.length)
+    }
+}
+
+/// A modification of a terminus, and what it adds to a peptide that it can sit on.
+pub struct TerminalMod {
+    modification: Modification,
+    /// In [`UNITS`]; zero if the modification is variable.
+    pub fixed_mass: i64,
+    /// One site of its kind; none if the modification is fixed.
+    pub variable_site: KindCounts,
+}
+
+/// The modifications of the rules, as tables from which any form and its masses follow.
+pub struct Forms {
+    fixed: Vec<Modification>,
+    /// By kind.
+    variable: Vec<Modification>,
+    /// By kind, in [`UNITS`].
+    variable_masses: Vec<i64>,
+    /// The first is the empty one.
+    compositions: Vec<Composition>,
+    /// By letter, in [`UNITS`], with fixed modifications; zero for a letter with no one mass.
+    residue_masses: [i64; 256],
+    /// By letter, one site for each kind that it can carry.
+    residue_sites: [KindCounts; 256],
+    terminal_mods: Vec<TerminalMod>,
+    has_fixed_terminal_mods: bool,
+    has_c_terminal_mods: bool,
+    methionine_may_go: bool,
+}
+
 impl Forms {
+    /// Fails if the variable modifications are past a limit.
     pub fn new(rules: &Rules) -> Result<Self> {
-        let (fixed, variable) = (rules.fixed_mod.clone(), rules.variable_mod.clone());
-        let too_many = |what: String| {
-            Error::malformed(
-                what,
-                "Give fewer --variable-mod, or a lower --max-variable-mods.",
-            )
-        };
-        if variable.len() > MAX_KINDS || rules.max_variable_mods > MAX_PLACED {
-            return Err(too_many(format!(
-                "the limits are {MAX_KINDS} variable modifications, and {MAX_PLACED} on one peptide"
-            )));
-        }
-        let one = |kind: usize| -> Counts { 1 << (8 * kind) };
-        let mut compositions = vec![(0, 0)];
-        for (kind, modification) in variable.iter().enumerate() {
-            let most = if modification.place == Place::Residue {
-                MAX_PLACED
-            } else {
-                1
-            };
-            let more = |count: u8| {
-                compositions.iter().map(move |c: &(Counts, i64)| {
-                    (
-                        c.0 + one(kind) * Counts::from(count),
-                        c.1 + units(modification.shift.mass) * i64::from(count),
-                    )
-                })
-            };
-            compositions = (0..=most)
-                .flat_map(more)
-                .filter(|c| c.0.to_le_bytes().iter().sum::<u8>() <= rules.max_variable_mods)
-                .collect();
-        }
-        if compositions.len() > MAX_COMPOSITIONS {
-            return Err(too_many(format!(
-                "the variable modifications make {} combinations, past the limit of {MAX_COMPOSITIONS}",
-                compositions.len()
-            )));
-        }
-        let on = |m: &Modification, letter: usize| {
-            m.place == Place::Residue && m.residues.contains(letter as u8)
-        };
-        let residue_units = std::array::from_fn(|letter| {
-            let shifts: i64 = fixed
-                .iter()
-                .filter(|m| on(m, letter))
-                .map(|m| units(m.shift.mass))
-                .sum();
-            mass::residue(letter as u8).map_or(0, |mass| (units(mass) + shifts).max(1))
-        });
-        let residue_sites = std::array::from_fn(|letter| {
-            variable
-                .iter()
-                .enumerate()
-                .filter(|(_, m)| on(m, letter))
-                .map(|(kind, _)| one(kind))
-                .sum()
-        });
-        let all = fixed.iter().map(|&m| (m, units(m.shift.mass), 0)).chain(
-            variable
-                .iter()
-                .enumerate()
-                .map(|(kind, &m)| (m, 0, one(kind))),
-        );
-        let terminal = all
-            .filter(|entry| entry.0.place != Place::Residue)
-            .collect();
-        let modifies_ends = fixed
-            .iter()
-            .chain(&variable)
-            .any(|m| matches!(m.place, Place::PeptideEnd | Place::ProteinEnd));
-        let variable_units = variable.iter().map(|m| units(m.shift.mass)).collect();
-        let has_fixed_termini = fixed.iter().any(|m| m.place != Place::Residue);
+        let fixed = &rules.fixed_mod;
+        let variable = &rules.variable_mod;
+        let compositions = composition::list_all(variable, rules.max_variable_mods)?;
+        let mut places = fixed.iter().chain(variable).map(|m| m.place);
         Ok(Self {
-            residue_units,
-            residue_sites,
+            fixed: fixed.clone(),
+            variable: variable.clone(),
+            variable_masses: variable.iter().map(|m| units(m.shift.mass)).collect(),
             compositions,
-            fixed,
-            variable,
-            terminal,
-            has_fixed_termini,
-            modifies_ends,
-            variable_units,
+            residue_masses: array::from_fn(|letter| mass_with_fixed_mods(letter as u8, fixed)),
+            residue_sites: array::from_fn(|letter| sites_of_letter(letter as u8, variable)),
+            terminal_mods: terminal_mods(fixed, variable),
+            has_fixed_terminal_mods: fixed.iter().any(|m| m.place != Place::Residue),
+            has_c_terminal_mods: places.any(|p| matches!(p, Place::PeptideEnd | Place::ProteinEnd)),
             methionine_may_go: !rules.keep_initial_methionine,
+        })
+    }
+
+    /// A letter's mass in [`UNITS`] with its fixed modifications, if it has one mass.
+    pub(super) fn residue_mass(&self, letter: u8) -> Option<i64> {
+        match self.residue_masses[usize::from(letter)] {
+            0 => None,
+            mass => Some(mass),
+        }
+    }
+
+    /// One site for each kind that a letter can carry.
+    pub(super) fn residue_sites(&self, letter: u8) -> KindCounts {
+        self.residue_sites[usize::from(letter)]
+    }
+
+    pub(super) fn composition_count(&self) -> usize {
+        self.compositions.len()
+    }
+
+    /// All compositions; or only the first, empty one for a peptide with no site.
+    pub(super) fn compositions_to_try(&self, sites: KindCounts) -> &[Composition] {
+        if sites == KindCounts::NONE {
+            &self.compositions[..1]
+        } else {
+            &self.compositions
+        }
+    }
+
+    /// Whether a terminus of any peptide that starts here could be modified. Mostly none can.
+    pub(super) fn may_modify_termini(&self, start: usize, proteome: &Proteome) -> bool {
+        let first_residue = start..start + 1;
+        self.has_c_terminal_mods
+            || self
+                .terminal_mods_on(first_residue, proteome)
+                .next()
+                .is_some()
+    }
+
+    /// The modifications that can sit on this peptide's termini.
+    pub(super) fn terminal_mods_on(
+        &self,
+        span: Range<usize>,
+        proteome: &Proteome,
+    ) -> impl Iterator<Item = &TerminalMod> {
+        self.terminal_mods.iter().filter(move |terminal| {
+            let site = self.terminal_site(&terminal.modification, &span, proteome);
+            site.is_some()
         })
     }
 
@@ -169,174 +153,135 @@ impl Forms {
     fn terminal_site(
         &self,
         modification: &Modification,
-        span: &std::ops::Range<usize>,
+        span: &Range<usize>,
         proteome: &Proteome,
     ) -> Option<usize> {
-        let (first, last) = (
-            proteome.residues[span.start],
-            proteome.residues[span.end - 1],
-        );
-        let (fits, residue, site) = match modification.place {
+        let (site, offset) = match modification.place {
             Place::Residue => return None,
-            Place::PeptideStart => (true, first, 0),
-            Place::ProteinStart => (
-                proteome.starts_protein(span.start, self.methionine_may_go),
-                first,
-                0,
-            ),
-            Place::PeptideEnd => (true, last, span.len() + 1),
-            Place::ProteinEnd => (proteome.residues[span.end] == END, last, span.len() + 1),
+            Place::PeptideStart | Place::ProteinStart => (N_TERMINUS, span.start),
+            Place::PeptideEnd | Place::ProteinEnd => (span.len() + 1, span.end - 1),
         };
-        (fits && modification.residues.contains(residue)).then_some(site)
-    }
-
-    /// Whether a modification could sit on the N-terminus of the peptides that start here.
-    pub fn may_modify_start(&self, offset: usize, proteome: &Proteome) -> bool {
-        self.terminal
-            .iter()
-            .any(|entry| self.terminal_site(&entry.0, &(offset..offset + 1), proteome) == Some(0))
-    }
-
-    /// The mass that fixed modifications add at the termini, and the variable ones' sites there.
-    pub fn termini(&self, span: &std::ops::Range<usize>, proteome: &Proteome) -> (i64, Counts) {
-        let present = self
-            .terminal
-            .iter()
-            .filter(|entry| self.terminal_site(&entry.0, span, proteome).is_some());
-        present.fold((0, 0), |sum, entry| (sum.0 + entry.1, sum.1 + entry.2))
-    }
-
-    /// Whether there are enough sites of every kind. No count reaches a byte's top bit.
-    pub fn fits(composition: Counts, sites: Counts) -> bool {
-        ((sites | TOP_BITS) - composition) & TOP_BITS == TOP_BITS
-    }
-
-    /// The number of placements, or more where kinds compete for a residue.
-    pub fn count_placements(composition: Counts, sites: Counts) -> f64 {
-        let choose = |(k, n): (u8, u8)| {
-            (0..k)
-                .map(|i| f64::from(n - i) / f64::from(i + 1))
-                .product::<f64>()
+        let is_in_place = match modification.place {
+            Place::ProteinStart => proteome.starts_protein(span.start, self.methionine_may_go),
+            Place::ProteinEnd => proteome.residues[span.end] == END,
+            _ => true,
         };
-        composition
-            .to_le_bytes()
-            .into_iter()
-            .zip(sites.to_le_bytes())
-            .map(choose)
-            .product()
+        (is_in_place && modification.residues.contains(proteome.residues[offset])).then_some(site)
     }
 
-    /// Lists every placement of a composition.
-    #[inline(always)]
-    pub fn placements(
+    /// The sites of this peptide where a modification can sit, rising. Residues before the site `from`
+    /// are skipped.
+    fn sites(
         &self,
-        composition: u16,
-        span: std::ops::Range<usize>,
-        proteome: &Proteome,
-        found: &mut Vec<Placement>,
-    ) {
-        found.clear();
-        if composition == 0 {
-            return found.push(Placement::NONE);
-        }
-        self.place(
-            self.compositions[usize::from(composition)].0,
-            0,
-            Placement::NONE,
-            &span,
-            proteome,
-            found,
-        );
-    }
-
-    /// Places one of the lowest kind that is `left`, at site `from` or later, and goes on with the rest.
-    fn place(
-        &self,
-        left: Counts,
+        modification: &Modification,
         from: usize,
-        so_far: Placement,
-        span: &std::ops::Range<usize>,
+        span: &Range<usize>,
         proteome: &Proteome,
-        found: &mut Vec<Placement>,
-    ) {
-        if left == 0 {
-            return found.push(so_far);
-        }
-        let kind = left.trailing_zeros() as usize / 8;
-        let (modification, left) = (&self.variable[kind], left - (1 << (8 * kind)));
-        let inner = (from.max(1)..=span.len()).filter(|site| {
-            modification.place == Place::Residue
-                && modification
-                    .residues
-                    .contains(proteome.residues[span.start + site - 1])
-        });
-        for site in self
-            .terminal_site(modification, span, proteome)
-            .into_iter()
-            .chain(inner)
-        {
-            if so_far.iter().all(|(taken, _)| taken != site) {
-                let from = if left.to_le_bytes()[kind] > 0 {
-                    site + 1
-                } else {
-                    0
-                };
-                self.place(left, from, so_far.with(site, kind), span, proteome, found);
-            }
-        }
+    ) -> impl Iterator<Item = usize> {
+        let terminus = self.terminal_site(modification, span, proteome);
+        let sequence = &proteome.residues[span.clone()];
+        let residues = (from.max(1)..sequence.len() + 1)
+            .filter(move |site| sits_on_letter(modification, sequence[site - 1]));
+        terminus.into_iter().chain(residues)
     }
 
     /// Writes each residue's mass in [`UNITS`], modified; the termini's count with their residues.
     #[inline(always)]
     pub fn fill_masses(&self, form: Form, proteome: &Proteome, masses: &mut [i64]) {
         let span = form.span();
-        masses
-            .iter_mut()
-            .zip(&proteome.residues[span.clone()])
-            .for_each(|(mass, &letter)| *mass = self.residue_units[usize::from(letter)]);
-        if self.has_fixed_termini {
-            for (modification, units, _) in &self.terminal {
-                self.terminal_site(modification, &span, proteome)
-                    .into_iter()
-                    .for_each(|site| masses[site.clamp(1, span.len()) - 1] += units);
+        let length = span.len();
+        let residue_at = |site: usize| site.clamp(1, length) - 1;
+
+        for (mass, &letter) in masses.iter_mut().zip(&proteome.residues[span.clone()]) {
+            *mass = self.residue_masses[usize::from(letter)];
+        }
+        if self.has_fixed_terminal_mods {
+            for terminal in &self.terminal_mods {
+                if let Some(site) = self.terminal_site(&terminal.modification, &span, proteome) {
+                    masses[residue_at(site)] += terminal.fixed_mass;
+                }
             }
         }
-        form.placement.iter().for_each(|(site, kind)| {
-            masses[site.clamp(1, span.len()) - 1] += self.variable_units[kind]
-        });
+        for placed in form.placement.iter() {
+            masses[residue_at(placed.site)] += self.variable_masses[placed.kind];
+        }
         if form.reversed {
-            masses[1..span.len() - 1].reverse();
+            masses[1..length - 1].reverse();
         }
     }
 
+    /// Spells out a form's residues and modifications.
     pub fn peptide(&self, form: Form, proteome: &Proteome) -> Peptide {
-        let (span, length) = (form.span(), usize::from(form.length));
+        let span = form.span();
+        let length = span.len();
         let mut residues = proteome.residues[span.clone()].to_vec();
+
         let mut shifts = Vec::new();
         for modification in &self.fixed {
-            let inner = (1..=length).filter(|site| {
-                modification.place == Place::Residue
-                    && modification.residues.contains(residues[site - 1])
-            });
-            shifts.extend(
-                inner
-                    .chain(self.terminal_site(modification, &span, proteome))
-                    .map(|site| (site, modification.shift)),
-            );
+            for site in self.sites(modification, N_TERMINUS, &span, proteome) {
+                shifts.push((site, modification.shift));
+            }
         }
-        shifts.extend(
-            form.placement
-                .iter()
-                .map(|(site, kind)| (site, self.variable[kind].shift)),
-        );
+        for placed in form.placement.iter() {
+            shifts.push((placed.site, self.variable[placed.kind].shift));
+        }
+
         if form.reversed {
             residues[1..length - 1].reverse();
-            shifts
-                .iter_mut()
-                .filter(|shift| (2..length).contains(&shift.0))
-                .for_each(|shift| shift.0 = length + 1 - shift.0);
+            for (site, _) in &mut shifts {
+                if (2..length).contains(site) {
+                    *site = length + 1 - *site;
+                }
+            }
         }
-        shifts.sort_by_key(|shift| shift.0);
+        shifts.sort_by_key(|&(site, _)| site);
         Peptide { residues, shifts }
     }
+}
+
+/// Whether a modification is one of residues, and of this one.
+fn sits_on_letter(modification: &Modification, letter: u8) -> bool {
+    modification.place == Place::Residue && modification.residues.contains(letter)
+}
+
+/// In [`UNITS`]. Zero is kept for a letter with no one mass, whatever a modification takes away.
+fn mass_with_fixed_mods(letter: u8, fixed: &[Modification]) -> i64 {
+    let Some(bare_mass) = mass::residue(letter) else {
+        return 0;
+    };
+    let shift: i64 = fixed
+        .iter()
+        .filter(|modification| sits_on_letter(modification, letter))
+        .map(|modification| units(modification.shift.mass))
+        .sum();
+    (units(bare_mass) + shift).max(1)
+}
+
+fn sites_of_letter(letter: u8, variable: &[Modification]) -> KindCounts {
+    let mut sites = KindCounts::NONE;
+    for (kind, modification) in variable.iter().enumerate() {
+        if sits_on_letter(modification, letter) {
+            sites += KindCounts::of_kind(kind, 1);
+        }
+    }
+    sites
+}
+
+fn terminal_mods(fixed: &[Modification], variable: &[Modification]) -> Vec<TerminalMod> {
+    let fixed = fixed.iter().map(|&modification| TerminalMod {
+        modification,
+        fixed_mass: units(modification.shift.mass),
+        variable_site: KindCounts::NONE,
+    });
+    let variable = (0..)
+        .zip(variable)
+        .map(|(kind, &modification)| TerminalMod {
+            modification,
+            fixed_mass: 0,
+            variable_site: KindCounts::of_kind(kind, 1),
+        });
+    fixed
+        .chain(variable)
+        .filter(|terminal| terminal.modification.place != Place::Residue)
+        .collect()
 }

@@ -1,117 +1,155 @@
 //! Finds every protein that gives a matched peptide, in one pass over the proteome.
+//!
+//! An entry keeps only the first place where its peptide occurs. The others are looked for once the
+//! search is over, and only for the peptides that matched.
+
+mod prefixes;
+
+use std::ops::Range;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
-use super::proteome::END;
+use self::prefixes::PrefixIndex;
+use super::cleavage::Cleavage;
+use super::proteome::{END, Proteome, is_same_sequence};
 use super::{Database, Form};
 use crate::chem::decoys;
-use crate::chem::mass::fold;
-use crate::numeric::random::mix;
 
-const FILTER_BITS: u32 = 22;
-
+/// Where a peptide comes from. Its ends are judged at its place with the fewest ragged ones.
 pub struct Origin {
-    /// Separated by `;`.
+    /// Their accessions, separated by `;`.
     pub proteins: String,
     pub is_decoy: bool,
+    /// How many of its ends the enzyme did not make.
     pub ragged_ends: u8,
     pub missed_cleavages: u8,
-    /// The residues on either side.
+    /// The residues before and after it; `None` at an end of the protein.
     pub flanks: [Option<u8>; 2],
+}
+
+/// A place where the digestion gives a form's sequence. The fields are in the order to sort by.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Occurrence {
+    /// An index into the forms that were asked for.
+    form: u32,
+    protein: u32,
+    offset: u32,
 }
 
 impl Database {
     /// The origin of each form. A generated decoy has that of its target, under decoy names.
     pub fn origins(&self, forms: &[Form]) -> Vec<Origin> {
-        let (proteome, digester) = (&self.proteome, self.digester());
-        let mut found = self.occurrences(forms);
-        found.par_sort_unstable();
-        let origin = |(index, form): (usize, &Form)| {
-            let own = &found[found.partition_point(|hit| (hit.0 as usize) < index)
-                ..found.partition_point(|hit| hit.0 as usize <= index)];
-            let span_of = |offset: u32| Form { offset, ..*form }.span();
-            let best = own
-                .iter()
-                .map(|hit| hit.2)
-                .min_by_key(|&offset| digester.judge(span_of(offset)).0)
-                .unwrap_or(form.offset);
-            let mut proteins: Vec<usize> = own.iter().map(|hit| hit.1 as usize).collect();
-            proteins.dedup();
-            let supplied_decoy = proteins
-                .first()
-                .is_some_and(|&first| first >= proteome.first_decoy);
-            proteins.retain(|&protein| supplied_decoy || protein < proteome.first_decoy);
-            let name = |&protein: &usize| {
-                if form.reversed {
-                    decoys::name(&proteome.accessions[protein])
-                } else {
-                    proteome.accessions[protein].clone()
-                }
-            };
-            let (ragged_ends, missed_cleavages) = digester.judge(span_of(best));
-            Origin {
-                proteins: proteins.iter().map(name).collect::<Vec<_>>().join(";"),
-                is_decoy: form.reversed || supplied_decoy,
-                ragged_ends,
-                missed_cleavages,
-                flanks: [span_of(best).start - 1, span_of(best).end]
-                    .map(|offset| Some(proteome.residues[offset]).filter(|&letter| letter != END)),
-            }
+        let finder = Finder {
+            proteome: &self.proteome,
+            cleavage: Cleavage::new(&self.proteome, &self.rules),
+            most_ragged: self.rules.specificity.ragged_ends(),
+            forms,
+            prefixes: PrefixIndex::new(forms, &self.proteome, self.rules.min_length),
         };
-        forms.par_iter().enumerate().map(origin).collect()
+        let mut occurrences: Vec<Occurrence> = (0..self.proteome.protein_count())
+            .into_par_iter()
+            .flat_map_iter(|protein| finder.occurrences_in(protein))
+            .collect();
+        occurrences.par_sort_unstable();
+        forms
+            .par_iter()
+            .enumerate()
+            .map(|(index, &form)| finder.origin(form, of_form(&occurrences, index as u32)))
+            .collect()
+    }
+}
+
+/// One form's part of the sorted occurrences.
+fn of_form(occurrences: &[Occurrence], form: u32) -> &[Occurrence] {
+    let start = occurrences.partition_point(|occurrence| occurrence.form < form);
+    let end = occurrences.partition_point(|occurrence| occurrence.form <= form);
+    &occurrences[start..end]
+}
+
+/// The span that a form's sequence has if it starts at another offset.
+fn span_at(offset: u32, form: Form) -> Range<usize> {
+    Form { offset, ..form }.span()
+}
+
+/// Looks for some forms in the proteins.
+struct Finder<'a> {
+    proteome: &'a Proteome,
+    cleavage: Cleavage<'a>,
+    most_ragged: u8,
+    forms: &'a [Form],
+    prefixes: PrefixIndex,
+}
+
+impl Finder<'_> {
+    fn occurrences_in(&self, protein: usize) -> Vec<Occurrence> {
+        let residues = &self.proteome.residues;
+        let protein_span = self.proteome.span(protein);
+        let mut found = Vec::new();
+        let sequence = &residues[protein_span.clone()];
+        self.prefixes.for_each_match(sequence, |position, index| {
+            let form = self.forms[index as usize];
+            let offset = (protein_span.start + position) as u32;
+            let span = span_at(offset, form);
+            if span.end <= protein_span.end
+                && is_same_sequence(&residues[span.clone()], &residues[form.span()])
+                && self.cleavage.ragged_ends(span) <= self.most_ragged
+            {
+                found.push(Occurrence {
+                    form: index,
+                    protein: protein as u32,
+                    offset,
+                });
+            }
+        });
+        found
     }
 
-    /// Form, protein and offset of every place where the digestion gives a form's sequence.
-    fn occurrences(&self, forms: &[Form]) -> Vec<(u32, u32, u32)> {
-        let (residues, digester) = (&self.proteome.residues, self.digester());
-        // Sequences are looked up by their first residues, five bits each.
-        let width = usize::from(self.rules.min_length).min(12);
-        let push = |key: u64, letter: &u8| {
-            (key << 5 | u64::from(fold(*letter) & 31)) & ((1 << (5 * width)) - 1)
-        };
-        let slot = |key: u64| (mix(key) >> (64 - FILTER_BITS)) as usize;
-        let mut filter = vec![0u64; 1 << (FILTER_BITS - 6)];
-        let mut by_start: FxHashMap<u64, Vec<u32>> = FxHashMap::default();
-        for (index, form) in (0..).zip(forms) {
-            let key = residues[form.span()].iter().take(width).fold(0, push);
-            filter[slot(key) / 64] |= 1 << (slot(key) % 64);
-            by_start.entry(key).or_default().push(index);
+    fn origin(&self, form: Form, occurrences: &[Occurrence]) -> Origin {
+        let mut proteins: Vec<usize> = occurrences
+            .iter()
+            .map(|occurrence| occurrence.protein as usize)
+            .collect();
+        proteins.dedup();
+        // A peptide that is in any target is a target, and lists none of the FASTA's decoys.
+        let is_fasta_decoy = proteins
+            .first()
+            .is_some_and(|&first| self.proteome.is_decoy(first));
+        proteins.retain(|&protein| self.proteome.is_decoy(protein) == is_fasta_decoy);
+
+        let best_span = occurrences
+            .iter()
+            .map(|occurrence| span_at(occurrence.offset, form))
+            .min_by_key(|span| self.cleavage.ragged_ends(span.clone()))
+            .unwrap_or(form.span());
+        Origin {
+            proteins: self.accessions(&proteins, form),
+            is_decoy: form.reversed || is_fasta_decoy,
+            ragged_ends: self.cleavage.ragged_ends(best_span.clone()),
+            missed_cleavages: self.cleavage.missed_cleavages(best_span.clone()),
+            flanks: [
+                self.residue(best_span.start - 1),
+                self.residue(best_span.end),
+            ],
         }
-        let scan = |protein: usize| {
-            let (mut found, mut key, span) = (Vec::new(), 0, self.proteome.span(protein));
-            for last in span.clone() {
-                key = push(key, &residues[last]);
-                if filter[slot(key) / 64] >> (slot(key) % 64) & 1 == 0
-                    || last + 1 < span.start + width
-                {
-                    continue;
-                }
-                for &index in by_start.get(&key).into_iter().flatten() {
-                    let form = forms[index as usize];
-                    let here = Form {
-                        offset: (last + 1 - width) as u32,
-                        ..form
-                    };
-                    let same = || {
-                        residues[here.span()]
-                            .iter()
-                            .zip(&residues[form.span()])
-                            .all(|(&a, &b)| fold(a) == fold(b))
-                    };
-                    if here.span().end <= span.end
-                        && same()
-                        && digester.judge(here.span()).0 <= self.rules.specificity.ragged_ends()
-                    {
-                        found.push((index, protein as u32, here.offset));
-                    }
-                }
+    }
+
+    fn accessions(&self, proteins: &[usize], form: Form) -> String {
+        let mut names = Vec::with_capacity(proteins.len());
+        for &protein in proteins {
+            let accession = &self.proteome.accessions[protein];
+            if form.reversed {
+                names.push(decoys::name(accession));
+            } else {
+                names.push(accession.clone());
             }
-            found
-        };
-        (0..self.proteome.accessions.len())
-            .into_par_iter()
-            .flat_map_iter(scan)
-            .collect()
+        }
+        names.join(";")
+    }
+
+    fn residue(&self, offset: usize) -> Option<u8> {
+        match self.proteome.residues[offset] {
+            END => None,
+            letter => Some(letter),
+        }
     }
 }

@@ -1,35 +1,55 @@
-//! All proteins in one array of residues.
+//! All proteins in one array of residues, so that a peptide is only an *offset* into it and a length.
 
+use std::iter;
+use std::ops::Range;
+
+use super::too_large;
 use crate::chem::decoys;
+use crate::chem::mass::fold;
 use crate::error::{Error, Result};
 use crate::files::fasta::Protein;
 use crate::notes::Notes;
 
 /// Stands before and after every protein, and for a stop inside one.
 pub const END: u8 = 0;
+/// Where the first protein starts. Two marks come before it, so that any residue can look back by two.
+pub const FIRST_OFFSET: usize = 2;
 
+/// The low bits of a byte that tell the upper-case letters and [`END`] apart.
+pub const LETTER_BITS: usize = 5;
+pub const LETTER_CODES: usize = 1 << LETTER_BITS;
+
+/// The FASTA's decoys are used if their size over the targets' lies here, since error rates assume
+/// that the two are equal. A rule of thumb.
+const USABLE_DECOY_RATIO: Range<f64> = 0.95..1.05;
+
+/// The proteins of a database, targets first.
 pub struct Proteome {
+    /// Upper-case letters, and [`END`].
     pub residues: Vec<u8>,
     /// Where each protein starts, and where one more would.
     pub starts: Vec<u32>,
     pub accessions: Vec<String>,
     /// Proteins from this one on are the FASTA's own decoys.
     pub first_decoy: usize,
+    /// Whether there are any of those. If not, decoys are generated from the peptides.
     pub has_decoys: bool,
 }
 
 impl Proteome {
-    /// The FASTA's decoys are used if they about match its targets in size, as the error rate assumes.
+    /// Tells decoys from targets by their accessions, and keeps them if they match the targets in size.
+    ///
+    /// `decoy_prefix` marks decoys as the usual prefixes do.
     pub fn new(
         mut proteins: Vec<Protein>,
         decoy_prefix: Option<&str>,
         notes: &mut Notes,
     ) -> Result<Self> {
-        for protein in &mut proteins {
-            if let Some(bare) =
-                decoy_prefix.and_then(|prefix| protein.accession.strip_prefix(prefix))
-            {
-                protein.accession = decoys::name(bare);
+        if let Some(prefix) = decoy_prefix {
+            for protein in &mut proteins {
+                if let Some(target) = protein.accession.strip_prefix(prefix) {
+                    protein.accession = decoys::name(target);
+                }
             }
         }
         let (mut decoys, targets): (Vec<_>, Vec<_>) = proteins
@@ -41,13 +61,8 @@ impl Proteome {
                 "Add the target proteins.",
             ));
         }
-        let size = |proteins: &[Protein]| {
-            proteins
-                .iter()
-                .map(|protein| protein.sequence.len())
-                .sum::<usize>() as f64
-        };
-        if !decoys.is_empty() && !(0.95..1.05).contains(&(size(&decoys) / size(&targets))) {
+        let decoy_ratio = residue_count(&decoys) as f64 / residue_count(&targets) as f64;
+        if !decoys.is_empty() && !USABLE_DECOY_RATIO.contains(&decoy_ratio) {
             notes.warn(format!(
                 "the FASTA has {} decoys for {} targets, so they are left out and new ones made",
                 decoys.len(),
@@ -59,41 +74,64 @@ impl Proteome {
         Self::join(targets.into_iter().chain(decoys), first_decoy)
     }
 
-    pub fn join(proteins: impl Iterator<Item = Protein>, first_decoy: usize) -> Result<Self> {
-        let mut all = Self {
-            residues: vec![END; 2],
-            starts: vec![2],
-            accessions: Vec::new(),
-            first_decoy,
-            has_decoys: false,
-        };
+    /// Lays out proteins that are already in order, with the decoys from `first_decoy` on.
+    pub fn join(proteins: impl IntoIterator<Item = Protein>, first_decoy: usize) -> Result<Self> {
+        let mut residues = vec![END; FIRST_OFFSET];
+        let mut starts = vec![FIRST_OFFSET as u32];
+        let mut accessions = Vec::new();
         for protein in proteins {
-            all.residues.extend(protein.sequence.iter().map(|&letter| {
-                if letter.is_ascii_uppercase() {
-                    letter
-                } else {
-                    END
-                }
+            residues.extend(protein.sequence.iter().map(|&letter| match letter {
+                b'A'..=b'Z' => letter,
+                _ => END,
             }));
-            all.residues.push(END);
-            let next = u32::try_from(all.residues.len()).map_err(|_| {
-                super::too_large("the proteins have more than the limit of 4 billion residues")
+            residues.push(END);
+            let next_start = u32::try_from(residues.len()).map_err(|_| {
+                too_large("the proteins have more than the limit of 4 billion residues")
             })?;
-            all.starts.push(next);
-            all.accessions.push(protein.accession);
+            starts.push(next_start);
+            accessions.push(protein.accession);
         }
-        all.has_decoys = first_decoy < all.accessions.len();
-        Ok(all)
+        Ok(Self {
+            residues,
+            starts,
+            has_decoys: first_decoy < accessions.len(),
+            accessions,
+            first_decoy,
+        })
+    }
+
+    /// The FASTA's own decoys included.
+    pub fn protein_count(&self) -> usize {
+        self.accessions.len()
+    }
+
+    /// Whether a protein is one of the FASTA's own decoys.
+    pub fn is_decoy(&self, protein: usize) -> bool {
+        protein >= self.first_decoy
     }
 
     /// A protein's offsets, without the end mark.
-    pub fn span(&self, protein: usize) -> std::ops::Range<usize> {
+    pub fn span(&self, protein: usize) -> Range<usize> {
         self.starts[protein] as usize..self.starts[protein + 1] as usize - 1
     }
 
     /// Whether a protein starts here, or would once its first methionine is gone.
     pub fn starts_protein(&self, offset: usize, methionine_may_go: bool) -> bool {
         self.residues[offset - 1] == END
-            || methionine_may_go && self.residues[offset - 2..offset] == [END, b'M']
+            || (methionine_may_go && self.residues[offset - 2..offset] == [END, b'M'])
     }
+}
+
+fn residue_count(proteins: &[Protein]) -> usize {
+    proteins.iter().map(|protein| protein.sequence.len()).sum()
+}
+
+/// 0 for [`END`], and from 1 for the letters from A.
+pub fn letter_code(letter: u8) -> usize {
+    usize::from(letter) % LETTER_CODES
+}
+
+/// Whether two sequences are equal, I and L alike.
+pub fn is_same_sequence(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && iter::zip(a, b).all(|(&x, &y)| fold(x) == fold(y))
 }

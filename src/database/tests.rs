@@ -2,70 +2,70 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::chem::mass::fold;
+use crate::chem::modification::Modification;
 use crate::numeric::random::Random;
 use crate::testing::altered;
 
+/// Memory budgets in bytes: one that holds any database here, and one that holds 1,024 entries.
+const AMPLE_BUDGET: usize = 1 << 30;
+const TIGHT_BUDGET: usize = 1 << 16;
+
+/// Proteins of 120 residues drawn from these letters.
 pub fn random_proteins(count: usize, letters: &[u8], seed: u64) -> Vec<Protein> {
     let mut random = Random::new(seed);
-    let protein = |i| Protein {
-        accession: format!("P{i}"),
-        sequence: (0..120)
-            .map(|_| letters[random.below(letters.len())])
-            .collect(),
-    };
-    (0..count).map(protein).collect()
-}
-
-fn build(sequences: &[(&str, &str)], rules: Rules) -> Database {
-    let proteins = sequences.iter().map(|&(accession, sequence)| Protein {
-        accession: accession.into(),
-        sequence: sequence.into(),
-    });
-    Database::digest(proteins.collect(), rules, 1 << 30, &mut Notes::default()).unwrap()
-}
-
-fn entries(database: &Database) -> Vec<Entry> {
-    let mut all = Vec::new();
-    database
-        .for_each_block(
-            |_| true,
-            |block| {
-                all.extend(block);
-                Ok::<_, Error>(())
-            },
-        )
-        .unwrap();
-    all
+    let mut proteins = Vec::new();
+    for number in 0..count {
+        let sequence = (0..120).map(|_| letters[random.below(letters.len())]);
+        proteins.push(Protein {
+            accession: format!("P{number}"),
+            sequence: sequence.collect(),
+        });
+    }
+    proteins
 }
 
 /// Every form in the database, each checked against its entry's mass.
 pub fn forms(database: &Database) -> Vec<Form> {
-    let (mut all, mut placements) = (Vec::new(), Vec::new());
+    let Database {
+        forms, proteome, ..
+    } = database;
+    let mut all = Vec::new();
+    let mut placements = Vec::new();
     for entry in entries(database) {
-        database.forms.placements(
-            entry.composition,
-            entry.form(Placement::NONE, false).span(),
-            &database.proteome,
-            &mut placements,
-        );
-        for form in placements
-            .iter()
-            .flat_map(|&p| [false, true].map(|reversed| entry.form(p, reversed)))
-            .filter(|form| !form.reversed || entry.has_decoy())
-        {
+        forms.placements(entry.composition, entry.span(), proteome, &mut placements);
+        let first = all.len();
+        for &placement in &placements {
+            all.push(entry.form(placement, false));
+            if entry.has_decoy() {
+                all.push(entry.form(placement, true));
+            }
+        }
+        for &form in &all[first..] {
             assert!((database.peptide(form).mass() - entry.mass()).abs() < 1e-5);
-            all.push(form);
         }
     }
     all
 }
 
-fn targets(database: &Database) -> BTreeSet<String> {
-    forms(database)
-        .into_iter()
-        .filter(|form| !form.reversed)
-        .map(|form| database.peptide(form).to_string())
-        .collect()
+fn entries(database: &Database) -> Vec<Entry> {
+    let mut all = Vec::new();
+    let keep = |block: &[Entry]| -> Result<()> {
+        all.extend(block);
+        Ok(())
+    };
+    database.for_each_block(|_| true, keep).unwrap();
+    all
+}
+
+fn protein(accession: &str, sequence: &str) -> Protein {
+    Protein {
+        accession: accession.into(),
+        sequence: sequence.into(),
+    }
+}
+
+fn digest(proteins: Vec<Protein>, rules: Rules) -> Database {
+    Database::digest(proteins, rules, AMPLE_BUDGET, &mut Notes::default()).unwrap()
 }
 
 fn unmodified() -> Rules {
@@ -76,10 +76,44 @@ fn unmodified() -> Rules {
     }
 }
 
+fn modifications(texts: &[&str]) -> Vec<Modification> {
+    texts.iter().map(|text| text.parse().unwrap()).collect()
+}
+
+fn folded(sequence: &[u8]) -> Vec<u8> {
+    sequence.iter().copied().map(fold).collect()
+}
+
+/// The sequences that the rules allow, found by trying every substring.
+fn brute_force_digest(proteins: &[Protein], rules: &Rules) -> BTreeSet<Vec<u8>> {
+    let mut peptides = BTreeSet::new();
+    for Protein { sequence, .. } in proteins {
+        let is_cut = |i: usize| {
+            i == 0 || i == sequence.len() || rules.enzyme.cuts(sequence[i - 1], sequence[i])
+        };
+        for length in rules.min_length..=rules.max_length {
+            for (start, peptide) in sequence.windows(length.into()).enumerate() {
+                let end = start + peptide.len();
+                let ragged = [start, end].into_iter().filter(|&i| !is_cut(i)).count();
+                let missed = (start + 1..end).filter(|&i| is_cut(i)).count();
+                let is_allowed = match rules.specificity {
+                    Specificity::Full => ragged == 0 && missed <= rules.missed_cleavages.into(),
+                    Specificity::Semi => ragged <= 1 && missed <= rules.missed_cleavages.into(),
+                    Specificity::None => true,
+                };
+                if is_allowed && !peptide.contains(&b'X') {
+                    peptides.insert(folded(peptide));
+                }
+            }
+        }
+    }
+    peptides
+}
+
 #[test]
 fn digestion_equals_trying_every_substring() {
-    for (seed, specificity) in (0..).zip([Specificity::Full, Specificity::Semi, Specificity::None])
-    {
+    let specificities = [Specificity::Full, Specificity::Semi, Specificity::None];
+    for (seed, specificity) in (0..).zip(specificities) {
         let proteins = random_proteins(12, b"AKRPILMX", seed);
         let rules = Rules {
             specificity,
@@ -89,57 +123,32 @@ fn digestion_equals_trying_every_substring() {
             keep_initial_methionine: true,
             ..unmodified()
         };
-        let mut expected = BTreeSet::new();
-        for sequence in proteins.iter().map(|protein| &protein.sequence) {
-            let cut = |i: usize| {
-                i == 0 || i == sequence.len() || rules.enzyme.cuts(sequence[i - 1], sequence[i])
-            };
-            for (start, end) in (0..sequence.len()).flat_map(|start| {
-                (start + 4..=(start + 9).min(sequence.len())).map(move |end| (start, end))
-            }) {
-                let few_missed = specificity == Specificity::None
-                    || (start + 1..end).filter(|&i| cut(i)).count() <= 1;
-                if few_missed
-                    && u8::from(!cut(start)) + u8::from(!cut(end)) <= specificity.ragged_ends()
-                    && !sequence[start..end].contains(&b'X')
-                {
-                    expected.insert(
-                        sequence[start..end]
-                            .iter()
-                            .map(|&letter| fold(letter))
-                            .collect::<Vec<u8>>(),
-                    );
-                }
+        let expected = brute_force_digest(&proteins, &rules);
+
+        let database = digest(proteins, rules);
+        let mut targets = Vec::new();
+        let mut decoys = Vec::new();
+        for form in forms(&database) {
+            let sequence = folded(&database.peptide(form).residues);
+            if form.reversed {
+                decoys.push(sequence);
+            } else {
+                targets.push(sequence);
             }
         }
-        let database = Database::digest(proteins, rules, 1 << 30, &mut Notes::default()).unwrap();
-        let folded = |form: &Form| {
-            database
-                .peptide(*form)
-                .residues
-                .into_iter()
-                .map(fold)
-                .collect::<Vec<u8>>()
-        };
-        let (decoys, found): (Vec<Form>, Vec<Form>) =
-            forms(&database).into_iter().partition(|form| form.reversed);
-        assert_eq!(found.len(), expected.len());
-        assert_eq!(found.iter().map(folded).collect::<BTreeSet<_>>(), expected);
-        assert!(
-            decoys.len() > found.len() / 2
-                && decoys
-                    .iter()
-                    .all(|decoy| !expected.contains(&folded(decoy)))
-        );
+        targets.sort();
+
+        assert!(targets.iter().eq(&expected));
+        assert!(decoys.len() > targets.len() / 2);
+        assert!(decoys.iter().all(|decoy| !expected.contains(decoy)));
     }
 }
 
 #[test]
 fn modifications_sit_on_residues_and_termini() {
-    let parse = |texts: &[&str]| texts.iter().map(|text| text.parse().unwrap()).collect();
     let rules = Rules {
-        fixed_mod: parse(&["Carbamidomethyl@C", "Amidated@protein-c-term"]),
-        variable_mod: parse(&[
+        fixed_mod: modifications(&["Carbamidomethyl@C", "Amidated@protein-c-term"]),
+        variable_mod: modifications(&[
             "Phospho@ST",
             "Acetyl@protein-n-term",
             "Gln->pyro-Glu@n-term:Q",
@@ -149,6 +158,12 @@ fn modifications_sit_on_residues_and_termini() {
         min_length: 4,
         ..Rules::default()
     };
+    let database = digest(vec![protein("a", "MASTKQCGA")], rules);
+    let targets: BTreeSet<String> = forms(&database)
+        .into_iter()
+        .filter(|form| !form.reversed)
+        .map(|form| database.peptide(form).to_string())
+        .collect();
     let expected = [
         "ASTK",
         "AS[Phospho]TK",
@@ -161,40 +176,33 @@ fn modifications_sit_on_residues_and_termini() {
         "QC[Carbamidomethyl]GA-[Amidated]",
         "[Gln->pyro-Glu]-QC[Carbamidomethyl]GA-[Amidated]",
     ];
-    assert_eq!(
-        targets(&build(&[("a", "MASTKQCGA")], rules)),
-        expected.map(String::from).into()
-    );
+    assert_eq!(targets, expected.map(String::from).into());
 }
 
 #[test]
 fn a_peptide_lists_the_proteins_where_the_enzyme_makes_it() {
-    let database = build(
-        &[("a", "KAGISTEDR"), ("b", "GAGISTEDR"), ("c", "RAGLSTEDRW")],
-        Rules {
-            missed_cleavages: 0,
-            max_length: 8,
-            ..unmodified()
-        },
-    );
-    let all = forms(&database);
-    let found: Vec<_> = all
-        .iter()
-        .zip(database.origins(&all))
-        .map(|(form, origin)| (database.peptide(*form).to_string(), origin.proteins))
+    let proteins = vec![
+        protein("a", "KAGISTEDR"),
+        protein("b", "GAGISTEDR"),
+        protein("c", "RAGLSTEDRW"),
+    ];
+    let rules = Rules {
+        missed_cleavages: 0,
+        max_length: 8,
+        ..unmodified()
+    };
+    let database = digest(proteins, rules);
+    let forms = forms(&database);
+    let found: Vec<String> = std::iter::zip(&forms, database.origins(&forms))
+        .map(|(&form, origin)| format!("{} in {}", database.peptide(form), origin.proteins))
         .collect();
-    assert_eq!(
-        found,
-        [
-            ("AGISTEDR".into(), "a;c".into()),
-            ("ADETSIGR".into(), "rev_a;rev_c".into())
-        ]
-    );
+    assert_eq!(found, ["AGISTEDR in a;c", "ADETSIGR in rev_a;rev_c"]);
 }
 
 #[test]
 fn the_fastas_own_decoys_are_used_in_place_of_generated_ones() {
-    let database = build(&[("DECOY_a", "DETSIGAR"), ("a", "AGISTEDR")], unmodified());
+    let proteins = vec![protein("DECOY_a", "DETSIGAR"), protein("a", "AGISTEDR")];
+    let database = digest(proteins, unmodified());
     let mut labels: Vec<_> = database
         .origins(&forms(&database))
         .into_iter()
@@ -206,37 +214,38 @@ fn the_fastas_own_decoys_are_used_in_place_of_generated_ones() {
 
 #[test]
 fn any_budget_and_a_saved_copy_give_the_same_entries() {
-    let digest = |budget| {
-        Database::digest(
-            random_proteins(300, b"ACDEKRMSTG", 1),
-            Rules::default(),
-            budget,
-            &mut Notes::default(),
-        )
-        .unwrap()
-    };
-    let (held, streamed) = (digest(1 << 30), digest(1 << 16));
-    assert!(matches!(streamed.source, Source::Proteins) && entries(&streamed) == entries(&held));
+    let proteins = || random_proteins(300, b"ACDEKRMSTG", 1);
+    let expected = entries(&digest(proteins(), Rules::default()));
+
+    let mut notes = Notes::default();
+    let in_slabs =
+        Database::digest(proteins(), Rules::default(), TIGHT_BUDGET, &mut notes).unwrap();
+    assert!(matches!(in_slabs.source, Source::Proteins));
+    assert!(entries(&in_slabs) == expected);
+
     let file = tempfile::NamedTempFile::new().unwrap();
-    streamed.save(&mut file.as_file()).unwrap();
-    for budget in [1 << 30, 1 << 16] {
-        assert!(entries(&Database::open(file.path(), budget).unwrap()) == entries(&held));
+    in_slabs.save(&mut file.as_file()).unwrap();
+    for budget in [AMPLE_BUDGET, TIGHT_BUDGET] {
+        let opened = Database::open(file.path(), budget).unwrap();
+        assert!(entries(&opened) == expected);
     }
+}
+
+fn read_entries(saved: &[u8]) -> Result<Vec<Entry>> {
+    let mut reader = saved::Reader::new(saved)?;
+    let database = reader.read_up_to_entries(block_capacity(AMPLE_BUDGET))?;
+    let mut entries = Vec::new();
+    reader.read_block(&mut entries, &database)?;
+    Ok(entries)
 }
 
 #[test]
 fn an_altered_file_is_refused_or_reads_the_same() {
-    let (database, mut bytes) = (
-        build(&[("a", "MAGISTEDRCCAGWMK")], Rules::default()),
-        Vec::new(),
-    );
-    database.save(&mut bytes).unwrap();
-    for bytes in altered(&bytes) {
-        let mut found = Vec::new();
-        if saved::Reader::start(&bytes[..], 1 << 20)
-            .and_then(|(mut reader, read)| reader.fill(&mut found, &read))
-            .is_ok()
-        {
+    let database = digest(vec![protein("a", "MAGISTEDRCCAGWMK")], Rules::default());
+    let mut saved = Vec::new();
+    database.save(&mut saved).unwrap();
+    for bytes in altered(&saved) {
+        if let Ok(found) = read_entries(&bytes) {
             assert_eq!(found, entries(&database));
         }
     }
