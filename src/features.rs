@@ -1,21 +1,42 @@
-//! Finds features, the traces that one ion leaves over successive MS1 scans.
+//! Finds the features of a run: the signals that its ions leave over successive MS1 scans.
+//!
+//! - A *centroid* is one point of a spectrum: an m/z and an intensity.
+//! - A *stream* is the scans that can be compared with one another. Each is searched on its own.
+//! - A *trace* is the centroids that follow one m/z through the scans of a stream.
+//! - A *profile* is a trace's intensity in every scan, with its gaps bridged.
+//! - A *hill* is the part of a trace that is one elution peak of one isotope.
+//! - A *feature* is the hills that are the isotopes of one ion.
+//! - The *floor* of a scan is the intensity below which it seldom records a centroid.
+//!
+//! Peptides and metabolites differ in how hills are found and grouped. A constant that names no
+//! source is a rule of thumb.
 
 mod describe;
 mod hills;
 pub mod metabolites;
+mod output;
 mod peptides;
-mod scans;
+mod profile;
+mod scatter;
 mod settings;
-mod signal;
+mod stream;
+mod trace;
 
+pub use output::{isotope_rows, write_table};
 use rayon::prelude::*;
+use serde::Serialize;
 pub use settings::{Mode, Settings};
 
-use self::scans::Scans;
+use self::stream::Stream;
+use crate::chem::mass::Polarity;
+use crate::chem::tolerance::Tolerance;
 use crate::notes::Notes;
 use crate::spectra::Spectrum;
 use crate::tables::Text;
 use crate::tables::features::{Feature, Isotope};
+
+/// The report draws the ion current through at most this many points.
+const ION_CURRENT_POINTS: usize = 200;
 
 /// A feature with all that is known of it.
 pub struct Found {
@@ -25,47 +46,88 @@ pub struct Found {
     pub custom: Vec<f64>,
 }
 
+/// What was found in one stream.
+struct StreamFeatures {
+    features: Vec<Found>,
+    summary: StreamSummary,
+}
+
+/// A stream and the settings that were used for it, as `--summary` lists them.
+#[derive(Serialize)]
+struct StreamSummary {
+    polarity: Polarity,
+    faims_cv: Option<f32>,
+    scans: usize,
+    mz_tol: Tolerance,
+    peak_width_scans: f32,
+    min_scans: usize,
+    /// The number of hills for peptides, and of regions of interest for metabolites.
+    traces: usize,
+}
+
 /// Finds the features in a run's MS1 spectra, numbered by m/z.
 pub fn find(ms1: &[Spectrum], run: &Text, settings: &Settings, notes: &mut Notes) -> Vec<Found> {
-    if ms1.iter().any(|spectrum| spectrum.polarity.is_none()) && settings.polarity.is_none() {
-        notes.warn("the run does not state its polarity, so it is taken as positive; --polarity says otherwise");
+    if settings.polarity.is_none() && ms1.iter().any(|spectrum| spectrum.polarity.is_none()) {
+        notes.warn(
+            "the run does not state its polarity, so it is taken as positive; \
+             --polarity says otherwise",
+        );
     }
-    let mut found = Vec::new();
-    let mut measured = Vec::new();
-    for scans in Scans::split(ms1, settings.polarity.unwrap_or_default()) {
-        let (features, traits) = match settings.mode {
-            Mode::Peptide => peptides::find(&scans, settings),
-            Mode::Metabolite => metabolites::find(&scans, settings),
+
+    let mut features = Vec::new();
+    let mut summaries = Vec::new();
+    for stream in Stream::split(ms1, settings.assumed_polarity()) {
+        let in_stream = match settings.mode {
+            Mode::Peptide => peptides::find(&stream, settings),
+            Mode::Metabolite => metabolites::find(&stream, settings),
         };
-        // Most runs have one stream, whose features need not be moved.
-        if found.is_empty() {
-            found = features;
+        // Most runs have one stream, whose features need not be copied.
+        if features.is_empty() {
+            features = in_stream.features;
         } else {
-            found.extend(features);
+            features.extend(in_stream.features);
         }
-        measured.push(traits);
+        summaries.push(in_stream.summary);
     }
-    notes.measure("streams", measured);
-    notes.measure("ion_current", scans::ion_current(ms1));
-    // Stable, so that ties keep the fixed order in which they were found.
-    found.par_sort_by(|a, b| a.feature.mz.total_cmp(&b.feature.mz));
-    found.par_iter_mut().enumerate().for_each(
-        |(
-            index,
-            Found {
-                feature, isotopes, ..
-            },
-        )| {
-            let feature_id = index as u32 + 1;
-            (feature.run, feature.feature_id) = (run.clone(), feature_id);
-            isotopes
-                .iter_mut()
-                .for_each(|isotope| isotope.feature_id = feature_id);
-        },
-    );
-    notes.count("features", found.len());
-    if found.is_empty() && !ms1.is_empty() {
+    number_by_mz(&mut features, run);
+
+    notes.measure("streams", summaries);
+    notes.measure("ion_current", ion_current(ms1));
+    notes.count("features", features.len());
+    if features.is_empty() && !ms1.is_empty() {
         notes.warn("no features were found");
     }
-    found
+    features
+}
+
+/// Sorts the features by m/z, and gives each its run and its id.
+fn number_by_mz(features: &mut [Found], run: &Text) {
+    // Stable, so that ties keep the fixed order in which they were found.
+    features.par_sort_by(|a, b| a.feature.mz.total_cmp(&b.feature.mz));
+    let numbered = features.par_iter_mut().enumerate();
+    numbered.for_each(|(index, found)| {
+        let feature_id = index as u32 + 1;
+        found.feature.run = run.clone();
+        found.feature.feature_id = feature_id;
+        for isotope in &mut found.isotopes {
+            isotope.feature_id = feature_id;
+        }
+    });
+}
+
+/// The total ion current for the report: `[time, mean total intensity]` of each stretch of the run.
+fn ion_current(spectra: &[Spectrum]) -> Vec<[f32; 2]> {
+    let spectra_per_point = spectra.len().div_ceil(ION_CURRENT_POINTS).max(1);
+    spectra
+        .par_chunks(spectra_per_point)
+        .map(|stretch| {
+            let middle = &stretch[stretch.len() / 2];
+            let total: f32 = stretch.iter().map(total_intensity).sum();
+            [middle.time() as f32, total / stretch.len() as f32]
+        })
+        .collect()
+}
+
+fn total_intensity(spectrum: &Spectrum) -> f32 {
+    spectrum.peaks.intensity.iter().sum()
 }

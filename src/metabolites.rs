@@ -14,19 +14,23 @@
 //! ```
 
 use std::collections::BTreeMap;
+use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
 pub use crate::features::metabolites::Peak;
-use crate::features::metabolites::{Custom, Filter};
+use crate::features::metabolites::{CustomDescriptor, Filter};
 use crate::features::{self, Found, Mode, Settings};
+use crate::flags;
 use crate::notes::Notes;
 use crate::spectra::{self, Want};
 
 /// What `feature-finder --mode metabolite` does, with its default settings.
 #[derive(Clone)]
-pub struct Finder(Settings);
+pub struct Finder {
+    settings: Settings,
+}
 
 /// A metabolite feature.
 #[derive(Clone, Debug)]
@@ -48,8 +52,8 @@ pub struct Metabolite {
 #[derive(Debug)]
 pub struct Error(String);
 
-impl std::fmt::Display for Error {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&self.0)
     }
 }
@@ -65,10 +69,11 @@ impl Default for Finder {
 impl Finder {
     /// A finder that takes its settings from the data.
     pub fn new() -> Self {
-        Self(Settings {
+        let settings = Settings {
             mode: Mode::Metabolite,
-            ..crate::flags::defaults()
-        })
+            ..flags::defaults()
+        };
+        Self { settings }
     }
 
     /// Adds a number to compute for every peak.
@@ -78,7 +83,7 @@ impl Finder {
         name: &str,
         compute: impl Fn(&Peak) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        self.0.metabolites.custom.push(Custom {
+        self.settings.metabolites.custom.push(CustomDescriptor {
             name: name.into(),
             compute: Arc::new(compute),
         });
@@ -89,44 +94,38 @@ impl Finder {
     /// `rt`, `width`, `snr`, `mz` or `symmetry`.
     #[must_use]
     pub fn filter(mut self, name: &str, range: RangeInclusive<f64>) -> Self {
-        self.0
-            .metabolites
-            .filter
-            .push(Filter::new(name, *range.start(), *range.end()));
+        let filter = Filter::new(name, range);
+        self.settings.metabolites.filter.push(filter);
         self
     }
 
     /// Reads a run and finds its features, in order of m/z.
     pub fn find(&self, run: impl AsRef<Path>) -> Result<Vec<Metabolite>, Error> {
-        let custom = &self.0.metabolites.custom;
-        self.0
-            .metabolites
-            .filter
-            .iter()
-            .try_for_each(|filter| filter.clone().checked(custom).map(drop))
-            .map_err(Error)?;
+        let custom = &self.settings.metabolites.custom;
+        for filter in &self.settings.metabolites.filter {
+            filter.check_name(custom).map_err(Error)?;
+        }
         let run =
             spectra::read(run.as_ref(), Want::Ms1).map_err(|error| Error(error.to_string()))?;
-        let metabolite = |Found {
-                              feature,
-                              custom: values,
-                              ..
-                          }| Metabolite {
-            mz: feature.mz,
-            rt: feature.rt_apex,
-            charge: feature.charge,
-            intensity: feature.intensity.into(),
-            descriptors: custom
-                .iter()
-                .map(|descriptor| descriptor.name.clone())
-                .zip(values)
-                .collect(),
-        };
-        Ok(
-            features::find(&run.ms1, &"".into(), &self.0, &mut Notes::default())
-                .into_iter()
-                .map(metabolite)
-                .collect(),
-        )
+        let no_name = "".into();
+        let features = features::find(&run.ms1, &no_name, &self.settings, &mut Notes::default());
+        let metabolites = features
+            .into_iter()
+            .map(|found| Metabolite::new(found, custom))
+            .collect();
+        Ok(metabolites)
+    }
+}
+
+impl Metabolite {
+    fn new(found: Found, custom: &[CustomDescriptor]) -> Self {
+        let names = custom.iter().map(|descriptor| descriptor.name.clone());
+        Self {
+            mz: found.feature.mz,
+            rt: found.feature.rt_apex,
+            charge: found.feature.charge,
+            intensity: found.feature.intensity.into(),
+            descriptors: names.zip(found.custom).collect(),
+        }
     }
 }

@@ -1,3 +1,5 @@
+//! `feature-finder`: a run in, its features table out.
+
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -8,9 +10,6 @@ use crate::error::Result;
 use crate::features;
 use crate::files::output::STDOUT;
 use crate::spectra::Want;
-use crate::tables::Row;
-use crate::tables::features::{Feature, Isotope};
-use crate::tables::write::{self, TAB};
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -56,25 +55,12 @@ impl Program for FeatureFinder {
             found.len(),
             run.ms1.len()
         ));
+
         if let Some(path) = &self.isotopes {
-            let named = |isotope: &Isotope| Isotope {
-                run: name.clone(),
-                ..isotope.clone()
-            };
-            job.outputs.table(
-                path,
-                &found
-                    .iter()
-                    .flat_map(|found| &found.isotopes)
-                    .map(named)
-                    .collect::<Vec<_>>(),
-            )?;
+            job.outputs.table(path, &features::isotope_rows(&found))?;
         }
         job.outputs.write(&self.output, |sink| {
-            write::header::<Feature>(sink)?;
-            Ok(write::lines(sink, TAB, &found, |found, line| {
-                found.feature.write(line)
-            })?)
+            Ok(features::write_table(sink, &found)?)
         })?;
         job.leave(found);
         Ok(())

@@ -1,77 +1,69 @@
-//! Sums up a group of hills as one feature.
+//! Sums up the hills of one ion as a feature and its isotopes.
+
+use std::ops::Range;
 
 use super::Found;
-use super::hills::{Hill, Hills};
-use super::scans::Scans;
-use super::signal::{argmax, half_height_bounds, sample};
+use super::hills::{Hill, Hills, MzEstimate};
+use super::profile::{self, HalfHeight, argmax};
+use super::stream::Stream;
 use crate::tables::features::{Feature, Isotope};
 
-/// One isotope of a feature.
-pub struct Part<'a> {
+/// The apex is the centre of what stands above this share of a profile's height.
+const APEX_LEVEL: f32 = 0.6;
+
+/// A hill as one isotope of an ion.
+pub struct IsotopeHill<'a> {
+    /// 0 for the monoisotopic peak.
     pub isotope: u8,
     pub hill: &'a Hill,
     /// How much of the hill is this ion's, and not another's at the same m/z.
     pub share: f32,
 }
 
-/// The feature's time, intensities and isotopes, over `span`. Its m/z and error are given.
-pub fn describe(
-    parts: &[Part],
-    span: std::ops::Range<usize>,
-    (mz, error): (f64, f64),
-    charge: Option<u8>,
-    hills: &Hills,
-    scans: &Scans,
-) -> Found {
-    let mut summed = vec![0.0; span.len()];
-    let isotope = |part: &Part| {
-        let inside = part.hill.scans().start.max(span.start)..part.hill.scans().end.min(span.end);
-        let (mut area, mut height) = (0.0, 0f32);
-        for scan in inside {
-            let intensity = part.share * hills.profile(part.hill)[scan - part.hill.first as usize];
-            summed[scan - span.start] += intensity;
-            area += f64::from(intensity) * scans.duration(scan);
-            height = height.max(intensity);
-        }
-        Isotope {
-            isotope: part.isotope,
-            mz: part.hill.mz,
-            mz_error_ppm: (f64::from(part.hill.error) / part.hill.mz * 1e6) as f32,
-            rt_start: scans.times[part.hill.first as usize],
-            rt_end: scans.times[part.hill.end as usize - 1],
-            intensity: area as f32,
-            intensity_apex: height,
-            n_scans: part.hill.points,
-            ..Isotope::default()
-        }
-    };
-    let isotopes: Vec<Isotope> = parts.iter().map(isotope).collect();
-    let top = argmax(
-        &isotopes
-            .iter()
-            .map(|isotope| isotope.intensity)
-            .collect::<Vec<_>>(),
-    );
-    let times = &scans.times[span];
-    let (left, right) = half_height_bounds(&summed);
+/// What grouping has settled about a feature.
+pub struct Outline<'a> {
+    pub isotopes: &'a [IsotopeHill<'a>],
+    /// The scans that the feature covers. What its hills hold outside them is not counted.
+    pub scans: Range<usize>,
+    pub monoisotopic: MzEstimate,
+    pub charge: Option<u8>,
+}
+
+/// Works out a feature's times and intensities from the sum of its isotopes' profiles.
+pub fn describe(outline: &Outline, hills: &Hills, stream: &Stream) -> Found {
+    let mut summed = vec![0.0; outline.scans.len()];
+    let isotopes: Vec<Isotope> = outline
+        .isotopes
+        .iter()
+        .map(|member| add_isotope(member, &outline.scans, hills, stream, &mut summed))
+        .collect();
+
+    let areas: Vec<f32> = isotopes.iter().map(|isotope| isotope.intensity).collect();
+    let top = argmax(&areas);
+    let top_hill = outline.isotopes[top].hill;
+    let times = &stream.times[outline.scans.clone()];
+    let half_height = HalfHeight::of(&summed);
+    let fwhm = time_at(times, half_height.right) - time_at(times, half_height.left);
+    let mz = outline.monoisotopic.mz;
+    let polarity = stream.polarity;
     let feature = Feature {
         mz,
-        charge,
-        polarity: Some(scans.polarity),
-        mass: charge.map(|charge| scans.polarity.neutral_mass(mz, charge)),
+        charge: outline.charge,
+        polarity: Some(polarity),
+        mass: outline.charge.map(|z| polarity.neutral_mass(mz, z)),
         rt_start: times[0],
-        rt_apex: sample(times, summit(&summed)),
+        rt_apex: time_at(times, apex_position(&summed, &half_height)),
         rt_end: times[times.len() - 1],
-        intensity: isotopes.iter().map(|isotope| isotope.intensity).sum(),
-        n_isotopes: Some(parts.len() as u8),
-        n_scans: Some(parts[top].hill.points.min(times.len() as u32)),
-        mobility: Some(parts[top].hill.mobility).filter(|&mobility| mobility > 0.0),
-        faims_cv: scans.faims_cv,
-        intensity_apex: Some(summed[argmax(&summed)]),
+        intensity: areas.iter().sum(),
+        n_isotopes: Some(isotopes.len() as u8),
+        n_scans: Some(top_hill.n_centroids.min(times.len() as u32)),
+        mobility: Some(top_hill.mobility).filter(|&mobility| mobility > 0.0),
+        faims_cv: stream.faims_cv,
+        intensity_apex: Some(profile::height(&summed)),
         intensity_top_area: Some(isotopes[top].intensity),
         intensity_top_apex: Some(isotopes[top].intensity_apex),
-        fwhm: Some((sample(times, right) - sample(times, left)) as f32),
-        mz_error_ppm: Some((error / mz * 1e6) as f32),
+        fwhm: Some(fwhm as f32),
+        mz_error_ppm: Some(outline.monoisotopic.error_ppm()),
         ..Feature::default()
     };
     Found {
@@ -81,22 +73,67 @@ pub fn describe(
     }
 }
 
-/// The centre of what stands above 60% of the top, which noise moves less than the tallest scan.
-fn summit(profile: &[f32]) -> f32 {
-    let (level, (left, right)) = (0.6 * profile[argmax(profile)], half_height_bounds(profile));
-    let (mut moment, mut total) = (0.0, 0.0);
-    for (scan, value) in profile
-        .iter()
-        .enumerate()
-        .take(right as usize + 1)
-        .skip(left as usize)
-    {
+/// Adds the ion's share of a hill to `summed`, which is its profile over `scans`, and returns the
+/// isotope's row.
+fn add_isotope(
+    member: &IsotopeHill,
+    scans: &Range<usize>,
+    hills: &Hills,
+    stream: &Stream,
+    summed: &mut [f32],
+) -> Isotope {
+    let hill = member.hill;
+    let hill_scans = hill.scans();
+    let profile = hills.profile(hill);
+    let mut area = 0.0;
+    let mut height = 0f32;
+    for scan in hill_scans.start.max(scans.start)..hill_scans.end.min(scans.end) {
+        let intensity = member.share * profile[scan - hill_scans.start];
+        summed[scan - scans.start] += intensity;
+        area += f64::from(intensity) * stream.duration(scan);
+        height = height.max(intensity);
+    }
+    let estimate = MzEstimate {
+        mz: hill.mz,
+        error: hill.mz_error.into(),
+    };
+    Isotope {
+        isotope: member.isotope,
+        mz: hill.mz,
+        mz_error_ppm: estimate.error_ppm(),
+        rt_start: stream.times[hill_scans.start],
+        rt_end: stream.times[hill_scans.end - 1],
+        intensity: area as f32,
+        intensity_apex: height,
+        n_scans: hill.n_centroids,
+        ..Isotope::default()
+    }
+}
+
+/// The centre of the top of a profile in fractions of a scan. Noise moves it less than it moves
+/// the tallest scan.
+fn apex_position(profile: &[f32], half_height: &HalfHeight) -> f32 {
+    let level = APEX_LEVEL * profile::height(profile);
+    let first = half_height.left as usize;
+    let last = half_height.right as usize;
+    let mut moment = 0.0;
+    let mut total = 0.0;
+    for (scan, value) in profile.iter().enumerate().take(last + 1).skip(first) {
         let excess = (value - level).max(0.0);
-        (moment, total) = (moment + excess * scan as f32, total + excess);
+        moment += excess * scan as f32;
+        total += excess;
     }
     if total > 0.0 {
         (moment / total).min(profile.len() as f32 - 1.0)
     } else {
         0.0
     }
+}
+
+/// The time at a position between two scans.
+fn time_at(times: &[f64], position: f32) -> f64 {
+    let scan = position as usize;
+    let before = times[scan];
+    let after = times.get(scan + 1).copied().unwrap_or(before);
+    before + (after - before) * f64::from(position.fract())
 }

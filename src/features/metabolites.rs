@@ -1,176 +1,152 @@
 //! Metabolite features: regions of interest, the peaks in each, then isotopes grouped.
 //!
+//! A *region* of interest is a trace that follows one mean m/z. It may hold several elution peaks
+//! on a baseline, and in this module a *peak* is one of those. A *descriptor* is a number that
+//! describes a peak. A peak whose descriptors pass the filters is a hill.
+//!
 //! After centWave's regions (Tautenhahn, Böttcher and Neumann, BMC Bioinformatics 9:504, 2008) and
 //! the peak picking of TidyMS (Riquelme et al., Metabolites 10:416, 2020).
 
 mod baseline;
+mod close_up;
 mod descriptors;
+mod filter;
 mod grouping;
 mod peaks;
 mod regions;
+mod resolved;
 mod settings;
+mod slabs;
 
-pub use descriptors::{Custom, Filter, Peak};
+pub use close_up::trace_of;
+pub use descriptors::{CustomDescriptor, Peak};
+pub use filter::Filter;
 pub use peaks::Trace;
 use rayon::prelude::*;
-pub use settings::Settings;
+pub use settings::MetaboliteSettings;
 
 use self::descriptors::Descriptors;
-use self::settings::Resolved;
-use super::Found;
-use super::describe::{Part, describe};
-use super::hills::{Batch, Context, Hills, Point};
-use super::scans::{Scans, Traits};
+use self::grouping::Group;
+use self::regions::Region;
+use self::resolved::Resolved;
+use super::describe::{IsotopeHill, Outline, describe};
+use super::hills::{Batch, ErrorModel, Hills, MzEstimate};
+use super::scatter::Scatter;
+use super::stream::Stream;
+use super::trace::Centroid;
+use super::{Found, Settings, StreamFeatures, StreamSummary};
 
-pub fn find(scans: &Scans, settings: &super::Settings) -> (Vec<Found>, Traits) {
-    let (regions, resolved, context) = regions_and_settings(scans, settings);
-    let pick = |regions: &[Vec<Point>]| {
-        let (mut batch, mut described) = (Batch::default(), Vec::new());
-        for region in regions {
-            described.extend(pick_peaks(region, &resolved, context, &mut batch));
-        }
-        (batch, described)
-    };
-    let (batches, described): (Vec<Batch>, Vec<Vec<Descriptors>>) =
-        regions.par_chunks(64).map(pick).unzip();
-    let (hills, described) = (Hills::gather(batches), described.concat());
-    let groups = grouping::group(&hills, settings);
+const REGIONS_PER_TASK: usize = 64;
+/// A peak needs this many centroids, or `--min-scans` if that is fewer.
+const MIN_PEAK_CENTROIDS: usize = 4;
+
+/// Finds the peaks in one stream, and groups their isotopes.
+pub(super) fn find(stream: &Stream, settings: &Settings) -> StreamFeatures {
+    let scatter = Scatter::measure(stream);
+    let (regions, resolved) = find_regions(stream, scatter, settings);
+    let errors = ErrorModel::new(stream, scatter, settings.bootstrap);
+    let (hills, descriptors) = find_hills(&regions, stream, &resolved, errors);
+    let groups = grouping::group_isotopes(&hills, settings);
     let features = groups
         .par_iter()
-        .map(|group| feature(group, &hills, &described[group.members[0].1], scans))
+        .map(|group| feature(group, &hills, &descriptors, stream))
         .collect();
-    (
-        features,
-        scans.traits(
-            resolved.tolerance,
-            resolved.peak_width,
-            resolved.min_scans,
-            regions.len(),
-        ),
-    )
+
+    let summary = StreamSummary {
+        polarity: stream.polarity,
+        faims_cv: stream.faims_cv,
+        scans: stream.len(),
+        mz_tol: resolved.tolerance,
+        peak_width_scans: resolved.peak_width,
+        min_scans: resolved.min_scans,
+        traces: regions.len(),
+    };
+    StreamFeatures { features, summary }
 }
 
-fn regions_and_settings<'a>(
-    scans: &'a Scans,
-    settings: &'a super::Settings,
-) -> (Vec<Vec<Point>>, Resolved<'a>, Context<'a>) {
-    let scatter = scans.scatter();
-    let tolerance = settings::tolerance(settings, scatter);
-    let mut regions = regions::build(scans, tolerance, settings);
-    let resolved = Resolved::new(settings, tolerance, &regions, scans);
-    regions.retain(|region| {
-        region.len() >= resolved.min_scans
-            && region
-                .iter()
-                .any(|point| point.intensity >= resolved.min_intensity)
-    });
-    (
-        regions,
-        resolved,
-        Context {
-            scans,
-            scatter,
-            bootstrap: settings.bootstrap,
-        },
-    )
+/// The regions that are long and tall enough, and the settings that were measured on the way.
+fn find_regions<'a>(
+    stream: &Stream,
+    scatter: Scatter,
+    settings: &'a Settings,
+) -> (Vec<Region>, Resolved<'a>) {
+    let tolerance = resolved::tolerance(settings, scatter);
+    let mut regions = regions::build(stream, tolerance, settings);
+    let resolved = Resolved::new(settings, tolerance, &regions, stream);
+    regions.retain(|region| resolved.keeps_region(region));
+    (regions, resolved)
 }
 
-/// Adds a hill for each peak of the region that passes the filters, and returns their descriptors.
-fn pick_peaks(
-    region: &[Point],
+/// The hills of all regions, and the descriptors of each hill.
+fn find_hills(
+    regions: &[Region],
+    stream: &Stream,
     resolved: &Resolved,
-    context: Context,
-    batch: &mut Batch,
-) -> Vec<Descriptors> {
-    let trace = Trace::analyse(region, context.scans, resolved);
-    let mut described = Vec::new();
-    for peak in trace.peaks() {
-        let scans = trace.scan(peak.start)..=trace.scan(peak.end);
-        let points = &region[region.partition_point(|point| point.scan < *scans.start())
-            ..region.partition_point(|point| point.scan <= *scans.end())];
-        if points.len() < resolved.min_scans.min(4) {
-            continue;
-        }
-        let descriptors = Descriptors::of(&peak, points, &resolved.settings.custom);
-        if descriptors.height > 0.0
-            && resolved
-                .filters
-                .iter()
-                .all(|filter| filter.passes(&descriptors, &resolved.settings.custom))
-        {
-            let above: Vec<f32> = (peak.start..=peak.end)
-                .map(|i| peak.above_baseline(i) as f32)
-                .collect();
-            batch.push(points, *scans.start(), &above, context);
-            described.push(descriptors);
+    errors: ErrorModel,
+) -> (Hills, Vec<Descriptors>) {
+    let (batches, descriptors): (Vec<Batch>, Vec<Vec<Descriptors>>) = regions
+        .par_chunks(REGIONS_PER_TASK)
+        .map(|regions| pick_peaks(regions, stream, resolved, errors))
+        .unzip();
+    (Hills::join(batches), descriptors.concat())
+}
+
+/// Makes a hill of each peak that passes the filters, and keeps its descriptors.
+fn pick_peaks(
+    regions: &[Region],
+    stream: &Stream,
+    resolved: &Resolved,
+    errors: ErrorModel,
+) -> (Batch, Vec<Descriptors>) {
+    let min_centroids = resolved.min_scans.min(MIN_PEAK_CENTROIDS);
+    let mut batch = Batch::default();
+    let mut kept = Vec::new();
+    for region in regions {
+        let trace = Trace::analyse(region, stream, resolved);
+        for peak in trace.peaks() {
+            let first_scan = trace.scan(peak.start);
+            let centroids = centroids_between(region, first_scan, trace.scan(peak.end));
+            if centroids.len() < min_centroids {
+                continue;
+            }
+            let descriptors = Descriptors::of(&peak, centroids, &resolved.given.custom);
+            if resolved.keeps_peak(&descriptors) {
+                batch.push(centroids, first_scan, &peak.profile(), errors);
+                kept.push(descriptors);
+            }
         }
     }
-    described
+    (batch, kept)
 }
 
-fn feature(
-    group: &grouping::Group,
-    hills: &Hills,
-    descriptors: &Descriptors,
-    scans: &Scans,
-) -> Found {
-    let parts: Vec<Part> = group
+fn centroids_between(region: &[Centroid], first_scan: u32, last_scan: u32) -> &[Centroid] {
+    let start = region.partition_point(|centroid| centroid.scan < first_scan);
+    let end = region.partition_point(|centroid| centroid.scan <= last_scan);
+    &region[start..end]
+}
+
+/// A feature takes its scans, its m/z and its descriptors from its monoisotopic hill.
+fn feature(group: &Group, hills: &Hills, descriptors: &[Descriptors], stream: &Stream) -> Found {
+    let isotopes: Vec<IsotopeHill> = group
         .members
         .iter()
-        .map(|&(isotope, hill)| Part {
-            isotope,
-            hill: &hills.hills[hill],
+        .map(|member| IsotopeHill {
+            isotope: member.isotope,
+            hill: &hills.all[member.hill],
             share: 1.0,
         })
         .collect();
-    let first = parts[0].hill;
-    let mut found = describe(
-        &parts,
-        first.scans(),
-        (first.mz, first.error.into()),
-        group.charge,
-        hills,
-        scans,
-    );
-    descriptors.fill(&mut found);
+    let hill = &hills.all[group.monoisotopic_hill()];
+    let outline = Outline {
+        isotopes: &isotopes,
+        scans: hill.scans(),
+        monoisotopic: MzEstimate {
+            mz: hill.mz,
+            error: hill.mz_error.into(),
+        },
+        charge: group.charge,
+    };
+    let mut found = describe(&outline, hills, stream);
+    descriptors[group.monoisotopic_hill()].copy_to(&mut found);
     found
-}
-
-/// The analysed region that holds a feature, for a close-up.
-pub fn trace_of(
-    ms1: &[crate::spectra::Spectrum],
-    features: &[crate::tables::features::Feature],
-    settings: &super::Settings,
-) -> Vec<Option<Trace>> {
-    let mut traces: Vec<Option<Trace>> = features.iter().map(|_| None).collect();
-    for scans in Scans::split(ms1, settings.polarity.unwrap_or_default()) {
-        let (regions, resolved, _) = regions_and_settings(&scans, settings);
-        let in_stream = |feature: &crate::tables::features::Feature| {
-            feature.polarity.unwrap_or_default() == scans.polarity
-                && feature.faims_cv == scans.faims_cv
-        };
-        for (feature, trace) in features
-            .iter()
-            .zip(&mut traces)
-            .filter(|pair| in_stream(pair.0))
-        {
-            let miss = |region: &Vec<Point>| {
-                let next = region.partition_point(|point| {
-                    scans.times[point.scan as usize] < feature.rt_apex - 1e-6
-                });
-                let covers = scans.times[region[0].scan as usize] <= feature.rt_apex + 1e-6;
-                region
-                    .get(next)
-                    .filter(|_| covers)
-                    .map_or(f64::INFINITY, |point| {
-                        (point.mz - feature.mz_raw.unwrap_or(feature.mz)).abs()
-                    })
-            };
-            let nearest = regions.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
-            *trace = nearest
-                .filter(|region| miss(region) <= 2.0 * resolved.tolerance.at(feature.mz))
-                .map(|region| Trace::analyse(region, &scans, &resolved));
-        }
-    }
-    traces
 }

@@ -4,8 +4,12 @@
 //! J Proteome Res 15:2143, 2016) and AlphaPept (Strauss et al., Nat Commun 15:2168, 2024).
 
 mod edges;
+mod feature;
+mod growth;
 mod links;
+mod matching;
 mod nearby;
+mod odds;
 mod patterns;
 mod splitting;
 
@@ -13,125 +17,93 @@ use rayon::prelude::*;
 
 use self::edges::Edges;
 use self::links::Links;
-use self::patterns::Pattern;
+use self::patterns::Graph;
 use self::splitting::Splitter;
-use super::describe::{Part, describe};
-use super::hills::{Batch, Context, Hills, peak_width};
-use super::scans::{Scans, Traits};
-use super::{Found, Settings};
+use super::hills::{Batch, ErrorModel, Hills};
+use super::scatter::Scatter;
+use super::stream::Stream;
+use super::{Settings, StreamFeatures, StreamSummary, trace};
 
 const SCANS_PER_TASK: usize = 16;
+/// Peaks narrower than this many scans at half height are sparsely sampled.
+const NARROW_PEAK_SCANS: f32 = 8.0;
+/// The relative variance of the height of a centroid at the floor, from counting few ions. It falls
+/// in proportion as the centroid grows.
+const COUNTING_VARIANCE: f32 = 0.12;
 
-pub fn find(scans: &Scans, settings: &Settings) -> (Vec<Found>, Traits) {
-    let scatter = scans.scatter();
-    let tolerance = settings.mz_tol.0.unwrap_or(scatter.tolerance());
-    let links = Links::new(scans, tolerance, settings);
-    let width = peak_width(links.sample(scans));
-    let min_scans = settings
-        .min_scans
-        .map_or(if width < 8.0 { 2 } else { 3 }, usize::from);
+/// Finds the isotope patterns in one stream.
+pub(super) fn find(stream: &Stream, settings: &Settings) -> StreamFeatures {
+    let scatter = Scatter::measure(stream);
+    let tolerance = settings.given_tolerance().unwrap_or(scatter.tolerance());
+    let links = Links::new(stream, tolerance, settings);
 
-    let context = Context {
-        scans,
-        scatter,
-        bootstrap: settings.bootstrap,
-    };
-    let hills = trace_hills(
-        links,
-        context,
-        &Splitter::new(width, min_scans, &settings.peptides),
-    );
-    let edges = Edges::between(&hills, scans, settings);
-    let patterns = patterns::assemble(&hills, &edges, scans, &settings.peptides);
+    let peak_width = trace::peak_width(links.sample_traces(stream));
+    let min_scans = min_scans(settings, peak_width);
+    let splitter = Splitter::new(peak_width, min_scans, &settings.peptides);
+    let errors = ErrorModel::new(stream, scatter, settings.bootstrap);
+    let hills = find_hills(links, stream, &splitter, errors);
+
+    let edges = Edges::between(&hills, stream, settings);
+    let patterns = patterns::assemble(Graph {
+        hills: &hills.all,
+        edges: &edges,
+        stream,
+        settings: &settings.peptides,
+    });
     let features = patterns
         .into_par_iter()
-        .map(|pattern| feature(&pattern, &hills, scans))
+        .map(|pattern| feature::from_pattern(&pattern, &hills, stream))
         .collect();
-    (
-        features,
-        scans.traits(tolerance, width, min_scans, hills.hills.len()),
-    )
+
+    let summary = StreamSummary {
+        polarity: stream.polarity,
+        faims_cv: stream.faims_cv,
+        scans: stream.len(),
+        mz_tol: tolerance,
+        peak_width_scans: peak_width,
+        min_scans,
+        traces: hills.all.len(),
+    };
+    StreamFeatures { features, summary }
 }
 
-fn trace_hills(links: Links, context: Context, splitter: &Splitter) -> Hills {
-    let starts: Vec<usize> = (0..context.scans.len()).collect();
-    let trace = |starts: &[usize]| {
-        let (mut batch, mut splitter) = (Batch::default(), splitter.clone());
-        for &scan in starts {
-            links.for_each_trace(context.scans, scan, |trace| {
-                splitter.for_each_hill(trace, context.scans.floors[scan], |points, profile| {
-                    batch.push(points, points[0].scan, profile, context)
-                });
-            });
-        }
-        batch
-    };
-    let mut hills = Hills::gather(
-        starts
-            .par_chunks(SCANS_PER_TASK)
-            .with_max_len(1)
-            .map(trace)
-            .collect(),
-    );
+/// The fewest centroids that make a hill. Where peaks are narrow, a weak isotope has only two.
+fn min_scans(settings: &Settings, peak_width: f32) -> usize {
+    match settings.min_scans {
+        Some(given) => given.into(),
+        None if peak_width < NARROW_PEAK_SCANS => 2,
+        None => 3,
+    }
+}
+
+/// Cuts every trace into hills, and sorts those by m/z. The links are large, and are freed here.
+fn find_hills(links: Links, stream: &Stream, splitter: &Splitter, errors: ErrorModel) -> Hills {
+    let scans: Vec<usize> = (0..stream.len()).collect();
+    let batches = scans
+        .par_chunks(SCANS_PER_TASK)
+        .with_max_len(1)
+        .map(|scans| split_traces(scans, &links, stream, splitter.clone(), errors))
+        .collect();
+    let mut hills = Hills::join(batches);
     hills.sort_by_mz();
     hills
 }
 
-fn feature(pattern: &Pattern, hills: &Hills, scans: &Scans) -> Found {
-    let part = |member: &patterns::Member| Part {
-        isotope: member.isotope,
-        hill: &hills.hills[member.hill as usize],
-        share: member.share,
-    };
-    let parts: Vec<Part> = pattern
-        .members
-        .iter()
-        .filter(|member| member.share > 0.0)
-        .map(part)
-        .collect();
-    let mut found = describe(
-        &parts,
-        span(&parts),
-        monoisotopic_mz(&parts, pattern.charge),
-        Some(pattern.charge),
-        hills,
-        scans,
-    );
-    found.feature.pattern_score = Some(pattern.score);
-    found
-}
-
-/// The scans of the tallest isotope that is this ion's alone, and any in which two isotopes are seen.
-fn span(parts: &[Part]) -> std::ops::Range<usize> {
-    let claim = |part: &&Part| part.hill.height * part.share.powi(3);
-    let top = parts
-        .iter()
-        .max_by(|a, b| claim(a).total_cmp(&claim(b)))
-        .expect("a pattern has isotopes")
-        .hill
-        .scans();
-    let both = parts.windows(2).map(|pair| {
-        (
-            pair[0].hill.first.max(pair[1].hill.first),
-            pair[0].hill.end.min(pair[1].hill.end),
-        )
-    });
-    both.filter(|(first, end)| first < end)
-        .fold(top, |span, (first, end)| {
-            span.start.min(first as usize)..span.end.max(end as usize)
-        })
-}
-
-/// Every isotope measures the monoisotopic m/z; each counts by how well its own place is known.
-fn monoisotopic_mz(parts: &[Part], charge: u8) -> (f64, f64) {
-    let (mut sum, mut total) = (0.0, 0.0);
-    for part in parts {
-        let (offset, spread) = edges::isotope_offset(part.isotope, charge);
-        // A hill that two ions share lies between them.
-        let blend = f64::from(1.0 - part.share) * 5e-6 * part.hill.mz;
-        let weight =
-            1.0 / (f64::from(part.hill.doubt).powi(2) + spread.powi(2) + blend.powi(2) + 1e-12);
-        (sum, total) = (sum + weight * (part.hill.mz - offset), total + weight);
+/// The hills of the traces that start in these scans.
+fn split_traces(
+    scans: &[usize],
+    links: &Links,
+    stream: &Stream,
+    mut splitter: Splitter,
+    errors: ErrorModel,
+) -> Batch {
+    let mut batch = Batch::default();
+    for &scan in scans {
+        links.for_each_trace(stream, scan, |trace| {
+            splitter.for_each_hill(trace, stream.floors[scan], |centroids, profile| {
+                batch.push(centroids, centroids[0].scan, profile, errors);
+            });
+        });
     }
-    (sum / total, total.sqrt().recip())
+    batch
 }

@@ -1,12 +1,14 @@
-//! The settings of feature finding.
+//! The settings of feature finding. The comments on the fields are the help of their flags.
 
 use serde::{Deserialize, Serialize};
 
-use super::metabolites;
+use super::metabolites::MetaboliteSettings;
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::{Auto, Tolerance};
+use crate::error::{Error, Result};
 use crate::flags::within;
 
+/// The kind of molecule to look for, which decides the method.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Mode {
@@ -47,7 +49,7 @@ pub struct Settings {
     pub peptides: PeptideSettings,
     #[command(flatten, next_help_heading = "Metabolites")]
     #[serde(flatten)]
-    pub metabolites: metabolites::Settings,
+    pub metabolites: MetaboliteSettings,
 }
 
 #[derive(Clone, Serialize, clap::Args)]
@@ -77,13 +79,25 @@ pub struct PeptideSettings {
 }
 
 impl Settings {
-    pub fn check(&self) -> crate::error::Result<()> {
+    /// Refuses flags that contradict one another.
+    pub fn check(&self) -> Result<()> {
         if self.peptides.min_charge > self.peptides.max_charge {
-            return Err(crate::error::Error::usage(
+            return Err(Error::usage(
                 "--min-charge is above --max-charge",
                 "Swap them.",
             ));
         }
         Ok(())
+    }
+
+    /// The tolerance of `--mz-tol`, unless it is `auto`.
+    pub(super) fn given_tolerance(&self) -> Option<Tolerance> {
+        let Auto(given) = self.mz_tol;
+        given
+    }
+
+    /// The polarity of scans that do not state theirs.
+    pub(super) fn assumed_polarity(&self) -> Polarity {
+        self.polarity.unwrap_or_default()
     }
 }

@@ -1,12 +1,17 @@
-//! Numbers that describe a peak, and filters on them.
+//! Descriptors: the numbers that describe a peak.
 
-use std::fmt::{self, Display};
-use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::error::suggestion;
 use crate::features::Found;
-use crate::features::hills::Point;
+use crate::features::hills::WeightedMz;
+use crate::features::trace::Centroid;
+use crate::numeric::stats::interpolate;
+
+/// The names of the built-in descriptors.
+pub const BUILT_IN: [&str; 7] = ["height", "area", "rt", "width", "snr", "mz", "symmetry"];
+/// A peak's width is the time between these shares of its area, and so holds 95% of it.
+const WIDTH_START: f64 = 0.025;
+const WIDTH_END: f64 = 0.975;
 
 /// A chromatographic peak inside its region of interest, as a descriptor sees it.
 #[derive(Clone, Copy, Debug)]
@@ -29,65 +34,103 @@ pub struct Peak<'a> {
 }
 
 impl Peak<'_> {
-    pub(super) fn above_baseline(&self, index: usize) -> f64 {
+    /// The intensity above the baseline in each of the peak's scans.
+    pub(super) fn profile(&self) -> Vec<f32> {
+        (self.start..=self.end)
+            .map(|index| self.above_baseline(index) as f32)
+            .collect()
+    }
+
+    fn above_baseline(&self, index: usize) -> f64 {
         f64::from(self.intensity[index] - self.baseline[index]).max(0.0)
+    }
+
+    fn height(&self) -> f64 {
+        (self.start..=self.end)
+            .map(|index| self.above_baseline(index))
+            .fold(0.0, f64::max)
+    }
+
+    /// Weighted by the intensity above the baseline.
+    fn mean_time(&self) -> f64 {
+        let mut weighted_sum = 0.0;
+        let mut total = 0.0;
+        for index in self.start..=self.end {
+            let intensity = self.above_baseline(index);
+            weighted_sum += self.time[index] * intensity;
+            total += intensity;
+        }
+        weighted_sum / total
+    }
+
+    /// The time from start to apex over the time from apex to end.
+    fn symmetry(&self) -> f64 {
+        let rise = self.time[self.apex] - self.time[self.start];
+        let fall = self.time[self.end] - self.time[self.apex];
+        rise / fall
+    }
+}
+
+/// How a peak's area above the baseline builds up over time, by the trapezoid rule.
+struct CumulativeArea {
+    /// For each scan, the area up to it and its time.
+    curve: Vec<(f64, f64)>,
+    total: f64,
+}
+
+impl CumulativeArea {
+    fn of(peak: &Peak) -> Self {
+        let mut total = 0.0;
+        let mut curve = vec![(total, peak.time[peak.start])];
+        for i in peak.start..peak.end {
+            let mean_height = (peak.above_baseline(i) + peak.above_baseline(i + 1)) / 2.0;
+            total += mean_height * (peak.time[i + 1] - peak.time[i]);
+            curve.push((total, peak.time[i + 1]));
+        }
+        Self { curve, total }
+    }
+
+    /// The time by which a share of the area has eluted.
+    fn time_at(&self, share: f64) -> f64 {
+        interpolate(&self.curve, share * self.total)
     }
 }
 
 /// A descriptor that a library user added.
 #[derive(Clone)]
-pub struct Custom {
+pub struct CustomDescriptor {
     pub name: String,
     pub compute: Arc<dyn Fn(&Peak) -> f64 + Send + Sync>,
 }
 
+/// The descriptors of one peak. Times are in minutes, and intensities are above the baseline.
 #[derive(Clone)]
 pub struct Descriptors {
     pub height: f64,
     area: f64,
+    /// The mean time, weighted by intensity.
     rt: f64,
     width: f64,
+    /// The height over the noise.
     snr: f64,
     mz: f64,
     symmetry: f64,
+    /// In the order in which the descriptors were added.
     custom: Vec<f64>,
 }
 
-const NAMES: [&str; 7] = ["height", "area", "rt", "width", "snr", "mz", "symmetry"];
-
 impl Descriptors {
-    pub fn of(peak: &Peak, points: &[Point], custom: &[Custom]) -> Self {
-        let (time, span) = (peak.time, peak.start..=peak.end);
-        // The area up to each scan, by trapezoids, beside that scan's time.
-        let mut areas = vec![(0.0, time[peak.start])];
-        for i in peak.start..peak.end {
-            let slice = (peak.above_baseline(i) + peak.above_baseline(i + 1)) / 2.0
-                * (time[i + 1] - time[i]);
-            areas.push((areas[areas.len() - 1].0 + slice, time[i + 1]));
-        }
-        let area = areas[areas.len() - 1].0;
-        let time_at = |share: f64| crate::numeric::stats::interpolate(&areas, share * area);
-        let height = span
-            .clone()
-            .map(|i| peak.above_baseline(i))
-            .fold(0.0, f64::max);
-        let weight = |point: &Point| f64::from(point.intensity);
+    pub fn of(peak: &Peak, centroids: &[Centroid], custom: &[CustomDescriptor]) -> Self {
+        let height = peak.height();
+        let area = CumulativeArea::of(peak);
         Self {
             height,
-            area,
-            rt: span
-                .clone()
-                .map(|i| time[i] * peak.above_baseline(i))
-                .sum::<f64>()
-                / span.map(|i| peak.above_baseline(i)).sum::<f64>(),
-            width: time_at(0.975) - time_at(0.025),
+            area: area.total,
+            rt: peak.mean_time(),
+            width: area.time_at(WIDTH_END) - area.time_at(WIDTH_START),
             snr: height / f64::from(peak.noise),
-            mz: points
-                .iter()
-                .map(|point| point.mz * weight(point))
-                .sum::<f64>()
-                / points.iter().map(weight).sum::<f64>(),
-            symmetry: (time[peak.apex] - time[peak.start]) / (time[peak.end] - time[peak.apex]),
+            mz: WeightedMz::of(centroids).mean,
+            symmetry: peak.symmetry(),
             custom: custom
                 .iter()
                 .map(|descriptor| (descriptor.compute)(peak))
@@ -95,171 +138,86 @@ impl Descriptors {
         }
     }
 
-    pub fn fill(&self, found: &mut Found) {
-        let cell = |value: f64| Some(value as f32).filter(|value| value.is_finite());
+    /// The value of a descriptor by name. One of `custom` hides a built-in one of the same name.
+    pub fn get(&self, name: &str, custom: &[CustomDescriptor]) -> Option<f64> {
+        if let Some(index) = custom.iter().position(|added| added.name == name) {
+            return self.custom.get(index).copied();
+        }
+        match name {
+            "height" => Some(self.height),
+            "area" => Some(self.area),
+            "rt" => Some(self.rt),
+            "width" => Some(self.width),
+            "snr" => Some(self.snr),
+            "mz" => Some(self.mz),
+            "symmetry" => Some(self.symmetry),
+            _ => None,
+        }
+    }
+
+    /// Fills in the columns of a feature that only metabolites have.
+    pub fn copy_to(&self, found: &mut Found) {
         let feature = &mut found.feature;
-        (feature.height, feature.area, feature.rt_mean) =
-            (cell(self.height), cell(self.area), cell(self.rt));
-        (feature.width, feature.snr, feature.symmetry) =
-            (cell(self.width), cell(self.snr), cell(self.symmetry));
+        feature.height = finite(self.height);
+        feature.area = finite(self.area);
+        feature.rt_mean = finite(self.rt);
+        feature.width = finite(self.width);
+        feature.snr = finite(self.snr);
+        feature.symmetry = finite(self.symmetry);
         found.custom.clone_from(&self.custom);
     }
 }
 
-/// Keeps the peaks whose descriptor lies in a closed range.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Filter {
-    pub name: String,
-    low: f64,
-    high: f64,
+fn finite(value: f64) -> Option<f32> {
+    Some(value as f32).filter(|value| value.is_finite())
 }
-
-impl Filter {
-    pub fn new(name: &str, low: f64, high: f64) -> Self {
-        Self {
-            name: name.into(),
-            low,
-            high,
-        }
-    }
-
-    /// Refuses a name that is neither built in nor among `custom`.
-    pub fn checked(self, custom: &[Custom]) -> Result<Self, String> {
-        let names = || {
-            NAMES
-                .into_iter()
-                .chain(custom.iter().map(|descriptor| descriptor.name.as_str()))
-        };
-        if names().any(|name| name == self.name) {
-            Ok(self)
-        } else {
-            Err(format!(
-                "unknown descriptor. {}",
-                suggestion(&self.name, names())
-            ))
-        }
-    }
-
-    pub(super) fn passes(&self, of: &Descriptors, custom: &[Custom]) -> bool {
-        let built_in = NAMES.into_iter().zip([
-            of.height,
-            of.area,
-            of.rt,
-            of.width,
-            of.snr,
-            of.mz,
-            of.symmetry,
-        ]);
-        let added = custom
-            .iter()
-            .map(|descriptor| descriptor.name.as_str())
-            .zip(of.custom.iter().copied());
-        added
-            .chain(built_in)
-            .find(|entry| entry.0 == self.name)
-            .is_some_and(|entry| (self.low..=self.high).contains(&entry.1))
-    }
-}
-
-impl FromStr for Filter {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let bound = |text: &str, open: f64| {
-            if text.trim().is_empty() {
-                Some(open)
-            } else {
-                text.trim().parse().ok()
-            }
-        };
-        let parse = || {
-            let (name, range) = text.split_once('=')?;
-            let (low, high) = range.split_once("..")?;
-            Some(Self::new(
-                name.trim(),
-                bound(low, f64::NEG_INFINITY)?,
-                bound(high, f64::INFINITY)?,
-            ))
-            .filter(|f| f.low <= f.high)
-        };
-        parse()
-            .ok_or("write it as NAME=MIN..MAX; either bound may be left out, as in snr=10..")?
-            .checked(&[])
-    }
-}
-
-impl Display for Filter {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let bound = |value: f64| {
-            if value.is_finite() {
-                value.to_string()
-            } else {
-                String::new()
-            }
-        };
-        write!(f, "{}={}..{}", self.name, bound(self.low), bound(self.high))
-    }
-}
-
-crate::chem::serde_as_text!(Filter);
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
 
-    #[test]
-    fn a_gaussian_on_a_baseline_has_its_known_descriptors() {
-        let time: Vec<f64> = (0..=200).map(|i| f64::from(i) / 100.0).collect();
+    const HEIGHT: f64 = 1000.0;
+    const SD_MINUTES: f64 = 0.1;
+
+    /// The descriptors of a Gaussian at one minute, 100 times as tall as its noise, on a baseline.
+    pub fn gaussian() -> Descriptors {
+        const BASELINE: f32 = 50.0;
+        let time: Vec<f64> = (0..=200).map(|scan| f64::from(scan) / 100.0).collect();
         let intensity: Vec<f32> = time
             .iter()
-            .map(|t| (50.0 + 1e3 * (-(t - 1.0f64).powi(2) / 0.02).exp()) as f32)
+            .map(|time| HEIGHT * (-0.5 * ((time - 1.0) / SD_MINUTES).powi(2)).exp())
+            .map(|signal| BASELINE + signal as f32)
             .collect();
         let peak = Peak {
             time: &time,
             intensity: &intensity,
-            baseline: &[50.0; 201],
+            baseline: &[BASELINE; 201],
             noise: 10.0,
             start: 40,
             apex: 100,
             end: 180,
         };
-        let found = Descriptors::of(
-            &peak,
-            &[Point {
-                mz: 200.0,
-                scan: 0,
-                intensity: 1.0,
-                mobility: 0.0,
-            }],
-            &[],
-        );
-        let expected = [
-            1e3,
-            1e3 * 0.1 * std::f64::consts::TAU.sqrt(),
-            1.0,
-            2.0 * 1.96 * 0.1,
-            100.0,
-            200.0,
-            0.75,
+        Descriptors::of(&peak, &[Centroid::without_mobility(0, 200.0, 1.0)], &[])
+    }
+
+    #[test]
+    fn a_gaussian_on_a_baseline_has_its_known_descriptors() {
+        let descriptors = gaussian();
+        let known = [
+            ("height", HEIGHT),
+            ("area", HEIGHT * SD_MINUTES * TAU.sqrt()),
+            ("rt", 1.0),
+            ("width", 2.0 * 1.96 * SD_MINUTES),
+            ("snr", 100.0),
+            ("mz", 200.0),
+            ("symmetry", 0.6 / 0.8),
         ];
-        for (name, value) in NAMES.into_iter().zip(expected) {
-            assert!(
-                Filter::new(name, 0.995 * value, 1.005 * value).passes(&found, &[]),
-                "{name}"
-            );
-            assert!(
-                !format!("{name}=..{}", 0.99 * value)
-                    .parse::<Filter>()
-                    .unwrap()
-                    .passes(&found, &[]),
-                "{name}"
-            );
+        assert_eq!(known.map(|(name, _)| name), BUILT_IN);
+        for (name, expected) in known {
+            let value = descriptors.get(name, &[]).unwrap();
+            assert!((value / expected - 1.0).abs() < 0.005, "{name} is {value}");
         }
-        assert!(
-            "hieght=1.."
-                .parse::<Filter>()
-                .unwrap_err()
-                .contains("`height`")
-        );
     }
 }

@@ -2,91 +2,81 @@
 
 use super::baseline;
 use super::descriptors::Peak;
-use super::settings::Resolved;
-use crate::features::hills::{Point, fill_profile};
-use crate::features::scans::Scans;
-use crate::features::signal::{Smoother, argmin};
+use super::resolved::Resolved;
+use crate::features::profile::{Smoother, argmin};
+use crate::features::stream::Stream;
+use crate::features::trace::{Centroid, fill_profile};
 use crate::numeric::stats::quantile;
 
-/// The least noise, as a share of the weakest peaks that the run records.
-const LEAST_NOISE: f32 = 0.4;
-/// A region this many peak widths long shows its own background level, which a peak must exceed
-/// [`CONTRAST`] times. Otherwise the ripples of every solvent ion would be peaks.
-const LONG_REGION: f32 = 4.0;
-const CONTRAST: f64 = 2.0;
+/// The least noise, as a share of the floor. Nothing is known more finely than that.
+const MIN_NOISE_OVER_FLOOR: f32 = 0.4;
+/// A stretch of baseline is at least this many peak widths long, and this many scans.
+const MIN_BASELINE_WIDTHS: f32 = 1.5;
+const MIN_BASELINE_SCANS: f32 = 5.0;
+/// Noise grows with the signal, so a peak's valleys must also be this share of its height deep.
+const MIN_RELATIVE_PROMINENCE: f32 = 0.2;
 
-/// A region's profile with what was estimated from it.
+/// A region's profile with what was estimated from it. The vectors have a value for each scan.
 pub struct Trace {
     first_scan: u32,
+    /// In minutes.
     pub time: Vec<f64>,
     pub intensity: Vec<f32>,
     pub baseline: Vec<f32>,
+    /// The noise's standard deviation.
     pub noise: f32,
-    /// Start, apex and end of each peak.
+    /// The indices of the start, the apex and the end of each peak.
     pub bounds: Vec<[usize; 3]>,
 }
 
 impl Trace {
-    pub(super) fn analyse(region: &[Point], scans: &Scans, resolved: &Resolved) -> Self {
+    /// Estimates the noise, smooths the profile, finds its baseline, and picks the peaks above it.
+    pub(super) fn analyse(region: &[Centroid], stream: &Stream, resolved: &Resolved) -> Self {
+        let first_scan = region[0].scan as usize;
         let mut intensity = Vec::new();
         fill_profile(region, &mut intensity);
-        let first = region[0].scan as usize;
-        // Nothing is known of a trace more finely than a fraction of the weakest peak recorded.
-        let noise = baseline::noise(&intensity).max(LEAST_NOISE * scans.floors[first]);
-        let is_long = intensity.len() as f32 > LONG_REGION * resolved.peak_width;
-        let level = quantile(intensity.iter().map(|&value| value.into()), 0.25)
-            .filter(|_| is_long)
-            .unwrap_or(0.0);
+        let n_scans = intensity.len();
+        let min_noise = MIN_NOISE_OVER_FLOOR * stream.floors[first_scan];
+        let noise = baseline::noise(&intensity).max(min_noise);
 
-        // The ion was absent just outside its region, and a peak that the run cuts off needs a foot too.
-        intensity.insert(0, 0.0);
-        intensity.push(0.0);
-        let (mut padded, mut smooth) = (Vec::new(), Vec::new());
-        let last = intensity.len() - 1;
-        Smoother::new(resolved.smoothing).apply(&intensity[1..last], &mut padded, &mut smooth);
-        smooth.insert(0, 0.0);
-        smooth.push(0.0);
-
-        let shortest = (1.5 * resolved.peak_width).max(5.0) as usize;
-        let is_baseline = baseline::classify(
-            &smooth,
-            noise,
-            resolved.settings.baseline_sds as f32,
-            shortest,
-        );
+        let smooth = smooth_between_zeros(&intensity, resolved.smoothing_sd);
+        let sds = resolved.given.baseline_sds as f32;
+        let min_length = (MIN_BASELINE_WIDTHS * resolved.peak_width).max(MIN_BASELINE_SCANS);
+        let is_baseline = baseline::classify(&smooth, noise, sds, min_length as usize);
         let baseline = baseline::interpolate(&smooth, &is_baseline);
-        let apexes = prominent(&smooth, resolved.settings.min_prominence as f32 * noise)
-            .filter(|&apex| !is_baseline[apex] && f64::from(smooth[apex]) >= CONTRAST * level);
-        let bounds = extend(&apexes.collect::<Vec<_>>(), &smooth, &is_baseline);
+
+        let min_prominence = resolved.given.min_prominence as f32 * noise;
+        let min_height = min_height(&intensity, resolved.peak_width);
+        let apexes: Vec<usize> = prominent_maxima(&smooth, min_prominence)
+            .filter(|&apex| !is_baseline[apex] && f64::from(smooth[apex]) >= min_height)
+            .collect();
+        let extents = extents(&apexes, &smooth, &is_baseline);
+
+        let without_zeros = |index: usize| index.clamp(1, n_scans) - 1;
         Self {
             first_scan: region[0].scan,
-            time: scans.times[first..first + last - 1].to_vec(),
-            intensity: intensity[1..last].to_vec(),
-            baseline: baseline[1..last].to_vec(),
+            time: stream.times[first_scan..first_scan + n_scans].to_vec(),
+            intensity,
+            baseline: baseline[1..=n_scans].to_vec(),
             noise,
-            bounds: bounds
+            bounds: extents
                 .into_iter()
-                .map(|peak| peak.map(|i| i.clamp(1, last - 1) - 1))
+                .map(|peak| [peak.start, peak.apex, peak.end].map(without_zeros))
                 .collect(),
         }
     }
 
+    /// The scan of the stream that an index stands for.
     pub(super) fn scan(&self, index: usize) -> u32 {
         self.first_scan + index as u32
     }
 
     pub(super) fn peaks(&self) -> impl Iterator<Item = Peak<'_>> {
-        let (time, intensity, baseline, noise) = (
-            &self.time[..],
-            &self.intensity[..],
-            &self.baseline[..],
-            self.noise,
-        );
-        self.bounds.iter().map(move |&[start, apex, end]| Peak {
-            time,
-            intensity,
-            baseline,
-            noise,
+        self.bounds.iter().map(|&[start, apex, end]| Peak {
+            time: &self.time,
+            intensity: &self.intensity,
+            baseline: &self.baseline,
+            noise: self.noise,
             start,
             apex,
             end,
@@ -94,59 +84,93 @@ impl Trace {
     }
 }
 
-/// The maxima that stand `least` above the valley on either side, before a higher point is reached.
-/// Noise grows with the signal, so on a tall peak the valley must also be a fifth of the height deep.
-fn prominent(smooth: &[f32], least: f32) -> impl Iterator<Item = usize> {
-    const RELATIVE: f32 = 0.2;
+/// The smoothed profile with a zero before and after it. The ion was absent just outside its region,
+/// and a peak that the run cuts off needs a foot too.
+fn smooth_between_zeros(intensity: &[f32], sd_scans: f32) -> Vec<f32> {
+    let mut smooth = Vec::with_capacity(intensity.len() + 2);
+    Smoother::new(sd_scans).apply(intensity, &mut Vec::new(), &mut smooth);
+    smooth.insert(0, 0.0);
+    smooth.push(0.0);
+    smooth
+}
+
+/// The height that a peak needs in order to stand out from the background that a long region shows.
+/// Without it, the ripples of every solvent ion would be peaks.
+fn min_height(intensity: &[f32], peak_width: f32) -> f64 {
+    const LONG_REGION_WIDTHS: f32 = 4.0;
+    const BACKGROUND_QUANTILE: f64 = 0.25;
+    const OVER_BACKGROUND: f64 = 2.0;
+
+    if intensity.len() as f32 > LONG_REGION_WIDTHS * peak_width {
+        let values = intensity.iter().map(|&value| f64::from(value));
+        OVER_BACKGROUND * quantile(values, BACKGROUND_QUANTILE).unwrap_or(0.0)
+    } else {
+        0.0
+    }
+}
+
+/// The maxima from which the profile falls by `min_prominence` on both sides before it rises higher.
+/// Of two equal maxima with no such fall between them, the first counts.
+fn prominent_maxima(smooth: &[f32], min_prominence: f32) -> impl Iterator<Item = usize> {
     (1..smooth.len() - 1).filter(move |&i| {
-        let (top, level) = (smooth[i], smooth[i] - least.max(RELATIVE * smooth[i]));
-        smooth[..i]
-            .iter()
-            .rev()
-            .take_while(|&&value| value < top)
-            .any(|&value| value <= level)
-            && smooth[i + 1..]
-                .iter()
-                .take_while(|&&value| value <= top)
-                .any(|&value| value <= level)
+        let top = smooth[i];
+        let valley = top - min_prominence.max(MIN_RELATIVE_PROMINENCE * top);
+        let mut left = smooth[..i].iter().rev().take_while(|&&value| value < top);
+        let mut right = smooth[i + 1..].iter().take_while(|&&value| value <= top);
+        left.any(|&value| value <= valley) && right.any(|&value| value <= valley)
     })
 }
 
-/// A peak reaches to the nearest baseline point, or to the lowest point before the next apex.
-fn extend(apexes: &[usize], smooth: &[f32], is_baseline: &[bool]) -> Vec<[usize; 3]> {
-    let foot = |apex: usize| {
-        let start = (0..apex).rfind(|&i| is_baseline[i]).unwrap_or(0);
-        [
-            start,
-            apex,
-            (apex..smooth.len())
-                .find(|&i| is_baseline[i])
-                .unwrap_or(smooth.len() - 1),
-        ]
-    };
-    let mut bounds: Vec<[usize; 3]> = apexes.iter().map(|&apex| foot(apex)).collect();
-    for i in 1..bounds.len() {
-        if bounds[i - 1][2] > bounds[i][0] {
-            let valley = apexes[i - 1] + argmin(&smooth[apexes[i - 1]..apexes[i]]);
-            (bounds[i - 1][2], bounds[i][0]) = (valley, valley);
+/// The indices of a peak's first, highest and last scan.
+#[derive(Debug, PartialEq)]
+struct Extent {
+    start: usize,
+    apex: usize,
+    end: usize,
+}
+
+/// A peak extends to the nearest baseline on either side. Two that would then overlap part at the
+/// lowest point between them.
+fn extents(apexes: &[usize], smooth: &[f32], is_baseline: &[bool]) -> Vec<Extent> {
+    let last = smooth.len() - 1;
+    let mut extents: Vec<Extent> = Vec::with_capacity(apexes.len());
+    for &apex in apexes {
+        let mut start = (0..apex).rfind(|&i| is_baseline[i]).unwrap_or(0);
+        let end = (apex..last).find(|&i| is_baseline[i]).unwrap_or(last);
+        if let Some(previous) = extents.last_mut()
+            && previous.end > start
+        {
+            let valley = previous.apex + argmin(&smooth[previous.apex..apex]);
+            previous.end = valley;
+            start = valley;
         }
+        extents.push(Extent { start, apex, end });
     }
-    bounds
+    extents
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    /// Two overlapping peaks, the second with a ripple on its top.
+    const SMOOTH: [f32; 12] = [
+        0.0, 0.0, 50.0, 100.0, 60.0, 40.0, 80.0, 78.0, 79.0, 20.0, 0.0, 0.0,
+    ];
+
     #[test]
-    fn overlapping_peaks_part_at_the_minimum_and_a_ripple_is_no_peak() {
-        let smooth = [
-            0.0, 0.0, 50.0, 100.0, 60.0, 40.0, 80.0, 78.0, 79.0, 20.0, 0.0, 0.0,
-        ];
-        let apexes: Vec<usize> = prominent(&smooth, 3.0).collect();
+    fn a_ripple_is_no_peak() {
+        let apexes: Vec<usize> = prominent_maxima(&SMOOTH, 3.0).collect();
+        assert_eq!(apexes, [3, 6]);
+    }
+
+    #[test]
+    fn overlapping_peaks_part_at_the_minimum_between_them() {
+        let is_baseline = SMOOTH.map(|value| value == 0.0);
+        let extent = |start, apex, end| Extent { start, apex, end };
         assert_eq!(
-            extend(&apexes, &smooth, &smooth.map(|value| value == 0.0)),
-            [[1, 3, 5], [5, 6, 10]]
+            extents(&[3, 6], &SMOOTH, &is_baseline),
+            [extent(1, 3, 5), extent(5, 6, 10)]
         );
     }
 }

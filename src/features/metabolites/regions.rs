@@ -1,162 +1,199 @@
 //! Regions of interest: centroids that follow one mean m/z through successive scans.
+//!
+//! Scan by scan, each centroid extends the *open* region with the nearest mean m/z, or else opens a
+//! new one. A region closes when it has missed more than `--max-gap` scans.
+
+use std::mem;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::settings::MultipleMatch;
+use super::slabs;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
-use crate::features::hills::Point;
-use crate::features::scans::Scans;
-use crate::numeric::stats::thin;
+use crate::features::stream::Stream;
+use crate::features::trace::Centroid;
 
-/// The m/z axis is cut into this many slabs whatever the number of threads.
-const SLABS: usize = 32;
+/// The share of its weight in a region's mean m/z that a centroid keeps as each later one is added.
+const MEMORY: f64 = 0.9;
 
-/// The regions of two or more points.
-pub fn build(scans: &Scans, tolerance: Tolerance, settings: &Settings) -> Vec<Vec<Point>> {
-    let follow = |bounds: &[f64]| {
-        let mut tracker = Tracker {
+/// Two or more centroids, in order of scan.
+pub type Region = Vec<Centroid>;
+
+/// Builds the regions of a stream.
+pub fn build(stream: &Stream, tolerance: Tolerance, settings: &Settings) -> Vec<Region> {
+    slabs::bounds(stream)
+        .par_windows(2)
+        .flat_map_iter(|slab| build_in_slab(slab[0]..slab[1], stream, tolerance, settings))
+        .collect()
+}
+
+fn build_in_slab(
+    slab: Range<f64>,
+    stream: &Stream,
+    tolerance: Tolerance,
+    settings: &Settings,
+) -> Vec<Region> {
+    let mut tracker = Tracker::new(tolerance, settings);
+    for (scan, peaks) in stream.peaks.iter().enumerate() {
+        let start = peaks.mz.partition_point(|&mz| mz < slab.start);
+        let end = peaks.mz.partition_point(|&mz| mz < slab.end);
+        let centroids = (start..end).map(|index| Centroid::of(stream, scan, index));
+        tracker.add_scan(scan as u32, centroids);
+    }
+    tracker.finish()
+}
+
+/// A region that may still grow.
+struct OpenRegion {
+    /// The running mean, weighted by the root of intensity: strong centroids are the more precise,
+    /// but a saturated top must not drag the region away from its own tail.
+    mz: f64,
+    weight: f64,
+    /// All centroids but the last. Most regions never get a second, and so never allocate.
+    earlier: Vec<Centroid>,
+    last: Centroid,
+}
+
+impl OpenRegion {
+    fn new(centroid: Centroid) -> Self {
+        Self {
+            mz: centroid.mz,
+            weight: f64::from(centroid.intensity).sqrt(),
+            earlier: Vec::new(),
+            last: centroid,
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.earlier.len() + 1
+    }
+
+    /// How far a centroid is from the mean m/z.
+    fn distance(&self, centroid: &Centroid) -> f64 {
+        (centroid.mz - self.mz).abs()
+    }
+
+    fn push(&mut self, centroid: Centroid) {
+        let weight = f64::from(centroid.intensity).sqrt();
+        self.weight = MEMORY * self.weight + weight;
+        self.mz += (centroid.mz - self.mz) * weight / self.weight;
+        self.earlier.push(self.last);
+        self.last = centroid;
+    }
+}
+
+/// Follows the regions of one slab through the scans.
+struct Tracker<'a> {
+    tolerance: Tolerance,
+    settings: &'a Settings,
+    /// In order of m/z.
+    open: Vec<OpenRegion>,
+    closed: Vec<Region>,
+}
+
+impl<'a> Tracker<'a> {
+    fn new(tolerance: Tolerance, settings: &'a Settings) -> Self {
+        Self {
             tolerance,
             settings,
             open: Vec::new(),
             closed: Vec::new(),
-        };
-        for (scan, peaks) in scans.peaks.iter().enumerate() {
-            let [from, to] =
-                [bounds[0], bounds[1]].map(|bound| peaks.mz.partition_point(|&mz| mz < bound));
-            tracker.extend(
-                scan as u32,
-                (from..to).map(|index| Point::of(scans, scan, index)),
-            );
-        }
-        tracker.close(|_| true);
-        tracker.closed
-    };
-    slab_bounds(scans)
-        .par_windows(2)
-        .flat_map_iter(follow)
-        .collect()
-}
-
-/// Cuts near even shares of the centroids, each in the widest gap close by, so that no ion is cut.
-fn slab_bounds(scans: &Scans) -> Vec<f64> {
-    let mut mz: Vec<f64> = thin(&scans.peaks, 100)
-        .flat_map(|peaks| &peaks.mz)
-        .copied()
-        .collect();
-    mz.par_sort_unstable_by(f64::total_cmp);
-    let widest = |part: &[f64]| {
-        let pair = part[..part.len().div_ceil(2)]
-            .windows(2)
-            .max_by(|a, b| ((a[1] - a[0]) / a[0]).total_cmp(&((b[1] - b[0]) / b[0])))?;
-        (pair[1] - pair[0] > 2e-4 * pair[0]).then_some((pair[0] + pair[1]) / 2.0)
-    };
-    let cuts = mz
-        .chunks(mz.len().div_ceil(SLABS).max(1000))
-        .skip(1)
-        .filter_map(widest);
-    [0.0]
-        .into_iter()
-        .chain(cuts)
-        .chain([f64::INFINITY])
-        .collect()
-}
-
-struct Region {
-    /// The mean, weighted by the root of intensity: strong points are the more precise, but a
-    /// saturated top must not drag the region away from its own tail.
-    mz: f64,
-    weight: f64,
-    earlier: Vec<Point>,
-    last: Point,
-}
-
-impl Region {
-    fn new(point: Point) -> Self {
-        Self {
-            mz: point.mz,
-            weight: f64::from(point.intensity).sqrt(),
-            earlier: Vec::new(),
-            last: point,
         }
     }
 
-    fn push(&mut self, point: Point) {
-        const MEMORY: f64 = 0.9;
-        let weight = f64::from(point.intensity).sqrt();
-        self.weight = MEMORY * self.weight + weight;
-        self.mz += (point.mz - self.mz) * weight / self.weight;
-        self.earlier.push(std::mem::replace(&mut self.last, point));
-    }
-}
-
-struct Tracker<'a> {
-    tolerance: Tolerance,
-    settings: &'a Settings,
-    /// By m/z.
-    open: Vec<Region>,
-    closed: Vec<Vec<Point>>,
-}
-
-impl Tracker<'_> {
-    fn extend(&mut self, scan: u32, points: impl Iterator<Item = Point>) {
-        let mut matches: Vec<Option<Point>> = vec![None; self.open.len()];
+    /// Takes the centroids of the next scan, in order of m/z.
+    fn add_scan(&mut self, scan: u32, centroids: impl Iterator<Item = Centroid>) {
+        // For each open region, the centroid that will extend it.
+        let mut extensions: Vec<Option<Centroid>> = vec![None; self.open.len()];
         let mut unmatched = Vec::new();
-        let mut from = 0;
-        for point in points {
-            let reach = self.tolerance.at(point.mz);
-            from += self.open[from..]
+        let mut start = 0;
+        for centroid in centroids {
+            let tolerance = self.tolerance.at(centroid.mz);
+            start += self.open[start..]
                 .iter()
-                .take_while(|region| region.mz < point.mz - reach)
+                .take_while(|region| region.mz < centroid.mz - tolerance)
                 .count();
-            let near = (from..self.open.len()).take_while(|&i| self.open[i].mz <= point.mz + reach);
-            let alike = near.filter(|&i| {
-                (self.open[i].last.mobility - point.mobility).abs()
-                    <= point.mobility * self.settings.mobility_tol as f32 / 100.0
-            });
-            // An established region outranks a stray point of the scan before.
-            let distance = |i: &usize| {
-                (self.open[*i].mz - point.mz).abs()
-                    + reach / (1 + self.open[*i].earlier.len()) as f64
+            let left_over = match self.best_region(&centroid, start, tolerance) {
+                Some(best) => self.offer(centroid, &self.open[best], &mut extensions[best]),
+                None => Some(centroid),
             };
-            let Some(best) = alike.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
-                unmatched.push(point);
-                continue;
-            };
-            let miss = |point: &Point| (point.mz - self.open[best].mz).abs();
-            match (&mut matches[best], self.settings.metabolites.multiple_match) {
-                (slot @ None, _) => *slot = Some(point),
-                (Some(rival), MultipleMatch::Merge) => *rival = merged(*rival, point),
-                (Some(rival), MultipleMatch::Closest) if miss(&point) < miss(rival) => {
-                    unmatched.push(std::mem::replace(rival, point))
-                }
-                (Some(_), MultipleMatch::Closest) => unmatched.push(point),
+            if let Some(centroid) = left_over {
+                unmatched.push(centroid);
             }
         }
-        for (region, point) in self.open.iter_mut().zip(matches) {
-            point.into_iter().for_each(|point| region.push(point));
+
+        for (region, extension) in self.open.iter_mut().zip(extensions) {
+            if let Some(centroid) = extension {
+                region.push(centroid);
+            }
         }
         let max_gap = u32::from(self.settings.max_gap);
         self.close(|region| scan - region.last.scan > max_gap);
-        self.open.extend(unmatched.into_iter().map(Region::new));
+        self.open.extend(unmatched.into_iter().map(OpenRegion::new));
         self.open.sort_by(|a, b| a.mz.total_cmp(&b.mz));
     }
 
-    fn close(&mut self, is_over: impl Fn(&Region) -> bool) {
-        for mut region in self
-            .open
-            .extract_if(.., |region| is_over(region))
-            .filter(|region| !region.earlier.is_empty())
-        {
-            region.earlier.push(region.last);
-            self.closed.push(region.earlier);
+    /// The open region that fits a centroid best. Those before `start` are too far below it.
+    fn best_region(&self, centroid: &Centroid, start: usize, tolerance: f64) -> Option<usize> {
+        let mobility_tolerance = centroid.mobility * self.settings.mobility_tol as f32 / 100.0;
+        // A short region is handicapped, so that an established one outranks a stray centroid.
+        let cost =
+            |region: &OpenRegion| region.distance(centroid) + tolerance / region.len() as f64;
+        (start..self.open.len())
+            .take_while(|&i| self.open[i].mz <= centroid.mz + tolerance)
+            .filter(|&i| {
+                (self.open[i].last.mobility - centroid.mobility).abs() <= mobility_tolerance
+            })
+            .min_by(|&a, &b| cost(&self.open[a]).total_cmp(&cost(&self.open[b])))
+    }
+
+    /// Offers a centroid as the `extension` of a region in this scan. If there is one already and
+    /// the two are not merged, returns the one that loses.
+    fn offer(
+        &self,
+        centroid: Centroid,
+        region: &OpenRegion,
+        extension: &mut Option<Centroid>,
+    ) -> Option<Centroid> {
+        let Some(rival) = extension else {
+            *extension = Some(centroid);
+            return None;
+        };
+        match self.settings.metabolites.multiple_match {
+            MultipleMatch::Merge => {
+                *rival = merged(*rival, centroid);
+                None
+            }
+            MultipleMatch::Closest if region.distance(&centroid) < region.distance(rival) => {
+                Some(mem::replace(rival, centroid))
+            }
+            MultipleMatch::Closest => Some(centroid),
         }
+    }
+
+    /// Closes the regions that are over, and drops those of one centroid.
+    fn close(&mut self, is_over: impl Fn(&OpenRegion) -> bool) {
+        for region in self.open.extract_if(.., |region| is_over(region)) {
+            if region.len() > 1 {
+                let mut centroids = region.earlier;
+                centroids.push(region.last);
+                self.closed.push(centroids);
+            }
+        }
+    }
+
+    fn finish(mut self) -> Vec<Region> {
+        self.close(|_| true);
+        self.closed
     }
 }
 
-fn merged(a: Point, b: Point) -> Point {
+/// One centroid with the summed intensity and the weighted mean m/z of two.
+fn merged(a: Centroid, b: Centroid) -> Centroid {
     let intensity = a.intensity + b.intensity;
-    Point {
+    Centroid {
         mz: a.mz + (b.mz - a.mz) * f64::from(b.intensity / intensity),
         intensity,
         ..a
@@ -168,54 +205,39 @@ mod tests {
     use super::*;
     use crate::testing::settings;
 
-    fn regions(centroids: &[&[f64]], flags: &str) -> Vec<Vec<(f64, f32)>> {
-        let mut tracker = Tracker {
-            tolerance: Tolerance::Da(0.5),
-            settings: &settings(flags),
-            open: vec![],
-            closed: vec![],
-        };
-        for (scan, mz) in (0..).zip(centroids) {
-            tracker.extend(
-                scan,
-                mz.iter().map(|&mz| Point {
-                    mz,
-                    scan,
-                    intensity: 1.0,
-                    mobility: 0.0,
-                }),
-            );
+    /// The m/z and intensity of each centroid of each region, at a tolerance of 0.5 Da.
+    fn regions(scans: &[&[f64]], flags: &str) -> Vec<Vec<(f64, f32)>> {
+        let settings = settings(flags);
+        let mut tracker = Tracker::new(Tolerance::Da(0.5), &settings);
+        for (scan, mz) in (0..).zip(scans) {
+            let centroids = mz
+                .iter()
+                .map(|&mz| Centroid::without_mobility(scan, mz, 1.0));
+            tracker.add_scan(scan, centroids);
         }
-        tracker.close(|_| true);
-        tracker
-            .closed
-            .iter()
-            .map(|region| {
-                region
-                    .iter()
-                    .map(|point| (point.mz, point.intensity))
-                    .collect()
-            })
+        let regions = tracker.finish().into_iter();
+        regions
+            .map(|region| region.iter().map(|c| (c.mz, c.intensity)).collect())
             .collect()
     }
 
     #[test]
     fn two_matches_are_merged_or_the_closer_is_taken() {
-        let centroids: [&[f64]; 2] = [&[100.0], &[99.625, 100.125]];
+        let scans: [&[f64]; 2] = [&[100.0], &[99.625, 100.125]];
         assert_eq!(
-            regions(&centroids, "--multiple-match merge"),
+            regions(&scans, "--multiple-match merge"),
             [[(100.0, 1.0), (99.875, 2.0)]]
         );
         assert_eq!(
-            regions(&centroids, "--multiple-match closest"),
+            regions(&scans, "--multiple-match closest"),
             [[(100.0, 1.0), (100.125, 1.0)]]
         );
     }
 
     #[test]
     fn a_region_ends_after_too_many_missing_scans() {
-        let centroids: [&[f64]; 6] = [&[100.0], &[100.0], &[], &[], &[100.0], &[100.0]];
-        assert_eq!(regions(&centroids, "--max-gap 2").len(), 1);
-        assert_eq!(regions(&centroids, "--max-gap 1").len(), 2);
+        let scans: [&[f64]; 6] = [&[100.0], &[100.0], &[], &[], &[100.0], &[100.0]];
+        assert_eq!(regions(&scans, "--max-gap 2").len(), 1);
+        assert_eq!(regions(&scans, "--max-gap 1").len(), 2);
     }
 }

@@ -1,15 +1,13 @@
-//! The settings for metabolites: given, from a preset, or else measured.
+//! The settings for metabolites. The comments on the fields are the help of their flags.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
-use super::descriptors::{Custom, Filter};
+use super::descriptors::CustomDescriptor;
+use super::filter::Filter;
 use crate::chem::tolerance::Tolerance;
-use crate::features::hills::{Point, peak_width};
-use crate::features::scans::{Scans, Scatter};
 use crate::flags::within;
-use crate::numeric::stats::{median, thin};
 
+/// A preset for the kind of mass analyser.
 #[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Instrument {
@@ -17,6 +15,7 @@ pub enum Instrument {
     Orbitrap,
 }
 
+/// A preset for the kind of chromatography.
 #[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Separation {
@@ -24,6 +23,7 @@ pub enum Separation {
     Hplc,
 }
 
+/// What a region takes when several centroids of one scan fit it: their sum, or the closest.
 #[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum MultipleMatch {
@@ -34,7 +34,7 @@ pub enum MultipleMatch {
 #[derive(Clone, Serialize, clap::Args)]
 #[serde(rename_all = "kebab-case")]
 #[group(skip)]
-pub struct Settings {
+pub struct MetaboliteSettings {
     /// Preset for --mz-tol and --min-intensity: qtof is 0.01Da and 500, orbitrap 0.005Da and 5000
     #[arg(long)]
     pub instrument: Option<Instrument>,
@@ -62,78 +62,41 @@ pub struct Settings {
     /// Report every peak as a feature of its own
     #[arg(long)]
     pub no_isotope_grouping: bool,
+    // Only the library can add these.
     #[arg(skip)]
     #[serde(skip)]
-    pub custom: Vec<Custom>,
+    pub custom: Vec<CustomDescriptor>,
 }
 
-pub struct Resolved<'a> {
-    pub settings: &'a Settings,
-    pub tolerance: Tolerance,
-    pub peak_width: f32,
-    pub min_scans: usize,
-    pub min_intensity: f32,
-    pub smoothing: f32,
-    pub filters: Vec<Filter>,
-}
-
-pub fn tolerance(settings: &crate::features::Settings, scatter: Scatter) -> Tolerance {
-    settings
-        .mz_tol
-        .0
-        .unwrap_or(match settings.metabolites.instrument {
-            Some(Instrument::Qtof) => Tolerance::Da(0.01),
-            Some(Instrument::Orbitrap) => Tolerance::Da(0.005),
-            None => scatter.tolerance(),
-        })
-}
-
-impl<'a> Resolved<'a> {
-    pub fn new(
-        common: &'a crate::features::Settings,
-        tolerance: Tolerance,
-        regions: &[Vec<Point>],
-        scans: &Scans,
-    ) -> Self {
-        let settings = &common.metabolites;
-        let peak_width = peak_width(
-            thin(regions, 20_000)
-                .collect::<Vec<_>>()
-                .into_par_iter()
-                .cloned(),
-        );
-        let min_intensity = settings
-            .min_intensity
-            .unwrap_or_else(|| match settings.instrument {
-                Some(Instrument::Qtof) => 500.0,
-                Some(Instrument::Orbitrap) => 5000.0,
-                None => 2.0 * median(scans.floors.iter().map(|&floor| floor.into())).unwrap_or(0.0),
-            });
-        let (min_scans, seconds) = match settings.separation {
-            Some(Separation::Uplc) => (5, Some([2.0, 60.0])),
-            Some(Separation::Hplc) => (10, Some([10.0, 90.0])),
-            None => ((0.6 * peak_width).clamp(4.0, 12.0) as usize, None),
-        };
-        let width = seconds.map(|[low, high]| Filter::new("width", low / 60.0, high / 60.0));
-        let defaults = width
-            .into_iter()
-            .chain([Filter::new("snr", 5.0, f64::INFINITY)]);
-        let unset = defaults.filter(|default| {
-            settings
-                .filter
-                .iter()
-                .all(|given| given.name != default.name)
-        });
-        Self {
-            settings,
-            tolerance,
-            peak_width,
-            min_scans: common.min_scans.map_or(min_scans, usize::from),
-            min_intensity: min_intensity as f32,
-            smoothing: settings
-                .smoothing
-                .map_or((peak_width / 6.0).clamp(0.6, 10.0), |given| given as f32),
-            filters: unset.chain(settings.filter.iter().cloned()).collect(),
+impl Instrument {
+    pub fn tolerance(self) -> Tolerance {
+        match self {
+            Self::Qtof => Tolerance::Da(0.01),
+            Self::Orbitrap => Tolerance::Da(0.005),
         }
+    }
+
+    pub fn min_intensity(self) -> f64 {
+        match self {
+            Self::Qtof => 500.0,
+            Self::Orbitrap => 5000.0,
+        }
+    }
+}
+
+impl Separation {
+    pub fn min_scans(self) -> usize {
+        match self {
+            Self::Uplc => 5,
+            Self::Hplc => 10,
+        }
+    }
+
+    pub fn width_filter(self) -> Filter {
+        let seconds = match self {
+            Self::Uplc => 2.0..=60.0,
+            Self::Hplc => 10.0..=90.0,
+        };
+        Filter::new("width", seconds.start() / 60.0..=seconds.end() / 60.0)
     }
 }

@@ -1,161 +1,132 @@
 //! Links each centroid to the nearest one in the next scan or, failing that, across a gap.
+//!
+//! A centroid has at most one link forward and one back, so following the links gives the traces.
 
 use rayon::prelude::*;
 
+use super::matching::Matcher;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
-use crate::features::hills::Point;
-use crate::features::scans::{Scans, mobility_gap};
-use crate::spectra::Peaks;
+use crate::features::stream::Stream;
+use crate::features::trace::Centroid;
 
-/// A link holds the number of scans ahead above the index of the centroid there. Zero is no link.
-const INDEX_BITS: u32 = 28;
+/// A sample of traces is those that start in at most this many scans.
+const SAMPLED_SCANS: usize = 60;
 
+/// Where a trace goes on: how many scans ahead, and at which centroid of that scan. Every centroid
+/// of a stream has one, so the two numbers share four bytes.
+#[derive(Clone, Copy, PartialEq)]
+struct Link(u32);
+
+impl Link {
+    const NONE: Self = Self(0);
+    /// The other four bits count up to 15 scans, which is why `--max-gap` ends at 14.
+    const INDEX_BITS: u32 = 28;
+
+    fn new(scans_ahead: usize, index: u32) -> Self {
+        Self((scans_ahead as u32) << Self::INDEX_BITS | index)
+    }
+
+    fn scans_ahead(self) -> usize {
+        (self.0 >> Self::INDEX_BITS) as usize
+    }
+
+    fn index(self) -> usize {
+        (self.0 % (1 << Self::INDEX_BITS)) as usize
+    }
+}
+
+/// The links of a stream. Both tables are indexed by scan and then by centroid.
 pub struct Links {
-    next: Vec<Vec<u32>>,
+    next: Vec<Vec<Link>>,
     has_previous: Vec<Vec<bool>>,
 }
 
 impl Links {
-    pub fn new(scans: &Scans, tolerance: Tolerance, settings: &Settings) -> Self {
-        let (next, has_previous) = scans
+    /// Links neighbouring scans first, and then what is still free across ever longer gaps.
+    pub fn new(stream: &Stream, tolerance: Tolerance, settings: &Settings) -> Self {
+        let (next, has_previous) = stream
             .peaks
             .par_iter()
-            .map(|peaks| (vec![0; peaks.len()], vec![false; peaks.len()]))
+            .map(|peaks| (vec![Link::NONE; peaks.len()], vec![false; peaks.len()]))
             .unzip();
         let mut links = Self { next, has_previous };
-        for ahead in 1..=(usize::from(settings.max_gap) + 1).min(scans.len()) {
-            let pairs = links
-                .next
-                .par_iter_mut()
-                .zip(&mut links.has_previous[ahead..])
-                .enumerate();
-            pairs.for_each_init(Matcher::default, |matcher, (scan, (next, has_previous))| {
-                keep_where(&mut matcher.earlier, next, |&link| link == 0);
-                keep_where(&mut matcher.later, has_previous, |&linked| !linked);
-                for (from, to) in matcher.pairs(
-                    scans.peaks[scan],
-                    scans.peaks[scan + ahead],
-                    tolerance,
-                    settings.mobility_tol / 100.0,
-                ) {
-                    next[from as usize] = (ahead as u32) << INDEX_BITS | to;
-                    has_previous[to as usize] = true;
-                }
-            });
+        let farthest = (usize::from(settings.max_gap) + 1).min(stream.len());
+        for scans_ahead in 1..=farthest {
+            links.link_ahead(scans_ahead, stream, tolerance, settings.mobility_tol);
         }
         links
     }
 
-    /// Visits the traces of two or more centroids that start in a scan.
-    pub fn for_each_trace(&self, scans: &Scans, first: usize, mut visit: impl FnMut(&[Point])) {
-        let mut trace = Vec::new();
-        for start in (0..self.next[first].len())
-            .filter(|&i| !self.has_previous[first][i] & (self.next[first][i] != 0))
-        {
-            trace.clear();
-            let (mut scan, mut index) = (first, start);
-            loop {
-                trace.push(Point::of(scans, scan, index));
-                match self.next[scan][index] {
-                    0 => break,
-                    link => {
-                        (scan, index) = (
-                            scan + (link >> INDEX_BITS) as usize,
-                            (link % (1 << INDEX_BITS)) as usize,
-                        )
-                    }
+    /// Links the free centroids of every scan to those of the scan that is `scans_ahead` later.
+    fn link_ahead(
+        &mut self,
+        scans_ahead: usize,
+        stream: &Stream,
+        tolerance: Tolerance,
+        mobility_percent: f64,
+    ) {
+        let scan_pairs = self
+            .next
+            .par_iter_mut()
+            .zip(&mut self.has_previous[scans_ahead..])
+            .enumerate();
+        scan_pairs.for_each_init(
+            || Matcher::new(tolerance, mobility_percent),
+            |matcher, (scan, (next, has_previous))| {
+                matcher.offer_earlier(next, |&link| link == Link::NONE);
+                matcher.offer_later(has_previous, |&linked| !linked);
+                for pair in matcher.pairs(stream.peaks[scan], stream.peaks[scan + scans_ahead]) {
+                    next[pair.earlier as usize] = Link::new(scans_ahead, pair.later);
+                    has_previous[pair.later as usize] = true;
                 }
+            },
+        );
+    }
+
+    /// Visits the traces of two or more centroids that start in a scan.
+    pub fn for_each_trace(&self, stream: &Stream, scan: usize, mut visit: impl FnMut(&[Centroid])) {
+        let mut trace = Vec::new();
+        let centroids = self.next[scan].iter().zip(&self.has_previous[scan]);
+        for (index, (&next, &has_previous)) in centroids.enumerate() {
+            // `&` makes one unpredictable branch where `&&` would make two.
+            if !has_previous & (next != Link::NONE) {
+                self.follow(stream, scan, index, &mut trace);
+                visit(&trace);
             }
-            visit(&trace);
         }
     }
 
-    /// The traces that start in some sixty scans spread over the run.
-    pub fn sample(&self, scans: &Scans) -> impl ParallelIterator<Item = Vec<Point>> {
-        (0..scans.len())
+    /// Writes to `trace` a centroid and all that its links lead to.
+    fn follow(
+        &self,
+        stream: &Stream,
+        mut scan: usize,
+        mut index: usize,
+        trace: &mut Vec<Centroid>,
+    ) {
+        trace.clear();
+        loop {
+            trace.push(Centroid::of(stream, scan, index));
+            let link = self.next[scan][index];
+            if link == Link::NONE {
+                return;
+            }
+            scan += link.scans_ahead();
+            index = link.index();
+        }
+    }
+
+    /// The traces that start in some scans spread evenly over the stream.
+    pub fn sample_traces(&self, stream: &Stream) -> impl ParallelIterator<Item = Vec<Centroid>> {
+        (0..stream.len())
             .into_par_iter()
-            .step_by(scans.len().div_ceil(60))
+            .step_by(stream.len().div_ceil(SAMPLED_SCANS))
             .flat_map_iter(|scan| {
                 let mut traces = Vec::new();
-                self.for_each_trace(scans, scan, |trace| traces.push(trace.to_vec()));
+                self.for_each_trace(stream, scan, |trace| traces.push(trace.to_vec()));
                 traces
             })
-    }
-}
-
-/// The indices of the values that pass, gathered without a branch to mispredict.
-fn keep_where<T>(indices: &mut Vec<u32>, values: &[T], passes: impl Fn(&T) -> bool) {
-    indices.resize(values.len(), 0);
-    let mut kept = 0;
-    for (index, value) in values.iter().enumerate() {
-        indices[kept] = index as u32;
-        kept += usize::from(passes(value));
-    }
-    indices.truncate(kept);
-}
-
-/// Pairs the free centroids of two scans.
-#[derive(Default)]
-struct Matcher {
-    earlier: Vec<u32>,
-    later: Vec<u32>,
-    later_mz: Vec<f64>,
-    /// For each later centroid, the distance and index of the nearest earlier one that chose it.
-    suitors: Vec<(f32, u32)>,
-}
-
-impl Matcher {
-    fn pairs(
-        &mut self,
-        earlier: &Peaks,
-        later: &Peaks,
-        tolerance: Tolerance,
-        mobility_tol: f64,
-    ) -> impl Iterator<Item = (u32, u32)> {
-        const STRIDE: usize = 4;
-        self.later_mz.clear();
-        self.later_mz.extend(
-            self.later
-                .iter()
-                .map(|&j| later.mz[j as usize])
-                .chain([f64::INFINITY; STRIDE]),
-        );
-        self.suitors.clear();
-        self.suitors.resize(self.later.len(), (f32::INFINITY, 0));
-        let mut from = 0;
-        for &i in &self.earlier {
-            let mz = earlier.mz[i as usize];
-            let reach = tolerance.at(mz);
-            // Counting a few at once spares the branch that a plain merge gets wrong every other time.
-            loop {
-                let passed = self.later_mz[from..from + STRIDE]
-                    .iter()
-                    .filter(|&&other| other < mz - reach)
-                    .count();
-                from += passed;
-                if passed < STRIDE {
-                    break;
-                }
-            }
-            let mut best = (f32::INFINITY, 0);
-            for k in (from..).take_while(|&k| self.later_mz[k] <= mz + reach) {
-                let apart =
-                    mobility_gap(earlier, i as usize, later, self.later[k] as usize) / mobility_tol;
-                let distance = (((self.later_mz[k] - mz) / reach).powi(2) + apart * apart) as f32;
-                if apart <= 1.0 && distance < best.0 {
-                    best = (distance, k);
-                }
-            }
-            if best.0.is_finite() && best.0 < self.suitors[best.1].0 {
-                self.suitors[best.1] = (best.0, i);
-            }
-        }
-        self.suitors
-            .iter()
-            .zip(&self.later)
-            .filter(|(suitor, _)| suitor.0.is_finite())
-            .map(|(suitor, &j)| (suitor.1, j))
     }
 }
 
@@ -163,41 +134,44 @@ impl Matcher {
 mod tests {
     use super::*;
     use crate::chem::mass::Polarity;
-    use crate::spectra::Spectrum;
+    use crate::spectra::{Peaks, Spectrum};
     use crate::testing::settings;
 
-    fn traces(centroids: &[&[f64]], tolerance: &str, flags: &str) -> Vec<Vec<(u32, f64)>> {
-        let spectrum = |mz: &&[f64]| Spectrum {
+    fn spectrum(mz: &[f64]) -> Spectrum {
+        Spectrum {
             peaks: Peaks {
                 mz: mz.to_vec(),
                 intensity: vec![1.0; mz.len()],
-                mobility: vec![],
+                mobility: Vec::new(),
             },
             ..Spectrum::default()
-        };
-        let spectra: Vec<Spectrum> = centroids.iter().map(spectrum).collect();
-        let scans = Scans::split(&spectra, Polarity::Positive).remove(0);
-        let links = Links::new(&scans, tolerance.parse().unwrap(), &settings(flags));
+        }
+    }
+
+    /// The scan and m/z of each centroid of each trace, at a tolerance of 0.5 Da.
+    fn traces(scans: &[&[f64]], flags: &str) -> Vec<Vec<(u32, f64)>> {
+        let spectra: Vec<Spectrum> = scans.iter().map(|mz| spectrum(mz)).collect();
+        let stream = Stream::split(&spectra, Polarity::Positive).remove(0);
+        let links = Links::new(&stream, Tolerance::Da(0.5), &settings(flags));
         links
-            .sample(&scans)
-            .map(|trace| trace.iter().map(|point| (point.scan, point.mz)).collect())
+            .sample_traces(&stream)
+            .map(|trace| trace.iter().map(|c| (c.scan, c.mz)).collect())
             .collect()
     }
 
     #[test]
-    fn the_worked_example_has_two_links() {
-        let found = traces(
-            &[&[10.0, 20.0, 30.0], &[10.2, 40.1], &[40.0, 50.0, 60.0]],
-            "0.5Da",
-            "",
+    fn only_centroids_within_the_tolerance_are_linked() {
+        let scans: [&[f64]; 3] = [&[10.0, 20.0, 30.0], &[10.2, 40.1], &[40.0, 50.0, 60.0]];
+        assert_eq!(
+            traces(&scans, ""),
+            [[(0, 10.0), (1, 10.2)], [(1, 40.1), (2, 40.0)]]
         );
-        assert_eq!(found, [[(0, 10.0), (1, 10.2)], [(1, 40.1), (2, 40.0)]]);
     }
 
     #[test]
     fn a_gap_is_bridged_only_when_allowed() {
-        let centroids: [&[f64]; 3] = [&[10.0, 20.0, 30.0], &[10.2, 20.0], &[10.0, 30.0, 40.0]];
-        let bridged = traces(&centroids, "0.5Da", "--max-gap 2");
+        let scans: [&[f64]; 3] = [&[10.0, 20.0, 30.0], &[10.2, 20.0], &[10.0, 30.0, 40.0]];
+        let bridged = traces(&scans, "--max-gap 2");
         assert_eq!(
             bridged,
             [
@@ -206,13 +180,13 @@ mod tests {
                 vec![(0, 30.0), (2, 30.0)]
             ]
         );
-        assert_eq!(traces(&centroids, "0.5Da", "--max-gap 0"), bridged[..2]);
+        assert_eq!(traces(&scans, "--max-gap 0"), bridged[..2]);
     }
 
     #[test]
-    fn the_nearer_of_two_suitors_wins() {
+    fn the_nearer_of_two_centroids_gets_the_link() {
         assert_eq!(
-            traces(&[&[9.8, 10.1], &[10.0]], "0.5Da", ""),
+            traces(&[&[9.8, 10.1], &[10.0]], ""),
             [[(0, 10.1), (1, 10.0)]]
         );
     }

@@ -1,47 +1,58 @@
 //! Cuts traces into hills at their valleys, and drops the long flat ones of background ions.
 
-use std::ops::Range;
+use std::f32::consts::SQRT_2;
 use std::sync::Arc;
 
-use crate::features::hills::{Point, fill_profile};
+use super::COUNTING_VARIANCE;
+use crate::features::profile::{
+    self, MAX_SMOOTHING_SD, MIN_SMOOTHING_SD, Smoother, second_difference,
+};
 use crate::features::settings::PeptideSettings;
-use crate::features::signal::{Smoother, argmax};
+use crate::features::trace::{Centroid, fill_profile};
 
+/// The peaks' width at half height over the standard deviation of the smoothing filter.
+const WIDTH_PER_SMOOTHING_SD: f32 = 7.0;
 /// A valley must be this many standard deviations of the trace's own noise deep.
 const VALLEY_SDS: f32 = 3.0;
-/// The relative variance of a centroid's height: the spray's, and that of counting ions at the floor.
-const STEADY_VARIANCE: f32 = 0.01;
-pub const COUNTING_VARIANCE: f32 = 0.12;
+/// That noise is judged from this many scans on either side of the valley.
+const NOISE_RADIUS: usize = 8;
+/// The relative variance of a centroid's height that the spray gives, however strong the ion.
+const SPRAY_VARIANCE: f32 = 0.01;
+/// √(π/2), the standard deviation of a normal distribution over its mean absolute deviation.
+const MEAN_DEVIATION_TO_SD: f32 = 1.2533;
 
+/// Keeps its buffers from one trace to the next, so each task needs a clone.
 #[derive(Clone)]
 pub struct Splitter<'a> {
     settings: &'a PeptideSettings,
     smoother: Arc<Smoother>,
     min_scans: usize,
+    /// The profile of the trace at hand, as it is and smoothed.
     profile: Vec<f32>,
-    padded: Vec<f32>,
     smooth: Vec<f32>,
+    /// Room for the smoother to work in.
+    padded: Vec<f32>,
 }
 
 impl<'a> Splitter<'a> {
     pub fn new(peak_width: f32, min_scans: usize, settings: &'a PeptideSettings) -> Self {
-        let smoother = Arc::new(Smoother::new((peak_width / 7.0).clamp(0.6, 10.0)));
+        let sd = (peak_width / WIDTH_PER_SMOOTHING_SD).clamp(MIN_SMOOTHING_SD, MAX_SMOOTHING_SD);
         Self {
             settings,
-            smoother,
+            smoother: Arc::new(Smoother::new(sd)),
             min_scans,
             profile: Vec::new(),
-            padded: Vec::new(),
             smooth: Vec::new(),
+            padded: Vec::new(),
         }
     }
 
-    /// Visits the points and the profile of each hill in a trace.
+    /// Visits the centroids and the profile of each hill in a trace.
     pub fn for_each_hill(
         &mut self,
-        trace: &[Point],
+        trace: &[Centroid],
         floor: f32,
-        mut visit: impl FnMut(&[Point], &[f32]),
+        mut visit: impl FnMut(&[Centroid], &[f32]),
     ) {
         if trace.len() < self.min_scans {
             return;
@@ -49,37 +60,46 @@ impl<'a> Splitter<'a> {
         fill_profile(trace, &mut self.profile);
         self.smoother
             .apply(&self.profile, &mut self.padded, &mut self.smooth);
-        let (offset, mut rest) = (trace[0].scan as usize, trace);
-        let mut start = 0;
+
+        let first_scan = trace[0].scan;
+        let position = |centroid: &Centroid| (centroid.scan - first_scan) as usize;
+        let mut rest = trace;
+        let mut cut = 0;
         while !rest.is_empty() {
-            start = self.next_valley(start, floor).unwrap_or(self.smooth.len());
-            let points;
-            (points, rest) =
-                rest.split_at(rest.partition_point(|point| (point.scan as usize) < offset + start));
-            // A few points strewn over many scans are chance.
-            if let [first, .., last] = points
-                && points.len() >= self.min_scans
-                && 2 * points.len() > (last.scan - first.scan) as usize + 1
+            cut = self.next_valley(cut, floor).unwrap_or(self.smooth.len());
+            let count = rest.partition_point(|centroid| position(centroid) < cut);
+            let (centroids, after_cut) = rest.split_at(count);
+            rest = after_cut;
+
+            let [first, .., last] = centroids else {
+                continue;
+            };
+            let span = position(first)..position(last) + 1;
+            if self.is_dense(centroids.len(), span.len())
+                && !self.is_flat(&self.smooth[span.clone()])
             {
-                let span = first.scan as usize - offset..last.scan as usize - offset + 1;
-                if !self.is_flat(span.clone()) {
-                    visit(points, &self.profile[span]);
-                }
+                visit(centroids, &self.profile[span]);
             }
         }
     }
 
     /// The first valley after `start` that has a high enough top on both sides.
     fn next_valley(&self, start: usize, floor: f32) -> Option<usize> {
-        let (smooth, ratio) = (&self.smooth, self.settings.valley_ratio as f32);
-        let (mut top, mut valley) = (start, start);
+        let smooth = &self.smooth;
+        let ratio = self.settings.valley_ratio as f32;
+        // The highest point so far, and the lowest since then.
+        let mut top = start;
+        let mut valley = start;
         for i in start + 1..smooth.len() {
-            let depth = smooth[top].min(smooth[i]);
-            if depth > ratio * smooth[valley] && self.is_above_noise(valley, depth, floor) {
+            let lower_side = smooth[top].min(smooth[i]);
+            if lower_side > ratio * smooth[valley]
+                && self.is_deeper_than_noise(valley, lower_side, floor)
+            {
                 return Some(valley);
             }
             if smooth[i] >= smooth[top] {
-                (top, valley) = (i, i);
+                top = i;
+                valley = i;
             } else if smooth[i] < smooth[valley] {
                 valley = i;
             }
@@ -87,75 +107,102 @@ impl<'a> Splitter<'a> {
         None
     }
 
-    /// Judges the noise by the second differences near the valley, whose deviation is √6 times it.
-    /// Where scans are few, the peaks' own bends pass for noise, so it is capped by what counting gives.
-    fn is_above_noise(&self, valley: usize, top: f32, floor: f32) -> bool {
-        const REACH: usize = 8;
-        let near = &self.profile
-            [valley.saturating_sub(REACH)..(valley + REACH + 1).min(self.profile.len())];
-        let bends = near.windows(3).map(|three| {
-            (three[0] - 2.0 * three[1] + three[2]).abs() / ((three[0] + three[1] + three[2]) / 3.0)
-        });
-        let relative_sd = 1.2533 * bends.sum::<f32>() / (near.len() - 2) as f32 / 6f32.sqrt();
-        let counted_sd =
-            (STEADY_VARIANCE + COUNTING_VARIANCE * floor / self.smooth[valley].max(floor)).sqrt();
-        let depth_sd =
-            relative_sd.min(counted_sd) * self.smoother.noise_gain() * std::f32::consts::SQRT_2;
-        (top / self.smooth[valley]).ln() > VALLEY_SDS * depth_sd
+    /// Whether the fall from `lower_side` to the valley is more than noise would give.
+    fn is_deeper_than_noise(&self, valley: usize, lower_side: f32, floor: f32) -> bool {
+        let bottom = self.smooth[valley];
+        // Where scans are few, the peaks' own bends pass for noise. So the measured noise is capped
+        // by what the spray and the counting of ions can give.
+        let max_noise = (SPRAY_VARIANCE + COUNTING_VARIANCE * floor / bottom.max(floor)).sqrt();
+        let noise = self.relative_noise_around(valley).min(max_noise);
+        // A depth is the difference of two smoothed values.
+        let depth_sd = noise * self.smoother.noise_gain() * SQRT_2;
+        (lower_side / bottom).ln() > VALLEY_SDS * depth_sd
     }
 
-    fn is_flat(&self, span: Range<usize>) -> bool {
-        let smooth = &self.smooth[span];
-        smooth.len() >= self.settings.flat_scans
-            && smooth[argmax(smooth)]
-                < self.settings.flat_ratio as f32 * smooth[0].min(smooth[smooth.len() - 1])
+    /// The noise's standard deviation as a share of the signal, from the second differences.
+    fn relative_noise_around(&self, valley: usize) -> f32 {
+        let start = valley.saturating_sub(NOISE_RADIUS);
+        let end = (valley + NOISE_RADIUS + 1).min(self.profile.len());
+        let triples = self.profile[start..end].windows(3);
+        let count = triples.len();
+        let mut total = 0.0;
+        for three in triples {
+            let level = (three[0] + three[1] + three[2]) / 3.0;
+            total += second_difference(three).abs() / level;
+        }
+        MEAN_DEVIATION_TO_SD * total / count as f32 / 6f32.sqrt()
+    }
+
+    /// A hill has a centroid in most of its scans. A few strewn over many scans are chance.
+    fn is_dense(&self, centroids: usize, scans: usize) -> bool {
+        centroids >= self.min_scans && 2 * centroids > scans
+    }
+
+    /// Whether a hill is long, and high at both ends. One high end alone is a valley or the end of
+    /// the run.
+    fn is_flat(&self, smooth: &[f32]) -> bool {
+        if smooth.len() < self.settings.flat_scans {
+            return false;
+        }
+        let lower_end = smooth[0].min(smooth[smooth.len() - 1]);
+        profile::height(smooth) < self.settings.flat_ratio as f32 * lower_end
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::ops::Range;
+
     use super::*;
     use crate::numeric::random::Random;
     use crate::testing::settings;
 
+    const HEIGHT: f64 = 1e5;
+
+    /// The scans of each hill in a trace that has the given height in each scan.
     fn hills(scans: u32, mut height: impl FnMut(f64) -> f64) -> Vec<Range<u32>> {
-        let trace: Vec<Point> = (0..scans)
-            .map(|scan| Point {
-                mz: 500.0,
-                scan,
-                intensity: height(scan.into()) as f32,
-                mobility: 0.0,
-            })
+        let trace: Vec<Centroid> = (0..scans)
+            .map(|scan| Centroid::without_mobility(scan, 500.0, height(scan.into()) as f32))
             .collect();
-        let mut found = Vec::new();
-        Splitter::new(10.0, 3, &settings("")).for_each_hill(&trace, 1e5, |points, _| {
-            found.push(points[0].scan..points[points.len() - 1].scan + 1)
+        let settings = settings("");
+        let peak_width = 10.0;
+        let min_scans = 3;
+        let floor = HEIGHT as f32;
+        let mut splitter = Splitter::new(peak_width, min_scans, &settings);
+        let mut hills = Vec::new();
+        splitter.for_each_hill(&trace, floor, |centroids, _| {
+            hills.push(centroids[0].scan..centroids[centroids.len() - 1].scan + 1);
         });
-        found
+        hills
     }
 
+    /// A peak with a standard deviation of four scans.
     fn bell(scan: f64, centre: f64) -> f64 {
-        1e5 * (-(scan - centre).powi(2) / 32.0).exp()
+        HEIGHT * (-(scan - centre).powi(2) / 32.0).exp()
     }
 
     #[test]
-    fn two_peaks_part_at_their_valley_and_a_shallow_dip_does_not() {
-        assert_eq!(
-            hills(41, |scan| bell(scan, 12.0) + bell(scan, 28.0)),
-            [0..20, 20..41]
-        );
-        assert_eq!(
-            hills(41, |scan| bell(scan, 15.0) + bell(scan, 25.0)).len(),
-            1
-        );
+    fn two_peaks_part_at_their_valley() {
+        let hills = hills(41, |scan| bell(scan, 12.0) + bell(scan, 28.0));
+        assert_eq!(hills, [0..20, 20..41]);
+    }
+
+    #[test]
+    fn a_shallow_dip_does_not_split_a_peak() {
+        let hills = hills(41, |scan| bell(scan, 15.0) + bell(scan, 25.0));
+        assert_eq!(hills.len(), 1);
     }
 
     #[test]
     fn noise_seldom_splits_a_peak() {
         let mut random = Random::new(1);
-        let split = (0..200)
-            .filter(|_| hills(25, |scan| bell(scan, 12.0) * random.log_normal(0.35)).len() > 1)
-            .count();
+        let mut split = 0;
+        for _ in 0..200 {
+            let hills = hills(25, |scan| bell(scan, 12.0) * random.log_normal(0.35));
+            if hills.len() > 1 {
+                split += 1;
+            }
+        }
         assert!(split <= 4, "{split}");
     }
 

@@ -1,0 +1,129 @@
+//! The settings for one stream. Each is as given, or else from a preset, or else measured.
+
+use rayon::prelude::*;
+
+use super::descriptors::Descriptors;
+use super::filter::Filter;
+use super::regions::Region;
+use super::settings::MetaboliteSettings;
+use crate::chem::tolerance::Tolerance;
+use crate::features::Settings;
+use crate::features::profile::{MAX_SMOOTHING_SD, MIN_SMOOTHING_SD};
+use crate::features::scatter::Scatter;
+use crate::features::stream::Stream;
+use crate::features::trace::{self, Centroid};
+use crate::numeric::stats::{median, thin};
+
+pub struct Resolved<'a> {
+    pub given: &'a MetaboliteSettings,
+    pub tolerance: Tolerance,
+    /// The usual width of a peak at half height, in scans.
+    pub peak_width: f32,
+    /// The fewest centroids in a region.
+    pub min_scans: usize,
+    /// What the tallest centroid of a region must reach.
+    min_intensity: f32,
+    /// The standard deviation of the smoothing filter, in scans.
+    pub smoothing_sd: f32,
+    filters: Vec<Filter>,
+}
+
+impl<'a> Resolved<'a> {
+    /// `regions` are all that were built with `tolerance`, however short or weak.
+    pub fn new(
+        settings: &'a Settings,
+        tolerance: Tolerance,
+        regions: &[Region],
+        stream: &Stream,
+    ) -> Self {
+        let given = &settings.metabolites;
+        let peak_width = peak_width(regions);
+        Self {
+            given,
+            tolerance,
+            peak_width,
+            min_scans: min_scans(settings, peak_width),
+            min_intensity: min_intensity(given, stream) as f32,
+            smoothing_sd: smoothing_sd(given, peak_width),
+            filters: filters(given),
+        }
+    }
+
+    /// Whether a region is long and tall enough to be searched for peaks.
+    pub fn keeps_region(&self, region: &[Centroid]) -> bool {
+        let is_tall = |centroid: &Centroid| centroid.intensity >= self.min_intensity;
+        region.len() >= self.min_scans && region.iter().any(is_tall)
+    }
+
+    /// Whether a peak rises above its baseline and passes every filter.
+    pub fn keeps_peak(&self, descriptors: &Descriptors) -> bool {
+        let passes = |filter: &Filter| filter.passes(descriptors, &self.given.custom);
+        descriptors.height > 0.0 && self.filters.iter().all(passes)
+    }
+}
+
+/// The tolerance is settled before the rest, which is measured on the regions that it gives.
+pub fn tolerance(settings: &Settings, scatter: Scatter) -> Tolerance {
+    match (settings.given_tolerance(), settings.metabolites.instrument) {
+        (Some(given), _) => given,
+        (None, Some(preset)) => preset.tolerance(),
+        (None, None) => scatter.tolerance(),
+    }
+}
+
+fn peak_width(regions: &[Region]) -> f32 {
+    const SAMPLED_REGIONS: usize = 20_000;
+
+    let sample: Vec<&Region> = thin(regions, SAMPLED_REGIONS).collect();
+    trace::peak_width(sample.into_par_iter().cloned())
+}
+
+fn min_scans(settings: &Settings, peak_width: f32) -> usize {
+    const SHARE_OF_PEAK_WIDTH: f32 = 0.6;
+    const FEWEST: f32 = 4.0;
+    const MOST: f32 = 12.0;
+
+    match (settings.min_scans, settings.metabolites.separation) {
+        (Some(given), _) => given.into(),
+        (None, Some(preset)) => preset.min_scans(),
+        (None, None) => (SHARE_OF_PEAK_WIDTH * peak_width).clamp(FEWEST, MOST) as usize,
+    }
+}
+
+fn min_intensity(settings: &MetaboliteSettings, stream: &Stream) -> f64 {
+    const OVER_FLOOR: f64 = 2.0;
+
+    match (settings.min_intensity, settings.instrument) {
+        (Some(given), _) => given,
+        (None, Some(preset)) => preset.min_intensity(),
+        (None, None) => {
+            let floors = stream.floors.iter().map(|&floor| f64::from(floor));
+            OVER_FLOOR * median(floors).unwrap_or(0.0)
+        }
+    }
+}
+
+fn smoothing_sd(settings: &MetaboliteSettings, peak_width: f32) -> f32 {
+    const WIDTH_PER_SD: f32 = 6.0;
+
+    match settings.smoothing {
+        Some(given) => given as f32,
+        None => (peak_width / WIDTH_PER_SD).clamp(MIN_SMOOTHING_SD, MAX_SMOOTHING_SD),
+    }
+}
+
+/// The filters that were given, and the default ones for descriptors that have none.
+fn filters(settings: &MetaboliteSettings) -> Vec<Filter> {
+    const MIN_SNR: f64 = 5.0;
+
+    let mut filters = Vec::new();
+    if let Some(preset) = settings.separation {
+        filters.push(preset.width_filter());
+    }
+    filters.push(Filter::new("snr", MIN_SNR..=f64::INFINITY));
+    for given in &settings.filter {
+        filters.retain(|default| default.name != given.name);
+    }
+    filters.extend_from_slice(&settings.filter);
+    filters
+}

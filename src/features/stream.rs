@@ -1,0 +1,83 @@
+//! A stream: the MS1 scans of one polarity and FAIMS voltage, which can be compared.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::chem::mass::Polarity;
+use crate::numeric::stats::{quantile, thin};
+use crate::spectra::{Peaks, Spectrum};
+
+/// A scan's floor is this quantile of its intensities.
+const FLOOR_QUANTILE: f64 = 0.05;
+/// The quantile is taken from at most this many of the scan's centroids.
+const FLOOR_SAMPLE: usize = 128;
+
+/// The scans of one stream in order of time. A scan is known by its index in these vectors.
+pub struct Stream<'a> {
+    pub polarity: Polarity,
+    pub faims_cv: Option<f32>,
+    /// In minutes.
+    pub times: Vec<f64>,
+    pub peaks: Vec<&'a Peaks>,
+    /// The intensity below which a centroid is unlikely to be recorded.
+    pub floors: Vec<f32>,
+}
+
+impl<'a> Stream<'a> {
+    /// Sorts spectra, which are in order of time, into their streams. No stream is empty.
+    pub fn split(spectra: &'a [Spectrum], assumed_polarity: Polarity) -> Vec<Self> {
+        let floors: Vec<f32> = spectra
+            .par_iter()
+            .map(|spectrum| floor(&spectrum.peaks))
+            .collect();
+        let mut streams = BTreeMap::new();
+        for (spectrum, floor) in spectra.iter().zip(floors) {
+            let polarity = spectrum.polarity.unwrap_or(assumed_polarity);
+            let stream = streams
+                .entry((polarity, spectrum.faims_cv.map(f32::to_bits)))
+                .or_insert_with(|| Self::new(polarity, spectrum.faims_cv));
+            stream.times.push(spectrum.time());
+            stream.peaks.push(&spectrum.peaks);
+            stream.floors.push(floor);
+        }
+        streams.into_values().collect()
+    }
+
+    fn new(polarity: Polarity, faims_cv: Option<f32>) -> Self {
+        Self {
+            polarity,
+            faims_cv,
+            times: Vec::new(),
+            peaks: Vec::new(),
+            floors: Vec::new(),
+        }
+    }
+
+    /// The number of scans.
+    pub fn len(&self) -> usize {
+        self.times.len()
+    }
+
+    /// The minutes that a scan stands for: the mean of the intervals to its neighbours.
+    pub fn duration(&self, scan: usize) -> f64 {
+        let before = scan.saturating_sub(1);
+        let after = (scan + 1).min(self.len() - 1);
+        let intervals = (after - before).max(1);
+        (self.times[after] - self.times[before]) / intervals as f64
+    }
+}
+
+fn floor(peaks: &Peaks) -> f32 {
+    let sample = thin(&peaks.intensity, FLOOR_SAMPLE).map(|&intensity| f64::from(intensity));
+    quantile(sample, FLOOR_QUANTILE).unwrap_or(1.0) as f32
+}
+
+/// The relative difference in mobility of centroid `i` of `a` and centroid `j` of `b`. It is zero in
+/// a run without mobility.
+pub fn mobility_difference(a: &Peaks, i: usize, b: &Peaks, j: usize) -> f64 {
+    match (a.mobility.get(i), b.mobility.get(j)) {
+        (Some(a), Some(b)) => f64::from((a / b - 1.0).abs()),
+        _ => 0.0,
+    }
+}
