@@ -1,20 +1,17 @@
-use std::io;
+//! `ms2-mapper`: a run and its features in, the precursors table out.
+
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::job::{Job, Program};
 use super::run_file::RunFile;
 use crate::error::Result;
-use crate::files::output::{STDOUT, Sink};
+use crate::files::output::STDOUT;
 use crate::mapping;
-use crate::spectra::mgf::{self, Heading};
 use crate::spectra::{Spectrum, Want};
 use crate::tables::check_run;
-use crate::tables::features::{self, TimeUnit};
-use crate::tables::precursors::Precursor;
+use crate::tables::features::{self, FeatureTable, TimeUnit};
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -55,26 +52,14 @@ impl Program for Ms2Mapper {
 
     fn execute(&self, job: &mut Job) -> Result<()> {
         let name = self.run.name(job);
-        let run = job.spectra(
-            &self.run.path,
-            if self.mgf.is_some() {
-                Want::Ms2
-            } else {
-                Want::Ms2Headers
-            },
-        )?;
-        let end = run
-            .ms2
-            .iter()
-            .filter_map(|spectrum| spectrum.rt)
-            .reduce(f64::max);
-        let table = features::read(&self.features, self.rt_unit, end)?;
-        if table.named {
-            check_run(&table.run, &name).map_err(|error| error.in_file(&self.features))?;
-        }
-        if table.in_seconds {
-            job.notes.info("the features' times are taken as seconds");
-        }
+        // Only the MGF needs the spectra's peaks.
+        let want = match self.mgf {
+            Some(_) => Want::Ms2,
+            None => Want::Ms2Headers,
+        };
+        let run = job.spectra(&self.run.path, want)?;
+        let table = self.read_features(&name, &run.ms2, job)?;
+
         let precursors = mapping::map(
             &run.ms2,
             &table.features,
@@ -87,9 +72,11 @@ impl Program for Ms2Mapper {
             precursors.len(),
             run.ms2.len()
         ));
+
         if let Some(path) = &self.mgf {
-            job.outputs
-                .write(path, |sink| Ok(write_mgf(sink, &run.ms2, &precursors)?))?;
+            job.outputs.write(path, |sink| {
+                Ok(mapping::write_mgf(sink, &run.ms2, &precursors)?)
+            })?;
         }
         job.outputs.table(&self.output, &precursors)?;
         job.leave((table, precursors));
@@ -97,38 +84,18 @@ impl Program for Ms2Mapper {
     }
 }
 
-fn write_mgf(sink: Sink, ms2: &[Spectrum], precursors: &[Precursor]) -> io::Result<()> {
-    let by_id: FxHashMap<&str, &Spectrum> = ms2
-        .iter()
-        .map(|spectrum| (&*spectrum.id, spectrum))
-        .collect();
-    let entry = |row: &Precursor| {
-        let spectrum = by_id[&*row.spectrum_id];
-        let title = format!("{} rank={}", row.spectrum_id, row.rank);
-        let Precursor {
-            scan,
-            mz,
-            charge,
-            rt,
-            feature_id,
-            ..
-        } = *row;
-        mgf::format(
-            &Heading {
-                title: &title,
-                scan,
-                mz,
-                charge,
-                polarity: spectrum.polarity,
-                rt,
-                feature_id,
-            },
-            &spectrum.peaks,
-        )
-    };
-    for batch in precursors.chunks(2048) {
-        let entries: Vec<Vec<u8>> = batch.par_iter().map(entry).collect::<io::Result<_>>()?;
-        entries.iter().try_for_each(|entry| sink.write_all(entry))?;
+impl Ms2Mapper {
+    /// Reads the features, and refuses a table that names another run.
+    fn read_features(&self, run: &str, ms2: &[Spectrum], job: &Job) -> Result<FeatureTable> {
+        let times = ms2.iter().filter_map(|spectrum| spectrum.rt);
+        let run_end = times.reduce(f64::max);
+        let table = features::read(&self.features, self.rt_unit, run_end)?;
+        if table.named {
+            check_run(&table.run, run).map_err(|error| error.in_file(&self.features))?;
+        }
+        if table.in_seconds {
+            job.notes.info("the features' times are taken as seconds");
+        }
+        Ok(table)
     }
-    Ok(())
 }
