@@ -1,16 +1,15 @@
 //! `recalibrate` on simulated runs whose error is known, and on public runs.
 
-use std::fs;
-use std::path::Path;
+mod mzml;
 
-use mzdata::prelude::*;
 use serde_json::Value;
-use sha1::{Digest, Sha1};
 
-use crate::support::{Folder, median};
+use crate::support::{Folder, Row, assert_contains, error_ppm, exit, median, number};
 
-/// A simulated run `A1` with its features.
-fn simulated(flags: &str, mode: &str) -> Folder {
+const CORRECT_FEATURES: &str = "--features features.tsv --features-out corrected.tsv";
+
+/// A simulated run `A1` with its `features.tsv`.
+fn run_with_features(mode: &str, flags: &str) -> Folder {
     let folder = Folder::simulated(&format!("--runs 1 --mode {mode} {flags}"));
     folder.run(&format!(
         "feature-finder A1.mzML --mode {mode} -o features.tsv"
@@ -18,6 +17,14 @@ fn simulated(flags: &str, mode: &str) -> Folder {
     folder
 }
 
+/// A simulated run `A1` of peptides with its `features.tsv` and `psms.tsv`.
+fn searched_run(flags: &str) -> Folder {
+    let folder = run_with_features("peptide", flags);
+    search(&folder, "A1.mzML", "proteins.fasta");
+    folder
+}
+
+/// Makes `psms.tsv` for a run whose `features.tsv` is there.
 fn search(folder: &Folder, run: &str, fasta: &str) {
     folder.run(&format!(
         "ms2-mapper {run} --features features.tsv -o precursors.tsv"
@@ -27,240 +34,250 @@ fn search(folder: &Folder, run: &str, fasta: &str) {
     ));
 }
 
+/// Runs `recalibrate`, and returns its calibration.
 fn calibrate(folder: &Folder, flags: &str) -> Value {
-    serde_json::from_str(&folder.output(&format!("recalibrate {flags}"))).unwrap()
+    let json = folder.output(&format!("recalibrate {flags}"));
+    serde_json::from_str(&json).unwrap()
 }
 
-fn refuses(folder: &Folder, flags: &str, code: i32, words: &str) {
+#[track_caller]
+fn assert_refused(folder: &Folder, flags: &str, code: i32, reason: &str) {
     let log = folder.exits(code, &format!("recalibrate {flags} -o refused.json"));
-    assert!(
-        log.contains(words) && !folder.path("refused.json").exists(),
-        "{flags}: {log}"
-    );
+    assert_contains(&log, reason);
+    folder.assert_absent("refused.json");
 }
 
-fn numbers<const N: usize>(folder: &Folder, table: &str, columns: [&str; N]) -> Vec<[f64; N]> {
-    folder
-        .table(table)
-        .iter()
-        .map(|row| columns.map(|column| row[column].parse().unwrap_or(f64::NAN)))
+fn mobility(row: &Row) -> Option<f64> {
+    row["mobility"].parse().ok()
+}
+
+/// An ion as it was simulated.
+struct TrueIon {
+    mz: f64,
+    rt: f64,
+    mobility: Option<f64>,
+    /// The systematic error that the simulated instrument adds to this ion.
+    drift_ppm: f64,
+}
+
+impl TrueIon {
+    fn new(row: &Row) -> Self {
+        Self {
+            mz: number(row, "mz"),
+            rt: number(row, "rt"),
+            mobility: mobility(row),
+            drift_ppm: number(row, "mass_error_ppm"),
+        }
+    }
+
+    /// The error of a feature of this ion that a perfect calibration would leave.
+    fn noise_ppm(&self, feature: &CorrectedFeature) -> f64 {
+        (error_ppm(feature.raw_mz, self.mz) - self.drift_ppm).abs()
+    }
+
+    fn explains(&self, feature: &CorrectedFeature) -> bool {
+        let same_mobility = match (feature.mobility, self.mobility) {
+            (None, _) => true,
+            (Some(_), None) => false,
+            (Some(measured), Some(simulated)) => (simulated - measured).abs() < 0.01,
+        };
+        self.noise_ppm(feature) < 8.0 && (self.rt - feature.rt).abs() < 0.05 && same_mobility
+    }
+}
+
+struct CorrectedFeature {
+    mz: f64,
+    raw_mz: f64,
+    rt: f64,
+    mobility: Option<f64>,
+}
+
+fn corrected_features(folder: &Folder) -> Vec<CorrectedFeature> {
+    let rows = folder.table("corrected.tsv");
+    rows.iter()
+        .map(|row| CorrectedFeature {
+            mz: number(row, "mz"),
+            raw_mz: number(row, "mz_raw"),
+            rt: number(row, "rt_apex"),
+            mobility: mobility(row),
+        })
         .collect()
 }
 
-/// The typical error of the calibrated features, over what taking out the true drift would leave.
-fn remaining_over_noise(folder: &Folder) -> f64 {
-    let truth = numbers(
-        folder,
-        "truth.tsv",
-        ["mz", "rt", "mass_error_ppm", "mobility"],
-    );
-    let (mut remaining, mut noise) = (Vec::new(), Vec::new());
-    for [mz, raw, rt, mobility] in
-        numbers(folder, "out.tsv", ["mz", "mz_raw", "rt_apex", "mobility"])
-    {
-        let scatter = |ion: &[f64; 4]| ((raw / ion[0] - 1.0) * 1e6 - ion[2]).abs();
-        let same_mobility = |ion: &[f64; 4]| mobility.is_nan() || (ion[3] - mobility).abs() < 0.01;
-        let fits = |ion: &&[f64; 4]| {
-            scatter(ion) < 8.0 && (ion[1] - rt).abs() < 0.05 && same_mobility(ion)
-        };
-        if let Some(ion) = truth.iter().find(fits) {
-            remaining.push(((mz / ion[0] - 1.0) * 1e6).abs());
-            noise.push(scatter(ion));
+/// The typical error of the corrected features, over what taking out the true drift would leave.
+fn remaining_error_over_noise(folder: &Folder) -> f64 {
+    let ions: Vec<TrueIon> = folder.table("truth.tsv").iter().map(TrueIon::new).collect();
+    let mut remaining = Vec::new();
+    let mut noise = Vec::new();
+    for feature in corrected_features(folder) {
+        if let Some(ion) = ions.iter().find(|ion| ion.explains(&feature)) {
+            remaining.push(error_ppm(feature.mz, ion.mz).abs());
+            noise.push(ion.noise_ppm(&feature));
         }
     }
-    assert!(noise.len() > 200);
+    assert!(noise.len() > 200, "{} true features", noise.len());
     median(remaining) / median(noise)
 }
 
-const FEATURES: &str = "--features features.tsv --features-out out.tsv";
-
 #[test]
 fn matches_take_simulated_drift_in_time_mz_and_mobility_down_to_the_noise() {
-    let folder = simulated("--minutes 4 --mobility --mass-offset 30", "peptide");
-    search(&folder, "A1.mzML", "proteins.fasta");
-    let flags = format!("A1.mzML --psms psms.tsv {FEATURES}");
-    assert_eq!(
-        calibrate(&folder, &format!("{flags} -t 1")),
-        calibrate(&folder, &format!("{flags} -t 3"))
-    );
-    assert!(
-        remaining_over_noise(&folder) <= 1.15,
-        "{}",
-        remaining_over_noise(&folder)
-    );
+    let folder = searched_run("--minutes 4 --mobility --mass-offset 30");
+    let flags = format!("A1.mzML --psms psms.tsv {CORRECT_FEATURES}");
+
+    let on_one_thread = calibrate(&folder, &format!("{flags} -t 1"));
+    let on_three_threads = calibrate(&folder, &format!("{flags} -t 3"));
+
+    assert_eq!(on_one_thread, on_three_threads);
+    let ratio = remaining_error_over_noise(&folder);
+    assert!(ratio <= 1.15, "the error is {ratio} times the noise");
 }
 
 #[test]
 fn known_metabolites_calibrate_a_simulated_run() {
-    let folder = simulated("--minutes 4 --mass-offset -25", "metabolite");
-    let known = numbers(&folder, "truth.tsv", ["mz", "rt"])
-        .into_iter()
-        .step_by(4);
-    let rows: String = known
-        .map(|[mz, rt]| format!("{mz};{rt}\n").replace('.', ","))
-        .collect();
-    folder.write("known.csv", format!("m/z;RT\n{rows}"));
-    calibrate(&folder, &format!("A1.mzML --masses known.csv {FEATURES}"));
-    assert!(
-        remaining_over_noise(&folder) <= 1.3,
-        "{}",
-        remaining_over_noise(&folder)
+    let folder = run_with_features("metabolite", "--minutes 4 --mass-offset -25");
+    // Every fourth ion, as a spreadsheet with decimal commas saves it.
+    let mut known = String::from("m/z;RT\n");
+    for ion in folder.table("truth.tsv").iter().step_by(4) {
+        known += &format!("{};{}\n", number(ion, "mz"), number(ion, "rt"));
+    }
+    folder.write("known.csv", known.replace('.', ","));
+
+    calibrate(
+        &folder,
+        &format!("A1.mzML --masses known.csv {CORRECT_FEATURES}"),
     );
+
+    let ratio = remaining_error_over_noise(&folder);
+    assert!(ratio <= 1.3, "the error is {ratio} times the noise");
 }
 
 #[test]
 fn a_database_alone_finds_a_simulated_offset() {
-    let folder = simulated("--minutes 2 --mass-offset -30 --mass-drift 0", "peptide");
-    let calibration = calibrate(&folder, "A1.mzML --fasta proteins.fasta");
-    for ions in ["precursor", "fragment"] {
-        assert!(
-            (calibration[ions]["median_before"].as_f64().unwrap() + 30.0).abs() < 0.3,
-            "{calibration}"
-        );
-    }
-}
+    let folder = run_with_features("peptide", "--minutes 2 --mass-offset -30 --mass-drift 0");
 
-/// Every offset of the index points at its element, and the checksum is that of the bytes before it.
-fn check_index(path: &Path) {
-    let bytes = fs::read(path).unwrap();
-    let text: String = bytes
-        .iter()
-        .map(|&byte| {
-            if byte.is_ascii() {
-                char::from(byte)
-            } else {
-                '?'
-            }
-        })
-        .collect();
-    let between = |text: &str, open: &str, close: &str| {
-        text.split_once(open)
-            .unwrap()
-            .1
-            .split_once(close)
-            .unwrap()
-            .0
-            .to_owned()
-    };
-    let list = &text[between(&text, "<indexListOffset>", "<")
-        .parse::<usize>()
-        .unwrap()..];
-    assert!(list.starts_with("<indexList "));
-    for entry in list.split("<offset").skip(1) {
-        let tag = text[between(entry, "\">", "<").parse::<usize>().unwrap()..]
-            .split_once('>')
-            .unwrap()
-            .0;
-        assert!(
-            tag.starts_with('<')
-                && tag.contains(&format!(" id=\"{}\"", between(entry, "idRef=\"", "\"")))
-        );
+    let calibration = calibrate(&folder, "A1.mzML --fasta proteins.fasta");
+
+    for ions in ["precursor", "fragment"] {
+        let offset = calibration[ions]["median_before"].as_f64().unwrap();
+        assert!((offset + 30.0).abs() < 0.3, "{ions} offset {offset} ppm");
     }
-    let elements = text.matches("<spectrum ").count() + text.matches("<chromatogram ").count();
-    assert_eq!(list.matches("<offset").count(), elements);
-    let summed = text.find("<fileChecksum>").unwrap() + "<fileChecksum>".len();
-    let checksum: String = Sha1::digest(&bytes[..summed])
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect();
-    assert_eq!(between(list, "<fileChecksum>", "<"), checksum);
 }
 
 #[test]
-fn a_calibrated_mzml_has_moved_masses_and_is_not_corrected_again() {
-    let folder = simulated("--minutes 1 --mass-offset 20 --mass-drift 0", "peptide");
-    search(&folder, "A1.mzML", "proteins.fasta");
+fn a_calibrated_mzml_has_moved_masses_and_nothing_is_corrected_twice() {
+    let folder = searched_run("--minutes 1 --mass-offset 20 --mass-drift 0");
+
     calibrate(
         &folder,
-        &format!("A1.mzML --psms psms.tsv {FEATURES} --mzml out.mzML"),
+        &format!("A1.mzML --psms psms.tsv {CORRECT_FEATURES} --mzml corrected.mzML"),
     );
-    check_index(&folder.path("out.mzML"));
-    let [old, new] = ["A1.mzML", "out.mzML"].map(|name| {
-        mzdata::MzMLReader::open_path(folder.path(name))
-            .unwrap()
-            .collect::<Vec<_>>()
-    });
-    assert!(old.len() == new.len() && old.len() > 100);
-    let moved = |old: f64, new: f64| ((old / new - 1.0) * 1e6 - 20.0).abs() < 1.0;
-    for (old, new) in old.iter().zip(&new) {
-        let (before, after) = (old.arrays.as_ref().unwrap(), new.arrays.as_ref().unwrap());
-        assert_eq!((old.id(), old.start_time()), (new.id(), new.start_time()));
-        assert_eq!(before.intensities().unwrap(), after.intensities().unwrap());
-        assert!(
-            before
-                .mzs()
-                .unwrap()
-                .iter()
-                .zip(after.mzs().unwrap().iter())
-                .all(|(&old, &new)| moved(old, new))
-        );
-        if let Some((old, new)) = old.precursor().zip(new.precursor()) {
-            assert!(
-                moved(old.ions[0].mz, new.ions[0].mz)
-                    && old.isolation_window == new.isolation_window
-            );
-        }
+
+    let corrected = folder.path("corrected.mzML");
+    mzml::assert_valid_index(&corrected);
+    mzml::assert_only_offset_removed(&folder.path("A1.mzML"), &corrected, 20.0);
+
+    let run_again = "corrected.mzML --run-name A1 --psms psms.tsv --mzml twice.mzML";
+    assert_refused(&folder, run_again, exit::BAD_INPUT, "calibrated already");
+    let features_again =
+        "A1.mzML --psms psms.tsv --features corrected.tsv --features-out twice.tsv";
+    assert_refused(&folder, features_again, exit::BAD_INPUT, "mz_raw");
+}
+
+#[test]
+fn inputs_that_do_not_fit_are_refused() {
+    let folder = searched_run("--minutes 1 --mass-offset 20 --mass-drift 0");
+
+    let other_run = "A1.mzML --run-name B1 --psms psms.tsv";
+    assert_refused(&folder, other_run, exit::BAD_INPUT, "belongs to run `A1`");
+    let in_place = "A1.mzML --psms psms.tsv --mzml A1.mzML";
+    assert_refused(&folder, in_place, exit::USAGE, "overwrite");
+    let no_calibrants = "A1.mzML";
+    assert_refused(&folder, no_calibrants, exit::USAGE, "--masses");
+}
+
+#[test]
+fn without_matches_no_mass_moves() {
+    let folder = searched_run("--minutes 1 --mass-offset 20 --mass-drift 0");
+    folder.write("empty.tsv", folder.header("psms.tsv"));
+
+    let calibration = calibrate(
+        &folder,
+        &format!("A1.mzML --psms empty.tsv {CORRECT_FEATURES}"),
+    );
+
+    assert_eq!(calibration["model"], "none");
+    for feature in corrected_features(&folder) {
+        assert_eq!(feature.mz, feature.raw_mz);
     }
+}
 
-    refuses(
-        &folder,
-        "out.mzML --run-name A1 --psms psms.tsv --mzml twice.mzML",
-        65,
-        "calibrated already",
-    );
-    refuses(
-        &folder,
-        "A1.mzML --psms psms.tsv --features out.tsv --features-out twice.tsv",
-        65,
-        "mz_raw",
-    );
-    refuses(
-        &folder,
-        "A1.mzML --run-name B1 --psms psms.tsv",
-        65,
-        "belongs to run `A1`",
-    );
-    refuses(
-        &folder,
-        "A1.mzML --psms psms.tsv --mzml A1.mzML",
-        2,
-        "overwrite",
-    );
-    refuses(&folder, "A1.mzML", 2, "--masses");
+/// The ceilings on the precursor errors of a public run, in ppm.
+struct Ceilings {
+    run: &'static str,
+    sd_after: f64,
+    /// On the size of the median error.
+    median_after: f64,
+    /// On the difference between the offsets that are found with and without matches.
+    disagreement: f64,
+}
 
-    let header = folder.text("psms.tsv").lines().next().unwrap().to_owned();
-    folder.write("empty.tsv", header);
-    assert_eq!(
-        calibrate(&folder, &format!("A1.mzML --psms empty.tsv {FEATURES}"))["model"],
-        "none"
-    );
-    assert!(
-        numbers(&folder, "out.tsv", ["mz", "mz_raw"])
-            .iter()
-            .all(|[mz, raw]| mz == raw)
-    );
+const HEK293: [Ceilings; 4] = [
+    Ceilings {
+        run: "HEK293_2",
+        sd_after: 0.745,     // Measured: 0.7324.
+        median_after: 0.037, // Measured: 0.0364.
+        disagreement: 0.186, // Measured: 0.1829.
+    },
+    Ceilings {
+        run: "HEK293_3",
+        sd_after: 0.748,     // Measured: 0.7339.
+        median_after: 0.012, // Measured: 0.0118.
+        disagreement: 0.314, // Measured: 0.3080.
+    },
+    Ceilings {
+        run: "HEK293_4",
+        sd_after: 0.752,        // Measured: 0.7378.
+        median_after: 0.000305, // Measured: 0.0003.
+        disagreement: 0.156,    // Measured: 0.1538.
+    },
+    Ceilings {
+        run: "HEK293_5",
+        sd_after: 0.917,       // Measured: 0.8996.
+        median_after: 0.00346, // Measured: 0.0034.
+        disagreement: 0.121,   // Measured: 0.1191.
+    },
+];
+
+fn precursor_ppm(calibration: &Value, statistic: &str) -> f64 {
+    calibration["precursor"][statistic].as_f64().unwrap()
 }
 
 #[test]
 #[ignore = "needs MZSTEPS_TEST_DATA"]
 fn the_hek293_runs_are_calibrated_alike_with_and_without_matches() {
     let folder = Folder::new();
-    for (number, widest) in [(2, 0.9), (3, 1.1), (4, 1.3), (5, 1.4)] {
-        let run = format!("DATA/proteomics/hek293/HEK293_{number}.mzML");
+    let fasta = "DATA/fasta/human.fasta";
+    for ceilings in HEK293 {
+        let run = format!("DATA/proteomics/hek293/{}.mzML", ceilings.run);
         folder.run(&format!("feature-finder {run} -o features.tsv"));
-        search(&folder, &run, "DATA/fasta/human.fasta");
+        search(&folder, &run, fasta);
+
         let matched = calibrate(&folder, &format!("{run} --psms psms.tsv --mzml out.mzML"));
-        let blind = calibrate(&folder, &format!("{run} --fasta DATA/fasta/human.fasta"));
-        check_index(&folder.path("out.mzML"));
-        let figure =
-            |calibration: &Value, name: &str| calibration["precursor"][name].as_f64().unwrap();
+        let unmatched = calibrate(&folder, &format!("{run} --fasta {fasta}"));
+
+        mzml::assert_valid_index(&folder.path("out.mzML"));
+        let sd = precursor_ppm(&matched, "sd_after");
+        assert!(sd <= ceilings.sd_after, "{run}: SD {sd} ppm");
+        let median = precursor_ppm(&matched, "median_after");
         assert!(
-            figure(&matched, "sd_after") <= widest && figure(&matched, "median_after").abs() <= 0.3,
-            "{run}"
+            median.abs() <= ceilings.median_after,
+            "{run}: median {median} ppm"
         );
+        let disagreement =
+            precursor_ppm(&matched, "median_before") - precursor_ppm(&unmatched, "median_before");
         assert!(
-            (figure(&matched, "median_before") - figure(&blind, "median_before")).abs() <= 1.0,
-            "{run}"
+            disagreement.abs() <= ceilings.disagreement,
+            "{run}: the offsets differ by {disagreement} ppm"
         );
     }
 }

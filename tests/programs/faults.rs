@@ -2,50 +2,56 @@
 
 use std::fs;
 use std::io::Write;
-use std::process::Stdio;
+use std::process::{Child, Stdio};
+use std::time::Duration;
 
 use flate2::write::GzEncoder;
 
-use crate::support::Folder;
+use crate::support::{
+    Folder, assert_contains, assert_results_among, assert_same_results, assert_same_text, exit,
+};
 
-fn gzip(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
-    let mut packer = GzEncoder::new(Vec::new(), flate2::Compression::default());
-    parts
-        .into_iter()
-        .for_each(|part| packer.write_all(part.as_ref()).unwrap());
-    packer.finish().unwrap()
+const NO_FILES: [&str; 0] = [];
+
+fn gzip(text: &str) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
 }
 
-fn names(folder: &Folder, inside: &str) -> Vec<String> {
-    fs::read_dir(folder.path(inside))
+fn files_in(folder: &Folder, subfolder: &str) -> Vec<String> {
+    fs::read_dir(folder.path(subfolder))
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap())
         .collect()
 }
 
 #[test]
-fn a_gzipped_run_reads_the_same_and_a_cut_one_names_its_spectrum() {
+fn a_gzipped_run_reads_the_same() {
     let folder = Folder::simulated("--runs 1 --minutes 0.5");
-    let packed = gzip([folder.text("A1.mzML")]);
-    folder.write("A1.mzML.gz", &packed);
+    folder.write("A1.mzML.gz", gzip(&folder.text("A1.mzML")));
+
     folder.run("feature-finder A1.mzML -o plain.tsv");
-    assert!(
-        folder
-            .command("feature-finder A1.mzML.gz")
-            .output()
-            .unwrap()
-            .stdout
-            == folder.text("plain.tsv").as_bytes()
-    );
+    let from_gzip = folder.output("feature-finder A1.mzML.gz");
+
+    assert_same_text(&from_gzip, &folder.text("plain.tsv"), "features");
+}
+
+#[test]
+fn a_gzipped_run_that_is_cut_short_is_refused_and_leaves_no_output() {
+    let folder = Folder::simulated("--runs 1 --minutes 0.5");
+    let packed = gzip(&folder.text("A1.mzML"));
+    let find_features = "feature-finder cut.mzML.gz -o out/cut.tsv";
+
     folder.write("cut.mzML.gz", &packed[..packed.len() / 2]);
-    assert!(
-        folder
-            .exits(65, "feature-finder cut.mzML.gz -o out/cut.tsv")
-            .contains("cut.mzML.gz: the file ends inside spectrum")
-    );
+    let log = folder.exits(exit::BAD_INPUT, find_features);
+    assert_contains(&log, "cut.mzML.gz: the file ends inside spectrum");
+
+    // All spectra are there: only the length that ends a gzip file is missing.
     folder.write("cut.mzML.gz", &packed[..packed.len() - 4]);
-    folder.exits(65, "feature-finder cut.mzML.gz -o out/cut.tsv");
-    assert_eq!(names(&folder, "out"), [""; 0]);
+    folder.exits(exit::BAD_INPUT, find_features);
+
+    assert_eq!(files_in(&folder, "out"), NO_FILES);
 }
 
 #[test]
@@ -54,134 +60,131 @@ fn what_is_not_a_run_is_named() {
     fs::create_dir(folder.path("waters.raw")).unwrap();
     folder.write("thermo.raw", b"\x01\xa1F\0i\0n\0");
     folder.write("empty.mzML", "");
-    for (name, cause) in [
+
+    for (name, advice) in [
         ("waters.raw", "msconvert"),
         ("thermo.raw", "ThermoRawFileParser"),
         ("empty.mzML", "empty"),
     ] {
-        assert!(
-            folder
-                .exits(65, &format!("feature-finder {name}"))
-                .contains(cause),
-            "{name}"
-        );
+        let log = folder.exits(exit::BAD_INPUT, &format!("feature-finder {name}"));
+        assert_contains(&log, advice);
     }
-    folder.exits(66, "feature-finder absent.mzML");
-    folder.exits(2, "feature-finder empty.mzML --mz-tol 5");
+}
+
+#[test]
+fn a_missing_run_has_its_own_exit_code() {
+    Folder::new().exits(exit::MISSING_INPUT, "feature-finder absent.mzML");
+}
+
+#[test]
+fn a_tolerance_without_a_unit_is_refused_before_the_run_is_read() {
+    let folder = Folder::with(&[("empty.mzML", "")]);
+
+    folder.exits(exit::USAGE, "feature-finder empty.mzML --mz-tol 5");
 }
 
 #[test]
 fn a_dia_run_is_not_searched() {
     let folder = Folder::simulated("--runs 1 --minutes 0.3");
-    let lines = folder
+    let wide_windows = folder
         .text("A1.mzML")
         .replace("offset\" value=\"1\"", "offset\" value=\"12\"");
-    folder.write(
-        "dia.mzML",
-        lines
-            .lines()
-            .filter(|line| !line.contains("charge state"))
-            .collect::<Vec<_>>()
-            .join("\n"),
-    );
-    assert!(
-        folder
-            .exits(65, "db-search dia.mzML --fasta proteins.fasta")
-            .contains("DIA")
-    );
+    let without_charges: Vec<&str> = wide_windows
+        .lines()
+        .filter(|line| !line.contains("charge state"))
+        .collect();
+    folder.write("dia.mzML", without_charges.join("\n"));
+
+    let log = folder.exits(exit::BAD_INPUT, "db-search dia.mzML --fasta proteins.fasta");
+
+    assert_contains(&log, "DIA");
 }
 
 #[test]
 fn a_file_that_unpacks_without_end_is_refused() {
     let folder = Folder::new();
-    folder.write(
-        "bomb.fasta.gz",
-        gzip(std::iter::repeat_n(">a\n".repeat(1 << 20), 25)),
-    );
-    assert!(
-        folder
-            .exits(65, "db-build bomb.fasta.gz -o peptides.db")
-            .contains("limit")
-    );
+    folder.write("bomb.fasta.gz", gzip(&">a\n".repeat(25 << 20)));
+
+    let log = folder.exits(exit::BAD_INPUT, "db-build bomb.fasta.gz -o peptides.db");
+
+    assert_contains(&log, "limit");
 }
 
 #[test]
 fn a_table_of_another_run_is_refused() {
     let folder = Folder::simulated("--runs 2 --minutes 0.5");
     folder.run("feature-finder A1.mzML -o features.tsv");
-    assert!(
-        folder
-            .exits(65, "ms2-mapper B1.mzML --features features.tsv")
-            .contains("run `A1`, not to `B1`")
-    );
     folder.run("ms2-mapper A1.mzML --features features.tsv -o precursors.tsv");
-    assert!(
-        folder
-            .exits(
-                65,
-                "db-search B1.mzML --fasta proteins.fasta --precursors precursors.tsv"
-            )
-            .contains("precursors.tsv")
-    );
+
+    let map = "ms2-mapper B1.mzML --features features.tsv";
+    assert_contains(&folder.exits(exit::BAD_INPUT, map), "run `A1`, not to `B1`");
+
+    let search = "db-search B1.mzML --fasta proteins.fasta --precursors precursors.tsv";
+    assert_contains(&folder.exits(exit::BAD_INPUT, search), "precursors.tsv");
 }
 
 #[test]
 fn no_output_overwrites_an_input_or_another_output() {
     let folder = Folder::simulated("--runs 1 --minutes 0.2");
     let before = folder.text("A1.mzML");
-    folder.exits(2, "feature-finder A1.mzML -o ./A1.mzML");
-    folder.exits(2, "feature-finder A1.mzML --summary A1.mzML");
-    folder.exits(2, "feature-finder A1.mzML -o same.tsv --isotopes same.tsv");
-    assert!(folder.text("A1.mzML") == before);
+
+    for outputs in [
+        "-o ./A1.mzML",
+        "--summary A1.mzML",
+        "-o same.tsv --isotopes same.tsv",
+    ] {
+        folder.exits(exit::USAGE, &format!("feature-finder A1.mzML {outputs}"));
+    }
+
+    assert_same_text(&folder.text("A1.mzML"), &before, "the run");
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_or_a_closed_pipe_leaves_no_output() {
     let folder = Folder::simulated("--runs 1 --minutes 2 --top-n 0");
-    folder.exits(
-        74,
-        "feature-finder A1.mzML --isotopes out/isotopes.tsv -o /dev/full",
-    );
-    let mut child = folder
-        .command("feature-finder A1.mzML -q --isotopes out/isotopes.tsv")
+    let find_features = "feature-finder A1.mzML --isotopes out/isotopes.tsv";
+
+    folder.exits(exit::WRITE_FAILED, &format!("{find_features} -o /dev/full"));
+    assert_eq!(files_in(&folder, "out"), NO_FILES);
+
+    let mut piped = folder
+        .command(&format!("{find_features} -q"))
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()
         .unwrap();
-    drop(child.stdout.take());
-    assert_eq!(child.wait().unwrap().code(), Some(74));
-    assert_eq!(names(&folder, "out"), [""; 0]);
+    drop(piped.stdout.take());
+    assert_eq!(piped.wait().unwrap().code(), Some(exit::WRITE_FAILED));
+    assert_eq!(files_in(&folder, "out"), NO_FILES);
+}
+
+/// Starts a command, and kills it as soon as it has written this file.
+fn kill_after_writing(folder: &Folder, line: &str, name: &str) {
+    let mut child = folder.command(line).stderr(Stdio::null()).spawn().unwrap();
+    while !folder.path(name).exists() && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
 }
 
 #[test]
 fn after_a_kill_every_table_is_whole_and_a_rerun_finishes() {
     let folder = Folder::simulated("--runs 3 --minutes 1");
     folder.run("mzsteps run --params params.yaml -o whole");
-    let mut child = folder
-        .command("mzsteps run --params params.yaml -q -o killed")
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    while !folder.path("killed/runs/A2/precursors.tsv").exists()
-        && child.try_wait().unwrap().is_none()
-    {
-        std::thread::sleep(std::time::Duration::from_millis(1));
-    }
-    child.kill().and_then(|()| child.wait()).unwrap();
     let whole = folder.results("whole");
-    assert!(
-        folder
-            .results("killed")
-            .iter()
-            .all(|(name, bytes)| whole[name] == *bytes)
+
+    kill_after_writing(
+        &folder,
+        "mzsteps run --params params.yaml -q -o killed",
+        "killed/runs/A2/precursors.tsv",
     );
-    assert!(
-        folder
-            .run("mzsteps run --params params.yaml -o killed")
-            .contains("A1: up to date")
-    );
-    assert!(folder.results("killed") == whole);
+    assert_results_among(&folder.results("killed"), &whole);
+
+    let log = folder.run("mzsteps run --params params.yaml -o killed");
+    assert_contains(&log, "A1: up to date");
+    assert_same_results(&folder.results("killed"), &whole);
 }
 
 #[test]
@@ -189,20 +192,15 @@ fn jobs_can_share_a_database_and_an_output() {
     let folder = Folder::simulated("--runs 1 --minutes 0.5");
     folder.run("db-build proteins.fasta -o peptides.db");
     folder.run("db-search A1.mzML --db peptides.db -o alone.tsv");
-    let jobs: Vec<_> = (0..4)
-        .map(|_| {
-            folder
-                .command("db-search A1.mzML -q --db peptides.db -o out/psms.tsv")
-                .spawn()
-                .unwrap()
-        })
-        .collect();
-    assert!(
-        jobs.into_iter()
-            .all(|mut job| job.wait().unwrap().success())
-    );
-    assert!(
-        names(&folder, "out") == ["psms.tsv"]
-            && folder.text("out/psms.tsv") == folder.text("alone.tsv")
-    );
+
+    let mut search = folder.command("db-search A1.mzML -q --db peptides.db -o out/psms.tsv");
+    let jobs: Vec<Child> = (0..4).map(|_| search.spawn().unwrap()).collect();
+
+    for mut job in jobs {
+        let status = job.wait().unwrap();
+        assert!(status.success(), "{status}");
+    }
+    assert_eq!(files_in(&folder, "out"), ["psms.tsv"]);
+    let shared = folder.text("out/psms.tsv");
+    assert_same_text(&shared, &folder.text("alone.tsv"), "matches");
 }

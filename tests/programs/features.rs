@@ -1,45 +1,71 @@
-//! feature-finder and ms2-mapper against the truth of simulated runs.
+//! `feature-finder` and the library's `Finder`, against the truth of simulated runs.
 
 use std::collections::{HashMap, HashSet};
 
-use crate::support::{Folder, Row, number};
+use mzsteps::metabolites::Finder;
 
-fn is_of(feature: &Row, ion: &Row) -> bool {
-    (feature["charge"].is_empty() || feature["charge"] == ion["charge"])
-        && ((number(feature, "mz") / number(ion, "mz") - 1.0) * 1e6 - number(ion, "mass_error_ppm"))
-            .abs()
-            < 10.0
-        && (number(feature, "rt_apex") - number(ion, "rt")).abs() < number(ion, "fwhm")
-        && (ion["mobility"].is_empty()
-            || (number(feature, "mobility") / number(ion, "mobility") - 1.0).abs() < 0.02)
+use crate::support::{Folder, Row, assert_contains, error_ppm, number, share};
+
+/// In daltons.
+const PROTON_MASS: f64 = 1.007276;
+/// An ion is *clear*, and should be found, if it is this many times above the noise floor.
+const CLEAR_OVER_FLOOR: f64 = 6.0;
+
+struct Accuracy {
+    /// The share of the clear ions that are found.
+    recall: f64,
+    /// The share of the features that are true.
+    precision: f64,
 }
 
-/// The shares of clear ions that are found and of features that are true, each used once.
-fn recall_and_precision(simulation: &str, flags: &str) -> (f64, f64) {
-    let folder = Folder::simulated(&format!("--runs 1 --top-n 0 {simulation}"));
-    folder.run(&format!("feature-finder A1.mzML -o features.tsv {flags}"));
-    let (features, mut ions) = (folder.table("features.tsv"), folder.table("truth.tsv"));
+/// Simulates a run, finds its features, and gives each feature to at most one ion, strongest first.
+fn accuracy(simulation_flags: &str, finder_flags: &str) -> Accuracy {
+    let folder = Folder::simulated(&format!("--runs 1 --top-n 0 {simulation_flags}"));
+    folder.run(&format!(
+        "feature-finder A1.mzML -o features.tsv {finder_flags}"
+    ));
+    let features = folder.table("features.tsv");
+    let mut ions = folder.table("truth.tsv");
     ions.sort_by(|a, b| number(b, "over_floor").total_cmp(&number(a, "over_floor")));
-    let mz: Vec<f64> = features
-        .iter()
-        .map(|feature| number(feature, "mz"))
-        .collect();
-    let mut used = HashSet::new();
-    let mut find = |ion: &Row| {
-        (mz.partition_point(|&mz| mz < number(ion, "mz") - 0.1)
-            ..mz.partition_point(|&mz| mz < number(ion, "mz") + 0.1))
-            .any(|i| is_of(&features[i], ion) && used.insert(i))
-    };
-    let clear: Vec<bool> = ions
-        .iter()
-        .map(|ion| (find(ion), ion))
-        .filter(|(_, ion)| number(ion, "over_floor") > 6.0)
-        .map(|pair| pair.0)
-        .collect();
-    (
-        clear.iter().filter(|&&found| found).count() as f64 / clear.len() as f64,
-        used.len() as f64 / features.len() as f64,
-    )
+
+    let mut taken = HashSet::new();
+    let mut clear = 0;
+    let mut clear_and_found = 0;
+    for ion in &ions {
+        let found = features_near(&features, number(ion, "mz"))
+            .iter()
+            .find(|feature| is_feature_of(feature, ion) && !taken.contains(&feature["feature_id"]));
+        if let Some(feature) = found {
+            taken.insert(&feature["feature_id"]);
+        }
+        if number(ion, "over_floor") > CLEAR_OVER_FLOOR {
+            clear += 1;
+            if found.is_some() {
+                clear_and_found += 1;
+            }
+        }
+    }
+    Accuracy {
+        recall: share(clear_and_found, clear),
+        precision: share(taken.len(), features.len()),
+    }
+}
+
+/// The features within 0.1 of an m/z. A features table is sorted by m/z.
+fn features_near(features: &[Row], mz: f64) -> &[Row] {
+    let start = features.partition_point(|feature| number(feature, "mz") < mz - 0.1);
+    let end = features.partition_point(|feature| number(feature, "mz") < mz + 0.1);
+    &features[start..end]
+}
+
+fn is_feature_of(feature: &Row, ion: &Row) -> bool {
+    let error = error_ppm(number(feature, "mz"), number(ion, "mz"));
+    let same_mz = (error - number(ion, "mass_error_ppm")).abs() < 10.0;
+    let same_charge = feature["charge"].is_empty() || feature["charge"] == ion["charge"];
+    let same_time = (number(feature, "rt_apex") - number(ion, "rt")).abs() < number(ion, "fwhm");
+    let same_mobility = ion["mobility"].is_empty()
+        || (number(feature, "mobility") / number(ion, "mobility") - 1.0).abs() < 0.02;
+    same_mz && same_charge && same_time && same_mobility
 }
 
 #[test]
@@ -48,142 +74,122 @@ fn peptide_ions_are_found_in_either_polarity() {
         "--minutes 3 --ions 2000",
         "--minutes 3 --ions 2000 --polarity negative --seed 2",
     ] {
-        let (recall, precision) = recall_and_precision(simulation, "");
-        assert!(recall > 0.88 && precision > 0.93, "{recall} {precision}");
+        let Accuracy { recall, precision } = accuracy(simulation, "");
+
+        assert!(recall > 0.88, "{simulation}: recall {recall}");
+        assert!(precision > 0.93, "{simulation}: precision {precision}");
     }
 }
 
 #[test]
 fn ions_that_differ_only_in_mobility_are_two_features() {
     // A fifth of the ions have a twin at their very m/z and time.
-    let (recall, precision) =
-        recall_and_precision("--minutes 1.5 --ions 600 --mobility --isomers 0.2", "");
-    assert!(recall > 0.83 && precision > 0.9, "{recall} {precision}");
+    let simulation = "--minutes 1.5 --ions 600 --mobility --isomers 0.2";
+
+    let Accuracy { recall, precision } = accuracy(simulation, "");
+
+    assert!(recall > 0.83, "recall {recall}");
+    assert!(precision > 0.9, "precision {precision}");
 }
 
 #[test]
 fn metabolites_are_found_with_their_isotopes_grouped() {
     for flags in [
-        "",
-        "--instrument orbitrap --separation uplc --multiple-match merge",
+        "--mode metabolite",
+        "--mode metabolite --instrument orbitrap --separation uplc --multiple-match merge",
     ] {
-        let (recall, precision) = recall_and_precision(
-            "--mode metabolite --minutes 5",
-            &format!("--mode metabolite {flags}"),
-        );
-        assert!(
-            recall > 0.93 && precision > 0.9,
-            "{recall} {precision} with {flags}"
-        );
+        let Accuracy { recall, precision } = accuracy("--mode metabolite --minutes 5", flags);
+
+        assert!(recall > 0.93, "{flags}: recall {recall}");
+        assert!(precision > 0.9, "{flags}: precision {precision}");
     }
 }
 
 #[test]
 fn noise_alone_gives_next_to_no_features() {
     for mode in ["peptide", "metabolite"] {
+        // The run has 190,000 centroids, with 60 solvent ions among them.
         let folder = Folder::simulated(&format!("--mode {mode} --runs 1 --ions 0 --minutes 5"));
+
         folder.run(&format!(
             "feature-finder A1.mzML --mode {mode} -o features.tsv"
         ));
-        // Among 190,000 centroids, with 60 solvent ions.
-        assert!(folder.table("features.tsv").len() <= 10, "{mode}");
+
+        let features = folder.table("features.tsv").len();
+        assert!(features <= 10, "{features} {mode} features");
     }
 }
 
+/// The areas of the isotopes of each feature, by the feature's id.
+fn isotope_areas(isotopes: &[Row]) -> HashMap<&str, Vec<f64>> {
+    let mut areas: HashMap<&str, Vec<f64>> = HashMap::new();
+    for isotope in isotopes {
+        let of_feature = areas.entry(&isotope["feature_id"]).or_default();
+        of_feature.push(number(isotope, "intensity"));
+    }
+    areas
+}
+
 #[test]
-fn a_features_intensities_are_those_of_its_isotopes() {
+fn a_features_intensities_are_those_of_its_isotopes_and_its_mass_that_of_its_ion() {
     let folder = Folder::simulated("--runs 1 --minutes 1 --top-n 0 --polarity negative");
+
     folder.run("feature-finder A1.mzML --isotopes isotopes.tsv --bootstrap 150 -o features.tsv");
-    let mut areas: HashMap<String, Vec<f64>> = HashMap::new();
-    folder.table("isotopes.tsv").iter().for_each(|row| {
-        areas
-            .entry(row["feature_id"].clone())
-            .or_default()
-            .push(number(row, "intensity"))
-    });
+
     let features = folder.table("features.tsv");
-    assert!(features.len() > 400);
-    for feature in features {
-        let own = &areas[&feature["feature_id"]];
-        assert_eq!(
-            (own.len() as f64, own.iter().copied().fold(0.0, f64::max)),
-            (
-                number(&feature, "n_isotopes"),
-                number(&feature, "intensity_top_area")
-            )
-        );
-        assert!((own.iter().sum::<f64>() / number(&feature, "intensity") - 1.0).abs() < 1e-5);
-        assert!(
-            (number(&feature, "mass") / number(&feature, "charge")
-                - number(&feature, "mz")
-                - 1.007276)
-                .abs()
-                < 1e-5
-        );
+    assert!(features.len() > 400, "{} features", features.len());
+    let isotopes = folder.table("isotopes.tsv");
+    let areas_by_feature = isotope_areas(&isotopes);
+    for feature in &features {
+        let id = feature["feature_id"].as_str();
+        let areas = &areas_by_feature[id];
+        assert_eq!(areas.len() as f64, number(feature, "n_isotopes"), "{id}");
+        let largest = areas.iter().copied().fold(0.0, f64::max);
+        assert_eq!(largest, number(feature, "intensity_top_area"), "{id}");
+        let total: f64 = areas.iter().sum();
+        let ratio = total / number(feature, "intensity");
+        assert!((ratio - 1.0).abs() < 1e-5, "{total} for {feature:?}");
+
+        // A negative ion has lost a proton for each charge.
+        let mz = number(feature, "mass") / number(feature, "charge") - PROTON_MASS;
+        let error = mz - number(feature, "mz");
+        assert!(error.abs() < 1e-5, "m/z {mz} for {feature:?}");
     }
 }
 
-#[test]
-fn the_mapper_gives_more_spectra_their_true_ion_than_the_instrument_does() {
-    let folder = Folder::simulated("--runs 1 --minutes 2 --ions 1200");
-    folder.run("feature-finder A1.mzML -o features.tsv");
-    folder.run("ms2-mapper A1.mzML --features features.tsv -o precursors.tsv");
-    let ions: HashMap<String, Row> = folder
-        .table("truth.tsv")
-        .into_iter()
-        .map(|ion| (ion["ion_id"].clone(), ion))
-        .collect();
-    let selected = folder
-        .table("truth_spectra.tsv")
-        .into_iter()
-        .filter(|row| row["is_selected"] == "true");
-    let truth: HashMap<String, &Row> = selected
-        .map(|row| (row["spectrum_id"].clone(), &ions[&row["ion_id"]]))
-        .collect();
-    let first: Vec<Row> = folder
-        .table("precursors.tsv")
-        .into_iter()
-        .filter(|row| row["rank"] == "1")
-        .collect();
-    let right = |mz: &str, charge: &str| {
-        let is_right = |row: &&Row| {
-            (number(row, mz) / number(truth[&row["spectrum_id"]], "mz") - 1.0).abs() < 2e-5
-                && row[charge] == truth[&row["spectrum_id"]]["charge"]
-        };
-        first.iter().filter(is_right).count() as f64 / first.len() as f64
-    };
-    let (mapped, reported) = (
-        right("mz", "charge"),
-        right("instrument_mz", "instrument_charge"),
-    );
-    assert!(
-        first.len() == truth.len() && mapped > 0.93 && reported < 0.88,
-        "{mapped} {reported}"
-    );
+/// A finder whose descriptor `apex` is the time of a peak's highest point.
+fn finder_with_apex() -> Finder {
+    Finder::new().descriptor("apex", |peak| peak.time[peak.apex])
 }
 
 #[test]
 fn a_library_user_can_add_a_descriptor_and_filter_on_it() {
     let folder = Folder::simulated("--mode metabolite --runs 1 --minutes 1 --top-n 0");
-    let finder =
-        mzsteps::metabolites::Finder::new().descriptor("apex", |peak| peak.time[peak.apex]);
-    let early = finder
-        .clone()
-        .filter("apex", 0.0..=0.5)
-        .find(folder.path("A1.mzML"))
-        .unwrap();
+    let run = folder.path("A1.mzML");
+    let finder = finder_with_apex();
+
+    let early = finder.clone().filter("apex", 0.0..=0.5).find(&run).unwrap();
+    let all = finder.find(&run).unwrap();
+
+    assert!(early.len() > 50, "{} early metabolites", early.len());
     assert!(
-        early.len() > 50
-            && early.iter().all(|found| found.descriptors["apex"] <= 0.5
-                && (found.descriptors["apex"] - found.rt).abs() < 0.2)
+        all.len() > early.len() + 50,
+        "{} of {} are early",
+        early.len(),
+        all.len()
     );
-    assert!(finder.find(folder.path("A1.mzML")).unwrap().len() > early.len() + 50);
-    assert!(
-        finder
-            .filter("apx", 0.0..=1.0)
-            .find("none")
-            .unwrap_err()
-            .to_string()
-            .contains("`apex`")
-    );
+    for metabolite in &early {
+        let apex = metabolite.descriptors["apex"];
+        assert!(apex <= 0.5, "{metabolite:?}");
+        assert!((apex - metabolite.rt).abs() < 0.2, "{metabolite:?}");
+    }
+}
+
+#[test]
+fn a_filter_on_a_misspelt_descriptor_names_the_right_one() {
+    let finder = finder_with_apex().filter("apx", 0.0..=1.0);
+
+    let error = finder.find("none").unwrap_err();
+
+    assert_contains(&error.to_string(), "`apex`");
 }

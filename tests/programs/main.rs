@@ -1,10 +1,12 @@
 //! Tests that run the programs as users do.
 
 mod calibration;
+mod confidence;
 mod consensus;
 mod export;
 mod faults;
 mod features;
+mod mapping;
 mod quant;
 mod real;
 mod releases;
@@ -13,3 +15,4 @@ mod search;
 mod shipping;
 mod study;
 mod support;
+mod truth;
