@@ -1,7 +1,9 @@
 //! Opening inputs as users save them, and writing outputs that appear only when whole.
 
+mod destination;
 pub mod fasta;
 pub mod input;
 pub mod output;
-mod settling;
+mod paths;
+mod syncing;
 pub mod text;

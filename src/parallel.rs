@@ -7,29 +7,31 @@ use std::mem::MaybeUninit;
 
 use rayon::prelude::*;
 
+/// The smallest size of a memory page. Larger pages are merely touched more than once.
 const PAGE_BYTES: usize = 4096;
 const PAGES_PER_TASK: usize = 256;
 
 /// An empty vector whose room has been touched.
 pub fn with_capacity<T: Send>(capacity: usize) -> Vec<T> {
-    let per_page = (PAGE_BYTES / size_of::<T>()).max(1);
+    let items_per_page = (PAGE_BYTES / size_of::<T>()).max(1);
     let mut items = Vec::with_capacity(capacity);
-    let touch = |room: &mut [MaybeUninit<T>]| {
-        room.chunks_mut(per_page)
-            .for_each(|page| page[0] = MaybeUninit::zeroed())
-    };
     items
         .spare_capacity_mut()
-        .par_chunks_mut(per_page * PAGES_PER_TASK)
-        .for_each(touch);
+        .par_chunks_mut(items_per_page * PAGES_PER_TASK)
+        .for_each(|room| {
+            for page in room.chunks_mut(items_per_page) {
+                page[0] = MaybeUninit::zeroed();
+            }
+        });
     items
 }
 
+/// Joins the parts in order, freeing each as soon as it is copied.
 pub fn concat<T: Send>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut items = with_capacity(parts.iter().map(Vec::len).sum());
-    parts
-        .into_iter()
-        .for_each(|mut part| items.append(&mut part));
+    for mut part in parts {
+        items.append(&mut part);
+    }
     items
 }
 
@@ -44,15 +46,9 @@ mod tests {
 
     #[test]
     fn gathered_items_keep_their_order() {
-        let gathered = gather(
-            (0..900_000u64)
-                .into_par_iter()
-                .filter(|number| number % 3 > 0),
-        );
-        assert!(
-            gathered
-                .into_iter()
-                .eq((0..900_000).filter(|number| number % 3 > 0))
-        );
+        let numbers = 0..900_000u64;
+        let is_kept = |number: &u64| !number.is_multiple_of(3);
+        let gathered = gather(numbers.clone().into_par_iter().filter(is_kept));
+        assert!(gathered.into_iter().eq(numbers.filter(is_kept)));
     }
 }

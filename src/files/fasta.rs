@@ -1,13 +1,25 @@
-//! Reads protein FASTA files.
+//! Reads and writes protein FASTA files.
+//!
+//! An *entry* is a header line that starts with `>`, then the lines of a sequence.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::text;
+use super::output::Sink;
+use super::text::{self, BYTE_ORDER_MARK};
 use crate::error::{Error, Result, excerpt};
 use crate::notes::Notes;
 
+/// An entry is compared with at most so many others of its accession, so that a file in which all
+/// have the same one does not take quadratic time.
+const MAX_NAMESAKES_COMPARED: usize = 100;
+const NUCLEOTIDES: &[u8] = b"ACGTUN";
+/// These letters are amino acids too, and a file this short may hold no others by chance.
+const MAX_CHANCE_NUCLEOTIDES: usize = 100;
+
+/// An entry of a FASTA file.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Protein {
     /// The first word of the header.
@@ -19,38 +31,63 @@ pub struct Protein {
 /// The proteins of all files, in order. An entry that repeats another is dropped; a different
 /// sequence under a used accession is kept as `accession#2`.
 pub fn read_all(paths: &[PathBuf], notes: &mut Notes) -> Result<Vec<Protein>> {
-    let mut proteins: Vec<Protein> = Vec::new();
-    let mut by_accession: FxHashMap<String, Vec<usize>> = FxHashMap::default();
-    let (mut empty, mut repeated, mut renamed) = (0, 0, 0);
+    let mut distinct = DistinctProteins::default();
     for path in paths {
-        for mut protein in read(path)? {
-            let namesakes = by_accession.entry(protein.accession.clone()).or_default();
-            if protein.sequence.is_empty() {
-                empty += 1;
-            } else if namesakes
-                .iter()
-                .take(100)
-                .any(|&other| proteins[other].sequence == protein.sequence)
-            {
-                repeated += 1;
-            } else {
-                namesakes.push(proteins.len());
-                if namesakes.len() > 1 {
-                    protein.accession = format!("{}#{}", protein.accession, namesakes.len());
-                    renamed += 1;
-                }
-                proteins.push(protein);
-            }
+        for protein in read(path)? {
+            distinct.add(protein);
         }
     }
-    notes.skip("FASTA entries with no sequence", empty);
-    notes.skip("FASTA entries that repeat another", repeated);
-    if renamed > 0 {
+    notes.skip("FASTA entries with no sequence", distinct.empty);
+    notes.skip("FASTA entries that repeat another", distinct.repeated);
+    if distinct.renamed > 0 {
         notes.warn(format!(
-            "{renamed} FASTA entries reuse an accession for another sequence, and get #2, #3, ... added"
+            "{} FASTA entries reuse an accession for another sequence, and get #2, #3, ... added",
+            distinct.renamed
         ));
     }
-    Ok(proteins)
+    Ok(distinct.proteins)
+}
+
+/// Writes each sequence on one line.
+pub fn write(sink: Sink, proteins: &[Protein]) -> io::Result<()> {
+    for protein in proteins {
+        writeln!(sink, ">{}", protein.accession)?;
+        writeln!(sink, "{}", protein.sequence.escape_ascii())?;
+    }
+    Ok(())
+}
+
+/// The entries that are kept, and counts of those that were dropped or changed.
+#[derive(Default)]
+struct DistinctProteins {
+    proteins: Vec<Protein>,
+    /// Indices into `proteins`, by the accession that the file gave.
+    by_accession: FxHashMap<String, Vec<usize>>,
+    empty: usize,
+    repeated: usize,
+    renamed: usize,
+}
+
+impl DistinctProteins {
+    fn add(&mut self, mut protein: Protein) {
+        if protein.sequence.is_empty() {
+            self.empty += 1;
+            return;
+        }
+        let accession = protein.accession.clone();
+        let namesakes = self.by_accession.entry(accession).or_default();
+        let mut compared = namesakes.iter().take(MAX_NAMESAKES_COMPARED);
+        if compared.any(|&other| self.proteins[other].sequence == protein.sequence) {
+            self.repeated += 1;
+            return;
+        }
+        namesakes.push(self.proteins.len());
+        if namesakes.len() > 1 {
+            protein.accession = format!("{}#{}", protein.accession, namesakes.len());
+            self.renamed += 1;
+        }
+        self.proteins.push(protein);
+    }
 }
 
 fn read(path: &Path) -> Result<Vec<Protein>> {
@@ -58,81 +95,93 @@ fn read(path: &Path) -> Result<Vec<Protein>> {
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Protein>> {
-    const CURE: &str =
-        "A FASTA entry is a line that starts with >, then lines of amino-acid letters.";
     let mut proteins: Vec<Protein> = Vec::new();
-    let mut start = 0;
-    for (index, end) in memchr::memchr_iter(b'\n', bytes)
-        .chain([bytes.len()])
-        .enumerate()
-    {
-        let line = &bytes[std::mem::replace(&mut start, end + 1)..end];
-        // Joined files carry a byte-order mark in front of each part.
-        let line = line
-            .strip_prefix("\u{feff}".as_bytes())
-            .unwrap_or(line)
-            .trim_ascii();
-        let fault = |what: &str| {
-            let shown = excerpt(&text::utf8_or_latin1(line));
-            Error::malformed(format!("line {}: {what}: {shown}", index + 1), CURE)
-        };
-        match (line, proteins.last_mut()) {
-            ([] | [b';' | b'#', ..], _) => {}
-            ([b'>', header @ ..], _) => {
-                // A semicolon separates proteins in the tables.
-                let word = text::utf8_or_latin1(header)
-                    .split_whitespace()
-                    .next()
-                    .map(|word| word.replace(';', ","));
-                let accession = word.unwrap_or_else(|| format!("entry_{}", proteins.len() + 1));
-                proteins.push(Protein {
-                    accession,
-                    sequence: Vec::new(),
-                });
-            }
-            (_, None) => return Err(fault("text comes before the first header")),
-            (_, Some(protein))
-                if line
-                    .iter()
-                    .fold(true, |all, letter| all & letter.is_ascii_uppercase()) =>
-            {
-                protein.sequence.extend_from_slice(line);
-            }
-            (_, Some(protein)) => {
-                for letter in text::utf8_or_latin1(line).chars() {
-                    match letter {
-                        'A'..='Z' | 'a'..='z' | '*' => {
-                            protein.sequence.push(letter.to_ascii_uppercase() as u8)
-                        }
-                        // Position numbers and alignment gaps.
-                        '0'..='9' | '-' | '.' => {}
-                        _ if letter.is_whitespace() => {}
-                        _ => return Err(fault(&format!("{letter:?} is not an amino acid"))),
-                    }
-                }
+    for (index, line) in trimmed_lines(bytes).enumerate() {
+        let fault = |problem: &str| line_fault(index + 1, line, problem);
+        match line {
+            [] | [b';' | b'#', ..] => {}
+            [b'>', header @ ..] => proteins.push(Protein {
+                accession: accession(header, proteins.len() + 1),
+                sequence: Vec::new(),
+            }),
+            _ => {
+                let Some(protein) = proteins.last_mut() else {
+                    return Err(fault("text comes before the first header"));
+                };
+                append_residues(&mut protein.sequence, line)
+                    .map_err(|stray| fault(&format!("{stray:?} is not an amino acid")))?;
             }
         }
     }
     for protein in &mut proteins {
-        while protein.sequence.pop_if(|last| *last == b'*').is_some() {}
+        while protein.sequence.ends_with(b"*") {
+            protein.sequence.pop();
+        }
     }
     check_holds_proteins(&proteins)?;
     Ok(proteins)
 }
 
-fn check_holds_proteins(proteins: &[Protein]) -> Result<()> {
-    let letters = || proteins.iter().flat_map(|protein| &protein.sequence);
-    if letters().next().is_none() {
-        return Err(Error::malformed(
-            "the database holds no protein sequence",
-            "Download or export it again.",
-        ));
+fn trimmed_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let ends = memchr::memchr_iter(b'\n', bytes).chain([bytes.len()]);
+    let mut start = 0;
+    ends.map(move |end| {
+        let line = &bytes[start..end];
+        start = end + 1;
+        // Joined files carry a byte-order mark in front of each part.
+        let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+        line.trim_ascii()
+    })
+}
+
+fn line_fault(line_number: usize, line: &[u8], problem: &str) -> Error {
+    let shown = excerpt(&text::utf8_or_latin1(line));
+    Error::malformed(
+        format!("line {line_number}: {problem}: {shown}"),
+        "A FASTA entry is a line that starts with >, then lines of amino-acid letters.",
+    )
+}
+
+fn accession(header: &[u8], entry_number: usize) -> String {
+    match text::utf8_or_latin1(header).split_whitespace().next() {
+        // A semicolon separates proteins in the tables.
+        Some(word) => word.replace(';', ","),
+        None => format!("entry_{entry_number}"),
     }
-    if letters().nth(100).is_some() && letters().all(|letter| b"ACGTUN".contains(letter)) {
-        return Err(Error::malformed(
-            "these are nucleotide sequences",
-            "Give a FASTA file of proteins.",
-        ));
+}
+
+/// Fails with the first character that has no place in a sequence.
+fn append_residues(sequence: &mut Vec<u8>, line: &[u8]) -> std::result::Result<(), char> {
+    // A fold, not `all`, so that the loop is vectorised.
+    let is_plain = line
+        .iter()
+        .fold(true, |all, letter| all & letter.is_ascii_uppercase());
+    if is_plain {
+        sequence.extend_from_slice(line);
+        return Ok(());
+    }
+    for letter in text::utf8_or_latin1(line).chars() {
+        match letter {
+            'A'..='Z' | 'a'..='z' | '*' => sequence.push(letter.to_ascii_uppercase() as u8),
+            // Position numbers and alignment gaps.
+            '0'..='9' | '-' | '.' => {}
+            _ if letter.is_whitespace() => {}
+            _ => return Err(letter),
+        }
+    }
+    Ok(())
+}
+
+fn check_holds_proteins(proteins: &[Protein]) -> Result<()> {
+    let length: usize = proteins.iter().map(|protein| protein.sequence.len()).sum();
+    if length == 0 {
+        let problem = "the database holds no protein sequence";
+        return Err(Error::malformed(problem, "Download or export it again."));
+    }
+    let mut letters = proteins.iter().flat_map(|protein| &protein.sequence);
+    if length > MAX_CHANCE_NUCLEOTIDES && letters.all(|letter| NUCLEOTIDES.contains(letter)) {
+        let problem = "these are nucleotide sequences";
+        return Err(Error::malformed(problem, "Give a FASTA file of proteins."));
     }
     Ok(())
 }
@@ -144,34 +193,25 @@ mod tests {
 
     const MESSY: &[u8] = b"; note\n\n>sp|A;1 caf\xe9\npep tide\nKR*\n# note\n>\nBJOUXZ\n";
 
+    fn message(bytes: &[u8]) -> String {
+        parse(bytes).unwrap_err().to_string()
+    }
+
     #[test]
     fn messy_entries_read_like_clean_ones() {
-        assert_eq!(
-            parse(MESSY).unwrap(),
-            parse(b">sp|A,1\nPEPTIDEKR\n>entry_2\nBJOUXZ").unwrap()
-        );
+        let clean = parse(b">sp|A,1\nPEPTIDEKR\n>entry_2\nBJOUXZ").unwrap();
+        assert_eq!(parse(MESSY).unwrap(), clean);
     }
 
     #[test]
     fn faults_name_their_line() {
-        assert!(
-            parse(b">a\nPEP\nPEP>b\n")
-                .unwrap_err()
-                .to_string()
-                .starts_with("line 3")
-        );
-        assert!(
-            parse(b"PEPTIDE\n")
-                .unwrap_err()
-                .to_string()
-                .starts_with("line 1")
-        );
-        assert!(
-            parse(b">a\n>b\n")
-                .unwrap_err()
-                .to_string()
-                .contains("no protein")
-        );
+        assert!(message(b">a\nPEP\nPEP>b\n").starts_with("line 3"));
+        assert!(message(b"PEPTIDE\n").starts_with("line 1"));
+    }
+
+    #[test]
+    fn a_file_of_headers_alone_is_refused() {
+        assert!(message(b">a\n>b\n").contains("no protein"));
     }
 
     #[test]
@@ -179,28 +219,18 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, ">a\nPEP\n>a\nPEP\n>a\nTIDE\n").unwrap();
         let proteins = read_all(&[file.path().into()], &mut Notes::default()).unwrap();
-        assert_eq!(
-            proteins
-                .iter()
-                .map(|p| p.accession.as_str())
-                .collect::<Vec<_>>(),
-            ["a", "a#2"]
-        );
+        let accessions = Vec::from_iter(proteins.iter().map(|protein| &protein.accession));
+        assert_eq!(accessions, ["a", "a#2"]);
     }
 
     #[test]
     fn altered_bytes_are_refused_or_give_letters() {
         for bytes in altered(MESSY) {
-            for protein in text::read_bytes(&bytes[..])
-                .and_then(|bytes| parse(&bytes))
-                .unwrap_or_default()
-            {
-                assert!(
-                    protein
-                        .sequence
-                        .iter()
-                        .all(|&letter| letter.is_ascii_uppercase() || letter == b'*')
-                );
+            let parsed = text::read_bytes(&bytes[..]).and_then(|bytes| parse(&bytes));
+            for protein in parsed.unwrap_or_default() {
+                for letter in protein.sequence {
+                    assert!(letter.is_ascii_uppercase() || letter == b'*');
+                }
             }
         }
     }

@@ -1,24 +1,36 @@
 //! Outputs that appear under their names only when all of them are whole.
+//!
+//! Each is written under a hidden name beside its destination, and [`Outputs::commit`] renames them
+//! all. A program that fails before then leaves the old files as they were.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use rustc_hash::FxHashMap;
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::TempPath;
 
-use super::settling;
+pub use super::destination::{STDOUT, check_clashes, check_writable};
+use super::destination::{create_hidden_beside, is_pipe_or_device, resolve};
+use super::syncing;
 use crate::error::{Error, Result};
 
-/// The name that stands for standard output.
-pub const STDOUT: &str = "-";
+const BUFFER_BYTES: usize = 1 << 16;
+/// Of 9: speed counts for more than size.
+const GZIP_LEVEL: u32 = 3;
 
-/// Why filling an output stopped: the disk failed, or an input that was being streamed into it.
+/// Where an output's bytes go.
+pub type Sink<'a> = &'a mut (dyn Write + Send);
+/// How filling a [`Sink`] ended.
+pub type Filled = std::result::Result<(), Stop>;
+
+/// Why filling an output stopped.
 #[derive(Debug)]
 pub enum Stop {
+    /// The disk or the pipe failed.
     Write(io::Error),
+    /// An input that was being streamed into the output failed.
     Input(Error),
 }
 
@@ -34,38 +46,28 @@ impl From<Error> for Stop {
     }
 }
 
-pub type Sink<'a> = &'a mut (dyn Write + Send);
-pub type Filled = std::result::Result<(), Stop>;
-
-/// Files written under hidden names beside their destinations. Dropping it removes them.
+/// A program's outputs so far. Dropping it removes those that were not committed.
 #[derive(Default)]
-pub struct Outputs(Vec<(TempPath, PathBuf)>);
+pub struct Outputs {
+    pending: Vec<Pending>,
+}
+
+/// A whole file that waits for its name.
+struct Pending {
+    hidden: TempPath,
+    destination: PathBuf,
+}
 
 impl Outputs {
     /// Writes one output, gzipped if its name ends in `.gz`.
     pub fn write(&mut self, path: &Path, fill: impl FnOnce(Sink) -> Filled) -> Result<()> {
-        let write = || -> Filled {
-            if path == Path::new(STDOUT) {
-                return fill_buffered(io::stdout(), false, fill);
-            }
-            let gzip = path
-                .extension()
-                .is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
-            if is_stream(path) {
-                return fill_buffered(File::options().append(true).open(path)?, gzip, fill);
-            }
-            let destination = resolve(path);
-            let hidden = hidden_beside(&destination)?;
-            settling::write(hidden.as_file(), |file| fill_buffered(file, gzip, fill))?;
-            self.0.push((hidden.into_temp_path(), destination));
-            Ok(())
-        };
-        write().map_err(|stop| match stop {
+        self.open_and_fill(path, fill).map_err(|stop| match stop {
             Stop::Write(error) => Error::writing(path, error),
             Stop::Input(error) => error,
         })
     }
 
+    /// Writes a value as indented JSON.
     pub fn json(&mut self, path: &Path, value: &impl serde::Serialize) -> Result<()> {
         self.write(path, |sink| {
             serde_json::to_writer_pretty(&mut *sink, value).map_err(io::Error::from)?;
@@ -75,129 +77,83 @@ impl Outputs {
 
     /// Gives every output its name, in the order written.
     pub fn commit(self) -> Result<()> {
-        self.0.into_iter().try_for_each(|(hidden, path)| {
-            hidden
-                .persist(&path)
-                .map_err(|e| Error::writing(&path, e.error))
-        })
+        for file in self.pending {
+            file.hidden
+                .persist(&file.destination)
+                .map_err(|failure| Error::writing(&file.destination, failure.error))?;
+        }
+        Ok(())
+    }
+
+    fn open_and_fill(&mut self, path: &Path, fill: impl FnOnce(Sink) -> Filled) -> Filled {
+        let encoding = Encoding::of(path);
+        if path == Path::new(STDOUT) {
+            return encoding.write(io::stdout(), fill);
+        }
+        if is_pipe_or_device(path) {
+            return encoding.write(File::options().append(true).open(path)?, fill);
+        }
+        let destination = resolve(path);
+        let hidden = create_hidden_beside(&destination)?;
+        syncing::write(hidden.as_file(), |file| encoding.write(file, fill))?;
+        self.pending.push(Pending {
+            hidden: hidden.into_temp_path(),
+            destination,
+        });
+        Ok(())
     }
 }
 
-fn fill_buffered(sink: impl Write + Send, gzip: bool, fill: impl FnOnce(Sink) -> Filled) -> Filled {
-    let mut sink = BufWriter::with_capacity(1 << 16, sink);
-    if gzip {
-        let mut packer = GzEncoder::new(&mut sink, Compression::new(3));
-        fill(&mut packer)?;
-        packer.finish()?;
-    } else {
-        fill(&mut sink)?;
+#[derive(Clone, Copy)]
+enum Encoding {
+    Plain,
+    Gzip,
+}
+
+impl Encoding {
+    fn of(path: &Path) -> Self {
+        match path.extension() {
+            Some(ending) if ending.eq_ignore_ascii_case("gz") => Self::Gzip,
+            _ => Self::Plain,
+        }
     }
-    Ok(sink.flush()?)
-}
 
-/// Pipes, devices and open descriptors are written in place: renaming would replace them.
-fn is_stream(path: &Path) -> bool {
-    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
-        .iter()
-        .any(|p| path.starts_with(p));
-    descriptor || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
-fn hidden_beside(destination: &Path) -> io::Result<NamedTempFile> {
-    let folder = destination.parent().unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    // Opened by hand so that the umask decides who may read it, as for any other file.
-    tempfile::Builder::new()
-        .prefix(".mzsteps-")
-        .suffix(".partial")
-        .make_in(folder, |path| File::create_new(path))
-}
-
-/// The absolute path with links followed, as far as the path exists.
-fn resolve(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    absolute
-        .canonicalize()
-        .unwrap_or_else(|_| match (absolute.parent(), absolute.file_name()) {
-            (Some(folder), Some(name)) => resolve(folder).join(name),
-            (Some(folder), None) => resolve(folder)
-                .parent()
-                .map_or(absolute.clone(), Path::to_owned),
-            (None, _) => absolute,
-        })
-}
-
-/// Refuses outputs that would replace an input or one another, or land inside an input folder.
-pub fn check_clashes<I: AsRef<Path>, O: AsRef<Path>>(inputs: &[I], outputs: &[O]) -> Result<()> {
-    let mut taken: FxHashMap<PathBuf, &str> = inputs
-        .iter()
-        .map(|path| (resolve(path.as_ref()), "an input"))
-        .collect();
-    let mut problems = Vec::new();
-    for output in outputs
-        .iter()
-        .map(AsRef::as_ref)
-        .filter(|path| !is_stream(path))
-    {
-        let path = if output == Path::new(STDOUT) {
-            output.into()
-        } else {
-            resolve(output)
-        };
-        let problem = match path.ancestors().find_map(|place| taken.get(place)) {
-            Some(other) => format!("this output would overwrite {other}"),
-            None if path.is_dir() => "this is a folder, and the output is a file".into(),
-            None => {
-                taken.insert(path, "another output");
-                continue;
+    /// Passes what `fill` writes on to `file`, buffered and in this encoding.
+    fn write(self, file: impl Write + Send, fill: impl FnOnce(Sink) -> Filled) -> Filled {
+        let mut buffered = BufWriter::with_capacity(BUFFER_BYTES, file);
+        match self {
+            Self::Plain => fill(&mut buffered)?,
+            Self::Gzip => {
+                let mut encoder = GzEncoder::new(&mut buffered, Compression::new(GZIP_LEVEL));
+                fill(&mut encoder)?;
+                encoder.finish()?;
             }
-        };
-        problems.push(Error::usage(problem, "Give the output another name.").in_file(output));
+        }
+        Ok(buffered.flush()?)
     }
-    Error::all(problems)
-}
-
-/// Finds out before the work starts, not after it, that an output cannot be written.
-pub fn check_writable(path: &Path) -> Result<()> {
-    if path == Path::new(STDOUT) || is_stream(path) {
-        return Ok(());
-    }
-    hidden_beside(&resolve(path))
-        .map(drop)
-        .map_err(|error| Error::writing(path, error))
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
     fn a_failure_leaves_the_old_file_and_nothing_else() {
         let folder = tempfile::tempdir().unwrap();
-        let (first, second) = (folder.path().join("a"), folder.path().join("b"));
+        let first = folder.path().join("a");
+        let second = folder.path().join("b");
         fs::write(&first, "old").unwrap();
+
         let mut outputs = Outputs::default();
-        outputs
-            .write(&first, |sink| Ok(write!(sink, "new")?))
-            .unwrap();
-        assert!(
-            outputs
-                .write(&second, |_| Err(io::Error::other("full").into()))
-                .is_err()
-        );
+        let written = outputs.write(&first, |sink| Ok(write!(sink, "new")?));
+        assert!(written.is_ok());
+        let written = outputs.write(&second, |_| Err(io::Error::other("full").into()));
+        assert!(written.is_err());
         drop(outputs);
+
         assert_eq!(fs::read_to_string(&first).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-    }
-
-    #[test]
-    fn an_input_is_recognised_under_another_name() {
-        let folder = tempfile::tempdir().unwrap();
-        let (input, link) = (folder.path().join("in"), folder.path().join("link"));
-        fs::write(&input, "").unwrap();
-        std::os::unix::fs::symlink(&input, &link).unwrap();
-        assert!(check_clashes(&[&input], &[&link]).is_err());
-        assert!(check_clashes(&[&input], &[folder.path().join("new/../in")]).is_err());
-        assert!(check_clashes(&[&input], &[folder.path().join("out")]).is_ok());
     }
 }

@@ -1,4 +1,5 @@
-//! How each type of value stands in a cell.
+//! How each type of value is spelt in a cell: one way when written, and other programs' ways too
+//! when read.
 
 use std::sync::Arc;
 
@@ -8,17 +9,26 @@ use crate::chem::mass::Polarity;
 pub type Text = Arc<str>;
 
 /// An `f64` is written with six decimals: a hundredth of a ppm at m/z 100.
-const SCALE: f64 = 1e6;
+const MILLIONTHS: u64 = 1_000_000;
 /// No mass or time comes near this, and arithmetic on anything below it cannot overflow.
 const MAX_F64: f64 = 1e9;
 
+/// What R, pandas and spreadsheets write for a missing value.
+const MISSING: [&str; 6] = ["NA", "NaN", "#N/A", "N/A", "null", "None"];
+/// In front of a cell, it tells a spreadsheet that the rest is plain text.
+const FORMULA_GUARD: char = '\'';
+
+/// A type that can stand in a cell.
 pub trait Cell: Sized {
     /// What a reader expected, for its error message.
     const EXPECTED: &str;
     /// Whether a comma in the cell may be a decimal mark.
     const DECIMAL: bool = false;
 
+    /// `text` has lost its quotes and the spaces around it.
     fn parse(text: &str) -> Option<Self>;
+
+    /// Appends the value to `out`, without quotes.
     fn write(&self, out: &mut Vec<u8>);
 }
 
@@ -27,29 +37,25 @@ impl Cell for f64 {
     const DECIMAL: bool = true;
 
     fn parse(text: &str) -> Option<Self> {
-        text.parse()
-            .ok()
-            .filter(|number: &f64| number.abs() < MAX_F64)
+        let number: f64 = text.parse().ok()?;
+        (number.abs() < MAX_F64).then_some(number)
     }
 
+    /// By way of whole numbers, which are far faster to format.
     fn write(&self, out: &mut Vec<u8>) {
-        let scaled = (self * SCALE).round() as i64;
-        if scaled < 0 {
+        let millionths = (self * MILLIONTHS as f64).round() as i64;
+        if millionths < 0 {
             out.push(b'-');
         }
-        let (whole, fraction) = (
-            scaled.unsigned_abs() / SCALE as u64,
-            scaled.unsigned_abs() % SCALE as u64,
-        );
-        out.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
+        let whole = millionths.unsigned_abs() / MILLIONTHS;
+        let fraction = millionths.unsigned_abs() % MILLIONTHS;
+        let mut buffer = itoa::Buffer::new();
+        out.extend_from_slice(buffer.format(whole).as_bytes());
         if fraction > 0 {
+            // The leading 1, which is cut off again, keeps the zeros after the point.
+            let decimals = &buffer.format(MILLIONTHS + fraction)[1..];
             out.push(b'.');
-            // The leading 1 keeps the zeros after the point.
-            out.extend_from_slice(
-                itoa::Buffer::new().format(SCALE as u64 + fraction)[1..]
-                    .trim_end_matches('0')
-                    .as_bytes(),
-            );
+            out.extend_from_slice(decimals.trim_end_matches('0').as_bytes());
         }
     }
 }
@@ -60,42 +66,55 @@ impl Cell for f32 {
     const DECIMAL: bool = true;
 
     fn parse(text: &str) -> Option<Self> {
-        text.parse().ok().filter(|number: &f32| number.is_finite())
+        let number: f32 = text.parse().ok()?;
+        number.is_finite().then_some(number)
     }
 
     fn write(&self, out: &mut Vec<u8>) {
         let mut buffer = ryu::Buffer::new();
+        // Adding zero turns -0 into 0.
         let text = buffer.format(self + 0.0);
         out.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
     }
 }
 
-macro_rules! whole_cells {
-    ($($type:ty: $expected:literal),*) => {$(
+macro_rules! whole_number_cell {
+    ($type:ty, $expected:literal) => {
         impl Cell for $type {
             const EXPECTED: &str = $expected;
             const DECIMAL: bool = true;
 
-            /// pandas writes `2.0` in a column with gaps, and R writes `1e+05`.
             fn parse(text: &str) -> Option<Self> {
-                let whole = || text.parse().ok().filter(|&number: &f64| number == f64::from(number as $type));
-                text.parse().ok().or_else(|| whole().map(|number| number as $type))
+                if let Ok(whole) = text.parse() {
+                    return Some(whole);
+                }
+                // pandas writes `2.0` in a column with gaps, and R writes `1e+05`.
+                let number: f64 = text.parse().ok()?;
+                let whole = number as $type;
+                (f64::from(whole) == number).then_some(whole)
             }
 
             fn write(&self, out: &mut Vec<u8>) {
                 out.extend_from_slice(itoa::Buffer::new().format(*self).as_bytes());
             }
         }
-    )*};
+    };
 }
-whole_cells!(u8: "a whole number from 0 to 255", i8: "a small whole number", u32: "a whole number, 0 or more");
+whole_number_cell!(u8, "a whole number from 0 to 255");
+whole_number_cell!(i8, "a small whole number");
+whole_number_cell!(u32, "a whole number, 0 or more");
 
 impl Cell for bool {
     const EXPECTED: &str = "true or false";
 
     fn parse(text: &str) -> Option<Self> {
-        one_of(text, &["true", "t", "1", "yes"], true)
-            .or_else(|| one_of(text, &["false", "f", "0", "no"], false))
+        if is_one_of(text, &["true", "t", "1", "yes"]) {
+            Some(true)
+        } else if is_one_of(text, &["false", "f", "0", "no"]) {
+            Some(false)
+        } else {
+            None
+        }
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -107,14 +126,14 @@ impl Cell for Polarity {
     const EXPECTED: &str = "+ or -";
 
     fn parse(text: &str) -> Option<Self> {
-        let text = text.strip_prefix('\'').unwrap_or(text);
-        one_of(text, &["+", "pos", "positive", "1", "+1"], Self::Positive).or_else(|| {
-            one_of(
-                text,
-                &["-", "\u{2212}", "neg", "negative", "-1"],
-                Self::Negative,
-            )
-        })
+        let text = text.strip_prefix(FORMULA_GUARD).unwrap_or(text);
+        if is_one_of(text, &["+", "pos", "positive", "1", "+1"]) {
+            Some(Self::Positive)
+        } else if is_one_of(text, &["-", "\u{2212}", "neg", "negative", "-1"]) {
+            Some(Self::Negative)
+        } else {
+            None
+        }
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -122,43 +141,37 @@ impl Cell for Polarity {
     }
 }
 
-fn one_of<T>(text: &str, words: &[&str], value: T) -> Option<T> {
-    words
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(text))
-        .then_some(value)
-}
-
 /// Text that a spreadsheet would run as a formula is written behind an apostrophe.
 impl Cell for Text {
     const EXPECTED: &str = "some text";
 
     fn parse(text: &str) -> Option<Self> {
-        (!text.is_empty()).then(|| {
-            text.strip_prefix('\'')
-                .filter(|rest| needs_guard(rest))
-                .unwrap_or(text)
-                .into()
-        })
+        if text.is_empty() {
+            return None;
+        }
+        match text.strip_prefix(FORMULA_GUARD) {
+            Some(guarded) if looks_like_formula(guarded) => Some(guarded.into()),
+            _ => Some(text.into()),
+        }
     }
 
     fn write(&self, out: &mut Vec<u8>) {
-        if needs_guard(self) {
-            out.push(b'\'');
+        if looks_like_formula(self) {
+            out.push(FORMULA_GUARD as u8);
         }
         // A line break or tab would split the row for tools that know no quoting.
-        out.extend(
-            self.bytes()
-                .map(|byte| if byte.is_ascii_control() { b' ' } else { byte }),
-        );
+        let printable = |byte: u8| if byte.is_ascii_control() { b' ' } else { byte };
+        out.extend(self.bytes().map(printable));
     }
 }
 
-fn needs_guard(text: &str) -> bool {
-    text.trim_start_matches(|c: char| c == '\'' || c <= ' ')
+/// Apostrophes in front are looked past, so that text which starts with one comes back unchanged.
+fn looks_like_formula(text: &str) -> bool {
+    text.trim_start_matches(|c: char| c == FORMULA_GUARD || c <= ' ')
         .starts_with(['=', '+', '-', '@'])
 }
 
+/// A missing value is written as an empty cell.
 impl<T: Cell> Cell for Option<T> {
     const EXPECTED: &str = T::EXPECTED;
     const DECIMAL: bool = T::DECIMAL;
@@ -167,14 +180,24 @@ impl<T: Cell> Cell for Option<T> {
         if text.is_empty() {
             return Some(None);
         }
-        T::parse(text)
-            .map(Some)
-            .or_else(|| one_of(text, &["NA", "NaN", "#N/A", "N/A", "null", "None"], None))
+        // The value comes first: as text, `NA` is a name like any other.
+        match T::parse(text) {
+            Some(value) => Some(Some(value)),
+            None if is_one_of(text, &MISSING) => Some(None),
+            None => None,
+        }
     }
 
     fn write(&self, out: &mut Vec<u8>) {
-        self.iter().for_each(|value| value.write(out));
+        if let Some(value) = self {
+            value.write(out);
+        }
     }
+}
+
+/// In any letter case.
+fn is_one_of(text: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 #[cfg(test)]
@@ -192,10 +215,10 @@ mod tests {
     fn numbers_survive_a_table() {
         let mut random = Random::new(0);
         for _ in 0..20_000 {
-            let wide = random.normal() * 10f64.powf(random.between(-8.0, 6.0));
-            let narrow = wide as f32;
-            assert!((f64::parse(&written(&wide)).unwrap() - wide).abs() < 0.501e-6);
-            assert_eq!(f32::parse(&written(&narrow)), Some(narrow));
+            let double = random.normal() * 10f64.powf(random.between(-8.0, 6.0));
+            let single = double as f32;
+            assert!((f64::parse(&written(&double)).unwrap() - double).abs() < 0.501e-6);
+            assert_eq!(f32::parse(&written(&single)), Some(single));
         }
         assert_eq!(written(&500.0203f64), "500.0203");
     }

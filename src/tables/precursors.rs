@@ -1,4 +1,4 @@
-//! The precursors table.
+//! The precursors table: the ions that each MS2 spectrum may hold, as `ms2-mapper` finds them.
 
 use super::{Text, row};
 

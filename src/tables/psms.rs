@@ -89,7 +89,7 @@ row! {
 }
 
 impl Psm {
-    /// A target at or below a q-value.
+    /// Whether the match is to a target, with a q-value of at most `fdr`.
     pub fn is_accepted(&self, fdr: f32) -> bool {
         !self.is_decoy && self.q_value.is_some_and(|q| q <= fdr)
     }

@@ -1,18 +1,30 @@
 //! Reads tables as Excel, R and pandas save them, on all threads.
+//!
+//! A [`Sheet`] is a table's text once its header and its delimiter have been found. The *body*
+//! under the header is cut into *spans* of whole lines, and one thread turns each span's
+//! [`Record`]s into rows.
 
+mod header;
+mod record;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
 use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::{Cell, Column, Row};
-use crate::error::{COPY_AGAIN, Error, Result, excerpt};
+use self::record::DecimalMarks;
+pub use self::record::Record;
+use super::Row;
+use crate::error::{COPY_AGAIN, Result};
 use crate::files::text;
 use crate::parallel;
 
-/// How far down the header may stand, under titles and empty rows.
-const MAX_TITLE_LINES: usize = 20;
-const BYTES_PER_TASK: usize = 1 << 18;
+/// Small enough that even one run's table gives every thread several spans.
+const SPAN_BYTES: usize = 1 << 18;
 
+/// All rows of the table in a file.
 pub fn table<R: Row>(path: &Path) -> Result<Vec<R>> {
     let text = text::read(path)?;
     Sheet::of::<R>(&text)
@@ -23,180 +35,60 @@ pub fn table<R: Row>(path: &Path) -> Result<Vec<R>> {
 /// A table's text, with its header found.
 pub struct Sheet<'a> {
     text: &'a str,
+    /// The offset in `text` of the line after the header.
     body_start: usize,
     delimiter: u8,
+    /// The columns' names, as the file spells them.
     pub header: Vec<String>,
     /// For tables typed by hand: empty cells may be left off a row's end, and `#` starts a comment.
     pub typed: bool,
 }
 
-/// `rtApex`, `RT apex` and `rt_apex` are one name.
-fn bare(name: &str) -> String {
-    name.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+/// What was read from one span.
+struct SpanRows<T> {
+    rows: Vec<T>,
+    marks: DecimalMarks,
 }
 
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes())
-}
-
-impl<'a> Sheet<'a> {
-    /// Finds the first line and delimiter that give all the columns `R` requires.
-    pub fn of<R: Row>(text: &'a str) -> Result<Self> {
-        let mut closest: Option<(Vec<&str>, &str)> = None;
-        let mut body_start = 0;
-        for line in text.split_inclusive('\n').take(MAX_TITLE_LINES) {
-            body_start += line.len();
-            let split_by = |delimiter| {
-                let cells = reader(line, delimiter)
-                    .records()
-                    .next()
-                    .and_then(|cells| cells.ok())
-                    .unwrap_or_default();
-                let header = cells.iter().map(|name| unquote(name).to_owned()).collect();
-                Self {
-                    text,
-                    body_start,
-                    delimiter,
-                    header,
-                    typed: false,
-                }
-            };
-            // The widest split first; on a tie, as in a table of one column, the tab.
-            let mut sheets = [b'\t', b',', b';', b'|'].map(split_by);
-            sheets.sort_by_key(|sheet| std::cmp::Reverse(sheet.header.len()));
-            for sheet in sheets {
-                let absent = |column: &&Column| {
-                    R::REQUIRED.contains(&column.name) && sheet.position(column).is_none()
-                };
-                let missing: Vec<&str> = R::COLUMNS
-                    .iter()
-                    .filter(absent)
-                    .map(|column| column.name)
-                    .collect();
-                if missing.is_empty() {
-                    return sheet.check_names_differ::<R>().map(|()| sheet);
-                }
-                if !line.trim().is_empty()
-                    && closest
-                        .as_ref()
-                        .is_none_or(|best| missing.len() < best.0.len())
-                {
-                    closest = Some((missing, line.trim()));
-                }
-            }
-        }
-        let problem = closest.map_or("the file is empty".into(), |(missing, line)| {
-            format!(
-                "the header {} has no column `{}`",
-                excerpt(line),
-                missing.join("`, `")
-            )
-        });
-        let cure = format!(
-            "A {} table needs these columns, between tabs, commas or semicolons: {}.",
-            R::TABLE,
-            R::REQUIRED.join(", ")
-        );
-        Err(Error::malformed(problem, cure))
-    }
-
-    fn position(&self, column: &Column) -> Option<usize> {
-        let mut names = std::iter::once(&column.name).chain(column.aliases);
-        names.find_map(|name| {
-            self.header
-                .iter()
-                .position(|found| bare(found) == bare(name))
-        })
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.header.iter().any(|found| bare(found) == bare(name))
-    }
-
-    fn check_names_differ<R: Row>(&self) -> Result<()> {
-        let count = |column: &Column| {
-            self.header
-                .iter()
-                .filter(|found| bare(found) == bare(column.name))
-                .count()
-        };
-        match R::COLUMNS.iter().find(|column| count(column) > 1) {
-            Some(column) => Err(Error::malformed(
-                format!("two columns are called `{}`", column.name),
-                "Remove one.",
-            )),
-            None => Ok(()),
-        }
-    }
-
-    pub fn positions<R: Row>(&self) -> Vec<Option<usize>> {
-        R::COLUMNS
-            .iter()
-            .map(|column| self.position(column))
-            .collect()
-    }
-
+impl Sheet<'_> {
     pub fn rows<R: Row>(&self) -> Result<Vec<R>> {
         let positions = self.positions::<R>();
         self.map(|record| R::read(record, &positions))
     }
 
-    /// Makes a value of every row that is not empty.
+    /// Makes a value of every row that is not empty. Of several faults, the first is reported.
     pub fn map<T: Send>(&self, make: impl Fn(&mut Record) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let parts: Vec<_> = self
+        let spans: Vec<Result<SpanRows<T>>> = self
             .spans()
             .into_par_iter()
             .with_max_len(1)
             .map(|span| self.map_span(span, &make))
             .collect();
-        let mut rows =
-            parallel::with_capacity(parts.iter().flatten().map(|part| part.0.len()).sum());
-        let mut marks = Marks::default();
-        for part in parts {
-            let (part, seen) = part?;
-            rows.extend(part);
-            marks = Marks {
-                point: marks.point.or(seen.point),
-                comma: marks.comma.or(seen.comma),
-            };
+        let count = spans.iter().flatten().map(|span| span.rows.len()).sum();
+        let mut rows = parallel::with_capacity(count);
+        let mut marks = DecimalMarks::default();
+        for span in spans {
+            let span = span?;
+            rows.extend(span.rows);
+            marks.add_later(span.marks);
         }
-        if let Marks {
-            point: Some(point),
-            comma: Some(comma),
-        } = marks
-        {
-            let [point, comma] =
-                [point, comma].map(|offset| text::line_of(self.text.as_bytes(), offset));
-            let problem =
-                format!("line {comma} has a comma in a number, and line {point} a decimal point");
-            return Err(Error::malformed(
-                problem,
-                "Save numbers with one decimal mark and no thousands separator.",
-            ));
-        }
+        marks.check_not_mixed(self)?;
         Ok(rows)
     }
 
-    /// Cuts the body at line ends, unless quotes could hide some.
-    fn spans(&self) -> Vec<std::ops::Range<usize>> {
+    /// Cuts the body at line ends. A table with quotes stays whole, since a line may end inside them.
+    fn spans(&self) -> Vec<Range<usize>> {
         let bytes = self.text.as_bytes();
-        let step = if memchr::memchr(b'"', bytes).is_some() {
-            bytes.len()
-        } else {
-            BYTES_PER_TASK
-        };
+        let has_quotes = memchr::memchr(b'"', bytes).is_some();
+        let span_bytes = if has_quotes { bytes.len() } else { SPAN_BYTES };
         let mut spans = Vec::new();
         let mut start = self.body_start;
         while start < bytes.len() {
-            let from = (start + step).min(bytes.len());
-            let end = memchr::memchr(b'\n', &bytes[from..]).map_or(bytes.len(), |at| from + at + 1);
+            let earliest_end = (start + span_bytes).min(bytes.len());
+            let end = match memchr::memchr(b'\n', &bytes[earliest_end..]) {
+                Some(distance) => earliest_end + distance + 1,
+                None => bytes.len(),
+            };
             spans.push(start..end);
             start = end;
         }
@@ -205,242 +97,92 @@ impl<'a> Sheet<'a> {
 
     fn map_span<T>(
         &self,
-        span: std::ops::Range<usize>,
+        span: Range<usize>,
         make: impl Fn(&mut Record) -> Result<T>,
-    ) -> Result<(Vec<T>, Marks)> {
-        let mut reader = reader(&self.text[span.clone()], self.delimiter);
-        let mut record = Record {
-            sheet: self,
-            cells: csv::StringRecord::new(),
-            offset: 0,
-            marks: Marks::default(),
-        };
+    ) -> Result<SpanRows<T>> {
+        let mut reader = csv_reader(&self.text[span.clone()], self.delimiter);
+        let mut record = Record::new(self);
         let mut rows = Vec::new();
-        while reader
-            .read_record(&mut record.cells)
-            .map_err(|error| Error::malformed(error, "Save the table again."))?
-        {
-            let start = span.start
-                + record
-                    .cells
-                    .position()
-                    .map_or(0, |position| position.byte() as usize);
-            record.offset = start
-                + self.text.as_bytes()[start..]
-                    .iter()
-                    .take_while(|&&byte| byte == b'\n')
-                    .count();
-            let (cells, expected) = (&record.cells, self.header.len());
-            let is_header = || {
-                cells
-                    .iter()
-                    .map(unquote)
-                    .eq(self.header.iter().map(String::as_str))
-            };
-            if cells.iter().all(|cell| cell.trim().is_empty())
-                || is_header()
-                || self.typed && is_comment(&cells[0])
-            {
+        while record.read_next(&mut reader, span.start)? {
+            if !self.is_row(&record.cells) {
                 continue;
             }
-            if cells.len() < expected && !self.typed
-                || cells
-                    .iter()
-                    .skip(expected)
-                    .any(|cell| !cell.trim().is_empty())
-            {
-                let cure = if span.start + reader.position().byte() as usize == self.text.len()
-                    && cells.len() < expected
-                {
-                    COPY_AGAIN
-                } else {
-                    "Look for a stray delimiter or quote in that row."
-                };
-                return Err(record.fault(
-                    format!(
-                        "the row has {} cells and the header {expected}",
-                        cells.len()
-                    ),
-                    cure,
-                ));
-            }
+            let end = span.start + reader.position().byte() as usize;
+            self.check_cell_count(&record, end)?;
             rows.push(make(&mut record)?);
         }
-        Ok((rows, record.marks))
+        let marks = record.marks;
+        Ok(SpanRows { rows, marks })
+    }
+
+    /// Empty lines and comments are no rows, nor is the header where joined tables repeat it.
+    fn is_row(&self, cells: &csv::StringRecord) -> bool {
+        if cells.iter().all(is_blank) {
+            return false;
+        }
+        let is_header = cells.iter().map(unquote).eq(&self.header);
+        let is_comment = self.typed && starts_comment(&cells[0]);
+        !is_header && !is_comment
+    }
+
+    /// Refuses a record that does not fit the header. `end` is the offset in the text just past it.
+    fn check_cell_count(&self, record: &Record, end: usize) -> Result<()> {
+        let found = record.cells.len();
+        let expected = self.header.len();
+        let too_few = found < expected && !self.typed;
+        let too_many = !record.cells.iter().skip(expected).all(is_blank);
+        if !too_few && !too_many {
+            return Ok(());
+        }
+        let problem = format!("the row has {found} cells and the header {expected}");
+        let cure = if too_few && end == self.text.len() {
+            COPY_AGAIN
+        } else {
+            "Look for a stray delimiter or quote in that row."
+        };
+        Err(record.fault(problem, cure))
+    }
+
+    /// The number, from 1, of the line that holds an offset in the text.
+    fn line_of(&self, offset: usize) -> usize {
+        text::line_of(self.text.as_bytes(), offset)
     }
 }
 
+fn csv_reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes())
+}
+
+fn is_blank(cell: &str) -> bool {
+    cell.trim().is_empty()
+}
+
 /// `#1` may be a run's name, and `#N/A` or `#REF!` a formula that failed: such rows must not vanish.
-fn is_comment(first_cell: &str) -> bool {
-    let is_failure = |rest: &str| {
-        rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase)
+fn starts_comment(first_cell: &str) -> bool {
+    let Some(rest) = first_cell.strip_prefix('#') else {
+        return false;
     };
-    first_cell
-        .strip_prefix('#')
-        .is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()) && !is_failure(rest))
+    let is_number = rest.starts_with(|c: char| c.is_ascii_digit());
+    let is_failed_formula =
+        rest == "N/A" || (rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase));
+    !is_number && !is_failed_formula
 }
 
 /// Trims a cell. A space after the delimiter hides quotes from the CSV reader, so they go too.
 fn unquote(cell: &str) -> &str {
-    if cell.bytes().next().is_some_and(|b| b.is_ascii_graphic())
-        && cell.as_bytes()[cell.len() - 1].is_ascii_graphic()
-    {
+    const ZERO_WIDTH_SPACE: char = '\u{200b}';
+    const BYTE_ORDER_MARK: char = '\u{feff}';
+
+    let bytes = cell.as_bytes();
+    let is_visible = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_visible(bytes.first()) && is_visible(bytes.last()) {
         return cell;
     }
-    let trimmed =
-        cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}');
-    trimmed
-        .strip_prefix('"')
-        .and_then(|inner| inner.strip_suffix('"'))
-        .unwrap_or(trimmed)
-}
-
-/// Where a decimal point and a decimal comma were first seen. With both, `1,234` is ambiguous.
-#[derive(Clone, Copy, Default)]
-struct Marks {
-    point: Option<usize>,
-    comma: Option<usize>,
-}
-
-/// One row's cells.
-pub struct Record<'a> {
-    sheet: &'a Sheet<'a>,
-    cells: csv::StringRecord,
-    offset: usize,
-    marks: Marks,
-}
-
-impl Record<'_> {
-    pub fn get<T: Cell>(&mut self, position: usize) -> Result<T> {
-        let cell = unquote(self.cells.get(position).unwrap_or(""));
-        if let Some(value) = T::parse(cell) {
-            if T::DECIMAL && self.marks.point.is_none() && cell.contains('.') {
-                self.marks.point = Some(self.offset);
-            }
-            return Ok(value);
-        }
-        if T::DECIMAL
-            && let Some(value) = T::parse(&cell.replace(',', ".").replace('\u{2212}', "-"))
-        {
-            self.marks.comma = self
-                .marks
-                .comma
-                .or(cell.contains(',').then_some(self.offset));
-            return Ok(value);
-        }
-        let found = if cell.is_empty() {
-            "nothing".into()
-        } else {
-            excerpt(cell)
-        };
-        let problem = format!("column `{}` holds {found}", self.sheet.header[position]);
-        Err(self.fault(problem, format!("It should be {}.", T::EXPECTED)))
-    }
-
-    pub fn fault(&self, problem: impl std::fmt::Display, cure: impl std::fmt::Display) -> Error {
-        Error::malformed(problem, cure).at(format!(
-            "line {}",
-            text::line_of(self.sheet.text.as_bytes(), self.offset)
-        ))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::numeric::random::Random;
-    use crate::tables::{Text, row, write};
-    use crate::testing::altered;
-
-    row! {
-        Ion in "test" requires [mz] {
-            /// A name.
-            name: Option<Text>,
-            /// An m/z.
-            mz: f64,
-            /// A charge.
-            charge or "z": Option<u8>,
-        }
-    }
-
-    fn parse(text: &str) -> Result<Vec<Ion>> {
-        Sheet::of::<Ion>(text)?.rows()
-    }
-
-    #[test]
-    fn spreadsheet_dialects_read_like_the_clean_table() {
-        let clean = parse("name\tmz\tcharge\na b\t100.5\t2\nc\t7\t\n").unwrap();
-        for text in [
-            "My ions;;\n\nName; M/Z ;Z\na b;100,5;2\n;;\nc;7;\n",
-            "\"\",\"name\",\"mz\",\"charge\"\n\"1\",\"a b\",100.5,2\n\"2\",\"c\",7,NA",
-            "mz, name, charge\n\"100,5\", \"a b\", 2\n7, c,\n",
-        ] {
-            assert_eq!(parse(text).unwrap(), clean, "{text}");
-        }
-        assert_eq!(parse("mz\n100,5\n").unwrap()[0].mz, 100.5);
-    }
-
-    #[test]
-    fn a_typed_table_loses_its_comments_and_no_other_row() {
-        let typed = |text| {
-            Sheet {
-                typed: true,
-                ..Sheet::of::<Ion>(text).unwrap()
-            }
-            .rows::<Ion>()
-        };
-        assert_eq!(
-            typed("name,mz\n# note\n#old,1\n#1,2\n").unwrap()[..],
-            [Ion {
-                name: Some("#1".into()),
-                mz: 2.0,
-                charge: None
-            }]
-        );
-        assert!(
-            ["mz\n1\n#N/A\n", "mz\n1\n#DIV/0!\n", "mz\n1\n#NAME?\n"]
-                .into_iter()
-                .all(|text| typed(text).is_err())
-        );
-    }
-
-    #[test]
-    fn faults_name_line_and_column() {
-        let message = |text| parse(text).unwrap_err().to_string();
-        assert!(message("mz\tname\n1\ta\n\nx\tb\n").starts_with("line 4: column `mz` holds \"x\""));
-        assert!(message("mz\tname\n1\ta\n2").starts_with("line 3: the row has 1 cells"));
-        assert!(message("mz\n1.5\n1,234\n").contains("thousands"));
-        assert!(message("mass\n1\n").contains("no column `mz`"));
-    }
-
-    #[test]
-    fn rows_round_trip_across_tasks() {
-        let mut random = Random::new(5);
-        for names in [["plain", "=cmd", "a,b;c"], ["say \"hi\"", "é", "'+"]] {
-            let ion = |i: usize| Ion {
-                name: Some(names[i % 3].into()),
-                mz: random.below(100_000) as f64 / 64.0,
-                charge: None,
-            };
-            let ions: Vec<Ion> = (0..40_000).map(ion).collect();
-            let mut bytes = Vec::new();
-            write::header::<Ion>(&mut bytes).unwrap();
-            write::rows(&mut bytes, &ions).unwrap();
-            assert_eq!(parse(std::str::from_utf8(&bytes).unwrap()).unwrap(), ions);
-        }
-    }
-
-    #[test]
-    fn altered_bytes_are_refused_or_give_finite_numbers() {
-        for bytes in altered(b"name\tmz\tcharge\n\"a b\"\t100.5\t2\nc\t7\t\n") {
-            let ions = text::read_bytes(&bytes[..])
-                .and_then(text::strict_utf8)
-                .and_then(|text| parse(&text));
-            assert!(
-                ions.unwrap_or_default()
-                    .iter()
-                    .all(|ion| ion.mz.is_finite())
-            );
-        }
-    }
+    let trimmed = cell
+        .trim_matches(|c: char| c.is_whitespace() || c == ZERO_WIDTH_SPACE || c == BYTE_ORDER_MARK);
+    text::without_quotes(trimmed)
 }

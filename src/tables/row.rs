@@ -4,28 +4,48 @@ use super::read::Record;
 use super::write::Line;
 use crate::error::Result;
 
+/// A column, as a field of a row type declares it.
 pub struct Column {
     pub name: &'static str,
     /// What other programs call it.
     pub aliases: &'static [&'static str],
+    /// The field's comment, for the manual.
     #[cfg(test)]
     pub meaning: &'static str,
 }
 
+/// A type whose values are the rows of a table. [`row!`] implements it.
 pub trait Row: Sized + Send + Sync {
     /// What the table is called in messages.
     const TABLE: &str;
+    /// The type's comment, for the manual.
     #[cfg(test)]
     const ABOUT: &str;
+    /// In the order in which they are written.
     const COLUMNS: &[Column];
     /// The columns that a table must have. Fields of other absent columns keep their defaults.
     const REQUIRED: &[&str];
 
     /// `positions` says where each of [`Self::COLUMNS`] stands in the record.
     fn read(record: &mut Record, positions: &[Option<usize>]) -> Result<Self>;
+
+    /// Adds a cell to the line for each of [`Self::COLUMNS`].
     fn write(&self, line: &mut Line);
 }
 
+/// Declares a struct and makes it a [`Row`]. Every field needs a comment, and `or` gives it an alias.
+///
+/// ```text
+/// row! {
+///     /// A peak.
+///     Peak in "peaks" requires [mz] {
+///         /// Its m/z.
+///         mz: f64,
+///         /// Empty when unknown.
+///         charge or "z": Option<u8>,
+///     }
+/// }
+/// ```
 macro_rules! row {
     (
         $(#[doc = $about:literal])*

@@ -5,20 +5,23 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::{Cell, Row};
+use super::{Cell, Row, Text};
 use crate::error::Result;
 use crate::files::output::{Outputs, Sink};
 
+/// The delimiter of our own tables.
 pub const TAB: u8 = b'\t';
 
-/// Rows formatted by one task, and tasks between two writes.
+/// Rows that one thread formats at a time.
 const ROWS_PER_TASK: usize = 256;
-const TASKS_PER_WRITE: usize = 64;
+/// Rows that are formatted between two writes. This bounds the text that waits in memory.
+const ROWS_PER_BATCH: usize = 64 * ROWS_PER_TASK;
 
 /// A row being put together, cell by cell.
 #[derive(Default)]
 pub struct Line {
     record: csv::ByteRecord,
+    /// Room for one cell's text, used again for each.
     cell: Vec<u8>,
 }
 
@@ -30,50 +33,25 @@ impl Line {
     }
 
     pub fn push_text(&mut self, text: &str) {
-        self.push(&super::Text::from(text));
+        self.push(&Text::from(text));
     }
 
+    /// Adds the names of a row type's columns.
     pub fn push_names<R: Row>(&mut self) {
-        R::COLUMNS
-            .iter()
-            .for_each(|column| self.push_text(column.name));
-    }
-}
-
-/// Writes one line per item.
-pub fn lines<T: Sync>(
-    sink: Sink,
-    delimiter: u8,
-    items: &[T],
-    fill: impl Fn(&T, &mut Line) + Sync,
-) -> io::Result<()> {
-    let format = |items: &[T]| {
-        let mut writer = csv::WriterBuilder::new()
-            .delimiter(delimiter)
-            .flexible(true)
-            .from_writer(Vec::new());
-        let mut line = Line::default();
-        for item in items {
-            line.record.clear();
-            fill(item, &mut line);
-            writer.write_byte_record(&line.record)?;
+        for column in R::COLUMNS {
+            self.push_text(column.name);
         }
-        writer.into_inner().map_err(csv::IntoInnerError::into_error)
-    };
-    // Each batch is written while the next is formatted.
-    let mut write = |texts: Vec<Vec<u8>>| texts.iter().try_for_each(|text| sink.write_all(text));
-    let mut ready = Vec::new();
-    for batch in items.chunks(ROWS_PER_TASK * TASKS_PER_WRITE) {
-        let texts = batch.par_chunks(ROWS_PER_TASK).with_max_len(1).map(format);
-        let (written, formatted) =
-            rayon::join(|| write(ready), || texts.collect::<io::Result<_>>());
-        ready = written.and(formatted)?;
     }
-    write(ready)
 }
 
-pub fn line(sink: Sink, delimiter: u8, fill: impl Fn(&mut Line) + Sync) -> io::Result<()> {
-    lines(sink, delimiter, &[()], |(), line| fill(line))
+impl Outputs {
+    /// Writes a whole table, with its header.
+    pub fn table<R: Row>(&mut self, path: &Path, table: &[R]) -> Result<()> {
+        self.write(path, |sink| {
+            header::<R>(sink)?;
+            Ok(rows(sink, table)?)
+        })
+    }
 }
 
 pub fn header<R: Row>(sink: Sink) -> io::Result<()> {
@@ -84,11 +62,53 @@ pub fn rows<R: Row>(sink: Sink, rows: &[R]) -> io::Result<()> {
     lines(sink, TAB, rows, R::write)
 }
 
-impl Outputs {
-    pub fn table<R: Row>(&mut self, path: &Path, table: &[R]) -> Result<()> {
-        self.write(path, |sink| {
-            header::<R>(sink)?;
-            Ok(rows(sink, table)?)
-        })
+/// Writes one line, whose cells `fill` pushes.
+pub fn line(sink: Sink, delimiter: u8, fill: impl Fn(&mut Line) + Sync) -> io::Result<()> {
+    lines(sink, delimiter, &[()], |(), line| fill(line))
+}
+
+/// Writes a line for each item, in order. Each batch is written while the next is formatted.
+pub fn lines<T: Sync>(
+    sink: Sink,
+    delimiter: u8,
+    items: &[T],
+    fill: impl Fn(&T, &mut Line) + Sync,
+) -> io::Result<()> {
+    let mut waiting = Vec::new();
+    for batch in items.chunks(ROWS_PER_BATCH) {
+        let tasks = batch.par_chunks(ROWS_PER_TASK).with_max_len(1);
+        let texts = tasks.map(|items| format_lines(items, delimiter, &fill));
+        let (written, formatted) = rayon::join(
+            || write_texts(sink, waiting),
+            || texts.collect::<io::Result<_>>(),
+        );
+        written?;
+        waiting = formatted?;
     }
+    write_texts(sink, waiting)
+}
+
+fn format_lines<T>(
+    items: &[T],
+    delimiter: u8,
+    fill: impl Fn(&T, &mut Line),
+) -> io::Result<Vec<u8>> {
+    let mut writer = csv::WriterBuilder::new()
+        .delimiter(delimiter)
+        .flexible(true)
+        .from_writer(Vec::new());
+    let mut line = Line::default();
+    for item in items {
+        line.record.clear();
+        fill(item, &mut line);
+        writer.write_byte_record(&line.record)?;
+    }
+    writer.into_inner().map_err(csv::IntoInnerError::into_error)
+}
+
+fn write_texts(sink: Sink, texts: Vec<Vec<u8>>) -> io::Result<()> {
+    for text in texts {
+        sink.write_all(&text)?;
+    }
+    Ok(())
 }
