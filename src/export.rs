@@ -1,72 +1,92 @@
 //! A study's results in the forms that other tools read.
+//!
+//! Every format is the consensus table laid out anew, with the condition of each run from the sample
+//! sheet.
 
-pub mod gnps;
-pub mod metaboanalyst;
+mod design;
+mod folders;
+mod gnps;
+mod metaboanalyst;
 pub mod msstats;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
+use serde::Serialize;
 
+use self::design::Sample;
+pub use self::folders::Folders;
+use self::folders::{CONSENSUS, SAMPLES};
 use crate::error::{Error, Result};
+use crate::files::output::Outputs;
 use crate::notes::Notes;
-use crate::tables::read::Sheet;
-use crate::tables::{Text, row};
+use crate::tables::consensus::{Consensus, Wide};
 
+/// The delimiter that all three tools expect.
 const COMMA: u8 = b',';
-/// Stands in for an empty condition, which none of the tools accepts.
-const NO_CONDITION: &str = "unassigned";
 
-row! {
-    /// A run's place in the design of the study.
-    Sample in "samples" requires [run] {
-        /// The run's name.
-        run: Text,
-        /// The group that it belongs to.
-        condition: Option<Text>,
-        /// The biological replicate.
-        replicate: Option<Text>,
+/// The tools that results can be written for.
+#[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    /// msstats.csv, from a study of peptides
+    Msstats,
+    /// gnps_quant.csv, gnps_spectra.mgf and gnps_metadata.tsv, from a study of metabolites
+    Gnps,
+    /// metaboanalyst.csv
+    Metaboanalyst,
+}
+
+/// What every format is made from.
+struct Study {
+    rows: Vec<Wide<Consensus>>,
+    /// One for each run, in the order of the rows' intensities.
+    samples: Vec<Sample>,
+}
+
+/// Reads a folder of results, and writes the files of one format.
+pub fn export(
+    format: Format,
+    folders: &Folders,
+    msstats: &msstats::Settings,
+    outputs: &mut Outputs,
+    notes: &mut Notes,
+) -> Result<()> {
+    let study = Study::read(folders, format, notes)?;
+    let runs = study.samples.len();
+    let rows = match format {
+        Format::Msstats => msstats::export(&study, msstats, folders, outputs, notes)?,
+        Format::Gnps => gnps::export(study, folders, outputs, notes)?,
+        Format::Metaboanalyst => metaboanalyst::export(&study, folders, outputs)?,
+    };
+    notes.count("rows", rows);
+    if rows == 0 {
+        notes.warn("no consensus row has what this format needs, so the tables are empty");
+    } else {
+        let folder = folders.output.display();
+        notes.info(format!("{rows} rows of {runs} runs in {folder}"));
+    }
+    Ok(())
+}
+
+impl Study {
+    fn read(folders: &Folders, format: Format, notes: &mut Notes) -> Result<Self> {
+        let consensus = folders.input(CONSENSUS)?;
+        let sheet = folders.input(SAMPLES)?;
+        let is_wanted = |row: &Consensus| format != Format::Msstats || row.is_identified();
+        let (runs, rows) = Wide::read(&consensus, is_wanted)?;
+        check_ids_differ(&rows).map_err(|error| error.in_file(&consensus))?;
+        let samples = design::read(&sheet, &runs, notes)?;
+        Ok(Self { rows, samples })
     }
 }
 
-impl Sample {
-    fn condition(&self) -> &str {
-        self.condition.as_deref().unwrap_or(NO_CONDITION)
-    }
-}
-
-/// The sheet's row for each of the runs, in their order.
-pub fn design(sheet: &str, runs: &[Text], notes: &mut Notes) -> Result<Vec<Sample>> {
-    let mut sheet = Sheet::of::<Sample>(sheet)?;
-    sheet.typed = true;
-    let mut by_run: FxHashMap<Text, Vec<Sample>> = FxHashMap::default();
-    for sample in sheet.rows::<Sample>()? {
-        by_run.entry(sample.run.clone()).or_default().push(sample);
-    }
-    let (mut samples, mut problems) = (Vec::new(), Vec::new());
-    for run in runs {
-        match by_run.remove(run).unwrap_or_default() {
-            rows if rows.len() == 1 => samples.extend(rows),
-            rows => {
-                let problem = format!("run `{run}` has {} rows", rows.len());
-                problems.push(Error::malformed(
-                    problem,
-                    "Give each run of consensus.tsv one row.",
-                ));
-            }
+fn check_ids_differ(rows: &[Wide<Consensus>]) -> Result<()> {
+    let mut seen = FxHashSet::default();
+    for wide in rows {
+        let id = wide.row.consensus_id;
+        if !seen.insert(id) {
+            let problem = format!("consensus_id {id} stands in two rows");
+            return Err(Error::malformed(problem, "Remove the copy."));
         }
     }
-    Error::all(problems)?;
-    notes.skip(
-        "samples that have no column in the consensus table",
-        by_run.len(),
-    );
-    let unassigned = samples
-        .iter()
-        .filter(|sample| sample.condition.is_none())
-        .count();
-    if unassigned > 0 {
-        notes.warn(format!(
-            "{unassigned} runs have no condition in samples.tsv, and are called `{NO_CONDITION}`"
-        ));
-    }
-    Ok(samples)
+    Ok(())
 }

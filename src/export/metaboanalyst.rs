@@ -2,31 +2,41 @@
 
 use std::io;
 
-use super::{COMMA, Sample};
-use crate::files::output::Sink;
-use crate::tables::consensus::{Consensus, Wide};
+use super::{COMMA, Folders, Study};
+use crate::error::Result;
+use crate::files::output::{Outputs, Sink};
+use crate::tables::consensus::Consensus;
 use crate::tables::write;
 
-pub fn write(sink: Sink, rows: &[Wide<Consensus>], samples: &[Sample]) -> io::Result<()> {
+/// Writes every row, and returns their number.
+pub fn export(study: &Study, folders: &Folders, outputs: &mut Outputs) -> Result<usize> {
+    let path = folders.destination("metaboanalyst.csv")?;
+    outputs.write(&path, |sink| Ok(write_table(sink, study)?))?;
+    Ok(study.rows.len())
+}
+
+fn write_table(sink: Sink, study: &Study) -> io::Result<()> {
     write::line(sink, COMMA, |line| {
         line.push_text("Sample");
-        samples.iter().for_each(|sample| line.push(&sample.run));
+        for sample in &study.samples {
+            line.push(&sample.run);
+        }
     })?;
     write::line(sink, COMMA, |line| {
         line.push_text("Label");
-        samples
-            .iter()
-            .for_each(|sample| line.push_text(sample.condition()));
+        for sample in &study.samples {
+            line.push_text(sample.condition_name());
+        }
     })?;
-    write::lines(sink, COMMA, rows, |wide, line| {
-        let Consensus {
-            consensus_id,
-            mz,
-            rt,
-            ..
-        } = wide.row;
-        line.push_text(&format!("M{mz:.4}T{rt:.2}_{consensus_id}"));
-        wide.dense(samples.len())
-            .for_each(|intensity| line.push(&intensity));
+    write::lines(sink, COMMA, &study.rows, |wide, line| {
+        line.push_text(&peak_name(&wide.row));
+        for intensity in wide.dense(study.samples.len()) {
+            line.push(&intensity);
+        }
     })
+}
+
+/// Such as `M180.0634T2.50_17`. The row's id keeps the names distinct.
+fn peak_name(row: &Consensus) -> String {
+    format!("M{:.4}T{:.2}_{}", row.mz, row.rt, row.consensus_id)
 }

@@ -3,93 +3,164 @@
 use std::cmp::Reverse;
 use std::io;
 
-use super::{COMMA, Sample};
-use crate::files::output::Sink;
+use super::folders::PROTEINS;
+use super::{COMMA, Folders, Sample, Study};
+use crate::error::Result;
+use crate::files::output::{Outputs, Sink};
 use crate::notes::Notes;
-use crate::quant::Groups;
+use crate::quant::{Assignment, Groups};
 use crate::tables::consensus::{Consensus, Wide};
-use crate::tables::{Cell, Text, write};
+use crate::tables::proteins::ProteinGroup;
+use crate::tables::write::{self, Line};
+use crate::tables::{Cell, Text, read};
 
-const HEADER: &str = "ProteinName,PeptideSequence,PrecursorCharge,FragmentIon,ProductCharge,IsotopeLabelType,\
-                      Condition,BioReplicate,Run,Intensity";
-/// Lines that are formatted together.
+const HEADER: &str = "ProteinName,PeptideSequence,PrecursorCharge,FragmentIon,ProductCharge,\
+                      IsotopeLabelType,Condition,BioReplicate,Run,Intensity";
+const MISSING: &str = "NA";
+/// The `IsotopeLabelType` of a study without labels.
+const LIGHT: &str = "L";
+/// Lines that are laid out at a time, so that memory does not grow with ions × runs.
 const LINES_PER_BATCH: usize = 1 << 16;
 
-pub struct Ion<'a> {
+pub struct Settings<'a> {
+    /// Whether one replicate name in several conditions is one subject.
+    pub paired: bool,
+    pub assignment: &'a Assignment,
+}
+
+/// A consensus row that counts for a protein group.
+struct PeptideIon<'a> {
+    /// The group's members.
     proteins: &'a Text,
     wide: &'a Wide<Consensus>,
 }
 
-/// The rows that count for a protein group. MSstats takes one row for a peptide and charge, so of
-/// several the one in most runs is kept, and of those the most intense.
-pub fn ions<'a>(
+/// An ion in one run: a line of the table.
+struct Measurement<'a> {
+    ion: &'a PeptideIon<'a>,
+    run: usize,
+    intensity: Option<f32>,
+}
+
+/// Writes the rows that count for a protein group, and returns their number.
+pub(super) fn export(
+    study: &Study,
+    settings: &Settings,
+    folders: &Folders,
+    outputs: &mut Outputs,
+    notes: &mut Notes,
+) -> Result<usize> {
+    let proteins: Vec<ProteinGroup> = read::table(&folders.input(PROTEINS)?)?;
+    let groups = Groups::new(&proteins, settings.assignment);
+    let ions = peptide_ions(&study.rows, &groups, notes);
+    outputs.write(&folders.destination("msstats.csv")?, |sink| {
+        Ok(write_table(sink, &ions, &study.samples, settings)?)
+    })?;
+    Ok(ions.len())
+}
+
+/// The ions of every accepted group, group by group.
+fn peptide_ions<'a>(
     rows: &'a [Wide<Consensus>],
     groups: &Groups<'a>,
     notes: &mut Notes,
-) -> Vec<Ion<'a>> {
-    let (mut ions, mut repeats) = (Vec::new(), 0);
+) -> Vec<PeptideIon<'a>> {
+    let mut ions = Vec::new();
+    let mut repeats = 0;
     for (group, members) in groups.accepted.iter().zip(groups.assign(rows, notes)) {
-        let mut own: Vec<&Wide<Consensus>> = members.iter().map(|&row| &rows[row]).collect();
-        own.sort_by_cached_key(|&wide| {
-            let total: f32 = wide.cells.iter().map(|cell| cell.1).sum();
-            (
-                &wide.row.peptide,
-                wide.row.charge,
-                Reverse((wide.cells.len(), total.to_bits())),
-                wide.row.consensus_id,
-            )
-        });
-        own.dedup_by(|a, b| (&a.row.peptide, a.row.charge) == (&b.row.peptide, b.row.charge));
-        repeats += members.len() - own.len();
-        ions.extend(own.into_iter().map(|wide| Ion {
-            proteins: &group.proteins,
-            wide,
-        }));
+        let kept = best_row_per_ion(members.iter().map(|&index| &rows[index]).collect());
+        repeats += members.len() - kept.len();
+        let proteins = &group.proteins;
+        ions.extend(kept.into_iter().map(|wide| PeptideIon { proteins, wide }));
     }
     notes.skip("further rows of a peptide and charge", repeats);
     ions
 }
 
+/// MSstats takes one row for a peptide and charge, so of several the one in most runs is kept, and
+/// of those the most intense.
+fn best_row_per_ion(mut rows: Vec<&Wide<Consensus>>) -> Vec<&Wide<Consensus>> {
+    rows.sort_by_cached_key(|&wide| {
+        let total: f32 = wide.cells.iter().map(|&(_, intensity)| intensity).sum();
+        (
+            &wide.row.peptide,
+            wide.row.charge,
+            Reverse(wide.cells.len()),
+            // Positive floats are in the order of their bits.
+            Reverse(total.to_bits()),
+            wide.row.consensus_id,
+        )
+    });
+    rows.dedup_by(|a, b| a.row.peptide == b.row.peptide && a.row.charge == b.row.charge);
+    rows
+}
+
 /// MSstats takes one replicate name in two conditions for one subject, so unless the design is
-/// `paired` the name includes the condition.
-pub fn write(sink: Sink, ions: &[Ion], samples: &[Sample], paired: bool) -> io::Result<()> {
-    let subject = |sample: &Sample| match &sample.replicate {
+/// paired the name includes the condition.
+fn subject(sample: &Sample, settings: &Settings) -> Text {
+    match &sample.replicate {
         None => sample.run.clone(),
-        Some(replicate) if paired => replicate.clone(),
-        Some(replicate) => format!("{}_{replicate}", sample.condition()).into(),
-    };
-    let subjects: Vec<Text> = samples.iter().map(subject).collect();
+        Some(replicate) if settings.paired => replicate.clone(),
+        Some(replicate) => format!("{}_{replicate}", sample.condition_name()).into(),
+    }
+}
+
+fn write_table(
+    sink: Sink,
+    ions: &[PeptideIon],
+    samples: &[Sample],
+    settings: &Settings,
+) -> io::Result<()> {
+    let subjects: Vec<Text> = samples
+        .iter()
+        .map(|sample| subject(sample, settings))
+        .collect();
     writeln!(sink, "{HEADER}")?;
     for batch in ions.chunks(LINES_PER_BATCH.div_ceil(samples.len())) {
-        let cells = batch.iter().flat_map(|ion| {
-            ion.wide
-                .dense(samples.len())
-                .enumerate()
-                .map(move |cell| (ion, cell))
-        });
-        write::lines(
-            sink,
-            COMMA,
-            &cells.collect::<Vec<_>>(),
-            |&(ion, (run, intensity)), line| {
-                line.push(ion.proteins);
-                push_or_na(line, ion.wide.row.peptide.as_ref());
-                push_or_na(line, ion.wide.row.charge.as_ref());
-                ["NA", "NA", "L", samples[run].condition()]
-                    .into_iter()
-                    .for_each(|text| line.push_text(text));
-                line.push(&subjects[run]);
-                line.push(&samples[run].run);
-                push_or_na(line, intensity.as_ref());
-            },
-        )?;
+        let measurements = measurements(batch, samples.len());
+        write::lines(sink, COMMA, &measurements, |measurement, line| {
+            let run = measurement.run;
+            measurement.write(&samples[run], &subjects[run], line);
+        })?;
     }
     Ok(())
 }
 
-fn push_or_na(line: &mut write::Line, value: Option<&impl Cell>) {
+fn measurements<'a>(ions: &'a [PeptideIon], runs: usize) -> Vec<Measurement<'a>> {
+    let mut measurements = Vec::with_capacity(ions.len() * runs);
+    for ion in ions {
+        for (run, intensity) in ion.wide.dense(runs).enumerate() {
+            measurements.push(Measurement {
+                ion,
+                run,
+                intensity,
+            });
+        }
+    }
+    measurements
+}
+
+impl Measurement<'_> {
+    /// In the order of [`HEADER`].
+    fn write(&self, sample: &Sample, subject: &Text, line: &mut Line) {
+        let row = &self.ion.wide.row;
+        line.push(self.ion.proteins);
+        push_or_missing(line, row.peptide.as_ref());
+        push_or_missing(line, row.charge.as_ref());
+        // The intensity is from MS1, so there is no fragment ion and no product charge.
+        line.push_text(MISSING);
+        line.push_text(MISSING);
+        line.push_text(LIGHT);
+        line.push_text(sample.condition_name());
+        line.push(subject);
+        line.push(&sample.run);
+        push_or_missing(line, self.intensity.as_ref());
+    }
+}
+
+fn push_or_missing(line: &mut Line, value: Option<&impl Cell>) {
     match value {
         Some(value) => line.push(value),
-        None => line.push_text("NA"),
+        None => line.push_text(MISSING),
     }
 }

@@ -1,0 +1,38 @@
+//! The files that an export reads, and where it writes.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Kind, Result};
+use crate::files::output::check_clashes;
+
+pub const CONSENSUS: &str = "consensus.tsv";
+pub const SAMPLES: &str = "samples.tsv";
+pub const MEMBERS: &str = "members.tsv";
+pub const PROTEINS: &str = "proteins.tsv";
+
+pub struct Folders<'a> {
+    /// As `mzsteps run` wrote it.
+    pub results: &'a Path,
+    pub output: &'a Path,
+}
+
+impl Folders<'_> {
+    /// A file among the results, which must be there.
+    pub(super) fn input(&self, name: impl AsRef<Path>) -> Result<PathBuf> {
+        let path = self.results.join(name);
+        if !path.exists() {
+            let cure = "Give a folder that `mzsteps run` wrote: in peptide mode for MSstats, \
+                        in metabolite mode for GNPS.";
+            return Err(Error::new(Kind::Unreadable, "no such file", cure).in_file(&path));
+        }
+        Ok(path)
+    }
+
+    /// A file in the output folder, which must not be a link to one of the study's tables.
+    pub(super) fn destination(&self, name: &str) -> Result<PathBuf> {
+        let tables = [CONSENSUS, SAMPLES, MEMBERS, PROTEINS].map(|name| self.results.join(name));
+        let path = self.output.join(name);
+        check_clashes(&tables, &[&path])?;
+        Ok(path)
+    }
+}
