@@ -1,42 +1,54 @@
 //! Seeded LC-MS/MS studies whose truth is known.
 //!
-//! A [`Sample`] of analytes is made once. Each [`Injection`] gives them a run's own amounts, drift in
-//! time and drift in mass, and the instrument then records survey scans and fragment spectra of it.
+//! A *sample* of *analytes*, each a molecule at one charge, is made once. Each *injection* gives them
+//! one run's own amounts, drift in time and error in mass. The *acquisition* then records that run in
+//! *cycles*: a *survey scan* (MS1), and a fragment spectrum (MS2) of each of its tallest ions.
+//!
+//! Unless its comment gives a source, every constant of this module is a rule of thumb, meant to make
+//! a run look real. None is fitted to data.
+//!
+//! A seed's output depends on the order in which random numbers are drawn.
 
 mod acquisition;
+mod detector;
 mod fragments;
 mod injection;
+mod ion;
+mod isolation;
 mod sample;
 mod settings;
+mod study;
 mod survey;
 mod truth;
 
-pub use acquisition::Acquisition;
-pub use injection::Injection;
-pub use sample::{Sample, random_proteins};
 pub use settings::Settings;
-pub use truth::{TrueIon, TrueIsolation, feature_table};
+pub use study::write_study;
+#[cfg(test)]
+pub use truth::{TrueIon, TrueIsolation};
 
-/// Peaks below this intensity are not recorded.
-const FLOOR: f64 = 1e4;
-/// Minutes between survey scans.
-const CYCLE: f64 = 1.0 / 60.0;
+use crate::numeric::random::Random;
 
-/// The independent streams of random numbers.
+/// The intensity below which a survey scan records nothing, and the unit of all other heights.
+const NOISE_FLOOR: f64 = 1e4;
+/// Stands for the mobility of everything in a study without ion mobility.
+const NO_MOBILITY: f64 = 0.0;
+
+/// What random numbers are drawn for. Each purpose has a sequence of its own, so that drawing more
+/// for one changes no other. A variant's position is part of its seed.
 #[derive(Clone, Copy)]
-enum Stream {
+enum Purpose {
     Proteins,
     Sample,
     Injection,
     Survey,
     Selection,
-    Fragments,
-    Pattern,
-    Table,
+    FragmentSpectrum,
+    FragmentPattern,
+    FeatureTable,
 }
 
 impl Settings {
-    fn random(&self, stream: Stream) -> crate::numeric::random::Random {
-        crate::numeric::random::Random::new(self.seed).fork(stream as u64)
+    fn random(&self, purpose: Purpose) -> Random {
+        Random::new(self.seed).fork(purpose as u64)
     }
 }

@@ -1,189 +1,197 @@
 //! Data-dependent acquisition: after each survey scan, the tallest ions not fragmented lately.
+//!
+//! The whole run is planned first, since what a cycle picks depends on the cycles before it. Its
+//! spectra can then be made on all threads.
 
 use rayon::prelude::*;
 
-use super::injection::{Injection, Ion};
+use super::injection::Injection;
+use super::ion::ElutingIon;
+use super::isolation::Isolation;
 use super::truth::TrueIsolation;
-use super::{CYCLE, FLOOR, Stream, fragments, survey};
-use crate::chem::peptide::Series;
+use super::{NOISE_FLOOR, Settings, fragments, survey};
 use crate::features::Mode;
-use crate::spectra::{Selection, Spectrum};
+use crate::spectra::Spectrum;
 
-/// Cycles before an ion may be picked again.
-const EXCLUSION: usize = 20;
-const HALF_WINDOW: f64 = 1.0;
+/// The time from one survey scan to the next: a second.
+const CYCLE_MINUTES: f64 = 1.0 / 60.0;
+/// Dynamic exclusion: the cycles before an ion may be picked again.
+const EXCLUSION_CYCLES: usize = 20;
+/// An ion is picked only if its tallest isotope is above this.
+const PICKING_THRESHOLD: f64 = 1.5 * NOISE_FLOOR;
+/// The cycles whose spectra are in memory together.
 const CYCLES_PER_BATCH: usize = 64;
-const WRONG_ISOTOPE: f64 = 0.12;
-const NO_CHARGE: f64 = 0.03;
 
+/// The plan of a run.
 pub struct Acquisition<'a> {
     injection: &'a Injection<'a>,
     cycles: Vec<Cycle<'a>>,
 }
 
+/// A survey scan and the MS2 spectra that follow it.
 #[derive(Default)]
 struct Cycle<'a> {
-    /// The ions that are eluting, and those of them that are fragmented.
-    present: Vec<&'a Ion<'a>>,
-    picked: Vec<&'a Ion<'a>>,
+    /// Counts the run's cycles from 0.
+    number: usize,
+    /// The scan number of the survey scan. Those count the run's spectra from 1.
     first_scan: usize,
+    eluting: Vec<&'a ElutingIon<'a>>,
+    /// Those of the eluting ions that get an MS2 spectrum, tallest first.
+    targets: Vec<&'a ElutingIon<'a>>,
+}
+
+/// Spectra in order, with what each MS2 spectrum among them really holds.
+#[derive(Default)]
+pub struct Recording {
+    pub spectra: Vec<Spectrum>,
+    pub truth: Vec<TrueIsolation>,
 }
 
 impl<'a> Acquisition<'a> {
     pub fn new(injection: &'a Injection) -> Self {
-        let settings = injection.settings;
-        let mut cycles: Vec<Cycle> = (0..(settings.minutes / CYCLE).round() as usize)
-            .map(|_| Cycle::default())
-            .collect();
-        for ion in &injection.ions {
-            let Some((start, end)) = ion.above(0.4 * FLOOR) else {
-                continue;
-            };
-            cycles
-                .iter_mut()
-                .take((end / CYCLE) as usize + 1)
-                .skip((start / CYCLE).ceil() as usize)
-                .for_each(|cycle| cycle.present.push(ion));
-        }
-        let mut free_from = vec![0; injection.ions.last().map_or(0, |ion| ion.id as usize + 1)];
-        let mut scans = 0;
-        for (number, cycle) in cycles.iter_mut().enumerate() {
-            let eligible = cycle.present.iter().filter(|ion| {
-                free_from[ion.id as usize] <= number
-                    && (ion.analyte.charge > 1 || settings.mode == Mode::Metabolite)
-            });
-            let mut heights: Vec<(f64, &Ion)> = eligible
-                .map(|&ion| (ion.height_at(number as f64 * CYCLE) * ion.top_share(), ion))
-                .collect();
-            heights.sort_by(|a, b| b.0.total_cmp(&a.0));
-            cycle.picked = heights
-                .iter()
-                .take(settings.top_n.into())
-                .filter(|entry| entry.0 > 1.5 * FLOOR)
-                .map(|entry| entry.1)
-                .collect();
-            cycle
-                .picked
-                .iter()
-                .for_each(|ion| free_from[ion.id as usize] = number + EXCLUSION);
-            cycle.first_scan = scans + 1;
-            scans += 1 + cycle.picked.len();
+        let mut cycles = cycles_with_eluting_ions(injection);
+        let mut exclusion = Exclusion::new(&injection.ions);
+        let mut next_scan = 1;
+        for cycle in &mut cycles {
+            cycle.pick_targets(injection.settings, &mut exclusion);
+            cycle.first_scan = next_scan;
+            next_scan += cycle.spectrum_count();
         }
         Self { injection, cycles }
     }
 
     pub fn spectrum_count(&self) -> usize {
-        self.cycles.iter().map(|cycle| 1 + cycle.picked.len()).sum()
+        self.cycles.iter().map(Cycle::spectrum_count).sum()
     }
 
-    /// The spectra in order, a batch at a time, with what each MS2 spectrum really holds.
-    pub fn batches(&self) -> impl Iterator<Item = (Vec<Spectrum>, Vec<TrueIsolation>)> {
-        (0..self.cycles.len())
-            .step_by(CYCLES_PER_BATCH)
-            .map(|first| {
-                let numbers = first..(first + CYCLES_PER_BATCH).min(self.cycles.len());
-                let (spectra, truth): (Vec<_>, Vec<_>) = numbers
-                    .into_par_iter()
-                    .flat_map_iter(|number| self.record(number))
-                    .unzip();
-                (spectra, truth.concat())
-            })
+    /// Records the run, a batch of cycles at a time.
+    pub fn batches(&self) -> impl Iterator<Item = Recording> {
+        let batches = self.cycles.chunks(CYCLES_PER_BATCH);
+        batches.map(|cycles| self.record_batch(cycles))
     }
 
-    fn record(&self, number: usize) -> impl Iterator<Item = (Spectrum, Vec<TrueIsolation>)> {
-        let (cycle, start) = (&self.cycles[number], number as f64 * CYCLE);
-        let blank = move |step: usize, level: u8| {
-            let (scan, rt) = (
-                cycle.first_scan + step,
-                start + CYCLE * step as f64 / (1 + cycle.picked.len()) as f64,
-            );
-            let polarity = Some(self.injection.settings.polarity);
-            Spectrum {
-                id: format!("scan={scan}").into(),
-                scan: scan as u32,
-                level,
-                rt: Some(rt),
-                polarity,
-                ..Spectrum::default()
-            }
-        };
-        let survey = Spectrum {
-            peaks: survey::scan(self.injection, number, start, &cycle.present),
-            ..blank(0, 1)
-        };
-        let fragments = cycle
-            .picked
-            .iter()
-            .enumerate()
-            .map(move |(step, ion)| self.fragment(ion, cycle, blank(step + 1, 2)));
-        [(survey, Vec::new())].into_iter().chain(fragments)
-    }
-
-    fn fragment(
-        &self,
-        target: &Ion,
-        cycle: &Cycle,
-        blank: Spectrum,
-    ) -> (Spectrum, Vec<TrueIsolation>) {
-        let (injection, rt) = (self.injection, blank.time());
-        let mut random = injection.random(Stream::Selection, blank.scan as usize);
-        let mistakes = WRONG_ISOTOPE * target.analyte.mass / 1500.0;
-        let isotope = if random.chance(mistakes) {
-            1 + usize::from(random.chance(mistakes))
-        } else {
-            0
-        };
-        let error = injection.mass_error(rt, target.analyte.mz, target.mobility);
-        let (mz, _) = Injection::measure(
-            target.isotope_mz(isotope),
-            target.height_at(rt) * target.top_share(),
-            error,
-            &mut random,
-        );
-        let selection = Selection {
-            mz,
-            charge: (!random.chance(NO_CHARGE)).then_some(target.analyte.charge),
-            window: Some((mz - HALF_WINDOW, mz + HALF_WINDOW)),
-            series: if injection.settings.etd {
-                Series::Cz
-            } else {
-                Series::By
-            },
-        };
-        let inside = |ion: &Ion| -> f64 {
-            let isotopes = ion
-                .analyte
-                .envelope
-                .iter()
-                .enumerate()
-                .filter(|&(isotope, _)| (ion.isotope_mz(isotope) - mz).abs() <= HALF_WINDOW);
-            ion.height_at(rt) * isotopes.map(|(_, &share)| f64::from(share)).sum::<f64>()
-        };
-        let near = cycle.present.iter().filter(|ion| {
-            (ion.analyte.mz - mz).abs() < 6.0
-                && (ion.mobility - target.mobility).abs() <= 0.02 * target.mobility
-        });
-        let isolated: Vec<(&Ion, f64)> = near
-            .map(|&ion| (ion, inside(ion)))
-            .filter(|entry| entry.1 > 0.1 * FLOOR)
+    fn record_batch(&self, cycles: &[Cycle]) -> Recording {
+        let recordings: Vec<Recording> = cycles
+            .par_iter()
+            .map(|cycle| cycle.record(self.injection))
             .collect();
-        let peaks = fragments::spectrum(
-            injection,
-            rt,
-            &isolated,
-            selection.series,
-            &mut injection.random(Stream::Fragments, blank.scan as usize),
-        );
-        let truth = TrueIsolation::all(injection, &blank.id, target, &isolated);
-        let mobility = Some(target.mobility as f32).filter(|&mobility| mobility > 0.0);
-        (
-            Spectrum {
-                selection: Some(selection),
-                peaks,
-                mobility,
-                ..blank
-            },
-            truth,
-        )
+        let mut batch = Recording::default();
+        for recording in recordings {
+            batch.spectra.extend(recording.spectra);
+            batch.truth.extend(recording.truth);
+        }
+        batch
+    }
+}
+
+fn cycles_with_eluting_ions<'a>(injection: &'a Injection) -> Vec<Cycle<'a>> {
+    let count = (injection.settings.minutes / CYCLE_MINUTES).round() as usize;
+    let mut cycles: Vec<Cycle> = (0..count)
+        .map(|number| Cycle {
+            number,
+            ..Cycle::default()
+        })
+        .collect();
+    for ion in &injection.ions {
+        let Some(times) = ion.time_above(survey::WEAKEST_SIGNAL) else {
+            continue;
+        };
+        let first = (times.start / CYCLE_MINUTES).ceil() as usize;
+        let last = (times.end / CYCLE_MINUTES) as usize;
+        for cycle in cycles.iter_mut().take(last + 1).skip(first) {
+            cycle.eluting.push(ion);
+        }
+    }
+    cycles
+}
+
+/// The ions that were fragmented lately.
+struct Exclusion {
+    /// By the ion's id, the first cycle that may pick it again.
+    free_from: Vec<usize>,
+}
+
+impl Exclusion {
+    fn new(ions: &[ElutingIon]) -> Self {
+        let highest_id = ions.last().map_or(0, |ion| ion.id as usize);
+        Self {
+            free_from: vec![0; highest_id + 1],
+        }
+    }
+
+    fn add(&mut self, ion: &ElutingIon, cycle: usize) {
+        self.free_from[ion.id as usize] = cycle + EXCLUSION_CYCLES;
+    }
+
+    fn holds(&self, ion: &ElutingIon, cycle: usize) -> bool {
+        cycle < self.free_from[ion.id as usize]
+    }
+}
+
+impl Cycle<'_> {
+    /// The time of the survey scan.
+    fn start(&self) -> f64 {
+        self.number as f64 * CYCLE_MINUTES
+    }
+
+    fn spectrum_count(&self) -> usize {
+        1 + self.targets.len()
+    }
+
+    /// Picks the tallest ions. Among peptides, singly charged ones are passed over.
+    fn pick_targets(&mut self, settings: &Settings, exclusion: &mut Exclusion) {
+        let mut candidates = Vec::new();
+        for &ion in &self.eluting {
+            let has_wanted_charge = ion.analyte.charge > 1 || settings.mode == Mode::Metabolite;
+            if has_wanted_charge && !exclusion.holds(ion, self.number) {
+                candidates.push((ion, ion.top_isotope_height_at(self.start())));
+            }
+        }
+        candidates.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        candidates.truncate(settings.top_n.into());
+        for (ion, height) in candidates {
+            if height > PICKING_THRESHOLD {
+                self.targets.push(ion);
+                exclusion.add(ion, self.number);
+            }
+        }
+    }
+
+    fn record(&self, injection: &Injection) -> Recording {
+        let survey = Spectrum {
+            level: 1,
+            peaks: survey::scan(injection, self.number, self.start(), &self.eluting),
+            ..self.empty_spectrum(0, injection.settings)
+        };
+        let mut spectra = vec![survey];
+        let mut truth = Vec::new();
+        for (position, target) in (1..).zip(&self.targets) {
+            let empty = self.empty_spectrum(position, injection.settings);
+            let scan = empty.scan as usize;
+            let rt = empty.time();
+            let isolation = Isolation::new(injection, target, &self.eluting, scan, rt);
+            truth.extend(TrueIsolation::all(&injection.name, &empty.id, &isolation));
+            spectra.push(Spectrum {
+                level: 2,
+                peaks: fragments::spectrum(injection, &isolation, scan, rt),
+                selection: Some(isolation.selection),
+                mobility: target.reported_mobility(),
+                ..empty
+            });
+        }
+        Recording { spectra, truth }
+    }
+
+    /// The number and the time of the cycle's spectrum at `position`. They share its time evenly.
+    fn empty_spectrum(&self, position: usize, settings: &Settings) -> Spectrum {
+        let scan = self.first_scan + position;
+        let delay = CYCLE_MINUTES * position as f64 / self.spectrum_count() as f64;
+        Spectrum {
+            id: format!("scan={scan}").into(),
+            scan: scan as u32,
+            rt: Some(self.start() + delay),
+            polarity: Some(settings.polarity),
+            ..Spectrum::default()
+        }
     }
 }

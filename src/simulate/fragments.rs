@@ -1,133 +1,103 @@
 //! Fragment spectra of everything in an isolation window.
 
-use super::injection::{Injection, Ion};
-use super::survey::{Signal, resolve};
-use super::{FLOOR, Stream};
+mod pattern;
+
+use self::pattern::PatternPeak;
+use super::detector::{Analyser, Signal};
+use super::injection::Injection;
+use super::isolation::{Isolation, Precursor};
+use super::{NO_MOBILITY, NOISE_FLOOR, Purpose, Settings};
 use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
-use crate::chem::mass::{self, AMMONIA, PROTON, WATER};
-use crate::chem::peptide::{Peptide, Series};
+use crate::chem::mass::{self, PROTON};
+use crate::chem::peptide::Series;
 use crate::numeric::random::Random;
 use crate::spectra::Peaks;
 
+const ORBITRAP: Analyser = Analyser::Orbitrap {
+    resolving_power: 30_000.0,
+};
+const ION_TRAP: Analyser = Analyser::IonTrap { peak_width: 0.5 };
+/// The standard deviation of an ion trap's error in m/z.
+const ION_TRAP_SCATTER: f64 = 0.09;
+
 /// Ions are gathered for longer in MS2, so weaker peaks show.
-const FRAGMENT_FLOOR: f64 = FLOOR / 4.0;
+const FRAGMENT_FLOOR: f64 = NOISE_FLOOR / 4.0;
+/// Weaker signals are not simulated.
+const WEAKEST_SIGNAL: f64 = 0.3 * FRAGMENT_FLOOR;
+/// The log-normal deviation of the share of a precursor that turns into fragments.
+const YIELD_SPREAD: f64 = 0.5;
+/// The isotope peaks of a fragment that are simulated.
+const ISOTOPES: i32 = 3;
+/// The window cuts off a precursor's heavy isotopes, so each of a fragment's is this much weaker.
+const ISOTOPE_TRANSMISSION: f64 = 0.6;
+
 const NOISE_PEAKS: usize = 70;
 
-/// `isolated` holds each ion with its height inside the window.
-pub fn spectrum(
-    injection: &Injection,
-    rt: f64,
-    isolated: &[(&Ion, f64)],
-    series: Series,
-    random: &mut Random,
-) -> Peaks {
+/// The peaks of the spectrum number `scan`, taken at the time `rt`.
+pub fn spectrum(injection: &Injection, isolation: &Isolation, scan: usize, rt: f64) -> Peaks {
     let settings = injection.settings;
-    let mut signals: Vec<Signal> = Vec::new();
-    for &(ion, height) in isolated {
-        // A molecule breaks the same way every time.
-        let mut own = settings
-            .random(Stream::Pattern)
-            .fork(ion.analyte.molecule)
-            .fork(ion.analyte.charge.into());
-        let pattern = match &ion.analyte.peptide {
-            Some(peptide) => peptide_pattern(peptide, ion.analyte.charge, series, &mut own),
-            None => (0..12)
-                .map(|_| {
-                    (
-                        ion.analyte.mz * own.between(0.2, 0.98),
-                        1,
-                        own.log_normal(1.2),
-                    )
-                })
-                .collect(),
-        };
-        let scale =
-            height * own.log_normal(0.5) / pattern.iter().map(|fragment| fragment.2).sum::<f64>();
-        for (singly, charge, weight) in pattern {
-            let envelope = averagine(singly);
-            for (isotope, share) in (0..3).zip(envelope) {
-                let mz = mass::mz(singly - PROTON + f64::from(isotope) * PEPTIDE_STEP, charge);
-                let height = scale * weight * f64::from(share / envelope[0]) * 0.6f64.powi(isotope);
-                if height > 0.3 * FRAGMENT_FLOOR {
-                    let (mz, height) =
-                        Injection::measure(mz, height, injection.mass_error(rt, mz, 0.0), random);
-                    signals.push((mz, height, 0.0));
-                }
-            }
+    let mut random = injection.random(Purpose::FragmentSpectrum, scan);
+    let mut signals = Vec::new();
+    for precursor in &isolation.precursors {
+        for signal in fragment_signals(precursor, isolation.selection.series, settings) {
+            let error_ppm = injection.mass_error_ppm(rt, signal.mz, NO_MOBILITY);
+            signals.push(signal.measured(error_ppm, &mut random));
         }
     }
     for _ in 0..NOISE_PEAKS {
-        // Chemical noise has the mass defect of organic ions, so it can pass for fragments.
-        let nominal = (110.0 + 1200.0 * random.unit().powi(2)).round();
-        signals.push((
-            nominal * 1.0005 + 0.035 * random.normal(),
-            FRAGMENT_FLOOR * (0.8 * random.normal().abs()).exp(),
-            0.0,
-        ));
+        signals.push(chemical_noise(&mut random));
     }
-    if settings.low_resolution {
-        signals
-            .iter_mut()
-            .for_each(|signal| signal.0 += 0.09 * random.normal());
-        resolve(signals, |_| 0.5, FRAGMENT_FLOOR)
-    } else {
-        resolve(
-            signals,
-            |mz| mz / (30_000.0 * (200.0 / mz).sqrt()),
-            FRAGMENT_FLOOR,
-        )
+
+    if !settings.low_resolution {
+        return ORBITRAP.resolve(signals, FRAGMENT_FLOOR);
     }
+    for signal in &mut signals {
+        signal.mz += ION_TRAP_SCATTER * random.normal();
+    }
+    ION_TRAP.resolve(signals, FRAGMENT_FLOOR)
 }
 
-/// Each fragment's singly charged m/z, its charge and its relative height.
-fn peptide_pattern(
-    peptide: &Peptide,
-    charge: u8,
-    series: Series,
-    random: &mut Random,
-) -> Vec<(f64, u8, f64)> {
-    let (length, mut pattern) = (peptide.residues.len() as f64, Vec::new());
-    for (bond, (front, back)) in peptide.ladder(series).into_iter().enumerate() {
-        let place = (bond + 1) as f64 / length;
-        let proline = match (peptide.residues[bond + 1], series) {
-            (b'P', Series::By) => 4.0,
-            (b'P', Series::Cz) => 0.0,
-            _ => 1.0,
-        };
-        let ease = proline * random.log_normal(0.9);
-        let front_weight = if bond == 0 {
-            0.0
-        } else {
-            0.8 * (-3.0 * place).exp()
-        };
-        for (singly, weight) in [
-            (front, front_weight),
-            (back, 0.15 + 4.0 * place * (1.0 - place)),
-        ] {
-            let weight = ease * weight * random.log_normal(0.7);
-            let doubled = charge >= 3 && singly > 700.0 && random.chance(0.5);
-            pattern.push((singly, 1 + u8::from(doubled), weight));
-            if series == Series::By && random.chance(0.25) {
-                pattern.push((
-                    singly - if random.chance(0.5) { WATER } else { AMMONIA },
-                    1,
-                    0.3 * weight,
-                ));
-            }
-        }
-    }
-    // Internal fragments, which no search looks for.
-    let masses = peptide.residue_masses();
-    for _ in 0..masses.len() / 2 {
-        let start = 1 + random.below(masses.len() - 4);
-        pattern.push((
-            masses[start..start + 2 + random.below(2)]
-                .iter()
-                .sum::<f64>()
-                + PROTON,
-            1,
-            0.5 * random.log_normal(1.0),
-        ));
-    }
+/// Shares a precursor's height out among its fragments, and adds their isotopes.
+fn fragment_signals(precursor: &Precursor, series: Series, settings: &Settings) -> Vec<Signal> {
+    let analyte = precursor.ion.analyte;
+    // An analyte breaks the same way every time.
+    let mut random = settings
+        .random(Purpose::FragmentPattern)
+        .fork(analyte.molecule.id)
+        .fork(analyte.charge.into());
+    let pattern = pattern::draw(analyte, series, &mut random);
+    let total_weight: f64 = pattern.iter().map(|peak| peak.weight).sum();
+    let height_per_weight = precursor.height * random.log_normal(YIELD_SPREAD) / total_weight;
     pattern
+        .into_iter()
+        .flat_map(|peak| isotope_signals(peak, height_per_weight * peak.weight))
+        .filter(|signal| signal.height > WEAKEST_SIGNAL)
+        .collect()
+}
+
+fn isotope_signals(peak: PatternPeak, monoisotopic_height: f64) -> impl Iterator<Item = Signal> {
+    let envelope = averagine(peak.singly_charged_mz);
+    (0..ISOTOPES).zip(envelope).map(move |(isotope, share)| {
+        let mass = peak.singly_charged_mz - PROTON + f64::from(isotope) * PEPTIDE_STEP;
+        let abundance = f64::from(share / envelope[0]);
+        let height = monoisotopic_height * abundance * ISOTOPE_TRANSMISSION.powi(isotope);
+        Signal::without_mobility(mass::mz(mass, peak.charge), height)
+    })
+}
+
+/// A noise peak with the mass defect of organic ions, so that it can pass for a fragment.
+fn chemical_noise(random: &mut Random) -> Signal {
+    /// Nominal masses start here and cover this span, the light ones more densely.
+    const LOWEST_MASS: f64 = 110.0;
+    const MASS_SPAN: f64 = 1200.0;
+    /// A peptide's mass over its nominal mass, and the standard deviation around that in daltons.
+    const MASS_PER_NOMINAL: f64 = 1.0005;
+    const DEFECT_SCATTER: f64 = 0.035;
+    /// Heights are the upper half of a log-normal law of this deviation.
+    const HEIGHT_SPREAD: f64 = 0.8;
+
+    let nominal = (LOWEST_MASS + MASS_SPAN * random.unit().powi(2)).round();
+    let mz = nominal * MASS_PER_NOMINAL + DEFECT_SCATTER * random.normal();
+    let height = FRAGMENT_FLOOR * (HEIGHT_SPREAD * random.normal().abs()).exp();
+    Signal::without_mobility(mz, height)
 }

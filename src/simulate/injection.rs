@@ -2,182 +2,219 @@
 
 use std::f64::consts::TAU;
 
+use super::ion::ElutingIon;
 use super::sample::{Analyte, Sample};
-use super::{FLOOR, Settings, Stream};
-use crate::chem::isotopes::{CARBON_STEP, PEPTIDE_STEP};
+use super::{NO_MOBILITY, Purpose, Settings};
 use crate::numeric::random::Random;
 use crate::tables::Text;
 
-/// The log-normal deviation of an ion's amount from run to run.
+/// Log-normal deviations from run to run: of the whole amount injected, and of each ion's own amount
+/// and mobility.
+const LOADING_NOISE: f64 = 0.15;
 const AMOUNT_NOISE: f64 = 0.1;
+const MOBILITY_NOISE: f64 = 0.002;
+/// The standard deviation of an apex from the run's drift, in units of its peak's `sigma`.
+const RT_NOISE: f64 = 0.15;
+/// Unless it is set, the drift in time is the gradient's length over this.
+const GRADIENT_PER_DRIFT: f64 = 60.0;
+
+#[derive(Clone, Copy)]
+pub enum Condition {
+    A,
+    B,
+}
+
+impl Condition {
+    /// Runs are taken from these in turn.
+    const ALL: [Self; 2] = [Self::A, Self::B];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::A => "A",
+            Self::B => "B",
+        }
+    }
+}
 
 pub struct Injection<'a> {
     pub settings: &'a Settings,
-    pub number: u32,
+    /// Counts the study's runs from 0.
+    number: u32,
+    /// Such as `B03`: the condition and the replicate.
     pub name: Text,
-    pub condition: &'static str,
-    /// The analytes that are present.
-    pub ions: Vec<Ion<'a>>,
+    pub condition: Condition,
+    /// Counts the condition's runs from 1.
+    pub replicate: u32,
     /// How much more or less of everything was injected.
     pub loading: f64,
-    phases: [f64; 3],
-}
-
-pub struct Ion<'a> {
-    pub id: u32,
-    pub analyte: &'a Analyte,
-    pub rt: f64,
-    pub height: f64,
-    pub mobility: f64,
-}
-
-impl Ion<'_> {
-    /// The summed isotopes at a time: an exponential-Gaussian hybrid (Lan and Jorgenson, 2001).
-    pub fn height_at(&self, rt: f64) -> f64 {
-        let after = rt - self.rt;
-        let spread = 2.0 * self.analyte.sigma.powi(2) + self.analyte.tail * after;
-        if spread > 0.0 {
-            self.height * (-after * after / spread).exp()
-        } else {
-            0.0
-        }
-    }
-
-    /// The times between which the summed isotopes are above a level.
-    pub fn above(&self, level: f64) -> Option<(f64, f64)> {
-        let (depth, Analyte { sigma, tail, .. }) = ((self.height / level).ln(), self.analyte);
-        let (middle, half) = (
-            depth * tail / 2.0,
-            ((depth * tail / 2.0).powi(2) + 2.0 * depth * sigma * sigma).sqrt(),
-        );
-        (depth > 0.0).then_some((self.rt + middle - half, self.rt + middle + half))
-    }
-
-    pub fn area(&self) -> f64 {
-        let step = self.analyte.sigma / 2.0;
-        (-10..40)
-            .map(|i| self.height_at(self.rt + f64::from(i) * step))
-            .sum::<f64>()
-            * step
-    }
-
-    /// The tallest isotope's share of the ion.
-    pub fn top_share(&self) -> f64 {
-        self.analyte
-            .envelope
-            .iter()
-            .copied()
-            .fold(0.0, f32::max)
-            .into()
-    }
-
-    pub fn isotope_mz(&self, isotope: usize) -> f64 {
-        let steps = isotope as f64;
-        let offset = match &self.analyte.peptide {
-            None => steps * CARBON_STEP,
-            Some(peptide)
-                if isotope >= 2
-                    && peptide
-                        .residues
-                        .iter()
-                        .any(|residue| b"CM".contains(residue)) =>
-            {
-                steps * (PEPTIDE_STEP - 0.001)
-            }
-            Some(_) => steps * PEPTIDE_STEP,
-        };
-        self.analyte.mz + offset / f64::from(self.analyte.charge)
-    }
+    /// The analytes that are present, by rising id.
+    pub ions: Vec<ElutingIon<'a>>,
+    mass_drift: MassDrift,
 }
 
 impl<'a> Injection<'a> {
     /// Run `number` counts from 0.
     pub fn new(sample: &'a Sample, settings: &'a Settings, number: u32) -> Self {
-        let mut random = settings.random(Stream::Injection).fork(number.into());
-        let (condition, loading) = (["A", "B"][number as usize % 2], random.log_normal(0.15));
-        let drift = settings.rt_drift.unwrap_or(settings.minutes / 60.0);
-        let (offset, waves) = (
-            random.between(-0.5, 0.5),
-            [(); 2].map(|()| (random.between(0.5, 1.0), random.between(0.0, TAU))),
-        );
-        let warp = |rt: f64| {
-            let turn = TAU * rt / settings.minutes;
-            rt + drift
-                * (offset
-                    + 0.8 * waves[0].0 * (0.7 * turn + waves[0].1).sin()
-                    + 0.25 * waves[1].0 * (2.1 * turn + waves[1].1).sin())
-        };
-        let ion = |(id, analyte): (u32, &'a Analyte)| {
-            let mut own = random.fork(analyte.molecule);
-            let rt = warp(analyte.rt) + 0.15 * analyte.sigma * own.normal();
-            let mut own = own.fork(id.into());
-            let amount = loading
-                * own.log_normal(AMOUNT_NOISE)
-                * if condition == "B" {
-                    analyte.fold_change
-                } else {
-                    1.0
-                };
-            let mobility = if settings.mobility {
-                analyte.mobility * own.log_normal(0.002)
-            } else {
-                0.0
-            };
-            Ion {
-                id,
-                analyte,
-                rt,
-                height: analyte.height * amount,
-                mobility,
-            }
-        };
-        let ions = (1..)
-            .zip(&sample.analytes)
-            .map(ion)
-            .filter(|ion| ion.height > 0.0)
-            .collect();
-        let name = format!(
-            "{condition}{:0digits$}",
-            number / 2 + 1,
-            digits = settings.runs.div_ceil(2).to_string().len()
-        );
-        Self {
+        let conditions = Condition::ALL.len() as u32;
+        let condition = Condition::ALL[(number % conditions) as usize];
+        let replicate = number / conditions + 1;
+        let digits = settings.runs.div_ceil(conditions).to_string().len();
+
+        let mut random = settings.random(Purpose::Injection).fork(number.into());
+        let loading = random.log_normal(LOADING_NOISE);
+        let time_drift = TimeDrift::draw(settings, &mut random);
+        let for_ions = random.clone();
+        let mut injection = Self {
             settings,
             number,
-            name: name.into(),
+            name: format!("{}{replicate:0digits$}", condition.name()).into(),
             condition,
-            ions,
+            replicate,
             loading,
-            phases: [(); 3].map(|()| random.between(0.0, TAU)),
+            ions: Vec::new(),
+            mass_drift: MassDrift::draw(&mut random),
+        };
+        for (id, analyte) in (1..).zip(&sample.analytes) {
+            let ion = injection.elute(id, analyte, &time_drift, &for_ions);
+            if ion.height > 0.0 {
+                injection.ions.push(ion);
+            }
+        }
+        injection
+    }
+
+    fn elute(
+        &self,
+        id: u32,
+        analyte: &'a Analyte,
+        time_drift: &TimeDrift,
+        random: &Random,
+    ) -> ElutingIon<'a> {
+        // All charges of a molecule elute together, but each has its own noise in height.
+        let mut for_molecule = random.fork(analyte.molecule.id);
+        let jitter = RT_NOISE * analyte.elution.sigma * for_molecule.normal();
+        let mut for_ion = for_molecule.fork(id.into());
+        let fold_change = match self.condition {
+            Condition::A => 1.0,
+            Condition::B => analyte.molecule.fold_change,
+        };
+        let amount = self.loading * for_ion.log_normal(AMOUNT_NOISE) * fold_change;
+        let mobility = if self.settings.mobility {
+            analyte.mobility * for_ion.log_normal(MOBILITY_NOISE)
+        } else {
+            NO_MOBILITY
+        };
+        ElutingIon {
+            id,
+            analyte,
+            rt: time_drift.applied_to(analyte.elution.rt) + jitter,
+            height: analyte.height * amount,
+            mobility,
         }
     }
 
-    pub(super) fn random(&self, stream: Stream, key: usize) -> Random {
-        self.settings
-            .random(stream)
-            .fork(self.number.into())
-            .fork(key as u64)
+    /// The random numbers for one `item` of this run, such as a scan, whichever thread makes it.
+    pub(super) fn random(&self, purpose: Purpose, item: usize) -> Random {
+        let for_run = self.settings.random(purpose).fork(self.number.into());
+        for_run.fork(item as u64)
     }
 
-    /// The systematic mass error in ppm.
-    pub fn mass_error(&self, rt: f64, mz: f64, mobility: f64) -> f64 {
-        let with_time = (1.5 * TAU * rt / self.settings.minutes + self.phases[0]).sin();
-        let with_mz = 0.6 * (mz / 300.0 + self.phases[1]).sin();
-        let with_mobility = if mobility > 0.0 {
-            0.6 * (5.0 * mobility + self.phases[2]).sin()
-        } else {
-            0.0
-        };
-        self.settings.mass_offset + self.settings.mass_drift * (with_time + with_mz + with_mobility)
+    /// The systematic part of the error in m/z.
+    pub fn mass_error_ppm(&self, rt: f64, mz: f64, mobility: f64) -> f64 {
+        let settings = self.settings;
+        let waves = self.mass_drift.at(rt, settings.minutes, mz, mobility);
+        settings.mass_offset + settings.mass_drift * waves
+    }
+}
+
+/// How a run's times differ from the sample's: by an offset, a slow wave and a weaker, fast one.
+struct TimeDrift {
+    gradient_minutes: f64,
+    /// The unit of the offset and of the waves' amplitudes.
+    scale_minutes: f64,
+    offset: f64,
+    slow: Wave,
+    fast: Wave,
+}
+
+impl TimeDrift {
+    const SLOW_AMPLITUDE: f64 = 0.8;
+    const SLOW_PERIODS: f64 = 0.7;
+    const FAST_AMPLITUDE: f64 = 0.25;
+    const FAST_PERIODS: f64 = 2.1;
+
+    fn draw(settings: &Settings, random: &mut Random) -> Self {
+        let default_scale = settings.minutes / GRADIENT_PER_DRIFT;
+        Self {
+            gradient_minutes: settings.minutes,
+            scale_minutes: settings.rt_drift.unwrap_or(default_scale),
+            offset: random.between(-0.5, 0.5),
+            slow: Wave::draw(Self::SLOW_AMPLITUDE, Self::SLOW_PERIODS, random),
+            fast: Wave::draw(Self::FAST_AMPLITUDE, Self::FAST_PERIODS, random),
+        }
     }
 
-    /// A peak as it is recorded: weak peaks are the noisier in both m/z and height.
-    pub fn measure(mz: f64, height: f64, error_ppm: f64, random: &mut Random) -> (f64, f64) {
-        let weakness = (FLOOR / height).min(2.0);
-        let scatter = (1.0 + 9.0 * weakness).sqrt() * random.normal();
-        (
-            mz * (1.0 + (error_ppm + scatter) * 1e-6),
-            height * random.log_normal((0.01 + 0.09 * weakness).sqrt()),
-        )
+    fn applied_to(&self, rt: f64) -> f64 {
+        let angle = TAU * rt / self.gradient_minutes;
+        rt + self.scale_minutes * (self.offset + self.slow.at(angle) + self.fast.at(angle))
+    }
+}
+
+/// A sine wave along the gradient.
+struct Wave {
+    amplitude: f64,
+    /// How many the gradient holds.
+    periods: f64,
+    phase: f64,
+}
+
+impl Wave {
+    fn draw(max_amplitude: f64, periods: f64, random: &mut Random) -> Self {
+        Self {
+            amplitude: max_amplitude * random.between(0.5, 1.0),
+            periods,
+            phase: random.between(0.0, TAU),
+        }
+    }
+
+    /// `angle` makes one full turn over the gradient.
+    fn at(&self, angle: f64) -> f64 {
+        self.amplitude * (self.periods * angle + self.phase).sin()
+    }
+}
+
+/// How a run's mass error wanders: a sine wave each in time, m/z and mobility.
+struct MassDrift {
+    time_phase: f64,
+    mz_phase: f64,
+    mobility_phase: f64,
+}
+
+impl MassDrift {
+    const PERIODS_PER_GRADIENT: f64 = 1.5;
+    const MZ_PER_RADIAN: f64 = 300.0;
+    const RADIANS_PER_MOBILITY: f64 = 5.0;
+    /// Of the waves in m/z and in mobility. That in time has 1.
+    const LESSER_AMPLITUDE: f64 = 0.6;
+
+    fn draw(random: &mut Random) -> Self {
+        Self {
+            time_phase: random.between(0.0, TAU),
+            mz_phase: random.between(0.0, TAU),
+            mobility_phase: random.between(0.0, TAU),
+        }
+    }
+
+    /// The sum of the waves.
+    fn at(&self, rt: f64, gradient_minutes: f64, mz: f64, mobility: f64) -> f64 {
+        let time_angle = Self::PERIODS_PER_GRADIENT * TAU * rt / gradient_minutes;
+        let mz_angle = mz / Self::MZ_PER_RADIAN;
+        let mut sum = (time_angle + self.time_phase).sin();
+        sum += Self::LESSER_AMPLITUDE * (mz_angle + self.mz_phase).sin();
+        if mobility != NO_MOBILITY {
+            let mobility_angle = Self::RADIANS_PER_MOBILITY * mobility;
+            sum += Self::LESSER_AMPLITUDE * (mobility_angle + self.mobility_phase).sin();
+        }
+        sum
     }
 }

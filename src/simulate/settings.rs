@@ -6,6 +6,9 @@ use crate::chem::mass::Polarity;
 use crate::features::Mode;
 use crate::flags::within;
 
+const PEPTIDE_IONS_PER_HOUR: f64 = 64_000.0;
+const METABOLITE_IONS_PER_HOUR: f64 = 12_000.0;
+
 #[derive(Clone, Serialize, clap::Args)]
 #[serde(rename_all = "kebab-case")]
 #[group(skip)]
@@ -67,15 +70,15 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The number of ions in the sample.
     pub fn ion_count(&self) -> usize {
-        let per_hour = if self.mode == Mode::Peptide {
-            64_000.0
-        } else {
-            12_000.0
+        if let Some(ions) = self.ions {
+            return ions as usize;
+        }
+        let per_hour = match self.mode {
+            Mode::Peptide => PEPTIDE_IONS_PER_HOUR,
+            Mode::Metabolite => METABOLITE_IONS_PER_HOUR,
         };
-        self.ions
-            .map_or((per_hour * self.minutes / 60.0) as usize, |ions| {
-                ions as usize
-            })
+        (per_hour * self.minutes / 60.0) as usize
     }
 }

@@ -1,126 +1,152 @@
-//! Survey scans: isotope peaks among noise and background ions, at a finite resolution.
+//! Survey scans: the isotope peaks of the eluting ions, among background ions and noise.
 
-use super::injection::{Injection, Ion};
-use super::{FLOOR, Stream};
+use std::ops::Range;
+
+use super::detector::{Analyser, Signal};
+use super::injection::Injection;
+use super::ion::ElutingIon;
+use super::{NO_MOBILITY, NOISE_FLOOR, Purpose, Settings};
 use crate::features::Mode;
 use crate::numeric::random::Random;
 use crate::spectra::Peaks;
 
-const NOISE_PEAKS: usize = 600;
-/// Ions of the solvent, present all through the run.
+const ANALYSER: Analyser = Analyser::Orbitrap {
+    resolving_power: 120_000.0,
+};
+/// Weaker signals are not simulated, since noise would hardly ever lift them over the floor.
+pub const WEAKEST_SIGNAL: f64 = 0.4 * NOISE_FLOOR;
+
+/// Ions of the solvent, present all through every run, and the log-normal law of their heights.
 const BACKGROUND_IONS: usize = 60;
-/// The chance that a recorded peak is lost all the same.
-const DROPOUT: f64 = 0.02;
+const BACKGROUND_HEIGHT: f64 = 4.0 * NOISE_FLOOR;
+const BACKGROUND_SPREAD: f64 = 1.0;
+/// Peaks that are new in every scan. Their heights are the upper half of a log-normal law.
+const NOISE_PEAKS: usize = 600;
+const NOISE_SPREAD: f64 = 0.5;
 
-/// m/z, height and mobility.
-pub type Signal = (f64, f64, f64);
+/// Where background ions and noise lie.
+const PEPTIDE_MZ_RANGE: Range<f64> = 300.0..1600.0;
+const METABOLITE_MZ_RANGE: Range<f64> = 70.0..1000.0;
+const MOBILITY_RANGE: Range<f64> = 0.6..1.6;
+/// A uniform draw is raised to this power, which crowds them towards low m/z.
+const LOW_MZ_BIAS: f64 = 1.5;
 
-pub fn scan(injection: &Injection, cycle: usize, rt: f64, ions: &[&Ion]) -> Peaks {
-    let (settings, mut random) = (injection.settings, injection.random(Stream::Survey, cycle));
-    let (low, high) = if settings.mode == Mode::Peptide {
-        (300.0, 1600.0)
-    } else {
-        (70.0, 1000.0)
-    };
-    let stray = |random: &mut Random| {
-        (
-            low + (high - low) * random.unit().powf(1.5),
-            if settings.mobility {
-                random.between(0.6, 1.6)
-            } else {
-                0.0
-            },
-        )
-    };
-    let mut signals: Vec<Signal> = Vec::new();
-    for ion in ions {
-        let (height, error) = (
-            ion.height_at(rt),
-            injection.mass_error(rt, ion.analyte.mz, ion.mobility),
-        );
-        for (isotope, &share) in ion
-            .analyte
-            .envelope
-            .iter()
-            .enumerate()
-            .filter(|&(_, &share)| height * f64::from(share) > 0.4 * FLOOR)
-        {
-            let (mz, height) = Injection::measure(
-                ion.isotope_mz(isotope),
-                height * f64::from(share),
-                error,
-                &mut random,
-            );
-            signals.push((mz, height, ion.mobility));
+/// The chance that a weak peak is lost although it is over the floor, and what counts as weak.
+const DROPOUT_CHANCE: f64 = 0.02;
+const DROPOUT_HEIGHT: f64 = 5.0 * NOISE_FLOOR;
+
+/// A signal's share in each of the mobility scans that it is spread over.
+const MOBILITY_PROFILE: [f64; 7] = [0.04, 0.11, 0.21, 0.28, 0.21, 0.11, 0.04];
+/// Relative to the signal's own values: the step between those scans, the standard deviation of
+/// their middle, and that of m/z from one to the next.
+const MOBILITY_STEP: f64 = 0.005;
+const MOBILITY_SCATTER: f64 = 0.001;
+const MZ_SCATTER: f64 = 1e-6;
+
+/// The survey scan of a cycle, taken at the time `rt`.
+pub fn scan(injection: &Injection, cycle: usize, rt: f64, eluting: &[&ElutingIon]) -> Peaks {
+    let settings = injection.settings;
+    let mut random = injection.random(Purpose::Survey, cycle);
+    let mut signals = Vec::new();
+    for ion in eluting {
+        let error_ppm = injection.mass_error_ppm(rt, ion.analyte.mz, ion.mobility);
+        for isotope in isotope_signals(ion, rt) {
+            signals.push(isotope.measured(error_ppm, &mut random));
         }
     }
-    let mut solvent = settings.random(Stream::Survey);
-    for _ in 0..BACKGROUND_IONS {
-        let ((mz, mobility), height) = (stray(&mut solvent), 4.0 * FLOOR * solvent.log_normal(1.0));
-        let (mz, height) = Injection::measure(
-            mz,
-            height,
-            injection.mass_error(rt, mz, mobility),
-            &mut random,
-        );
-        signals.push((mz, height, mobility));
+    for background in background_signals(settings) {
+        let error_ppm = injection.mass_error_ppm(rt, background.mz, background.mobility);
+        signals.push(background.measured(error_ppm, &mut random));
     }
     for _ in 0..NOISE_PEAKS {
-        let (mz, mobility) = stray(&mut random);
-        signals.push((mz, FLOOR * (0.5 * random.normal().abs()).exp(), mobility));
+        signals.push(stray_signal(settings, &mut random, draw_noise_height));
     }
+
     if settings.mobility {
-        return frame(&signals, &mut random);
+        return mobility_frame(&signals, &mut random);
     }
-    // An Orbitrap at a resolving power of 120,000 at m/z 200 parts peaks that are a width apart.
-    let mut peaks = resolve(signals, |mz| mz / (120_000.0 * (200.0 / mz).sqrt()), FLOOR);
-    peaks
-        .intensity
-        .iter_mut()
-        .filter(|height| random.chance(DROPOUT) && f64::from(**height) < 5.0 * FLOOR)
-        .for_each(|height| *height = 0.0);
-    peaks.drop_empty();
+    let mut peaks = ANALYSER.resolve(signals, NOISE_FLOOR);
+    drop_some_weak_peaks(&mut peaks, &mut random);
     peaks
 }
 
-/// Merges signals that are closer than a peak's width, and keeps those above the floor.
-pub fn resolve(mut signals: Vec<Signal>, width: impl Fn(f64) -> f64, floor: f64) -> Peaks {
-    signals.sort_by(|a, b| a.0.total_cmp(&b.0));
-    signals.dedup_by(|next, kept| {
-        let close = next.0 - kept.0 < width(kept.0);
-        if close {
-            kept.1 += next.1;
-            kept.0 += (next.0 - kept.0) * next.1 / kept.1;
+fn isotope_signals(ion: &ElutingIon, rt: f64) -> impl Iterator<Item = Signal> {
+    let total = ion.height_at(rt);
+    ion.isotope_shares()
+        .map(move |share| total * share)
+        .enumerate()
+        .filter(|&(_, height)| height > WEAKEST_SIGNAL)
+        .map(|(isotope, height)| Signal {
+            mz: ion.isotope_mz(isotope),
+            height,
+            mobility: ion.mobility,
+        })
+}
+
+/// The same at every call, since they depend on the study's seed alone.
+fn background_signals(settings: &Settings) -> impl Iterator<Item = Signal> {
+    let mut random = settings.random(Purpose::Survey);
+    (0..BACKGROUND_IONS).map(move |_| stray_signal(settings, &mut random, draw_background_height))
+}
+
+fn draw_background_height(random: &mut Random) -> f64 {
+    BACKGROUND_HEIGHT * random.log_normal(BACKGROUND_SPREAD)
+}
+
+fn draw_noise_height(random: &mut Random) -> f64 {
+    NOISE_FLOOR * (NOISE_SPREAD * random.normal().abs()).exp()
+}
+
+/// A signal that belongs to no analyte, anywhere in the scan's range.
+fn stray_signal(
+    settings: &Settings,
+    random: &mut Random,
+    draw_height: fn(&mut Random) -> f64,
+) -> Signal {
+    let range = match settings.mode {
+        Mode::Peptide => PEPTIDE_MZ_RANGE,
+        Mode::Metabolite => METABOLITE_MZ_RANGE,
+    };
+    let mz = range.start + (range.end - range.start) * random.unit().powf(LOW_MZ_BIAS);
+    let mobility = if settings.mobility {
+        random.between(MOBILITY_RANGE.start, MOBILITY_RANGE.end)
+    } else {
+        NO_MOBILITY
+    };
+    Signal {
+        mz,
+        height: draw_height(random),
+        mobility,
+    }
+}
+
+fn drop_some_weak_peaks(peaks: &mut Peaks, random: &mut Random) {
+    for height in &mut peaks.intensity {
+        if random.chance(DROPOUT_CHANCE) && f64::from(*height) < DROPOUT_HEIGHT {
+            *height = 0.0;
         }
-        close
-    });
-    let mut peaks = Peaks::default();
-    signals
-        .iter()
-        .filter(|signal| signal.1 >= floor)
-        .for_each(|signal| peaks.push(signal.0, signal.1 as f32));
-    peaks
+    }
+    peaks.drop_empty();
 }
 
 /// Spreads each signal over mobility scans, stored scan by scan as a timsTOF does.
-fn frame(signals: &[Signal], random: &mut Random) -> Peaks {
-    const SHARES: [f64; 7] = [0.04, 0.11, 0.21, 0.28, 0.21, 0.11, 0.04];
-    let mut points: Vec<Signal> = Vec::new();
-    for &(mz, height, mobility) in signals.iter().filter(|signal| signal.1 >= FLOOR) {
-        let centre = mobility * random.log_normal(0.001);
-        let point = |(step, share): (i32, f64)| {
-            (
-                mz * (1.0 + 1e-6 * random.normal()),
-                height * share,
-                centre * (1.0 + 0.005 * f64::from(step)),
-            )
-        };
-        points.extend((-3..).zip(SHARES).map(point));
+fn mobility_frame(signals: &[Signal], random: &mut Random) -> Peaks {
+    let first_step = -(MOBILITY_PROFILE.len() as i32 / 2);
+    let mut points = Vec::new();
+    for signal in signals.iter().filter(|signal| signal.height >= NOISE_FLOOR) {
+        let middle = signal.mobility * random.log_normal(MOBILITY_SCATTER);
+        for (step, share) in (first_step..).zip(MOBILITY_PROFILE) {
+            points.push(Signal {
+                mz: signal.mz * (1.0 + MZ_SCATTER * random.normal()),
+                height: signal.height * share,
+                mobility: middle * (1.0 + MOBILITY_STEP * f64::from(step)),
+            });
+        }
     }
-    points.sort_by(|a, b| b.2.total_cmp(&a.2));
+    points.sort_by(|a, b| b.mobility.total_cmp(&a.mobility));
     Peaks {
-        mz: points.iter().map(|point| point.0).collect(),
-        intensity: points.iter().map(|point| point.1 as f32).collect(),
-        mobility: points.iter().map(|point| point.2 as f32).collect(),
+        mz: points.iter().map(|point| point.mz).collect(),
+        intensity: points.iter().map(|point| point.height as f32).collect(),
+        mobility: points.iter().map(|point| point.mobility as f32).collect(),
     }
 }

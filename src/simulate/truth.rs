@@ -1,12 +1,19 @@
-//! The tables that say what a simulated run really holds.
+//! The tables that say what a simulated run really holds, and feature tables made straight from that.
 
-use super::injection::{Injection, Ion};
-use super::{FLOOR, Stream};
+use super::injection::Injection;
+use super::ion::ElutingIon;
+use super::isolation::Isolation;
+use super::{NOISE_FLOOR, Purpose};
+use crate::chem::peptide::Peptide;
 use crate::tables::features::Feature;
 use crate::tables::{Text, row};
 
 /// The share of the ions that a simulated feature table lacks.
-const MISSING: f64 = 0.2;
+const MISSING_SHARE: f64 = 0.2;
+/// The relative standard deviation of m/z in such a table: 1.5 ppm.
+const FEATURE_MZ_SCATTER: f64 = 1.5e-6;
+/// A feature starts one width at half height before its apex, and ends this many after it.
+const FEATURE_TAIL_WIDTHS: f64 = 1.5;
 
 row! {
     /// An ion in a simulated run.
@@ -62,89 +69,86 @@ row! {
     }
 }
 
-fn sequence(ion: &Ion) -> Option<Text> {
-    ion.analyte
-        .peptide
-        .as_ref()
-        .map(|peptide| peptide.sequence().into())
-}
-
-fn fwhm(ion: &Ion) -> f64 {
-    ion.above(ion.height / 2.0)
-        .map_or(0.0, |(start, end)| end - start)
-}
-
 impl TrueIon {
-    pub fn all(injection: &Injection) -> Vec<Self> {
-        let row = |ion: &Ion| Self {
+    /// A row for each ion of the run.
+    pub(super) fn all(injection: &Injection) -> Vec<Self> {
+        let ions = injection.ions.iter();
+        ions.map(|ion| Self::of(ion, injection)).collect()
+    }
+
+    fn of(ion: &ElutingIon, injection: &Injection) -> Self {
+        let analyte = ion.analyte;
+        let molecule = &analyte.molecule;
+        let peptide = molecule.peptide.as_ref();
+        Self {
             run: injection.name.clone(),
             ion_id: ion.id,
-            mz: ion.analyte.mz,
-            charge: ion.analyte.charge,
+            mz: analyte.mz,
+            charge: analyte.charge,
             rt: ion.rt,
-            fwhm: fwhm(ion) as f32,
-            mobility: Some(ion.mobility as f32).filter(|&mobility| mobility > 0.0),
+            fwhm: ion.fwhm() as f32,
+            mobility: ion.reported_mobility(),
             intensity: ion.area() as f32,
-            over_floor: (ion.height * ion.top_share() / FLOOR) as f32,
-            mass_error_ppm: injection.mass_error(ion.rt, ion.analyte.mz, ion.mobility) as f32,
-            peptide: ion
-                .analyte
-                .peptide
-                .as_ref()
-                .map(|peptide| peptide.to_string().into()),
+            over_floor: (ion.height * ion.top_isotope_share() / NOISE_FLOOR) as f32,
+            mass_error_ppm: injection.mass_error_ppm(ion.rt, analyte.mz, ion.mobility) as f32,
+            peptide: peptide.map(Peptide::to_string).map(Text::from),
             sequence: sequence(ion),
-            protein: ion.analyte.protein.clone(),
-            fold_change: ion.analyte.fold_change as f32,
+            protein: molecule.protein.clone(),
+            fold_change: molecule.fold_change as f32,
             loading: injection.loading as f32,
-        };
-        injection.ions.iter().map(row).collect()
+        }
     }
 }
 
 impl TrueIsolation {
-    pub(super) fn all(
-        injection: &Injection,
-        spectrum_id: &Text,
-        target: &Ion,
-        isolated: &[(&Ion, f64)],
-    ) -> Vec<Self> {
-        let total: f64 = isolated.iter().map(|entry| entry.1).sum();
-        let row = |&(ion, height): &(&Ion, f64)| Self {
-            run: injection.name.clone(),
-            spectrum_id: spectrum_id.clone(),
-            ion_id: ion.id,
-            sequence: sequence(ion),
-            is_selected: ion.id == target.id,
-            share: (height / total) as f32,
-        };
-        isolated.iter().map(row).collect()
+    /// A row for each ion that a spectrum's isolation window let through.
+    pub(super) fn all(run: &Text, spectrum_id: &Text, isolation: &Isolation) -> Vec<Self> {
+        let precursors = isolation.precursors.iter();
+        let total: f64 = precursors.clone().map(|precursor| precursor.height).sum();
+        precursors
+            .map(|precursor| Self {
+                run: run.clone(),
+                spectrum_id: spectrum_id.clone(),
+                ion_id: precursor.ion.id,
+                sequence: sequence(precursor.ion),
+                is_selected: precursor.ion.id == isolation.target.id,
+                share: (precursor.height / total) as f32,
+            })
+            .collect()
     }
 }
 
-/// The table that a feature finder might give of a calibrated run, with m/z errors of 1.5 ppm.
+fn sequence(ion: &ElutingIon) -> Option<Text> {
+    let peptide = ion.analyte.molecule.peptide.as_ref()?;
+    Some(peptide.sequence().into())
+}
+
+/// The table that a feature finder might give of a calibrated run.
 pub fn feature_table(injection: &Injection) -> Vec<Feature> {
-    let mut random = injection.random(Stream::Table, 0);
-    let feature = |ion: &Ion| {
-        let (width, mz) = (fwhm(ion), ion.analyte.mz * (1.0 + 1.5e-6 * random.normal()));
-        (!random.chance(MISSING)).then(|| Feature {
+    let mut random = injection.random(Purpose::FeatureTable, 0);
+    let polarity = injection.settings.polarity;
+    let mut features = Vec::new();
+    for ion in &injection.ions {
+        let mz = ion.analyte.mz * (1.0 + FEATURE_MZ_SCATTER * random.normal());
+        if random.chance(MISSING_SHARE) {
+            continue;
+        }
+        let charge = ion.analyte.charge;
+        let fwhm = ion.fwhm();
+        features.push(Feature {
             run: injection.name.clone(),
             feature_id: ion.id,
             mz,
-            charge: Some(ion.analyte.charge),
-            polarity: Some(injection.settings.polarity),
-            mass: Some(
-                injection
-                    .settings
-                    .polarity
-                    .neutral_mass(mz, ion.analyte.charge),
-            ),
-            rt_start: ion.rt - width,
+            charge: Some(charge),
+            polarity: Some(polarity),
+            mass: Some(polarity.neutral_mass(mz, charge)),
+            rt_start: ion.rt - fwhm,
             rt_apex: ion.rt,
-            rt_end: ion.rt + 1.5 * width,
+            rt_end: ion.rt + FEATURE_TAIL_WIDTHS * fwhm,
             intensity: ion.area() as f32,
-            mobility: Some(ion.mobility as f32).filter(|&mobility| mobility > 0.0),
+            mobility: ion.reported_mobility(),
             ..Feature::default()
-        })
-    };
-    injection.ions.iter().filter_map(feature).collect()
+        });
+    }
+    features
 }
