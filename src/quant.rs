@@ -1,15 +1,18 @@
 //! Protein quantities from the intensities of their peptide ions.
 //!
+//! An *ion* is an identified row of the consensus table, and its *profile* is its log intensity in
+//! each run that has it. A run's *loading* is how much sample it was given, relative to the others.
+//!
 //! MaxLFQ: Cox et al., Molecular & Cellular Proteomics 13:2513, 2014.
 
 mod groups;
 mod maxlfq;
 mod normalise;
 
-pub use groups::{Assignment, Groups};
 use rayon::prelude::*;
 use serde::Serialize;
 
+pub use self::groups::{Assignment, Groups};
 use crate::notes::Notes;
 use crate::tables::Text;
 use crate::tables::consensus::{Consensus, Wide};
@@ -30,17 +33,27 @@ pub struct Settings {
     pub no_normalise: bool,
 }
 
-/// An ion's log intensities: run index and value, by rising index.
-type Profile = Vec<(u32, f64)>;
+/// One ion in one run.
+#[derive(Clone, Copy)]
+struct Observation {
+    /// The run's index.
+    run: u32,
+    log_intensity: f64,
+}
 
+/// An ion's observations, by run.
+type Profile = Vec<Observation>;
+
+/// A run's entry in the summary.
 #[derive(Serialize)]
-struct Loading<'a> {
+struct Normalisation<'a> {
     run: &'a str,
     /// What the run's intensities were multiplied by.
     factor: f32,
 }
 
-/// One row for each accepted group that has an ion of its own. `rows` are the identified ones.
+/// Gives the ions to the accepted protein groups, evens out the runs' loadings, and fits a quantity in
+/// each run for every group that has ions of its own. `rows` are the identified ones.
 pub fn quantify(
     runs: &[Text],
     rows: Vec<Wide<Consensus>>,
@@ -49,48 +62,78 @@ pub fn quantify(
     notes: &mut Notes,
 ) -> Vec<Wide<ProteinQuantity>> {
     let groups = Groups::new(proteins, &settings.assignment);
-    let members = groups.assign(&rows, notes);
-    let logs = |wide: Wide<Consensus>| {
-        wide.cells
-            .iter()
-            .map(|&(run, cell)| (run, f64::from(cell).ln()))
-            .collect()
-    };
-    let mut profiles: Vec<Profile> = rows.into_par_iter().map(logs).collect();
+    let ions_by_group = groups.assign(&rows, notes);
+
+    let mut profiles: Vec<Profile> = rows.into_par_iter().map(profile).collect();
     if !settings.no_normalise {
-        let loadings = normalise::remove_loadings(&mut profiles, runs.len());
-        let loading = |(run, log): (_, f64)| Loading {
-            run,
-            factor: (-log).exp() as f32,
-        };
-        notes.measure(
-            "normalisation",
-            runs.iter()
-                .map(|run| &**run)
-                .zip(loadings)
-                .map(loading)
-                .collect::<Vec<_>>(),
-        );
+        let log_loadings = normalise::remove_loadings(&mut profiles, runs.len());
+        report_loadings(runs, &log_loadings, notes);
     }
-    let quantity = |(group, members): (&&ProteinGroup, Vec<usize>)| {
-        let ions: Vec<&Profile> = members.iter().map(|&row| &profiles[row]).collect();
-        let cells = maxlfq::quantities(&ions, settings.min_ratios as usize);
-        let row = ProteinQuantity {
-            protein_group: group.protein_group,
-            proteins: group.proteins.clone(),
-            n_ions: ions.len() as u32,
-        };
-        (!cells.is_empty()).then_some(Wide { row, cells })
-    };
-    let quantities: Vec<_> = groups
+
+    let quantities: Vec<Wide<ProteinQuantity>> = groups
         .accepted
         .par_iter()
-        .zip(members)
-        .filter_map(quantity)
+        .zip(ions_by_group)
+        .filter_map(|(group, ions)| quantify_group(group, &ions, &profiles, settings))
         .collect();
     notes.skip(
         "accepted protein groups with too few ions of their own",
         groups.accepted.len() - quantities.len(),
     );
+    report_counts(profiles.len(), quantities.len(), runs.len(), notes);
     quantities
+}
+
+fn profile(row: Wide<Consensus>) -> Profile {
+    row.cells
+        .iter()
+        .map(|&(run, intensity)| Observation {
+            run,
+            log_intensity: f64::from(intensity).ln(),
+        })
+        .collect()
+}
+
+/// `ions` are indices into `profiles`. Gives `None` if no run has enough of them.
+fn quantify_group(
+    group: &ProteinGroup,
+    ions: &[usize],
+    profiles: &[Profile],
+    settings: &Settings,
+) -> Option<Wide<ProteinQuantity>> {
+    let ions: Vec<&Profile> = ions.iter().map(|&ion| &profiles[ion]).collect();
+    let cells = maxlfq::quantities(&ions, settings.min_ratios as usize);
+    if cells.is_empty() {
+        return None;
+    }
+    let row = ProteinQuantity {
+        protein_group: group.protein_group,
+        proteins: group.proteins.clone(),
+        n_ions: ions.len() as u32,
+    };
+    Some(Wide { row, cells })
+}
+
+fn report_loadings(runs: &[Text], log_loadings: &[f64], notes: &mut Notes) {
+    let entries: Vec<Normalisation> = runs
+        .iter()
+        .zip(log_loadings)
+        .map(|(run, log_loading)| Normalisation {
+            run,
+            factor: (-log_loading).exp() as f32,
+        })
+        .collect();
+    notes.measure("normalisation", entries);
+}
+
+fn report_counts(ions: usize, groups: usize, runs: usize, notes: &mut Notes) {
+    notes.count("rows_identified", ions);
+    notes.count("protein_groups", groups);
+    if ions == 0 {
+        notes.warn("no consensus row has a protein; was consensus-binner given --psms?");
+    } else if groups == 0 {
+        notes.warn("no protein group both passes --protein-fdr and has ions of its own");
+    } else {
+        notes.info(format!("{groups} protein groups in {runs} runs"));
+    }
 }

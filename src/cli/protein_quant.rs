@@ -1,3 +1,5 @@
+//! `protein-quant`: the consensus table and protein groups in, a quantity per group and run out.
+
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -45,21 +47,7 @@ impl Program for ProteinQuant {
     fn execute(&self, job: &mut Job) -> Result<()> {
         let proteins: Vec<ProteinGroup> = read::table(&self.proteins)?;
         let (runs, rows) = Wide::read(&self.consensus, Consensus::is_identified)?;
-        let identified = rows.len();
         let quantities = quant::quantify(&runs, rows, &proteins, &self.settings, &mut job.notes);
-        job.notes.count("rows_identified", identified);
-        job.notes.count("protein_groups", quantities.len());
-        match (identified, quantities.len()) {
-            (0, _) => job
-                .notes
-                .warn("no consensus row has a protein; was consensus-binner given --psms?"),
-            (_, 0) => job
-                .notes
-                .warn("no protein group both passes --protein-fdr and has ions of its own"),
-            (_, groups) => job
-                .notes
-                .info(format!("{groups} protein groups in {} runs", runs.len())),
-        }
         job.outputs.write(&self.output, |sink| {
             Wide::<ProteinQuantity>::write_header(sink, &runs)?;
             Ok(Wide::write_rows(sink, runs.len(), &quantities)?)

@@ -1,5 +1,7 @@
 //! Which protein group each identified row counts for.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -20,28 +22,38 @@ pub struct Assignment {
     pub razor: bool,
 }
 
+/// The accepted protein groups, ready to be given their rows.
 pub struct Groups<'a> {
     /// The target groups that pass, by number.
     pub accepted: Vec<&'a ProteinGroup>,
+    /// For each of their proteins, its group's index in `accepted`.
     by_accession: FxHashMap<&'a str, usize>,
     razor: bool,
 }
 
+/// Which accepted group a row counts for.
+enum Owner {
+    /// An index into the accepted groups.
+    Group(usize),
+    /// None, because several hold its proteins.
+    Shared,
+    /// None holds any of its proteins.
+    NoGroup,
+}
+
 impl<'a> Groups<'a> {
     pub fn new(proteins: &'a [ProteinGroup], assignment: &Assignment) -> Self {
-        let passes = |group: &&ProteinGroup| {
-            !group.is_decoy && group.q_value <= assignment.protein_fdr as f32
-        };
-        let mut accepted: Vec<&ProteinGroup> = proteins.iter().filter(passes).collect();
+        let fdr = assignment.protein_fdr as f32;
+        let mut accepted: Vec<&ProteinGroup> = proteins
+            .iter()
+            .filter(|group| !group.is_decoy && group.q_value <= fdr)
+            .collect();
         accepted.sort_by_key(|group| (group.protein_group, &group.proteins));
         let mut by_accession = FxHashMap::default();
-        for (place, group) in accepted.iter().enumerate() {
-            by_accession.extend(
-                group
-                    .proteins
-                    .split(';')
-                    .map(|accession| (accession.trim(), place)),
-            );
+        for (index, group) in accepted.iter().enumerate() {
+            for accession in accessions(&group.proteins) {
+                by_accession.insert(accession, index);
+            }
         }
         Self {
             accepted,
@@ -52,25 +64,38 @@ impl<'a> Groups<'a> {
 
     /// For each accepted group, the indices of its rows.
     pub fn assign(&self, rows: &[Wide<Consensus>], notes: &mut Notes) -> Vec<Vec<usize>> {
-        let mut members = vec![Vec::new(); self.accepted.len()];
-        let (mut homeless, mut shared) = (0, 0);
+        let mut rows_by_group = vec![Vec::new(); self.accepted.len()];
+        let mut without_group = 0;
+        let mut shared = 0;
         for (index, wide) in rows.iter().enumerate() {
-            let accessions = wide.row.proteins.as_deref().unwrap_or("").split(';');
-            let mut places =
-                accessions.filter_map(|accession| self.by_accession.get(accession.trim()).copied());
-            match places
-                .clone()
-                .min_by_key(|&place| (std::cmp::Reverse(self.accepted[place].n_peptides), place))
-            {
-                None => homeless += 1,
-                Some(best) if self.razor || places.all(|place| place == best) => {
-                    members[best].push(index)
-                }
-                Some(_) => shared += 1,
+            match self.owner(wide.row.proteins.as_deref().unwrap_or("")) {
+                Owner::Group(group) => rows_by_group[group].push(index),
+                Owner::Shared => shared += 1,
+                Owner::NoGroup => without_group += 1,
             }
         }
-        notes.skip("identified rows of no accepted protein group", homeless);
+        notes.skip(
+            "identified rows of no accepted protein group",
+            without_group,
+        );
         notes.skip("identified rows that protein groups share", shared);
-        members
+        rows_by_group
     }
+
+    fn owner(&self, proteins: &str) -> Owner {
+        let mut groups =
+            accessions(proteins).filter_map(|accession| self.by_accession.get(accession).copied());
+        let with_most_peptides = groups
+            .clone()
+            .max_by_key(|&group| (self.accepted[group].n_peptides, Reverse(group)));
+        match with_most_peptides {
+            None => Owner::NoGroup,
+            Some(best) if self.razor || groups.all(|group| group == best) => Owner::Group(best),
+            Some(_) => Owner::Shared,
+        }
+    }
+}
+
+fn accessions(proteins: &str) -> impl Iterator<Item = &str> + Clone {
+    proteins.split(';').map(str::trim)
 }
