@@ -1,63 +1,106 @@
 //! Joins the features of many runs into one row per ion.
 //!
-//! Every run is aligned to one reference run. The features are then linked in slabs of m/z whose
-//! bounds depend on the data alone, so the memory budget decides only where the slabs wait.
+//! Every run is *aligned*: put on the time, m/z and mobility axes of one reference run. Features of
+//! different runs that lie together are then *linked* into a *row*, whose *members* they are. A
+//! member with no spectrum of its own may take its row's peptide, which is called a *transfer*.
+//!
+//! Linking works through one *slab*, a stretch of m/z, at a time. The slabs' bounds depend on the
+//! data alone, so the memory budget decides where the features wait, and never the result.
+//!
+//! `docs/methods/consensus.md` describes the method. Where a constant of this step names no source,
+//! it is a rule of thumb.
 
 mod align;
+mod budget;
+mod feature;
+#[cfg(test)]
+mod fixtures;
 mod gaps;
+mod identification;
 mod identities;
+mod interval;
 mod link;
-mod metric;
-mod point;
-mod reference;
 mod rows;
 mod runs;
 mod settings;
 mod slabs;
 mod store;
+mod study;
+mod tolerances;
 mod transfer;
 
-pub use identities::{Identities, IdentitiesBuilder};
-pub use rows::Study;
-pub use runs::Runs;
-pub use settings::{Method, Settings};
-pub use store::Store;
+use std::path::PathBuf;
 
-use self::rows::Linked;
-use self::slabs::Slabs;
+pub use self::budget::Budget;
+use self::identities::Identities;
+use self::runs::Runs;
+use self::settings::Method;
+pub use self::settings::Settings;
+use self::slabs::{LinkedSlab, Slab, Slabs};
+use self::store::Store;
+pub use self::study::Study;
 use self::transfer::{Grader, Tally};
 use crate::chem::tolerance::Tolerance;
 use crate::error::Result;
 use crate::notes::Notes;
+use crate::tables::features::TimeUnit;
 
 /// The tolerance that largest-gap binning was described with.
 const GAP_TOLERANCE: Tolerance = Tolerance::Da(0.002);
 
+/// The tables that a consensus is built from. A path `@FILE` stands for those that the file lists.
+pub struct Inputs<'a> {
+    /// One features table for each run.
+    pub features: &'a [PathBuf],
+    /// Tables of matches with q-values; none for metabolites.
+    pub psms: &'a [PathBuf],
+    /// The unit of time in features tables that another program wrote.
+    pub rt_unit: TimeUnit,
+}
+
+/// Reads the runs and their accepted matches, links the features into rows, and decides which
+/// transfers pass.
 pub fn build<'a>(
-    mut runs: Runs,
-    identities: &'a Identities,
+    inputs: &Inputs,
     settings: &'a Settings,
-    store: &'a Store,
+    budget: &Budget,
     notes: &mut Notes,
 ) -> Result<Study<'a>> {
-    let mut tally = Tally::default();
-    let linked = match settings.method {
-        Method::RtAware => {
-            align_and_link(&mut runs, identities, settings, store, &mut tally, notes)?
-        }
-        Method::MzOnly => bin_by_mz(&runs, settings, store, notes)?,
+    budget.warn_if_too_small(notes);
+    let store = budget.store();
+    let identities = Identities::read(inputs.psms, settings.psm_fdr as f32, &store, notes)?;
+    let reader = runs::Reader {
+        rt_unit: inputs.rt_unit,
+        intensity: settings.intensity,
+        identities: &identities,
+        store: &store,
     };
-    let transfers = tally.q_values(settings.transfer_fdr as f32, notes);
+    let mut runs = reader.read_all(inputs.features, budget.tables_at_once())?;
+    runs.report(notes);
+
+    let mut tally = Tally::default();
+    let slabs = match settings.method {
+        Method::RtAware => {
+            align_and_link(&mut runs, &identities, settings, &store, &mut tally, notes)?
+        }
+        Method::MzOnly => bin_by_mz(&runs, settings, &store, notes)?,
+    };
+    let transfers = tally.accept(settings.transfer_fdr as f32, notes);
+
+    let megabytes = store.bytes_on_disk() >> 20;
+    log::debug!("{megabytes} MB went to the temporary file");
     Ok(Study {
         runs: runs.names(),
-        linked,
+        slabs,
         transfers,
-        identities,
+        peptides: identities.into_peptides(),
+        was_given_psms: !inputs.psms.is_empty(),
         settings,
         store,
     })
 }
 
+/// The `rt-aware` method. Candidate transfers and their decoys are counted in `tally`.
 fn align_and_link(
     runs: &mut Runs,
     identities: &Identities,
@@ -65,41 +108,42 @@ fn align_and_link(
     store: &Store,
     tally: &mut Tally,
     notes: &mut Notes,
-) -> Result<Vec<Linked>> {
-    let metric = align::align_runs(runs, settings, store, notes)?;
-    let grader = Grader {
-        metric: &metric,
-        identities,
-        span: metric.rt_axis(runs.span()),
-    };
-    Slabs::new(runs, store)?.group(|points, end| {
-        let spots = metric.spots(points);
-        let mut rows = link::link(points, &spots, &metric);
-        // A row near the slab's end may have members beyond it.
-        let open = metric.mz_axis(end) - 1.0;
-        rows.retain(|row| row.iter().all(|&member| spots[member as usize].mz <= open));
+) -> Result<Vec<LinkedSlab>> {
+    let tolerances = align::align_runs(runs, settings, store, notes)?;
+    let grader = Grader::new(&tolerances, identities.peptides(), runs.typical_times());
+    Slabs::new(runs, store)?.link_each(|features, end_mz| {
+        let slab = Slab::new(features, &tolerances);
+        let mut rows = link::link(&slab, &tolerances);
+        // A row within a tolerance of the slab's end may have members beyond it, so it waits.
+        let last_safe_mz = tolerances.scale_mz(end_mz) - 1.0;
+        rows.retain(|row| {
+            row.iter()
+                .all(|&member| slab.position(member).mz <= last_safe_mz)
+        });
         if !settings.no_transfer {
-            grader.grade(points, &spots, &rows, tally);
+            let graded = grader.grade(&slab, &rows);
+            tally.enter(graded, features);
         }
         rows
     })
 }
 
+/// The `mz-only` method.
 fn bin_by_mz(
     runs: &Runs,
     settings: &Settings,
     store: &Store,
     notes: &mut Notes,
-) -> Result<Vec<Linked>> {
-    let tolerance = settings.mz_tol.0.unwrap_or(GAP_TOLERANCE);
+) -> Result<Vec<LinkedSlab>> {
+    let tolerance = settings.given_mz_tol().unwrap_or(GAP_TOLERANCE);
     notes.measure("mz_tol", tolerance);
-    let highest = runs.highest_mz();
-    Slabs::new(runs, store)?.group(|points, end| {
-        let masses: Vec<f64> = points.iter().map(|point| point.mz).collect();
-        let settled = gaps::settled(&masses, end, tolerance.at(highest));
+    let widest_tolerance = tolerance.at(runs.highest_mz());
+    Slabs::new(runs, store)?.link_each(|features, end_mz| {
+        let masses: Vec<f64> = features.iter().map(|feature| feature.mz).collect();
+        let settled = gaps::count_settled(&masses, end_mz, widest_tolerance);
         gaps::split(&masses[..settled], tolerance)
             .into_iter()
-            .map(|bin| bin.map(|i| i as u32).collect())
+            .map(|bin| bin.map(|member| member as u32).collect())
             .collect()
     })
 }

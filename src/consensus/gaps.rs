@@ -1,4 +1,11 @@
-//! Largest-gap binning: sorted masses are split at their largest gap until each is near its bin's mean.
+//! Largest-gap binning: sorted masses are split at their largest gap until each is near its bin's
+//! mean. Gap `i` is the one between masses `i` and `i + 1`.
+//!
+//! The method is that of "Binning Algorithm for MS Features" (Chunribu's notes). Here the largest
+//! gap of every part is found beforehand, which gives the same bins in linear time.
+
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
@@ -10,129 +17,123 @@ const SHORT_BIN: usize = 256;
 
 /// How many of the masses can be binned without knowing those from `end` on. No bin spans a gap of
 /// twice the widest tolerance, so the two sides of one are independent.
-pub fn settled(masses: &[f64], end: f64, widest_tolerance: f64) -> usize {
-    let next = |index: usize| masses.get(index + 1).copied().unwrap_or(end);
-    (0..masses.len())
-        .rfind(|&index| next(index) - masses[index] > 2.0 * widest_tolerance)
-        .map_or(0, |index| index + 1)
+pub fn count_settled(masses: &[f64], end: f64, widest_tolerance: f64) -> usize {
+    let mut next = end;
+    for (index, &mass) in masses.iter().enumerate().rev() {
+        if next - mass > 2.0 * widest_tolerance {
+            return index + 1;
+        }
+        next = mass;
+    }
+    0
 }
 
-/// The bins of sorted masses, in order, in linear time.
+/// The bins of sorted masses, in order.
 pub fn split(masses: &[f64], tolerance: Tolerance) -> Vec<Range<usize>> {
-    let Some(&first) = masses.first() else {
+    if masses.is_empty() {
         return Vec::new();
-    };
-    let mut totals = vec![0.0; masses.len() + 1];
-    for (index, mass) in masses.iter().enumerate() {
-        totals[index + 1] = totals[index] + (mass - first);
     }
-    let is_near_mean = |bin: &Range<usize>| {
-        let mean = match bin.len() {
-            ..=SHORT_BIN => masses[bin.clone()].iter().sum::<f64>() / bin.len() as f64,
-            len => first + (totals[bin.end] - totals[bin.start]) / len as f64,
-        };
-        let furthest = (masses[bin.end - 1] - mean).max(mean - masses[bin.start]);
-        match tolerance {
-            Tolerance::Da(da) => furthest <= da,
-            Tolerance::Ppm(ppm) => furthest / mean < ppm * 1e-6,
-        }
-    };
-    let (root, children) = tree_of_gaps(masses);
-    let (mut bins, mut pending) = (Vec::new(), vec![(0..masses.len(), root)]);
-    while let Some((bin, largest)) = pending.pop() {
-        match largest {
-            Some(gap) if !is_near_mean(&bin) => {
-                let [left, right] = children[gap];
-                pending.extend([(gap + 1..bin.end, right), (bin.start..gap + 1, left)]);
+    let means = Means::new(masses);
+    let tree = GapTree::new(masses);
+    let mut bins = Vec::new();
+    let mut pending = vec![Part {
+        range: 0..masses.len(),
+        largest_gap: tree.root,
+    }];
+    while let Some(Part { range, largest_gap }) = pending.pop() {
+        match largest_gap {
+            Some(gap) if !means.all_are_near_mean(&range, tolerance) => {
+                // The left part goes on top, so that the bins come out in order.
+                let Children { left, right } = tree.children[gap];
+                pending.push(Part {
+                    range: gap + 1..range.end,
+                    largest_gap: right,
+                });
+                pending.push(Part {
+                    range: range.start..gap + 1,
+                    largest_gap: left,
+                });
             }
-            _ => bins.push(bin),
+            _ => bins.push(range),
         }
     }
     bins
 }
 
-/// The Cartesian tree of the gaps: the largest of all, and for each gap the largest in the parts to
-/// its left and right. Gap `i` follows mass `i`; of equal gaps the first counts as larger.
-fn tree_of_gaps(masses: &[f64]) -> (Option<usize>, Vec<[Option<usize>; 2]>) {
-    let size = |gap: usize| masses[gap + 1] - masses[gap];
-    let mut children = vec![[None; 2]; masses.len() - 1];
-    let mut spine: Vec<usize> = Vec::new();
-    for gap in 0..children.len() {
-        while let Some(smaller) = spine.pop_if(|last| size(*last) < size(gap)) {
-            children[gap][0] = Some(smaller);
-        }
-        if let Some(&larger) = spine.last() {
-            children[larger][1] = Some(gap);
-        }
-        spine.push(gap);
-    }
-    (spine.first().copied(), children)
+/// Consecutive masses that may have to be split further.
+struct Part {
+    range: Range<usize>,
+    /// A single mass has none.
+    largest_gap: Option<usize>,
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::numeric::random::Random;
+/// Gives the mean of any stretch of the masses in bounded time.
+struct Means<'a> {
+    masses: &'a [f64],
+    /// At `i`, the sum of the first `i` masses. The lowest mass is taken off each, to keep digits.
+    totals: Vec<f64>,
+}
 
-    /// The lengths of the bins, by the method's own recursion.
-    fn by_recursion(masses: &[f64], tolerance: Tolerance) -> Vec<usize> {
-        let mean = masses.iter().sum::<f64>() / masses.len() as f64;
-        if masses
-            .iter()
-            .all(|mass| (mass - mean).abs() <= tolerance.at(mean))
-        {
-            return vec![masses.len()];
+impl<'a> Means<'a> {
+    fn new(masses: &'a [f64]) -> Self {
+        let mut totals = vec![0.0; masses.len() + 1];
+        for (index, mass) in masses.iter().enumerate() {
+            totals[index + 1] = totals[index] + (mass - masses[0]);
         }
-        let gap = |cut: &usize| masses[*cut] - masses[cut - 1];
-        let cut = (1..masses.len())
-            .rev()
-            .max_by(|a, b| gap(a).total_cmp(&gap(b)))
-            .unwrap();
-        [
-            by_recursion(&masses[..cut], tolerance),
-            by_recursion(&masses[cut..], tolerance),
-        ]
-        .concat()
+        Self { masses, totals }
     }
 
-    #[test]
-    fn bins_are_those_of_the_recursion_whether_made_whole_or_in_parts() {
-        for seed in 0..60 {
-            let mut random = Random::new(seed);
-            let tolerance = [
-                Tolerance::Da(0.002),
-                Tolerance::Ppm(17.0),
-                Tolerance::Da(0.3),
-            ][seed as usize % 3];
-            // Masses on a grid, so that many gaps are equal.
-            let mut masses: Vec<f64> = (0..900)
-                .map(|_| 100.0 + random.below(4000) as f64 / 4096.0)
-                .collect();
-            masses.sort_by(f64::total_cmp);
-            let cut = settled(&masses[..500], masses[500], tolerance.at(101.0));
-            let lengths = |masses| {
-                split(masses, tolerance)
-                    .iter()
-                    .map(Range::len)
-                    .collect::<Vec<_>>()
-            };
-            assert_eq!(lengths(&masses), by_recursion(&masses, tolerance));
-            assert_eq!(
-                lengths(&masses),
-                [lengths(&masses[..cut]), lengths(&masses[cut..])].concat()
-            );
+    fn mean(&self, bin: &Range<usize>) -> f64 {
+        let count = bin.len() as f64;
+        if bin.len() <= SHORT_BIN {
+            self.masses[bin.clone()].iter().sum::<f64>() / count
+        } else {
+            self.masses[0] + (self.totals[bin.end] - self.totals[bin.start]) / count
         }
     }
 
-    #[test]
-    fn a_million_evenly_spaced_masses_are_peeled_off_one_by_one() {
-        let masses: Vec<f64> = (0..1_000_000)
-            .map(|step| 100.0 + f64::from(step) / 1024.0)
-            .collect();
-        let bins = split(&masses, Tolerance::Da(0.002));
-        assert_eq!(
-            (bins.len(), bins.last()),
-            (999_996, Some(&(999_995..1_000_000)))
-        );
+    fn all_are_near_mean(&self, bin: &Range<usize>, tolerance: Tolerance) -> bool {
+        let mean = self.mean(bin);
+        let furthest = (self.masses[bin.end - 1] - mean).max(mean - self.masses[bin.start]);
+        match tolerance {
+            Tolerance::Da(da) => furthest <= da,
+            Tolerance::Ppm(ppm) => furthest / mean < ppm * 1e-6,
+        }
+    }
+}
+
+/// The Cartesian tree of the gaps. Of equal gaps the first counts as larger.
+struct GapTree {
+    /// The largest gap of all.
+    root: Option<usize>,
+    children: Vec<Children>,
+}
+
+/// The largest gaps in the two parts that splitting at a gap leaves.
+#[derive(Clone, Copy, Default)]
+struct Children {
+    left: Option<usize>,
+    right: Option<usize>,
+}
+
+impl GapTree {
+    fn new(masses: &[f64]) -> Self {
+        let size = |gap: usize| masses[gap + 1] - masses[gap];
+        let mut children = vec![Children::default(); masses.len() - 1];
+        // The gaps from the root down the right edge of the tree so far.
+        let mut right_edge: Vec<usize> = Vec::new();
+        for gap in 0..children.len() {
+            while let Some(smaller) = right_edge.pop_if(|last| size(*last) < size(gap)) {
+                children[gap].left = Some(smaller);
+            }
+            if let Some(&larger) = right_edge.last() {
+                children[larger].right = Some(gap);
+            }
+            right_edge.push(gap);
+        }
+        Self {
+            root: right_edge.first().copied(),
+            children,
+        }
     }
 }

@@ -3,8 +3,10 @@
 use serde::Serialize;
 
 use crate::chem::tolerance::{Auto, Tolerance};
+use crate::error::{Error, Result};
 use crate::flags::within;
 
+/// How features are grouped into rows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
@@ -25,6 +27,7 @@ pub enum Combine {
     Last,
 }
 
+/// Which of a feature's intensities is used: its area, or its height at the apex.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Quantity {
@@ -72,4 +75,25 @@ pub struct Settings {
     /// Leave out rows with fewer runs than this
     #[arg(long, default_value_t = 1, value_name = "N")]
     pub min_runs: u32,
+}
+
+impl Settings {
+    /// Refuses flags that the chosen method would ignore.
+    pub fn check(&self) -> Result<()> {
+        let needs_rt_aware =
+            self.rt_tol.is_some() || self.mobility_tol.is_some() || self.reference.is_some();
+        if self.method == Method::MzOnly && needs_rt_aware {
+            return Err(Error::usage(
+                "--method mz-only has no use for --rt-tol, --mobility-tol or --reference",
+                "Leave them out, or use --method rt-aware.",
+            ));
+        }
+        Ok(())
+    }
+
+    /// The m/z tolerance, unless it is left to the method.
+    pub(super) fn given_mz_tol(&self) -> Option<Tolerance> {
+        let Auto(given) = self.mz_tol;
+        given
+    }
 }

@@ -1,126 +1,153 @@
 //! Features of two runs that may be the same ion.
 
-use crate::consensus::point::Point;
+use std::cmp::Reverse;
+
+use crate::consensus::feature::Feature;
 
 /// An m/z that this many features of a run share is background, and says nothing about time.
 const MAX_PARTNERS: usize = 32;
 /// Mobilities of one ion differ by less than this share, even between calibrations.
-const MOBILITY_REACH: f64 = 0.05;
+const MOBILITY_TOLERANCE: f64 = 0.05;
 
+/// A feature of the run that is being aligned, and its partner in the reference.
 #[derive(Clone, Copy)]
 pub struct Pair {
-    /// Indices into the run's and the reference's points.
-    pub own: usize,
-    pub other: usize,
-    /// The run's time and m/z.
+    /// The feature's index in its list.
+    pub feature: usize,
+    /// The partner's index in the reference's list.
+    pub partner: usize,
+    /// The feature's time.
     pub rt: f64,
+    /// The feature's m/z.
     pub mz: f64,
-    /// What must be added to the run's time to get the reference's.
+    /// What must be added to the feature's time to get its partner's.
     pub shift: f64,
-    /// How far the run's m/z and log mobility lie above the reference's.
+    /// How far the feature's m/z lies above its partner's.
     pub ppm: f64,
-    pub mobility: Option<f64>,
+    /// The log of the feature's mobility over its partner's.
+    pub log_mobility_ratio: Option<f64>,
     /// Whether both were identified as one peptide.
     pub identified: bool,
 }
 
-/// At most `most` points, by m/z: the identified ones, and then the most intense.
-pub fn landmarks(points: &[Point], most: usize) -> Vec<Point> {
-    let mut chosen: Vec<usize> = (0..points.len()).collect();
-    if chosen.len() > most {
-        let rank = |&i: &usize| {
-            std::cmp::Reverse((
-                points[i].target().is_some(),
-                points[i].intensity.to_bits(),
-                i,
-            ))
+impl Pair {
+    /// Gives `None` if kind, mobility or peptide show that they are different ions.
+    fn new(
+        index: usize,
+        feature: &Feature,
+        partner_index: usize,
+        partner: &Feature,
+    ) -> Option<Self> {
+        if !feature.kind().suits(partner.kind()) {
+            return None;
+        }
+        let mobilities = feature.known_mobility().zip(partner.known_mobility());
+        let log_mobility_ratio = mobilities.map(|(own, other)| f64::from(own / other).ln());
+        if log_mobility_ratio.is_some_and(|ratio| ratio.abs() >= MOBILITY_TOLERANCE) {
+            return None;
+        }
+        let identified = match (feature.target_peptide(), partner.target_peptide()) {
+            (Some(own), Some(other)) if own != other => return None,
+            (Some(_), Some(_)) => true,
+            _ => false,
         };
-        chosen.select_nth_unstable_by_key(most, rank);
+        Some(Self {
+            feature: index,
+            partner: partner_index,
+            rt: feature.rt,
+            mz: feature.mz,
+            shift: partner.rt - feature.rt,
+            ppm: (feature.mz - partner.mz) / feature.mz * 1e6,
+            log_mobility_ratio,
+            identified,
+        })
+    }
+
+    pub fn partner_rt(&self) -> f64 {
+        self.rt + self.shift
+    }
+}
+
+/// At most `most` features, in their order: the identified ones, and then the most intense.
+pub fn landmarks(features: &[Feature], most: usize) -> Vec<Feature> {
+    let mut chosen: Vec<usize> = (0..features.len()).collect();
+    if chosen.len() > most {
+        chosen.select_nth_unstable_by_key(most, |&index| {
+            let feature = &features[index];
+            let is_identified = feature.target_peptide().is_some();
+            // Positive floats sort as their bits do.
+            Reverse((is_identified, feature.intensity.to_bits(), index))
+        });
         chosen.truncate(most);
         chosen.sort_unstable();
     }
-    chosen.into_iter().map(|index| points[index]).collect()
+    chosen.into_iter().map(|index| features[index]).collect()
 }
 
-/// All pairs whose m/z differ by `offset ± reach` ppm, in the order of `own`. Both lists are by m/z.
-pub fn find(own: &[Point], reference: &[Point], offset: f64, reach: f64) -> Vec<Pair> {
-    let (mut pairs, mut start) = (Vec::new(), 0);
-    for (index, point) in own.iter().enumerate() {
-        let [low, high] = [offset + reach, offset - reach].map(|ppm| point.mz * (1.0 - ppm * 1e-6));
-        start += reference[start..]
+/// All pairs within `tolerance_ppm`, in the order of `features`. Both lists are by m/z.
+pub fn find(features: &[Feature], reference: &[Feature], tolerance_ppm: f64) -> Vec<Pair> {
+    let mut pairs = Vec::new();
+    let mut first = 0;
+    for (index, feature) in features.iter().enumerate() {
+        let low = feature.mz * (1.0 - tolerance_ppm * 1e-6);
+        let high = feature.mz * (1.0 + tolerance_ppm * 1e-6);
+        first += reference[first..]
             .iter()
             .take_while(|other| other.mz < low)
             .count();
-        let near = reference[start..]
+        let partners = reference[first..]
             .iter()
             .take(MAX_PARTNERS)
             .take_while(|other| other.mz <= high)
             .count();
-        if near < MAX_PARTNERS {
-            pairs.extend(
-                (start..start + near)
-                    .filter_map(|other| Pair::new(index, point, other, &reference[other])),
-            );
+        if partners == MAX_PARTNERS {
+            continue;
+        }
+        for (partner_index, partner) in (first..).zip(&reference[first..first + partners]) {
+            pairs.extend(Pair::new(index, feature, partner_index, partner));
         }
     }
     pairs
 }
 
-impl Pair {
-    fn new(own: usize, a: &Point, other: usize, b: &Point) -> Option<Self> {
-        let mobility =
-            (a.mobility > 0.0 && b.mobility > 0.0).then(|| f64::from(a.mobility / b.mobility).ln());
-        let agree = a.target().zip(b.target()).map(|(a, b)| a == b);
-        let possible =
-            a.kind().suits(b.kind()) && mobility.is_none_or(|ratio| ratio.abs() < MOBILITY_REACH);
-        (possible && agree != Some(false)).then(|| Self {
-            own,
-            other,
-            rt: a.rt,
-            mz: a.mz,
-            shift: b.rt - a.rt,
-            ppm: (a.mz - b.mz) / a.mz * 1e6,
-            mobility,
-            identified: agree.is_some(),
-        })
+/// Identified pairs, and then the closest of those within `window` of the shift that is expected at
+/// their time, using each feature and each partner once. They keep their order.
+pub fn closest(pairs: &[Pair], expected_shift: impl Fn(f64) -> f64, window: f64) -> Vec<Pair> {
+    let mut candidates: Vec<(usize, f64)> = Vec::new();
+    for (index, pair) in pairs.iter().enumerate() {
+        let distance = (pair.shift - expected_shift(pair.rt)).abs();
+        if pair.identified || distance <= window {
+            candidates.push((index, distance));
+        }
     }
+    candidates.sort_unstable_by_key(|&(index, distance)| {
+        (Reverse(pairs[index].identified), distance.to_bits(), index)
+    });
+
+    let mut feature_is_taken = vec![false; index_bound(pairs)];
+    let mut partner_is_taken = feature_is_taken.clone();
+    let mut is_kept = vec![false; pairs.len()];
+    for (index, _) in candidates {
+        let pair = &pairs[index];
+        if !feature_is_taken[pair.feature] && !partner_is_taken[pair.partner] {
+            feature_is_taken[pair.feature] = true;
+            partner_is_taken[pair.partner] = true;
+            is_kept[index] = true;
+        }
+    }
+    pairs
+        .iter()
+        .zip(is_kept)
+        .filter(|&(_, is_kept)| is_kept)
+        .map(|(pair, _)| *pair)
+        .collect()
 }
 
-/// One more than the highest index on either side.
+/// One more than the highest index of a feature or a partner.
 pub fn index_bound(pairs: &[Pair]) -> usize {
     pairs
         .iter()
-        .map(|pair| pair.own.max(pair.other) + 1)
+        .map(|pair| pair.feature.max(pair.partner) + 1)
         .max()
         .unwrap_or(0)
-}
-
-/// Identified pairs, and then the closest of those within `window` of the expected shift, using each
-/// feature once. They keep their order.
-pub fn closest(pairs: &[Pair], expected: impl Fn(f64) -> f64, window: f64) -> Vec<Pair> {
-    let distances = pairs
-        .iter()
-        .map(|pair| (pair.shift - expected(pair.rt)).abs());
-    let mut near: Vec<(f64, usize)> = distances
-        .zip(0..)
-        .filter(|&(distance, index)| distance <= window || pairs[index].identified)
-        .collect();
-    near.sort_unstable_by_key(|&(distance, index)| {
-        (!pairs[index].identified, distance.to_bits(), index)
-    });
-    let (mut used, mut kept) = (
-        vec![[false; 2]; index_bound(pairs)],
-        vec![false; pairs.len()],
-    );
-    for (_, index) in near {
-        let Pair { own, other, .. } = pairs[index];
-        if !used[own][0] && !used[other][1] {
-            (used[own][0], used[other][1], kept[index]) = (true, true, true);
-        }
-    }
-    pairs
-        .iter()
-        .zip(kept)
-        .filter_map(|(pair, kept)| kept.then_some(*pair))
-        .collect()
 }

@@ -1,137 +1,202 @@
-//! The rough course of the shift in time: the densest path through a grid of time by shift, found by
-//! dynamic programming. It needs no first guess, and most of the pairs may be wrong.
+//! The rough course of the shift in time.
+//!
+//! Pairs vote for cells of a grid whose columns are times and whose rows are shifts. The *ridge* is the
+//! path from the first column to the last that gathers most votes, found by dynamic programming. It
+//! needs no first guess, and most of the pairs may be wrong.
 
 use super::pairs::{Pair, index_bound};
 use super::spline::Curve;
+use crate::consensus::interval::Interval;
 use crate::numeric::random::Random;
-use crate::numeric::stats::quantile;
+use crate::numeric::stats::quantile_of;
 
 const MAX_COLUMNS: usize = 40;
-const PAIRS_PER_COLUMN: usize = 5;
-/// Shifts of up to a whole gradient either way are tried, in steps of this share of it or more.
-const STEPS_PER_GRADIENT: f64 = 200.0;
+const MIN_PAIRS_PER_COLUMN: usize = 5;
+/// Shifts of up to a whole gradient either way are tried. A cell is as high as the greater of the
+/// gradient and a typical peak's width, over these numbers.
+const CELLS_PER_GRADIENT: f64 = 200.0;
+const CELLS_PER_PEAK_WIDTH: f64 = 3.0;
+/// Keeps the grid's cells from vanishing when all pairs have one time; in minutes.
+const MIN_LENGTH: f64 = 1e-3;
+/// The share of the times at either end that does not count towards the gradient's length.
+const OUTLYING_SHARE: f64 = 0.002;
+/// A vote is spread over a triangle with a base of this many cells.
+const CELLS_PER_VOTE: usize = 4;
 /// The shift changes by at most this many minutes a minute.
 const MAX_SLOPE: f64 = 0.7;
-/// What it costs the path to climb one cell, in pairs.
+/// What it costs the path to move up or down one cell, in votes.
 const CLIMB_COST: f64 = 0.3;
 /// A shared identification counts as this many pairs that agree in m/z alone.
-const IDENTIFIED_WEIGHT: f64 = 5.0;
+const IDENTIFIED_VOTES: f64 = 5.0;
 /// A ridge is real if it scores this factor and this margin above the best one among scrambled times.
-const OVER_CHANCE: (f64, f64) = (1.5, 4.0);
+const FACTOR_OVER_CHANCE: f64 = 1.5;
+const MARGIN_OVER_CHANCE: f64 = 4.0;
 /// This many shared identifications show that the runs belong together, however they scatter.
 const ENOUGH_IDENTIFIED: usize = 10;
-/// The share of the times at either end that does not count towards the gradient's length.
-const STRAGGLERS: f64 = 0.002;
 
 pub struct Ridge {
+    /// Minutes, by the run's time.
     pub shift: Curve,
-    /// The height of a cell, in minutes.
-    pub step: f64,
+    /// How finely the shift is known, in minutes.
+    pub cell_height: f64,
 }
 
+/// Gives `None` if the runs share no more than chance would.
+pub fn find(pairs: &[Pair], peak_width: f64) -> Option<Ridge> {
+    let grid = Grid::new(pairs, peak_width)?;
+    let votes = votes(pairs);
+    let mut partner_times: Vec<f64> = pairs.iter().map(Pair::partner_rt).collect();
+    let real = grid.best_path(grid.count(pairs, &partner_times, &votes));
+    Random::new(0).shuffle(&mut partner_times);
+    let chance = grid.best_path(grid.count(pairs, &partner_times, &votes));
+
+    let beats_chance = real.score >= FACTOR_OVER_CHANCE * chance.score + MARGIN_OVER_CHANCE;
+    let identified = pairs.iter().filter(|pair| pair.identified).count();
+    if !beats_chance && identified < ENOUGH_IDENTIFIED {
+        return None;
+    }
+    Some(Ridge {
+        shift: real.shift,
+        cell_height: grid.cell_height,
+    })
+}
+
+/// Each pair's votes. A feature in several pairs shares one vote among them.
+fn votes(pairs: &[Pair]) -> Vec<f64> {
+    let mut pairs_of_feature = vec![0u32; index_bound(pairs)];
+    let mut pairs_of_partner = pairs_of_feature.clone();
+    for pair in pairs {
+        pairs_of_feature[pair.feature] += 1;
+        pairs_of_partner[pair.partner] += 1;
+    }
+    let mut votes = Vec::with_capacity(pairs.len());
+    for pair in pairs {
+        if pair.identified {
+            votes.push(IDENTIFIED_VOTES);
+        } else {
+            let sharers = pairs_of_feature[pair.feature].max(pairs_of_partner[pair.partner]);
+            votes.push(1.0 / f64::from(sharers));
+        }
+    }
+    votes
+}
+
+/// The stretch that holds all the times but the outlying ones.
+fn bulk(times: impl Iterator<Item = f64>) -> Option<Interval> {
+    let mut times: Vec<f64> = times.collect();
+    Some(Interval {
+        start: quantile_of(&mut times, OUTLYING_SHARE)?,
+        end: quantile_of(&mut times, 1.0 - OUTLYING_SHARE)?,
+    })
+}
+
+/// The layout of the grid, in minutes.
 struct Grid {
+    /// The time at which the first column starts.
     start: f64,
     column_width: f64,
     columns: usize,
-    step: f64,
-    /// Cells on either side of no shift.
-    half: usize,
+    cell_height: f64,
+    /// The cell of a column that stands for no shift. It has equally many above and below it.
+    middle_cell: usize,
 }
 
-/// `width` is that of a typical peak. Gives `None` if the runs share no more than chance would.
-pub fn find(pairs: &[Pair], width: f64) -> Option<Ridge> {
-    let range = |times: &mut dyn Iterator<Item = f64>| {
-        let times: Vec<f64> = times.collect();
-        quantile(times.iter().copied(), STRAGGLERS).zip(quantile(times, 1.0 - STRAGGLERS))
-    };
-    let (start, end) = range(&mut pairs.iter().map(|pair| pair.rt))?;
-    let (other_start, other_end) = range(&mut pairs.iter().map(|pair| pair.rt + pair.shift))?;
-    let length = (end.max(other_end) - start.min(other_start)).max(1e-3);
-    let step = (length / STEPS_PER_GRADIENT).max(width / 3.0);
-    let columns = (pairs.len() / PAIRS_PER_COLUMN).clamp(1, MAX_COLUMNS);
-    let column_width = (end - start).max(1e-3) / columns as f64;
-    let grid = Grid {
-        start,
-        column_width,
-        columns,
-        step,
-        half: (length / step) as usize + 2,
-    };
+/// A score for each cell of one column.
+type Column = Vec<f64>;
 
-    let weights = weights(pairs);
-    let mut partners: Vec<f64> = pairs.iter().map(|pair| pair.rt + pair.shift).collect();
-    let (score, shift) = grid.best_path(pairs, &partners, &weights);
-    Random::new(0).shuffle(&mut partners);
-    let (chance, _) = grid.best_path(pairs, &partners, &weights);
-    let identified = pairs.iter().filter(|pair| pair.identified).count();
-    (identified >= ENOUGH_IDENTIFIED || score >= OVER_CHANCE.0 * chance + OVER_CHANCE.1)
-        .then_some(Ridge { shift, step })
+struct Path {
+    score: f64,
+    shift: Curve,
 }
 
-/// A feature with several partners shares one vote among them.
-fn weights(pairs: &[Pair]) -> Vec<f64> {
-    let mut partners = vec![[0u32; 2]; index_bound(pairs)];
-    for pair in pairs {
-        partners[pair.own][0] += 1;
-        partners[pair.other][1] += 1;
-    }
-    let shared = |pair: &Pair| 1.0 / f64::from(partners[pair.own][0].max(partners[pair.other][1]));
-    pairs
-        .iter()
-        .map(|pair| {
-            if pair.identified {
-                IDENTIFIED_WEIGHT
-            } else {
-                shared(pair)
-            }
-        })
-        .collect()
+/// The best way into a cell from the column before.
+struct Step {
+    from: usize,
+    score: f64,
 }
 
 impl Grid {
-    fn best_path(&self, pairs: &[Pair], partner_times: &[f64], weights: &[f64]) -> (f64, Curve) {
-        let height = 2 * self.half + 1;
-        let mut scores = vec![vec![0.0; height]; self.columns];
-        for ((pair, partner), weight) in pairs.iter().zip(partner_times).zip(weights) {
-            let column =
-                (((pair.rt - self.start) / self.column_width) as usize).min(self.columns - 1);
-            let place = (partner - pair.rt) / self.step + self.half as f64;
-            // Each pair is spread over a triangle four cells wide.
-            for (cell, score) in scores[column]
-                .iter_mut()
-                .enumerate()
-                .skip((place - 1.0) as usize)
-                .take(4)
-            {
-                *score += weight * (1.0 - (cell as f64 - place).abs() / 2.0).max(0.0);
+    fn new(pairs: &[Pair], peak_width: f64) -> Option<Self> {
+        let own = bulk(pairs.iter().map(|pair| pair.rt))?;
+        let other = bulk(pairs.iter().map(Pair::partner_rt))?;
+        let gradient = (own.end.max(other.end) - own.start.min(other.start)).max(MIN_LENGTH);
+        let cell_height = (gradient / CELLS_PER_GRADIENT).max(peak_width / CELLS_PER_PEAK_WIDTH);
+        let columns = (pairs.len() / MIN_PAIRS_PER_COLUMN).clamp(1, MAX_COLUMNS);
+        Some(Self {
+            start: own.start,
+            column_width: own.length().max(MIN_LENGTH) / columns as f64,
+            columns,
+            cell_height,
+            // With room for the base of a vote at the greatest shift.
+            middle_cell: (gradient / cell_height) as usize + CELLS_PER_VOTE / 2,
+        })
+    }
+
+    fn cells_per_column(&self) -> usize {
+        2 * self.middle_cell + 1
+    }
+
+    /// The votes in each cell, if the pairs' partners lie at `partner_times`.
+    fn count(&self, pairs: &[Pair], partner_times: &[f64], votes: &[f64]) -> Vec<Column> {
+        let half_base = CELLS_PER_VOTE as f64 / 2.0;
+        let mut columns = vec![vec![0.0; self.cells_per_column()]; self.columns];
+        for ((pair, partner_time), vote) in pairs.iter().zip(partner_times).zip(votes) {
+            let column = ((pair.rt - self.start) / self.column_width) as usize;
+            let cells = columns[column.min(self.columns - 1)].iter_mut().enumerate();
+            let tip = (partner_time - pair.rt) / self.cell_height + self.middle_cell as f64;
+            let first_cell = (tip - (half_base - 1.0)) as usize;
+            for (cell, score) in cells.skip(first_cell).take(CELLS_PER_VOTE) {
+                *score += vote * (1.0 - (cell as f64 - tip).abs() / half_base).max(0.0);
             }
         }
-        let climb = (MAX_SLOPE * self.column_width / self.step) as usize + 1;
-        let best_before = |before: &[f64], cell: usize| {
-            let reachable = cell.saturating_sub(climb)..height.min(cell + climb + 1);
-            let arrivals = reachable
-                .map(|from| (before[from] - CLIMB_COST * from.abs_diff(cell) as f64, from));
-            arrivals.fold((f64::NEG_INFINITY, cell), |best, next| {
-                if next.0 > best.0 { next } else { best }
-            })
-        };
+        columns
+    }
+
+    fn best_path(&self, mut columns: Vec<Column>) -> Path {
+        // From left to right, each cell's votes become the score of the best path that ends in it.
         for column in 1..self.columns {
-            let (before, rest) = scores.split_at_mut(column);
-            rest[0]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(cell, score)| *score += best_before(&before[column - 1], cell).0);
+            let (done, to_do) = columns.split_at_mut(column);
+            for (cell, score) in to_do[0].iter_mut().enumerate() {
+                *score += self.best_step(&done[column - 1], cell).score;
+            }
         }
-        let last = &scores[self.columns - 1];
-        let mut cell = (0..height)
+
+        // The path is then traced back from its best end.
+        let last = &columns[self.columns - 1];
+        let mut cell = (0..last.len())
             .max_by(|&a, &b| last[a].total_cmp(&last[b]))
-            .unwrap_or(self.half);
-        let (score, mut knots) = (last[cell], vec![(0.0, 0.0); self.columns]);
+            .unwrap_or(self.middle_cell);
+        let score = last[cell];
+        let mut knots = Vec::with_capacity(self.columns);
         for column in (0..self.columns).rev() {
             let time = self.start + (column as f64 + 0.5) * self.column_width;
-            knots[column] = (time, (cell as f64 - self.half as f64) * self.step);
-            cell = best_before(&scores[column.saturating_sub(1)], cell).1;
+            let shift = (cell as f64 - self.middle_cell as f64) * self.cell_height;
+            knots.push((time, shift));
+            if column > 0 {
+                cell = self.best_step(&columns[column - 1], cell).from;
+            }
         }
-        (score, Curve(knots))
+        knots.reverse();
+        Path {
+            score,
+            shift: Curve { knots },
+        }
+    }
+
+    fn best_step(&self, before: &[f64], cell: usize) -> Step {
+        let max_climb = (MAX_SLOPE * self.column_width / self.cell_height) as usize + 1;
+        let lowest = cell.saturating_sub(max_climb);
+        let end = before.len().min(cell + max_climb + 1);
+        let mut best = Step {
+            from: cell,
+            score: f64::NEG_INFINITY,
+        };
+        for (from, score_before) in (lowest..).zip(&before[lowest..end]) {
+            let score = score_before - CLIMB_COST * from.abs_diff(cell) as f64;
+            if score > best.score {
+                best = Step { from, score };
+            }
+        }
+        best
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! P-splines: Eilers and Marx, Statistical Science 11:89, 1996.
 
-use crate::consensus::runs::span;
+use crate::consensus::interval::Interval;
 use crate::numeric::stats::{MAD_TO_SD, interpolate, median};
 
 const POINTS_PER_KNOT: usize = 4;
@@ -13,13 +13,22 @@ const LEVELLING: f64 = 0.01;
 /// Cauchy's weight function is 95% efficient on normal errors at this many standard deviations.
 const CAUCHY_WIDTH: f64 = 2.385;
 
-/// Straight between its knots, and level beyond them. Without knots it is zero.
-#[derive(Clone, Default)]
-pub struct Curve(pub Vec<(f64, f64)>);
+/// Straight between its knots, and level beyond them.
+pub struct Curve {
+    /// Each is an x and the curve's height there, by x.
+    pub knots: Vec<(f64, f64)>,
+}
 
 impl Curve {
+    /// The curve that has one height everywhere.
+    pub fn level(height: f64) -> Self {
+        Self {
+            knots: vec![(0.0, height)],
+        }
+    }
+
     pub fn at(&self, x: f64) -> f64 {
-        interpolate(&self.0, x)
+        interpolate(&self.knots, x)
     }
 }
 
@@ -38,7 +47,7 @@ pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
     let scale =
         (CAUCHY_WIDTH * MAD_TO_SD * median(residuals.iter().copied()).unwrap_or(0.0)).max(1e-9);
     let knots = (points.len() / POINTS_PER_KNOT).clamp(2, max_knots);
-    let (start, end) = span(points.iter().map(|point| point.0));
+    let Interval { start, end } = Interval::covering(points.iter().map(|point| point.0));
     let spacing = (end - start).max(1e-6) / (knots - 1) as f64;
     let locate = |x: f64| {
         let place = (x - start) / spacing;
@@ -80,7 +89,7 @@ pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
         .zip(all.solve(stiffness))
         .collect();
     Fit {
-        curve: Curve(curve),
+        curve: Curve { knots: curve },
         residual: median(errors).unwrap_or(0.0),
     }
 }
@@ -158,7 +167,7 @@ mod tests {
             )
         };
         let points: Vec<(f64, f64)> = (0..2000).map(point).collect();
-        let curve = (0..3).fold(Curve::default(), |curve, _| {
+        let curve = (0..3).fold(Curve::level(0.0), |curve, _| {
             refit(&points, &curve, 60).curve
         });
         assert!(

@@ -1,93 +1,159 @@
 //! A row in the making: the running mean of its members and what they have in common.
 
-use crate::consensus::metric::Spot;
-use crate::consensus::point::{Kind, Point};
+use crate::consensus::feature::{IonKind, UNKNOWN_CHARGE};
+use crate::consensus::identification::PeptideId;
+use crate::consensus::slabs::Slab;
+use crate::consensus::tolerances::Position;
 
-#[derive(Clone)]
+/// Sums over the members, from which one can be taken out again. It does not list them.
 pub struct Cluster {
+    /// The number of members.
     pub size: usize,
-    pub kind: Kind,
-    /// Sums of m/z, time, mobility, level and width.
-    sums: [f64; 5],
-    /// Members that have a charge, a polarity and a mobility.
-    known: [isize; 3],
-    /// Target peptides, each with its number of members.
-    peptides: Vec<(u32, isize)>,
+    /// Its charge and polarity are known while any member's are.
+    pub kind: IonKind,
+    sums: Sums,
+    members_with_charge: u32,
+    members_with_polarity: u32,
+    members_with_mobility: u32,
+    /// The targets that members were identified as.
+    peptides: Vec<PeptideCount>,
+}
+
+/// Of the members' positions.
+#[derive(Default)]
+struct Sums {
+    mz: f64,
+    rt: f64,
+    mobility: f64,
+    log_intensity: f64,
+    width: f64,
+}
+
+struct PeptideCount {
+    peptide: PeptideId,
+    members: u32,
 }
 
 impl Cluster {
-    pub fn empty(kind: Kind) -> Self {
+    pub fn empty(kind: IonKind) -> Self {
         Self {
             size: 0,
             kind,
-            sums: [0.0; 5],
-            known: [0; 3],
+            sums: Sums::default(),
+            members_with_charge: 0,
+            members_with_polarity: 0,
+            members_with_mobility: 0,
             peptides: Vec::new(),
         }
     }
 
-    pub fn of(members: &[u32], points: &[Point], spots: &[Spot]) -> Self {
-        let mut cluster = Self::empty(points[members[0] as usize].kind());
-        members.iter().for_each(|&member| {
-            cluster.change(&points[member as usize], &spots[member as usize], 1)
-        });
+    /// There must be at least one member.
+    pub fn of(members: &[u32], slab: &Slab) -> Self {
+        let mut cluster = Self::empty(slab.feature(members[0]).kind());
+        for &member in members {
+            cluster.add(member, slab);
+        }
         cluster
     }
 
-    /// Adds a member (`by` is 1) or removes one (-1).
-    pub fn change(&mut self, point: &Point, spot: &Spot, by: isize) {
-        self.size = self.size.wrapping_add_signed(by);
-        let values = [
-            spot.mz,
-            spot.rt,
-            spot.mobility.unwrap_or(0.0),
-            spot.level,
-            spot.width,
-        ];
-        self.sums
-            .iter_mut()
-            .zip(values)
-            .for_each(|(sum, value)| *sum += by as f64 * value);
-        let has = [
-            point.charge != 0,
-            point.polarity != 0,
-            spot.mobility.is_some(),
-        ];
-        self.known
-            .iter_mut()
-            .zip(has)
-            .for_each(|(known, has)| *known += by * isize::from(has));
-        if has[0] {
-            self.kind.charge = if self.known[0] > 0 { point.charge } else { 0 };
+    pub fn is_empty(&self) -> bool {
+        self.size == 0
+    }
+
+    pub fn add(&mut self, member: u32, slab: &Slab) {
+        let feature = slab.feature(member);
+        let position = slab.position(member);
+        self.size += 1;
+        self.sums.add_times(1.0, position);
+        if position.mobility.is_some() {
+            self.members_with_mobility += 1;
         }
-        if has[1] {
-            self.kind.polarity = if self.known[1] > 0 { point.polarity } else { 0 };
+        if feature.charge != UNKNOWN_CHARGE {
+            self.members_with_charge += 1;
+            self.kind.charge = feature.charge;
         }
-        if let Some(peptide) = point.target() {
-            match self.peptides.iter_mut().find(|entry| entry.0 == peptide) {
-                Some(entry) => entry.1 += by,
-                None => self.peptides.push((peptide, by)),
+        if feature.polarity.is_some() {
+            self.members_with_polarity += 1;
+            self.kind.polarity = feature.polarity;
+        }
+        if let Some(peptide) = feature.target_peptide() {
+            match self.count_of(peptide) {
+                Some(count) => count.members += 1,
+                None => self.peptides.push(PeptideCount {
+                    peptide,
+                    members: 1,
+                }),
             }
-            self.peptides.retain(|entry| entry.1 > 0);
         }
     }
 
-    pub fn centre(&self) -> Spot {
-        let [mz, rt, _, level, width] = self.sums.map(|sum| sum / self.size as f64);
-        Spot {
-            mz,
-            rt,
-            mobility: (self.known[2] > 0).then(|| self.sums[2] / self.known[2] as f64),
-            level,
-            width,
+    /// Undoes [`Self::add`].
+    pub fn remove(&mut self, member: u32, slab: &Slab) {
+        let feature = slab.feature(member);
+        let position = slab.position(member);
+        self.size -= 1;
+        self.sums.add_times(-1.0, position);
+        if position.mobility.is_some() {
+            self.members_with_mobility -= 1;
+        }
+        if feature.charge != UNKNOWN_CHARGE {
+            self.members_with_charge -= 1;
+        }
+        if self.members_with_charge == 0 {
+            self.kind.charge = UNKNOWN_CHARGE;
+        }
+        if feature.polarity.is_some() {
+            self.members_with_polarity -= 1;
+        }
+        if self.members_with_polarity == 0 {
+            self.kind.polarity = None;
+        }
+        if let Some(count) = feature
+            .target_peptide()
+            .and_then(|peptide| self.count_of(peptide))
+        {
+            count.members -= 1;
+            self.peptides.retain(|count| count.members > 0);
         }
     }
 
-    /// The peptide that most members were identified as.
-    pub fn peptide(&self) -> Option<u32> {
-        self.peptides
+    /// The mean of the members' positions.
+    pub fn centre(&self) -> Position {
+        let size = self.size as f64;
+        Position {
+            mz: self.sums.mz / size,
+            rt: self.sums.rt / size,
+            mobility: match self.members_with_mobility {
+                0 => None,
+                count => Some(self.sums.mobility / f64::from(count)),
+            },
+            log_intensity: self.sums.log_intensity / size,
+            width: self.sums.width / size,
+        }
+    }
+
+    /// The target peptide that most members were identified as.
+    pub fn peptide(&self) -> Option<PeptideId> {
+        let commonest = self
+            .peptides
             .iter()
-            .max_by_key(|&&(peptide, members)| (members, peptide))
-            .map(|entry| entry.0)
+            .max_by_key(|count| (count.members, count.peptide))?;
+        Some(commonest.peptide)
+    }
+
+    fn count_of(&mut self, peptide: PeptideId) -> Option<&mut PeptideCount> {
+        self.peptides
+            .iter_mut()
+            .find(|count| count.peptide == peptide)
+    }
+}
+
+impl Sums {
+    fn add_times(&mut self, factor: f64, position: &Position) {
+        self.mz += factor * position.mz;
+        self.rt += factor * position.rt;
+        self.mobility += factor * position.mobility.unwrap_or(0.0);
+        self.log_intensity += factor * position.log_intensity;
+        self.width += factor * position.width;
     }
 }

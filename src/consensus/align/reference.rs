@@ -1,0 +1,86 @@
+//! Chooses the run that the others are aligned to.
+
+use std::cmp::Reverse;
+
+use rayon::prelude::*;
+
+use super::pairs;
+use crate::consensus::feature::Feature;
+use crate::consensus::runs::Runs;
+use crate::consensus::store::Store;
+use crate::error::{Error, Result, suggestion};
+use crate::numeric::stats::thin;
+
+/// A run with less than this share of the strongest run's signal may be a blank.
+const MIN_SIGNAL_SHARE: f64 = 0.5;
+/// At most this many candidates are each compared with at most this many runs.
+const MAX_SKETCHES: usize = 12;
+const LANDMARKS_PER_SKETCH: usize = 1000;
+/// Wide enough for runs that were never calibrated.
+const SKETCH_TOLERANCE_PPM: f64 = 15.0;
+
+/// A few landmarks, which stand for their run when runs are compared.
+struct Sketch {
+    run: usize,
+    landmarks: Vec<Feature>,
+}
+
+/// The index of the run that was asked for or else, among the strong runs, of the one that shares
+/// most with the rest. Of equals, the strongest is taken.
+pub fn choose(runs: &Runs, wanted: Option<&str>, store: &Store) -> Result<usize> {
+    if let Some(name) = wanted {
+        return find_named(runs, name);
+    }
+    let every_run: Vec<usize> = (0..runs.all.len()).collect();
+    let candidates = sketch_some(&strong_runs(runs), runs, store)?;
+    let panel = sketch_some(&every_run, runs, store)?;
+    let best = candidates
+        .par_iter()
+        .enumerate()
+        .max_by_key(|&(rank, candidate)| (candidate.mean_shared(&panel), Reverse(rank)));
+    Ok(best.map_or(0, |(_, candidate)| candidate.run))
+}
+
+fn find_named(runs: &Runs, name: &str) -> Result<usize> {
+    runs.find(name).ok_or_else(|| {
+        let cure = suggestion(name, runs.all.iter().map(|run| &*run.name));
+        Error::usage(format!("--reference: there is no run `{name}`"), cure)
+    })
+}
+
+/// The stronger half of the runs, less any that may be blanks; the strongest first.
+fn strong_runs(runs: &Runs) -> Vec<usize> {
+    let signal = |run: usize| runs.all[run].signal;
+    let mut strong: Vec<usize> = (0..runs.all.len()).collect();
+    strong.sort_by(|&a, &b| signal(b).total_cmp(&signal(a)));
+    strong.truncate(strong.len().div_ceil(2));
+    let highest_signal = strong.first().map_or(0.0, |&run| signal(run));
+    strong.retain(|&run| signal(run) >= MIN_SIGNAL_SHARE * highest_signal);
+    strong
+}
+
+/// Sketches an evenly spaced sample of the runs at `indices`.
+fn sketch_some(indices: &[usize], runs: &Runs, store: &Store) -> Result<Vec<Sketch>> {
+    let mut sketches = Vec::new();
+    for &run in thin(indices, MAX_SKETCHES) {
+        let features = store.get(&runs.all[run].features)?;
+        let landmarks = pairs::landmarks(&features, LANDMARKS_PER_SKETCH);
+        sketches.push(Sketch { run, landmarks });
+    }
+    Ok(sketches)
+}
+
+impl Sketch {
+    /// How many landmarks it shares with another run of the panel, on average and rounded down.
+    fn mean_shared(&self, panel: &[Self]) -> usize {
+        let others = panel.iter().filter(|other| other.run != self.run);
+        let total: usize = others.clone().map(|other| self.shared_with(other)).sum();
+        total / others.count().max(1)
+    }
+
+    /// How many of its landmarks have a partner in the other run, at any time.
+    fn shared_with(&self, other: &Self) -> usize {
+        let pairs = pairs::find(&self.landmarks, &other.landmarks, SKETCH_TOLERANCE_PPM);
+        pairs.chunk_by(|a, b| a.feature == b.feature).count()
+    }
+}

@@ -1,0 +1,218 @@
+//! Tolerances measured from the aligned runs, and the cost of taking two things for one ion.
+//!
+//! Linking works on *scaled* axes, whose unit is the tolerance: two features are within tolerance on
+//! an axis if their [`Position`]s differ by at most 1 on it.
+
+use super::feature::Feature;
+use super::settings::Settings;
+use crate::chem::tolerance::Tolerance;
+use crate::notes::Notes;
+use crate::numeric::stats::quantile;
+
+/// A tolerance is this many standard deviations of the difference between two runs. Real errors have
+/// long tails, and inside the tolerance the nearest row wins, so a wide one costs little.
+const DEVIATIONS_PER_TOLERANCE: f64 = 6.0;
+/// Tolerances suit the run at this quantile of scatter.
+const TYPICAL_RUN_QUANTILE: f64 = 0.75;
+const MZ_PPM: Fallbacks = Fallbacks {
+    least: 5.0,
+    unmeasured: 10.0,
+};
+const RT_MINUTES: Fallbacks = Fallbacks {
+    least: 0.03,
+    unmeasured: 0.3,
+};
+const MOBILITY_PERCENT: Fallbacks = Fallbacks {
+    least: 1.0,
+    unmeasured: 3.0,
+};
+/// However alike the runs are, a standard deviation is taken to be at least this, in tolerances.
+const MIN_SCALED_DEVIATION: f64 = 0.04;
+/// Two parts of one ion are joined over at most this many measured tolerances in time.
+const MAX_RT_STRETCH: f64 = 3.0;
+/// Errors in position are taken to follow Student's t with this many degrees of freedom.
+const DEGREES_OF_FREEDOM: f64 = 4.0;
+/// Intensities count only as a hint: their log ratio is taken to be Cauchy, of this scale.
+const LOG_INTENSITY_SCALE: f64 = 0.7;
+
+/// The tolerances of one axis where a measurement will not do.
+struct Fallbacks {
+    /// No measured tolerance is less.
+    least: f64,
+    /// For when there is nothing to measure.
+    unmeasured: f64,
+}
+
+impl Fallbacks {
+    fn tolerance(&self, sd: Option<f64>) -> f64 {
+        match sd {
+            Some(sd) => (DEVIATIONS_PER_TOLERANCE * sd).max(self.least),
+            None => self.unmeasured,
+        }
+    }
+}
+
+/// Standard deviations of the differences between a run and the reference.
+#[derive(Clone, Copy)]
+pub struct Scatter {
+    pub ppm: f64,
+    pub minutes: f64,
+    pub log_mobility: Option<f64>,
+}
+
+/// Where a feature, or the mean of several, lies on the scaled axes.
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub mz: f64,
+    pub rt: f64,
+    pub mobility: Option<f64>,
+    /// Not scaled.
+    pub log_intensity: f64,
+    /// Of the peak at half height, scaled as the time is.
+    pub width: f64,
+}
+
+impl Position {
+    /// Whether both are within tolerance, with `rt_stretch` times the tolerance allowed in time.
+    pub fn is_near(&self, other: &Self, rt_stretch: f64) -> bool {
+        let offset = self.offset_from(other);
+        offset.mz.abs() <= 1.0 && offset.rt.abs() <= rt_stretch && offset.mobility.abs() <= 1.0
+    }
+
+    /// A missing mobility suits any.
+    fn offset_from(&self, other: &Self) -> PerAxis {
+        PerAxis {
+            mz: self.mz - other.mz,
+            rt: self.rt - other.rt,
+            mobility: match (self.mobility, other.mobility) {
+                (Some(own), Some(other)) => own - other,
+                _ => 0.0,
+            },
+        }
+    }
+}
+
+/// A number for each scaled axis.
+struct PerAxis {
+    mz: f64,
+    rt: f64,
+    mobility: f64,
+}
+
+/// How far a member may lie from its row, and how far it is expected to.
+pub struct Tolerances {
+    mz: Tolerance,
+    minutes: f64,
+    /// A difference of logarithms, which is about a share of the mobility.
+    log_mobility: f64,
+    /// Of one feature's error.
+    variance: PerAxis,
+    /// The furthest apart in time that two parts of one ion may be, in tolerances.
+    pub max_rt_stretch: f64,
+}
+
+impl Tolerances {
+    /// Takes the tolerances that the settings give, and measures the others from the runs' scatter.
+    /// Apexes closer than `peak_width`, that of a typical peak in minutes, are not told apart.
+    pub fn new(
+        scatters: &[Scatter],
+        peak_width: f64,
+        settings: &Settings,
+        notes: &mut Notes,
+    ) -> Self {
+        let ppm_sd = typical(scatters.iter().map(|run| run.ppm));
+        let minutes_sd = typical(scatters.iter().map(|run| run.minutes));
+        let log_mobilities = scatters.iter().filter_map(|run| run.log_mobility);
+        let percent_sd = typical(log_mobilities.map(|sd| 100.0 * sd));
+
+        // Measured tolerances are rounded, so that they read well and can be given back as flags.
+        let measured_mz = Tolerance::rounded_ppm(MZ_PPM.tolerance(ppm_sd));
+        let measured_minutes = round_to(RT_MINUTES.tolerance(minutes_sd).max(peak_width), 1e3);
+        let measured_percent = round_to(MOBILITY_PERCENT.tolerance(percent_sd), 1e2);
+        let mz = settings.given_mz_tol().unwrap_or(measured_mz);
+        let minutes = settings.rt_tol.unwrap_or(measured_minutes);
+        let percent = settings.mobility_tol.unwrap_or(measured_percent);
+        notes.measure("mz_tol", mz);
+        notes.measure("rt_tol", minutes);
+        notes.measure("mobility_tol", percent_sd.and(Some(percent)));
+        notes.info(format!("linking within {mz} and {minutes} min"));
+
+        let scaled_mz_sd = match mz {
+            Tolerance::Ppm(ppm) => ppm_sd.map(|sd| sd / ppm),
+            Tolerance::Da(_) => None,
+        };
+        Self {
+            mz,
+            minutes,
+            log_mobility: percent / 100.0,
+            variance: PerAxis {
+                mz: feature_variance(scaled_mz_sd),
+                rt: feature_variance(minutes_sd.map(|sd| sd / minutes)),
+                mobility: feature_variance(percent_sd.map(|sd| sd / percent)),
+            },
+            // A tolerance that was asked for is not stretched.
+            max_rt_stretch: match settings.rt_tol {
+                Some(_) => 1.0,
+                None => MAX_RT_STRETCH,
+            },
+        }
+    }
+
+    pub fn scale_mz(&self, mz: f64) -> f64 {
+        match self.mz {
+            Tolerance::Ppm(ppm) => mz.ln() * 1e6 / ppm,
+            Tolerance::Da(da) => mz / da,
+        }
+    }
+
+    pub fn scale_rt(&self, minutes: f64) -> f64 {
+        minutes / self.minutes
+    }
+
+    fn scale_mobility(&self, mobility: f32) -> f64 {
+        f64::from(mobility).ln() / self.log_mobility
+    }
+
+    pub fn position(&self, feature: &Feature) -> Position {
+        Position {
+            mz: self.scale_mz(feature.mz),
+            rt: self.scale_rt(feature.rt),
+            mobility: feature
+                .known_mobility()
+                .map(|mobility| self.scale_mobility(mobility)),
+            log_intensity: f64::from(feature.intensity.max(f32::MIN_POSITIVE).ln()),
+            width: self.scale_rt(f64::from(feature.width)),
+        }
+    }
+
+    /// The negative log likelihood, 0 at best, of a feature at `position` if it is the same ion as
+    /// `count` features whose mean is `centre`.
+    pub fn cost(&self, position: &Position, centre: &Position, count: usize) -> f64 {
+        // The centre has an error too, whose variance is that of a feature over `count`.
+        let widening = DEGREES_OF_FREEDOM * (1.0 + 1.0 / count as f64);
+        let student = |offset: f64, variance: f64| 1.0 + offset * offset / (widening * variance);
+        let offset = position.offset_from(centre);
+        let all_axes = student(offset.mz, self.variance.mz)
+            * student(offset.rt, self.variance.rt)
+            * student(offset.mobility, self.variance.mobility);
+        let position_cost = (DEGREES_OF_FREEDOM + 1.0) / 2.0 * all_axes.ln();
+
+        let log_ratio = position.log_intensity - centre.log_intensity;
+        let intensity_cost = (1.0 + (log_ratio / LOG_INTENSITY_SCALE).powi(2)).ln();
+        position_cost + intensity_cost
+    }
+}
+
+fn typical(deviations: impl Iterator<Item = f64>) -> Option<f64> {
+    quantile(deviations, TYPICAL_RUN_QUANTILE)
+}
+
+fn round_to(value: f64, steps_per_unit: f64) -> f64 {
+    (value * steps_per_unit).round() / steps_per_unit
+}
+
+/// The variance of one feature's error, which is half that of the difference between two.
+fn feature_variance(scaled_difference_sd: Option<f64>) -> f64 {
+    let sd = scaled_difference_sd.unwrap_or(1.0 / DEVIATIONS_PER_TOLERANCE);
+    (sd.powi(2) / 2.0).max(MIN_SCALED_DEVIATION.powi(2))
+}
