@@ -2,7 +2,6 @@
 
 mod peptides;
 mod reader;
-mod table;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

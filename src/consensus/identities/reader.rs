@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::peptides::PeptidesBuilder;
-use super::{AcceptedMatch, Identities, MatchesByRun, table};
+use super::{AcceptedMatch, Identities, MatchesByRun};
 use crate::consensus::store::Store;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::notes::Notes;
-use crate::tables::Text;
 use crate::tables::psms::Psm;
+use crate::tables::read::Sheet;
+use crate::tables::{Text, batches};
 
 /// No match is taken to be surer than this, so that several good ones outweigh one that is extreme.
 const MIN_ERROR_PROBABILITY: f32 = 1e-6;
@@ -38,7 +39,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read(&mut self, path: &Path) -> Result<()> {
-        table::read(path, |psms| self.add_batch(psms))
+        batches::read_checked(path, check_columns, |psms| self.add_batch(&psms))
     }
 
     pub fn finish(self, notes: &mut Notes) -> Identities {
@@ -60,9 +61,9 @@ impl<'a> Reader<'a> {
             of_run.extend(self.accept(psm));
         }
         for (run, accepted) in by_run {
-            let batches = self.matches.entry(run.clone()).or_default();
+            let stored = self.matches.entry(run.clone()).or_default();
             if !accepted.is_empty() {
-                batches.push(self.store.put(accepted)?);
+                stored.push(self.store.put(accepted)?);
             }
         }
         Ok(())
@@ -90,4 +91,17 @@ impl<'a> Reader<'a> {
             charge: psm.charge,
         })
     }
+}
+
+/// A table of matches need not have these columns, but without them it identifies no feature.
+fn check_columns(sheet: &Sheet) -> Result<()> {
+    for column in ["q_value", "feature_id"] {
+        if !sheet.has(column) {
+            return Err(Error::malformed(
+                format!("the table has no column `{column}`"),
+                "Search with --precursors, and give the table that fdr-filter writes.",
+            ));
+        }
+    }
+    Ok(())
 }
