@@ -1,17 +1,25 @@
 //! Robust smoothing by a penalised linear spline, as stiff as cross-validation finds best.
 //!
-//! P-splines: Eilers and Marx, Statistical Science 11:89, 1996.
+//! The points at even and at odd indices are the two *folds*. A curve is fitted to each, and judged by
+//! how well it predicts the other.
 
 use crate::consensus::interval::Interval;
+use crate::numeric::spline::{Knots, NormalEquations, Penalties, Position};
 use crate::numeric::stats::{MAD_TO_SD, interpolate, median};
 
 const POINTS_PER_KNOT: usize = 4;
+/// Keeps the knots apart when all points have one x.
+const MIN_KNOT_RANGE: f64 = 1e-6;
 /// The penalties on bending that are tried, in points; the stiffest first, so that it wins ties.
-const STIFFNESS: [f64; 7] = [1e5, 1e4, 1e3, 1e2, 10.0, 1.0, 0.1];
+const STIFFNESSES: [f64; 7] = [1e5, 1e4, 1e3, 1e2, 10.0, 1.0, 0.1];
 /// A slight penalty on slope, which levels the curve off where there are no points.
-const LEVELLING: f64 = 0.01;
-/// Cauchy's weight function is 95% efficient on normal errors at this many standard deviations.
-const CAUCHY_WIDTH: f64 = 2.385;
+const SLOPE_PENALTY: f64 = 0.01;
+/// Cauchy's weight function is 95% efficient on normal errors at a scale of this many standard deviations.
+const CAUCHY_DEVIATIONS: f64 = 2.385;
+/// Keeps the weights defined when most points lie right on the curve.
+const MIN_SCALE: f64 = 1e-9;
+/// In cross-validation an error counts for at most this many scales, so outliers do not choose the curve.
+const MAX_ERROR_SCALES: f64 = 2.0;
 
 /// Straight between its knots, and level beyond them.
 pub struct Curve {
@@ -38,112 +46,109 @@ pub struct Fit {
     pub residual: f64,
 }
 
-/// One round of reweighted least squares: points far from the `previous` curve count for little.
+/// A point, placed among the knots.
+struct WeightedPoint {
+    position: Position,
+    y: f64,
+    weight: f64,
+}
+
+/// How one stiffness fared in cross-validation.
+struct Trial {
+    stiffness: f64,
+    /// Each point's distance from the curve of the other fold.
+    errors: Vec<f64>,
+    loss: f64,
+}
+
+/// One round of reweighted least squares on `(x, y)` points: those far from the `previous` curve count
+/// for little.
 pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
+    let knots = place_knots(points, max_knots);
     let residuals: Vec<f64> = points
         .iter()
         .map(|&(x, y)| (y - previous.at(x)).abs())
         .collect();
-    let scale =
-        (CAUCHY_WIDTH * MAD_TO_SD * median(residuals.iter().copied()).unwrap_or(0.0)).max(1e-9);
-    let knots = (points.len() / POINTS_PER_KNOT).clamp(2, max_knots);
-    let Interval { start, end } = Interval::covering(points.iter().map(|point| point.0));
-    let spacing = (end - start).max(1e-6) / (knots - 1) as f64;
-    let locate = |x: f64| {
-        let place = (x - start) / spacing;
-        let knot = (place as usize).min(knots - 2);
-        (knot, place - knot as f64)
-    };
-
-    // The even points, the odd points, and all.
-    let mut systems = [(); 3].map(|()| Banded(vec![Equation::default(); knots]));
-    let places: Vec<(usize, f64)> = points.iter().map(|point| locate(point.0)).collect();
-    for (index, (&(knot, part), residual)) in places.iter().zip(residuals).enumerate() {
-        let weight = 1.0 / (1.0 + (residual / scale).powi(2));
-        for system in [index % 2, 2] {
-            systems[system].add(knot, &[1.0 - part, part], points[index].1, weight);
-        }
-    }
-    let held_out = |stiffness: f64| -> Vec<f64> {
-        let halves = [1, 0].map(|half| systems[half].clone().solve(stiffness));
-        let error = |(index, &(_, y)): (usize, &(f64, f64))| {
-            let ((knot, part), heights) = (places[index], &halves[index % 2]);
-            (y - heights[knot] * (1.0 - part) - heights[knot + 1] * part).abs()
-        };
-        points.iter().enumerate().map(error).collect()
-    };
-    let loss = |errors: &[f64]| {
-        errors
-            .iter()
-            .map(|error| error.min(2.0 * scale))
-            .sum::<f64>()
-    };
-    let trials = STIFFNESS.map(|stiffness| (stiffness, held_out(stiffness)));
-    let (stiffness, errors) = trials
-        .into_iter()
-        .min_by(|a, b| loss(&a.1).total_cmp(&loss(&b.1)))
-        .expect("several are tried");
-    let [_, _, all] = systems;
-    let curve = (0..)
-        .map(|knot| start + f64::from(knot) * spacing)
-        .zip(all.solve(stiffness))
+    let median_residual = median(residuals.iter().copied()).unwrap_or(0.0);
+    let scale = (CAUCHY_DEVIATIONS * MAD_TO_SD * median_residual).max(MIN_SCALE);
+    let weighted: Vec<WeightedPoint> = points
+        .iter()
+        .zip(residuals)
+        .map(|(&(x, y), residual)| WeightedPoint {
+            position: knots.locate(x),
+            y,
+            weight: 1.0 / (1.0 + (residual / scale).powi(2)),
+        })
         .collect();
+
+    let best = cross_validate(&weighted, &knots, MAX_ERROR_SCALES * scale);
+    let heights = solve(&equations(&weighted, &knots), &knots, best.stiffness);
+    let xs = (0..knots.count).map(|knot| knots.x(knot));
     Fit {
-        curve: Curve { knots: curve },
-        residual: median(errors).unwrap_or(0.0),
+        curve: Curve {
+            knots: xs.zip(heights).collect(),
+        },
+        residual: median(best.errors).unwrap_or(0.0),
     }
 }
 
-/// Normal equations in which a knot meets only the next two, so that they are solved in linear time.
-#[derive(Clone)]
-struct Banded(Vec<Equation>);
-
-#[derive(Clone, Copy, Default)]
-struct Equation {
-    /// The factors of this knot and of the next two.
-    band: [f64; 3],
-    right: f64,
+fn place_knots(points: &[(f64, f64)], max_knots: usize) -> Knots {
+    let range = Interval::covering(points.iter().map(|&(x, _)| x));
+    Knots {
+        from: range.start,
+        to: range.end.max(range.start + MIN_KNOT_RANGE),
+        count: (points.len() / POINTS_PER_KNOT).clamp(2, max_knots),
+    }
 }
 
-impl Banded {
-    /// Observes that `factors` times the knots from `first` on make `y`.
-    fn add(&mut self, first: usize, factors: &[f64], y: f64, weight: f64) {
-        for (i, (equation, factor)) in self.0[first..].iter_mut().zip(factors).enumerate() {
-            equation
-                .band
-                .iter_mut()
-                .zip(&factors[i..])
-                .for_each(|(cell, other)| *cell += weight * factor * other);
-            equation.right += weight * factor * y;
-        }
+/// The trial with the least sum of errors, each counted up to `max_error`.
+fn cross_validate(points: &[WeightedPoint], knots: &Knots, max_error: f64) -> Trial {
+    let even = equations(points.iter().step_by(2), knots);
+    let odd = equations(points.iter().skip(1).step_by(2), knots);
+    let mut trials = Vec::with_capacity(STIFFNESSES.len());
+    for stiffness in STIFFNESSES {
+        let from_even = solve(&even, knots, stiffness);
+        let from_odd = solve(&odd, knots, stiffness);
+        let other_folds = [&from_odd, &from_even].into_iter().cycle();
+        let errors: Vec<f64> = points
+            .iter()
+            .zip(other_folds)
+            .map(|(point, heights)| (point.y - point.position.interpolate(heights)).abs())
+            .collect();
+        let loss = errors.iter().map(|error| error.min(max_error)).sum();
+        trials.push(Trial {
+            stiffness,
+            errors,
+            loss,
+        });
     }
+    trials
+        .into_iter()
+        .min_by(|a, b| a.loss.total_cmp(&b.loss))
+        .expect("several are tried")
+}
 
-    /// The knots' heights, by Gaussian elimination.
-    fn solve(mut self, stiffness: f64) -> Vec<f64> {
-        let knots = self.0.len();
-        (0..knots - 2).for_each(|first| self.add(first, &[1.0, -2.0, 1.0], 0.0, stiffness));
-        (0..knots - 1).for_each(|first| self.add(first, &[1.0, -1.0], 0.0, LEVELLING));
-        for knot in 0..knots {
-            let Equation { band, right } = self.0[knot];
-            for (ahead, later) in (1..3).zip(&mut self.0[knot + 1..]) {
-                let factor = band[ahead] / band[0];
-                later
-                    .band
-                    .iter_mut()
-                    .zip(&band[ahead..])
-                    .for_each(|(cell, pivot)| *cell -= factor * pivot);
-                later.right -= factor * right;
-            }
-        }
-        let mut heights = vec![0.0; knots + 2];
-        for (knot, Equation { band, right }) in self.0.into_iter().enumerate().rev() {
-            let height =
-                (right - band[1] * heights[knot + 1] - band[2] * heights[knot + 2]) / band[0];
-            // Without any weight at all the equations leave the level free.
-            heights[knot] = if height.is_finite() { height } else { 0.0 };
-        }
-        heights.truncate(knots);
-        heights
+fn equations<'a>(
+    points: impl IntoIterator<Item = &'a WeightedPoint>,
+    knots: &Knots,
+) -> NormalEquations {
+    let mut equations = NormalEquations::new(knots);
+    for point in points {
+        equations.add(point.position, point.y, point.weight);
+    }
+    equations
+}
+
+/// The curve's heights at the knots; zero if the points have no weight at all.
+fn solve(equations: &NormalEquations, knots: &Knots, stiffness: f64) -> Vec<f64> {
+    let penalties = Penalties {
+        bending: stiffness,
+        slope: SLOPE_PENALTY,
+        ridge: 0.0,
+    };
+    match equations.solve(penalties) {
+        Some(solution) => solution.heights,
+        None => vec![0.0; knots.count],
     }
 }
 
@@ -155,25 +160,24 @@ mod tests {
     #[test]
     fn a_wave_is_recovered_through_a_fifth_of_outliers() {
         let mut random = Random::new(1);
-        let point = |_| {
+        let mut points = Vec::new();
+        for _ in 0..2000 {
             let x = random.between(0.0, 12.0);
-            (
-                x,
-                if random.chance(0.2) {
-                    random.between(-2.0, 2.0)
-                } else {
-                    x.sin() + 0.05 * random.normal()
-                },
-            )
-        };
-        let points: Vec<(f64, f64)> = (0..2000).map(point).collect();
-        let curve = (0..3).fold(Curve::level(0.0), |curve, _| {
-            refit(&points, &curve, 60).curve
-        });
-        assert!(
-            (1..120)
-                .map(|step| f64::from(step) / 10.0)
-                .all(|x| (curve.at(x) - x.sin()).abs() < 0.04)
-        );
+            let y = if random.chance(0.2) {
+                random.between(-2.0, 2.0)
+            } else {
+                x.sin() + 0.05 * random.normal()
+            };
+            points.push((x, y));
+        }
+
+        let mut curve = Curve::level(0.0);
+        for _ in 0..3 {
+            curve = refit(&points, &curve, 60).curve;
+        }
+        for step in 1..120 {
+            let x = f64::from(step) / 10.0;
+            assert!((curve.at(x) - x.sin()).abs() < 0.04, "at {x}");
+        }
     }
 }
