@@ -52,8 +52,8 @@ struct Normalisation<'a> {
     factor: f32,
 }
 
-/// Gives the ions to the accepted protein groups, evens out the runs' loadings, and fits a quantity in
-/// each run for every group that has ions of its own. `rows` are the identified ones.
+/// Gives the ions to the accepted protein groups, evens out the runs' loadings, and fits a quantity
+/// in each run for every group that has ions of its own. `rows` are the identified ones.
 pub fn quantify(
     runs: &[Text],
     rows: Vec<Wide<Consensus>>,

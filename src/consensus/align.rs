@@ -1,8 +1,9 @@
 //! Puts every run on the reference run's axes of time, m/z and mobility.
 //!
-//! A run's *landmarks* are its identified and its most intense features. A *pair* is a landmark of the
-//! run and one of the reference that may be the same ion, and its *shift* is the time between them.
-//! The pairs that do seem to be one ion, because their shift is like their neighbours', are *anchors*.
+//! A run's *landmarks* are its identified and its most intense features. A *pair* is a landmark of
+//! the run and one of the reference that may be the same ion, and its *shift* is the time between
+//! them. The pairs that do seem to be one ion, because their shift is like their neighbours', are
+//! *anchors*.
 
 mod anchors;
 mod pairs;
@@ -159,8 +160,9 @@ impl Aligner {
         })
     }
 
-    /// Finds the offset in mass, then the rough course of the shift in time, then anchors along it and
-    /// smooth curves through them. Gives `None`, and changes nothing, if the runs share too little.
+    /// Finds the offset in mass, then the rough course of the shift in time, then anchors along it
+    /// and smooth curves through them. Gives `None`, and changes nothing, if the runs share too
+    /// little.
     fn align(&self, features: &mut [Feature]) -> Option<Outcome> {
         let landmarks = pairs::landmarks(features, LANDMARKS);
         let mut pairs = pairs::find(&landmarks, &self.reference_landmarks, self.search_ppm);

@@ -1,8 +1,9 @@
 //! Groups aligned features into rows that hold at most one feature of each run.
 //!
-//! Gaps in m/z and time that no row can span cut a slab into *islands*, most of which are plainly one
-//! ion. In the others each run in turn is taken out and its features are given to the likeliest rows
-//! that the other runs form, until nothing moves. Rows that are close and share no run are then joined.
+//! Gaps in m/z and time that no row can span cut a slab into *islands*, most of which are plainly
+//! one ion. In the others each run in turn is taken out and its features are given to the likeliest
+//! rows that the other runs form, until nothing moves. Rows that are close and share no run are
+//! then joined.
 
 mod assign;
 mod cluster;
@@ -17,8 +18,8 @@ pub use self::cluster::Cluster;
 use super::slabs::{Members, Slab};
 use super::tolerances::Tolerances;
 
-/// An island is plainly one ion only if all of it is within this share of the time tolerance from its
-/// centre, so that no two members are further apart than the whole tolerance.
+/// An island is plainly one ion only if all of it is within this share of the time tolerance from
+/// its centre, so that no two members are further apart than the whole tolerance.
 const PLAIN_RT_STRETCH: f64 = 0.5;
 
 /// Puts every feature of the slab in one row. A row's members are by run.

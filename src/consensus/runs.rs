@@ -18,7 +18,8 @@ pub struct Run {
     pub name: Text,
     /// By m/z.
     pub features: Stored<Feature>,
-    /// The sum of the roots of the intensities, which neither a few contaminants nor noise can lift.
+    /// The sum of the roots of the intensities, which neither a few contaminants nor noise can
+    /// lift.
     pub signal: f64,
     /// See [`FEATURES_PER_SAMPLED_MZ`].
     pub sampled_mz: Vec<f64>,

@@ -1,7 +1,7 @@
 //! Tolerances measured from the aligned runs, and the cost of taking two things for one ion.
 //!
-//! Linking works on *scaled* axes, whose unit is the tolerance: two features are within tolerance on
-//! an axis if their [`Position`]s differ by at most 1 on it.
+//! Linking works on *scaled* axes, whose unit is the tolerance: two features are within tolerance
+//! on an axis if their [`Position`]s differ by at most 1 on it.
 
 use super::feature::Feature;
 use super::settings::Settings;
@@ -9,8 +9,8 @@ use crate::chem::tolerance::Tolerance;
 use crate::notes::Notes;
 use crate::numeric::stats::quantile;
 
-/// A tolerance is this many standard deviations of the difference between two runs. Real errors have
-/// long tails, and inside the tolerance the nearest row wins, so a wide one costs little.
+/// A tolerance is this many standard deviations of the difference between two runs. Real errors
+/// have long tails, and inside the tolerance the nearest row wins, so a wide one costs little.
 const DEVIATIONS_PER_TOLERANCE: f64 = 6.0;
 /// Tolerances suit the run at this quantile of scatter.
 const TYPICAL_RUN_QUANTILE: f64 = 0.75;

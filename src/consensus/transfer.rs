@@ -1,16 +1,17 @@
-//! The false discovery rate of identities that are transferred to runs without a spectrum of their own.
+//! The false discovery rate of identities that are transferred to runs without a spectrum of their
+//! own.
 //!
 //! In an identified row, the members that were identified as its peptide are the *donors*, and each
-//! other member is a *candidate* for a transfer. A transfer is false in one of two ways, and each has
-//! its decoys:
+//! other member is a *candidate* for a transfer. A transfer is false in one of two ways, and each
+//! has its decoys:
 //!
 //! | The transfer is false because | Its decoy |
 //! |---|---|
 //! | the candidate is another ion | *wrong place*: a feature that is found where the ion is not |
 //! | the donors' match was wrong | *wrong peptide*: a candidate in the row of a decoy peptide |
 //!
-//! Candidates and decoys are only counted, by [`Grade`], so the memory needed does not grow with the
-//! study. When all slabs are counted, each grade gets a q-value.
+//! Candidates and decoys are only counted, by [`Grade`], so the memory needed does not grow with
+//! the study. When all slabs are counted, each grade gets a q-value.
 
 mod donors;
 mod grade;

@@ -1,4 +1,5 @@
-//! One protein's quantities: those that best fit the median ratios of its ions between pairs of runs.
+//! One protein's quantities: those that best fit the median ratios of its ions between pairs of
+//! runs.
 //!
 //! MaxLFQ: Cox et al., Molecular & Cellular Proteomics 13:2513, 2014.
 
@@ -27,8 +28,8 @@ pub fn quantities(ions: &[&Profile], min_ratios: usize) -> Vec<(u32, f32)> {
     table.runs.into_iter().zip(quantities).collect()
 }
 
-/// Ratios fix the quantities only up to a factor for each set of runs that they connect. The factor is
-/// chosen so that the set keeps its summed intensity.
+/// Ratios fix the quantities only up to a factor for each set of runs that they connect. The factor
+/// is chosen so that the set keeps its summed intensity.
 fn scale_to_summed_intensity(log_quantities: &[f64], ratios: &[Ratio], table: &Table) -> Vec<f32> {
     let runs = log_quantities.len();
     let set_of_run = connected_sets(ratios, runs);

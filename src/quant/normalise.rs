@@ -1,8 +1,8 @@
 //! Evens out how much was injected in each run, taking most ions to be unchanged.
 //!
 //! A log intensity is modelled as the ion's *level* plus the run's log loading. Levels and loadings
-//! are fitted in turn. Only ratios within an ion count, so a run that lacks the weak ions is not taken
-//! for a heavily loaded one.
+//! are fitted in turn. Only ratios within an ion count, so a run that lacks the weak ions is not
+//! taken for a heavily loaded one.
 
 use rayon::prelude::*;
 
@@ -24,7 +24,8 @@ struct IonInRun {
     log_intensity: f32,
 }
 
-/// Takes each run's log loading off its intensities, and returns the log loadings, whose median is zero.
+/// Takes each run's log loading off its intensities, and returns the log loadings, whose median is
+/// zero.
 pub fn remove_loadings(profiles: &mut [Profile], runs: usize) -> Vec<f64> {
     let log_loadings = fit_log_loadings(profiles, runs);
     profiles.par_iter_mut().for_each(|profile| {

@@ -1,4 +1,5 @@
-//! Narrows the pairs down to anchors: first by their difference in m/z, then by their shift in time.
+//! Narrows the pairs down to anchors: first by their difference in m/z, then by their shift in
+//! time.
 
 use super::pairs::{self, Pair};
 use super::ridge::Ridge;
@@ -57,8 +58,8 @@ pub struct TimeFit {
 }
 
 impl TimeFit {
-    /// Starts from the ridge. Each round takes the pairs closest to the curve as anchors, and fits the
-    /// curve to them anew. Gives `None` if they are too few.
+    /// Starts from the ridge. Each round takes the pairs closest to the curve as anchors, and fits
+    /// the curve to them anew. Gives `None` if they are too few.
     pub fn along(ridge: Ridge, pairs: &[Pair], peak_width: f64) -> Option<Self> {
         let mut fit = Self {
             anchors: Vec::new(),

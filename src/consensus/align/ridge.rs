@@ -1,8 +1,8 @@
 //! The rough course of the shift in time.
 //!
-//! Pairs vote for cells of a grid whose columns are times and whose rows are shifts. The *ridge* is the
-//! path from the first column to the last that gathers most votes, found by dynamic programming. It
-//! needs no first guess, and most of the pairs may be wrong.
+//! Pairs vote for cells of a grid whose columns are times and whose rows are shifts. The *ridge* is
+//! the path from the first column to the last that gathers most votes, found by dynamic
+//! programming. It needs no first guess, and most of the pairs may be wrong.
 
 use super::pairs::{Pair, index_bound};
 use super::spline::Curve;
@@ -28,7 +28,8 @@ const MAX_SLOPE: f64 = 0.7;
 const CLIMB_COST: f64 = 0.3;
 /// A shared identification counts as this many pairs that agree in m/z alone.
 const IDENTIFIED_VOTES: f64 = 5.0;
-/// A ridge is real if it scores this factor and this margin above the best one among scrambled times.
+/// A ridge is real if it scores this factor and this margin above the best one among scrambled
+/// times.
 const FACTOR_OVER_CHANCE: f64 = 1.5;
 const MARGIN_OVER_CHANCE: f64 = 4.0;
 /// This many shared identifications show that the runs belong together, however they scatter.

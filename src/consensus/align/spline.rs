@@ -1,7 +1,7 @@
 //! Robust smoothing by a penalised linear spline, as stiff as cross-validation finds best.
 //!
-//! The points at even and at odd indices are the two *folds*. A curve is fitted to each, and judged by
-//! how well it predicts the other.
+//! The points at even and at odd indices are the two *folds*. A curve is fitted to each, and judged
+//! by how well it predicts the other.
 
 use crate::consensus::interval::Interval;
 use crate::numeric::spline::{Knots, NormalEquations, Penalties, Position};
@@ -14,11 +14,13 @@ const MIN_KNOT_RANGE: f64 = 1e-6;
 const STIFFNESSES: [f64; 7] = [1e5, 1e4, 1e3, 1e2, 10.0, 1.0, 0.1];
 /// A slight penalty on slope, which levels the curve off where there are no points.
 const SLOPE_PENALTY: f64 = 0.01;
-/// Cauchy's weight function is 95% efficient on normal errors at a scale of this many standard deviations.
+/// Cauchy's weight function is 95% efficient on normal errors at a scale of this many standard
+/// deviations.
 const CAUCHY_DEVIATIONS: f64 = 2.385;
 /// Keeps the weights defined when most points lie right on the curve.
 const MIN_SCALE: f64 = 1e-9;
-/// In cross-validation an error counts for at most this many scales, so outliers do not choose the curve.
+/// In cross-validation an error counts for at most this many scales, so outliers do not choose the
+/// curve.
 const MAX_ERROR_SCALES: f64 = 2.0;
 
 /// Straight between its knots, and level beyond them.
@@ -61,8 +63,8 @@ struct Trial {
     loss: f64,
 }
 
-/// One round of reweighted least squares on `(x, y)` points: those far from the `previous` curve count
-/// for little.
+/// One round of reweighted least squares on `(x, y)` points: those far from the `previous` curve
+/// count for little.
 pub fn refit(points: &[(f64, f64)], previous: &Curve, max_knots: usize) -> Fit {
     let knots = place_knots(points, max_knots);
     let residuals: Vec<f64> = points

@@ -8,7 +8,8 @@ use crate::numeric::stats::{isotonic, median};
 
 /// Mass errors drift slowly, so their curves need few knots.
 const MAX_MASS_KNOTS: usize = 12;
-/// A curve that squeezes time more than this is a fit to anchors whose times say nothing of one another.
+/// A curve that squeezes time more than this is a fit to anchors whose times say nothing of one
+/// another.
 const MAX_SQUEEZE: f64 = 5.0;
 /// The summary gives the shift at no more times than this.
 const OUTLINE_POINTS: usize = 50;

@@ -1,7 +1,7 @@
 //! Gives the features of a crowded island to rows, one run at a time.
 //!
-//! A *sweep* goes once through the runs. The first starts with no rows, and each later one lets a run
-//! choose again now that the rows hold all the other runs.
+//! A *sweep* goes once through the runs. The first starts with no rows, and each later one lets a
+//! run choose again now that the rows hold all the other runs.
 
 use super::cluster::Cluster;
 use super::grid::Grid;
@@ -10,7 +10,8 @@ use crate::consensus::tolerances::Tolerances;
 
 /// Hardly anything moves after the third sweep.
 const MAX_SWEEPS: usize = 5;
-/// The log odds that an identification adds for a row of its peptide, and takes from a row of another.
+/// The log odds that an identification adds for a row of its peptide, and takes from a row of
+/// another.
 const IDENTITY_LOG_ODDS: f64 = 4.0;
 
 /// Which cluster a feature is in.
@@ -136,7 +137,8 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Adds the run's features to the clusters that they chose. Each of the others gets one to itself.
+    /// Adds the run's features to the clusters that they chose. Each of the others gets one to
+    /// itself.
     fn put_back(&mut self, of_run: &mut [Placement]) {
         for placement in of_run {
             let cluster = match (placement.cluster, placement.previous) {

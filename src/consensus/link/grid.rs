@@ -6,9 +6,11 @@ use crate::consensus::tolerances::Position;
 
 /// Up to this many clusters, looking at all is quicker than looking up cells.
 const FEW_CLUSTERS: usize = 12;
-/// A cell offers only so many clusters, which bounds the work on thousands of copies of one feature.
+/// A cell offers only so many clusters, which bounds the work on thousands of copies of one
+/// feature.
 const MAX_PER_CELL: usize = 128;
-/// A cell's side in units of the distance sought. The excess lets a centre drift after it is entered.
+/// A cell's side in units of the distance sought. The excess lets a centre drift after it is
+/// entered.
 const CELL_SIDE: f64 = 1.5;
 
 /// Holds the indices of clusters.

@@ -92,7 +92,8 @@ impl Part {
     }
 }
 
-/// The time tolerance is stretched for one peptide, and as far as peaks overlap unless they are two.
+/// The time tolerance is stretched for one peptide, and as far as peaks overlap unless they are
+/// two.
 fn are_close(a: &Cluster, b: &Cluster, tolerances: &Tolerances) -> bool {
     let centre_a = a.centre();
     let centre_b = b.centre();

@@ -90,7 +90,8 @@ impl<'a> Donors<'a> {
         let mut donors = row.members.to_vec();
         donors.retain(|&member| slab.feature(member).peptide() == Some(surest.peptide));
         let cluster = Cluster::of(&donors, slab);
-        // Wrong matches repeat from run to run, so more donors lessen the chance only in proportion.
+        // Wrong matches repeat from run to run, so more donors lessen the chance only in
+        // proportion.
         let error_probability = f64::from(surest.error_probability)
             * peptides.lone_peptide_factor(surest.peptide)
             / donors.len() as f64;

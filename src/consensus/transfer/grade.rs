@@ -23,7 +23,8 @@ impl ErrorStep {
 }
 
 record! {
-    /// A step of the donors' error probability, and a step of the cost of taking a feature for their ion.
+    /// A step of the donors' error probability, and a step of the cost of taking a feature for
+    /// their ion.
     pub struct Grade {
         /// Its index plus one, so that an `Option<Grade>` takes no more room.
         number: NonZeroU16,

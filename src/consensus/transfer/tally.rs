@@ -6,8 +6,8 @@ use crate::consensus::feature::Feature;
 use crate::notes::Notes;
 use crate::numeric::stats::isotonic;
 
-/// A wrong-place decoy counts as one over the number of places searched. It is counted in these parts
-/// of one, which any number up to eight divides, so that the sum is exact in any order.
+/// A wrong-place decoy counts as one over the number of places searched. It is counted in these
+/// parts of one, which any number up to eight divides, so that the sum is exact in any order.
 const PARTS_PER_DECOY: u64 = 840;
 
 #[derive(Clone, Copy, Default)]
@@ -78,8 +78,8 @@ impl Tally {
         }
     }
 
-    /// Ranks the grades by their chance of being false in either way, estimates the false share down
-    /// the ranking from the decoys, and accepts the grades whose q-value is at most `fdr`.
+    /// Ranks the grades by their chance of being false in either way, estimates the false share
+    /// down the ranking from the decoys, and accepts the grades whose q-value is at most `fdr`.
     pub fn accept(&self, fdr: f32, notes: &mut Notes) -> Transfers {
         let ranking = self.rank_grades();
         let rates = self.false_discovery_rates(&ranking);

@@ -1,5 +1,5 @@
-//! The tolerances are 10 ppm and 0.3 min, so wrong places lie 0.9, 1.5, 2.1 and 2.7 min either side of
-//! a row. Every q-value counts an eighth of a decoy besides those that are found.
+//! The tolerances are 10 ppm and 0.3 min, so wrong places lie 0.9, 1.5, 2.1 and 2.7 min either side
+//! of a row. Every q-value counts an eighth of a decoy besides those that are found.
 
 use super::*;
 use crate::consensus::feature::Feature;

@@ -8,7 +8,8 @@ use crate::consensus::interval::Interval;
 use crate::consensus::slabs::Slab;
 use crate::consensus::tolerances::Position;
 
-/// Where decoys are sought, in tolerances from the row: clear of the peak, yet among like neighbours.
+/// Where decoys are sought, in tolerances from the row: clear of the peak, yet among like
+/// neighbours.
 pub const SHIFTS: [f64; 8] = [-9.0, -7.0, -5.0, -3.0, 3.0, 5.0, 7.0, 9.0];
 /// A place within this many tolerances of the row could find the row's own members.
 const CLEARANCE: f64 = 2.0;
@@ -41,7 +42,8 @@ struct Trial {
     place: usize,
 }
 
-/// For each run and place, the grade of the best feature there, if it beats the run's real candidate.
+/// For each run and place, the grade of the best feature there, if it beats the run's real
+/// candidate.
 pub fn find_decoys(places: &[Position], donors: &Donors, slab: &Slab) -> Vec<Grade> {
     let mz = Interval::covering(places.iter().map(|place| place.mz));
     let first = slab

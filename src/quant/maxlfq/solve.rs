@@ -6,7 +6,8 @@
 use super::Ratio;
 use crate::numeric::linear::dot;
 
-/// The solver stops when the squared residual has shrunk by this factor, far past what an `f32` shows.
+/// The solver stops when the squared residual has shrunk by this factor, far past what an `f32`
+/// shows.
 const CONVERGED: f64 = 1e-20;
 /// One step for each run would do in exact arithmetic. The rest allows for rounding.
 const MAX_STEPS_PER_RUN: usize = 2;

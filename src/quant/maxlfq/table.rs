@@ -107,8 +107,9 @@ impl Table {
         pairs
     }
 
-    /// Adds pairs that connect all the runs that comparing every pair would. The runs of each ion form
-    /// a chain, in the given `order`, and a link of it is added if the pairs left its two runs apart.
+    /// Adds pairs that connect all the runs that comparing every pair would. The runs of each ion
+    /// form a chain, in the given `order`, and a link of it is added if the pairs left its two runs
+    /// apart.
     fn add_bridges(&self, pairs: &mut Vec<(usize, usize)>, order: &[usize]) {
         let mut connected = Groups::new(order.len());
         for &(a, b) in pairs.iter() {
