@@ -20,22 +20,26 @@ mod selection;
 mod sources;
 mod study;
 mod study_plots;
+mod summary;
+mod words;
 
 use std::path::{Path, PathBuf};
 
 pub use self::close_ups::Subject;
 use self::close_ups::{Examples, Viewer};
-use self::digest::{FeatureDigest, Summary};
+use self::digest::FeatureDigest;
 use self::identifications::Identifications;
 pub use self::layout::{Content, Layout};
 use self::overview::Overview;
-use self::page::Page;
 use self::quantities::Quantities;
 use self::selection::Selection;
 use self::study::{RunData, Study};
+use self::summary::Summary;
 use crate::error::Result;
 use crate::files::output::check_clashes;
 use crate::notes::Notes;
+
+const SECONDS_PER_MINUTE: f64 = 60.0;
 
 /// What to report on, and what to draw.
 pub struct Request<'a> {
@@ -83,7 +87,7 @@ pub fn make(request: &Request, layout: &Layout, notes: &mut Notes) -> Result<Rep
     let overview = Overview::of(&study);
     let named_runs = selection::find_named(&study, request.runs)?;
     notes.count("runs", study.runs.len());
-    notes.count("runs_flagged", overview.flagged());
+    notes.count("runs_flagged", overview.flagged_count());
 
     let viewer = Viewer::new(&study, request.spectra);
     if let View::CloseUp(subject) = request.view {
@@ -102,20 +106,53 @@ pub fn make(request: &Request, layout: &Layout, notes: &mut Notes) -> Result<Rep
     }
     notes.info(format!(
         "{} of {} runs need attention",
-        overview.flagged(),
+        overview.flagged_count(),
         study.runs.len()
     ));
-    let text = html(&study, &overview, &selection.plotted, &examples);
+    let text = page::html(&study, &overview, &selection.plotted, &examples);
     Ok(Report { text, overview })
 }
 
-fn html(study: &Study, overview: &Overview, plotted: &[usize], examples: &Examples) -> String {
-    let mut page = Page::default();
-    page.runs_table(study, overview, plotted);
-    page.warnings(study);
-    page.study_plots(&study_plots::all(study, overview));
-    page.run_plots(study, overview, plotted);
-    page.close_ups(examples);
-    page.methods(&methods::paragraph(study), study);
-    page.finish(study, overview)
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    fn write_summary(folder: &Path, file: &str, program: &str) {
+        let summary = serde_json::json!({
+            "program": program,
+            "version": "9",
+            "settings": { "flag": format!("setting of {program}") },
+            "warnings": [format!("warning of {program}")],
+        });
+        fs::write(folder.join(file), summary.to_string()).unwrap();
+    }
+
+    #[test]
+    fn any_programs_summary_is_shown_with_its_settings_in_the_order_of_the_steps() {
+        let folder = tempfile::tempdir().unwrap();
+        write_summary(folder.path(), "sort.json", "sort");
+        write_summary(folder.path(), "last.json", "count");
+        let layout = Layout {
+            sheet: "sheet.tsv",
+            runs_folder: "each",
+            files: Vec::new(),
+            summaries: vec!["sort.json".into(), "last.json".into()],
+        };
+        let request = Request {
+            inputs: &[folder.path().to_owned()],
+            outputs: &[],
+            runs: &[],
+            max_plotted_runs: 0,
+            spectra: None,
+            view: View::Page,
+        };
+
+        let page = make(&request, &layout, &mut Notes::default()).unwrap().text;
+
+        let position = |text| page.find(text).expect(text);
+        assert!(position("setting of sort") < position("setting of count"));
+        assert!(page.contains("warning of sort") && page.contains("warning of count"));
+    }
 }

@@ -2,18 +2,20 @@
 //!
 //! This module opens the spectra and the tables, and chooses what to draw.
 
-mod draw;
+mod feature;
+mod panels;
 mod recorded;
+mod spectrum;
 
 use std::path::{Path, PathBuf};
 
-use super::load::part::in_pieces;
 use super::{Content, RunData, Study};
 use crate::chem::peptide::Peptide;
 use crate::confidence::FDR;
 use crate::error::{Error, Kind, Result};
 use crate::features::metabolites;
 use crate::spectra::{self, Run, Want};
+use crate::tables::batches;
 use crate::tables::features::{self, Feature, TimeUnit};
 use crate::tables::psms::Psm;
 
@@ -153,8 +155,9 @@ impl<'a> Viewer<'a> {
     fn read_matches(&self, run: &RunData) -> Result<Vec<Psm>> {
         let mut matches = Vec::new();
         if let Some(path) = self.study.file_of(run, Content::Psms) {
-            in_pieces(path, |rows: Vec<Psm>| {
+            batches::read(path, |rows: Vec<Psm>| {
                 matches.extend(rows.into_iter().filter(|psm| psm.run == run.name));
+                Ok(())
             })?;
         }
         Ok(matches)
@@ -218,8 +221,8 @@ fn draw_features(run: &RunData, features: &[Feature], spectra: &Run) -> Vec<Stri
     let mut images = Vec::new();
     for (index, feature) in features.iter().enumerate() {
         images.push(match traces.get(index) {
-            Some(Some(trace)) => draw::metabolite(feature, trace),
-            _ => draw::feature(feature, &spectra.ms1),
+            Some(Some(trace)) => feature::metabolite(feature, trace),
+            _ => feature::isotope_pattern(feature, &spectra.ms1),
         });
     }
     images
@@ -241,7 +244,7 @@ fn draw_match(run: &RunData, psm: &Psm, spectra: &Run) -> Result<String> {
         .as_ref()
         .filter(|calibration| calibration.check_applies(&run.name, spectra).is_ok());
     let tolerance = recorded::fragment_tolerance(run);
-    Ok(draw::spectrum(
+    Ok(spectrum::annotated(
         psm,
         &peptide,
         spectrum,

@@ -1,93 +1,90 @@
-//! The little that is kept of a run's large files, so that a thousand runs fit in memory.
+//! The little that is kept of a run's features, so that a thousand runs fit in memory.
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
-
-use super::plot::{Cells, Histogram, span};
-use crate::calibration::Errors;
+use super::SECONDS_PER_MINUTE;
+use super::plot::{Grid, Histogram, Point, span};
 use crate::numeric::stats::{median, quantile};
 use crate::tables::features::Feature;
 
-/// A `--summary` file.
-#[derive(Deserialize)]
-pub struct Summary {
-    pub program: String,
-    pub version: String,
-    #[serde(default)]
-    pub settings: Value,
-    #[serde(default)]
-    pub(super) measured: Measured,
-    #[serde(default)]
-    pub counts: BTreeMap<String, f64>,
-    #[serde(default)]
-    pub warnings: Vec<String>,
-}
+/// The histogram of widths ends at this quantile, so that a few very wide peaks do not squash it.
+const WIDEST_SHOWN: f64 = 0.98;
 
-/// The long lists have types of their own, in which they take a tenth of the room.
-#[derive(Default, Deserialize)]
-pub(super) struct Measured {
-    pub ion_current: Option<Vec<[Option<f32>; 2]>>,
-    pub precursor_errors: Option<Errors>,
-    pub negative_precursor_errors: Option<Errors>,
-    pub fragment_errors: Option<Errors>,
-    #[serde(flatten)]
-    others: Map<String, Value>,
-}
-
-impl Summary {
-    pub fn measured<T: DeserializeOwned>(&self, what: &str) -> Option<T> {
-        T::deserialize(self.measured.others.get(what)?).ok()
-    }
-}
+/// Stands for the charge of a feature that has none.
+pub const UNKNOWN_CHARGE: u8 = 0;
 
 pub struct FeatureDigest {
     pub count: usize,
-    pub(super) map: Cells,
-    /// Features by charge, with 0 for an unknown one.
-    pub(super) charges: BTreeMap<u8, usize>,
-    /// In seconds: at half height, or from start to end in a table that lacks it.
-    pub(super) widths: Histogram,
-    pub(super) median_width: Option<f64>,
-    pub(super) at_half_height: bool,
+    /// The features' density over time and m/z.
+    pub map: Grid,
+    pub counts_by_charge: BTreeMap<u8, usize>,
+    pub width_measure: WidthMeasure,
+    /// In seconds.
+    pub widths: Histogram,
+    /// In seconds.
+    pub median_width: Option<f64>,
+}
+
+/// How the width of a feature's elution peak is taken.
+#[derive(Clone, Copy)]
+pub enum WidthMeasure {
+    AtHalfHeight,
+    /// For a table that lacks the width at half height.
+    StartToEnd,
+}
+
+impl WidthMeasure {
+    fn best_for(features: &[Feature]) -> Self {
+        if features.iter().any(|feature| feature.fwhm.is_some()) {
+            Self::AtHalfHeight
+        } else {
+            Self::StartToEnd
+        }
+    }
+
+    fn minutes(self, feature: &Feature) -> Option<f64> {
+        match self {
+            Self::AtHalfHeight => feature.fwhm.map(f64::from),
+            Self::StartToEnd => Some(feature.rt_end - feature.rt_start),
+        }
+    }
 }
 
 impl FeatureDigest {
     pub fn of(features: &[Feature]) -> Self {
-        let mut charges = BTreeMap::new();
-        features
-            .iter()
-            .for_each(|feature| *charges.entry(feature.charge.unwrap_or(0)).or_default() += 1);
-        let at_half_height = features.iter().any(|feature| feature.fwhm.is_some());
-        let width = |f: &Feature| {
-            if at_half_height {
-                f.fwhm.map(f64::from)
-            } else {
-                Some(f.rt_end - f.rt_start)
-            }
-        };
+        let width_measure = WidthMeasure::best_for(features);
         let widths = features
             .iter()
-            .filter_map(width)
+            .filter_map(|feature| width_measure.minutes(feature))
             .filter(|&minutes| minutes > 0.0)
-            .map(|minutes| 60.0 * minutes);
-        let places = features.iter().map(|feature| (feature.rt_apex, feature.mz));
+            .map(|minutes| SECONDS_PER_MINUTE * minutes);
+        let widest = quantile(widths.clone(), WIDEST_SHOWN).unwrap_or(0.0);
         Self {
             count: features.len(),
-            map: Cells::density(
-                span(places.clone().map(|p| p.0)),
-                span(places.clone().map(|p| p.1)),
-                places,
-            ),
-            charges,
-            widths: Histogram::of(
-                span([0.0].into_iter().chain(quantile(widths.clone(), 0.98))),
-                widths.clone(),
-            ),
+            map: feature_map(features),
+            counts_by_charge: count_by_charge(features),
+            width_measure,
+            widths: Histogram::of(span([0.0, widest]), widths.clone()),
             median_width: median(widths),
-            at_half_height,
         }
     }
+}
+
+fn feature_map(features: &[Feature]) -> Grid {
+    let apexes: Vec<Point> = features
+        .iter()
+        .map(|feature| Point::new(feature.rt_apex, feature.mz))
+        .collect();
+    let times = span(apexes.iter().map(|apex| apex.x));
+    let mzs = span(apexes.iter().map(|apex| apex.y));
+    Grid::density(times, mzs, &apexes)
+}
+
+fn count_by_charge(features: &[Feature]) -> BTreeMap<u8, usize> {
+    let mut counts = BTreeMap::new();
+    for feature in features {
+        let charge = feature.charge.unwrap_or(UNKNOWN_CHARGE);
+        *counts.entry(charge).or_default() += 1;
+    }
+    counts
 }

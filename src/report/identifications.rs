@@ -1,17 +1,18 @@
-//! Counts of matches, gathered a batch of rows at a time.
+//! Counts of matches by score, by q-value and by run, gathered a batch of rows at a time.
 
 use std::collections::BTreeMap;
 
+use super::plot::{Point, Weighted};
 use crate::chem::mass::fold;
 use crate::confidence::FDR;
 use crate::numeric::random::hash;
 use crate::tables::{Text, row};
 
-/// Scores are counted in steps of this, which is far finer than a plot's bars.
-const SCORE_STEP: f64 = 1.0 / 1024.0;
-/// The curve of identifications runs to a q-value of 0.1.
-pub const Q_STEP: f64 = 0.001;
-const Q_STEPS: usize = 100;
+/// Scores are counted in bins of this width, which is far finer than a plot's bars.
+const SCORE_BIN_WIDTH: f64 = 1.0 / 1024.0;
+/// The curve of identifications has a point at each multiple of this q-value, up to 0.1.
+const Q_STEP: f64 = 0.001;
+const LAST_Q_STEP: usize = 100;
 
 row! {
     /// The columns of a psms table that are counted.
@@ -33,95 +34,137 @@ row! {
 
 #[derive(Default)]
 pub struct Identifications {
-    /// Targets and decoys at each step of the score.
-    scores: BTreeMap<i32, [u32; 2]>,
-    /// Targets at each step of the q-value.
-    accepted: BTreeMap<usize, usize>,
+    pub target_scores: ScoreCounts,
+    pub decoy_scores: ScoreCounts,
+    /// Of the targets.
+    pub q_values: QValueCounts,
     pub runs: BTreeMap<Text, RunMatches>,
 }
 
+/// A run's targets that pass 1% FDR.
 #[derive(Default)]
 pub struct RunMatches {
     pub psms: usize,
-    /// Hashes of the distinct sequences.
-    pub peptides: Vec<u64>,
+    /// Of the distinct sequences, with isoleucine and leucine as one residue.
+    sequence_hashes: Vec<u64>,
 }
 
 impl Identifications {
-    pub fn add(&mut self, matches: &[Match]) {
-        for matches in matches.chunk_by(|a, b| a.run == b.run) {
+    pub fn add(&mut self, batch: &[Match]) {
+        for matches in batch.chunk_by(|a, b| a.run == b.run) {
             let run = self.runs.entry(matches[0].run.clone()).or_default();
-            for row in matches {
-                let step = (f64::from(row.score) / SCORE_STEP).floor() as i32;
-                self.scores.entry(step).or_default()[usize::from(row.is_decoy)] += 1;
-                let Some(q_value) = row.q_value.filter(|_| !row.is_decoy) else {
+            for psm in matches {
+                if psm.is_decoy {
+                    self.decoy_scores.add(psm.score);
                     continue;
-                };
-                *self.accepted.entry(q_step(q_value)).or_default() += 1;
-                run.psms += usize::from(q_value <= FDR);
-                if row.peptide_q_value.unwrap_or(q_value).max(q_value) <= FDR {
-                    run.peptides.push(hash(row.sequence.bytes().map(fold)));
+                }
+                self.target_scores.add(psm.score);
+                if let Some(q_value) = psm.q_value {
+                    self.q_values.add(q_value);
+                    run.add(psm, q_value);
                 }
             }
         }
-        self.runs.values_mut().for_each(RunMatches::drop_repeats);
-    }
-
-    pub fn merge(&mut self, other: Self) {
-        for (step, [targets, decoys]) in other.scores {
-            let own = self.scores.entry(step).or_default();
-            *own = [own[0] + targets, own[1] + decoys];
+        for run in self.runs.values_mut() {
+            run.sequence_hashes.sort();
+            run.sequence_hashes.dedup();
         }
-        other
-            .accepted
-            .into_iter()
-            .for_each(|(step, count)| *self.accepted.entry(step).or_default() += count);
+    }
+
+    /// Adds the counts of another table, which is of other runs.
+    pub fn merge(&mut self, other: Self) {
+        self.target_scores.merge(other.target_scores);
+        self.decoy_scores.merge(other.decoy_scores);
+        self.q_values.merge(other.q_values);
         self.runs.extend(other.runs);
-    }
-
-    /// Each score with the number of targets, or of decoys, that have it.
-    pub(super) fn scores(&self, decoys: bool) -> impl Iterator<Item = (f64, f64)> + Clone {
-        let entry = move |(&step, counts): (&i32, &[u32; 2])| {
-            (
-                f64::from(step) * SCORE_STEP,
-                f64::from(counts[usize::from(decoys)]),
-            )
-        };
-        self.scores.iter().map(entry).filter(|entry| entry.1 > 0.0)
-    }
-
-    pub(super) fn psm_curve(&self) -> Vec<(f64, f64)> {
-        curve(self.accepted.iter().map(|(&step, &count)| (step, count)))
     }
 }
 
 impl RunMatches {
-    fn drop_repeats(&mut self) {
-        self.peptides.sort();
-        self.peptides.dedup();
+    pub fn peptides(&self) -> usize {
+        self.sequence_hashes.len()
+    }
+
+    fn add(&mut self, target: &Match, q_value: f32) {
+        if q_value <= FDR {
+            self.psms += 1;
+        }
+        // A peptide counts in a run only if both it and a match in that run pass.
+        let peptide_q_value = target.peptide_q_value.unwrap_or(q_value);
+        if peptide_q_value.max(q_value) <= FDR {
+            let residues = target.sequence.bytes().map(fold);
+            self.sequence_hashes.push(hash(residues));
+        }
     }
 }
 
-/// In single precision, as the tables have it, so that 0.01 is in step 10.
-fn q_step(q_value: f32) -> usize {
-    (0..=Q_STEPS)
-        .find(|&step| q_value <= (step as f64 * Q_STEP) as f32)
-        .unwrap_or(Q_STEPS + 1)
+/// How many matches have each score.
+#[derive(Default)]
+pub struct ScoreCounts {
+    by_bin: BTreeMap<i32, u32>,
 }
 
-/// How many are accepted at each q-value, in percent.
-pub(super) fn curve_of(q_values: &[f32]) -> Vec<(f64, f64)> {
-    curve(q_values.iter().map(|&q_value| (q_step(q_value), 1)))
+impl ScoreCounts {
+    fn add(&mut self, score: f32) {
+        let bin = (f64::from(score) / SCORE_BIN_WIDTH).floor() as i32;
+        *self.by_bin.entry(bin).or_default() += 1;
+    }
+
+    fn merge(&mut self, other: Self) {
+        for (bin, count) in other.by_bin {
+            *self.by_bin.entry(bin).or_default() += count;
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.by_bin.is_empty()
+    }
+
+    pub fn scores(&self) -> impl Iterator<Item = Weighted> {
+        self.by_bin.iter().map(|(&bin, &count)| Weighted {
+            value: f64::from(bin) * SCORE_BIN_WIDTH,
+            count: f64::from(count),
+        })
+    }
 }
 
-fn curve(counts: impl Iterator<Item = (usize, usize)>) -> Vec<(f64, f64)> {
-    let mut steps = [0; Q_STEPS + 2];
-    counts.for_each(|(step, count)| steps[step] += count);
-    let point = |step: usize| {
-        (
-            100.0 * Q_STEP * step as f64,
-            steps[..=step].iter().sum::<usize>() as f64,
-        )
-    };
-    (0..=Q_STEPS).map(point).collect()
+/// How many targets are first accepted at each step of the q-value.
+#[derive(Default)]
+pub struct QValueCounts {
+    by_step: BTreeMap<usize, usize>,
+}
+
+impl QValueCounts {
+    pub fn of(q_values: impl Iterator<Item = f32>) -> Self {
+        let mut counts = Self::default();
+        for q_value in q_values {
+            counts.add(q_value);
+        }
+        counts
+    }
+
+    fn add(&mut self, q_value: f32) {
+        // In single precision, as the tables have it, so that 0.01 is in step 10.
+        let accepts = |&step: &usize| q_value <= (step as f64 * Q_STEP) as f32;
+        if let Some(step) = (0..=LAST_Q_STEP).find(accepts) {
+            *self.by_step.entry(step).or_default() += 1;
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        for (step, count) in other.by_step {
+            *self.by_step.entry(step).or_default() += count;
+        }
+    }
+
+    /// The number of targets that are accepted (y) at each q-value in percent (x).
+    pub fn curve(&self) -> Vec<Point> {
+        let mut curve = Vec::new();
+        let mut accepted = 0;
+        for step in 0..=LAST_Q_STEP {
+            accepted += self.by_step.get(&step).unwrap_or(&0);
+            curve.push(Point::new(100.0 * Q_STEP * step as f64, accepted as f64));
+        }
+        curve
+    }
 }

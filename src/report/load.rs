@@ -1,14 +1,15 @@
 //! Reads a study's files on all threads, and puts what they say together.
 
-pub mod part;
+mod part;
 
 use std::path::Path;
 
 use rayon::prelude::*;
 
-use self::part::{Intensities, Part};
+use self::part::Part;
+use super::quantities::Intensities;
 use super::sources::Source;
-use super::{Content, Layout, Quantities, Study};
+use super::{Layout, Quantities, Study};
 use crate::error::{Error, Result};
 use crate::tables::Text;
 
@@ -110,7 +111,7 @@ fn quantities(study: &mut Study, table: Intensities) -> Quantities {
     for run in &table.runs {
         conditions.push(study.run_mut(run).condition.clone());
     }
-    Quantities::of(table.runs, &conditions, table.rows, table.is_sample)
+    Quantities::of(table, &conditions)
 }
 
 /// Notes the file under all that it claims. Returns a problem for each claim that was taken.
@@ -123,7 +124,7 @@ fn record_claim(study: &mut Study, claim: Claim, source: &Source) -> Vec<Error> 
     };
     let mut problems = Vec::new();
     for name in names {
-        let key: (Text, Content) = (name.clone(), source.content);
+        let key = (name.clone(), source.content);
         if let Some(earlier) = study.files.insert(key, source.path.clone()) {
             problems.push(said_twice(&name, &earlier).in_file(&source.path));
         }

@@ -1,133 +1,124 @@
-//! A methods paragraph, from what the summaries say was done.
+//! A methods paragraph for a paper, from what the summaries say was done.
+//!
+//! Each part of the analysis gives its sentences, or none if it left no record.
 
 use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::{RunData, Study};
-use crate::calibration::Model;
+use super::Study;
+use super::words::{listed, setting_text};
+use crate::calibration::{Calibration, Model};
 use crate::chem::tolerance::Window;
 
-pub fn paragraph(study: &Study) -> String {
-    let summaries = study
-        .runs
-        .iter()
-        .flat_map(|run| run.summaries.values())
-        .chain(study.summaries.values());
-    let versions: BTreeSet<&str> = summaries.map(|summary| &*summary.version).collect();
+/// Tolerances in ppm and in Da are compared by their width at this mass, a typical peptide's.
+const TYPICAL_MASS: f64 = 1000.0;
+
+/// There is none without a summary.
+pub fn paragraph(study: &Study) -> Option<String> {
+    let sentences = [
+        Some(opening(study)?),
+        feature_finding(study),
+        search(study),
+        calibration(study),
+        confidence(study),
+        linking(study),
+        quantification(study),
+    ];
+    let sentences: Vec<String> = sentences.into_iter().flatten().collect();
+    Some(sentences.join(" "))
+}
+
+fn opening(study: &Study) -> Option<String> {
+    let of_runs = study.runs.iter().flat_map(|run| run.summaries.values());
+    let summaries = of_runs.chain(study.summaries.values());
+    let versions: BTreeSet<String> = summaries.map(|summary| summary.version.clone()).collect();
     if versions.is_empty() {
-        return String::new();
+        return None;
     }
-    let runs = if study.runs.len() == 1 {
-        "One run was".into()
-    } else {
-        format!("{} runs were", study.runs.len())
+    let versions = listed(&Vec::from_iter(versions));
+    let runs_were = match study.runs.len() {
+        1 => "One run was".to_owned(),
+        count => format!("{count} runs were"),
     };
-    let opening = format!("{runs} processed with mzsteps {}.", list(versions));
-    let steps = [
-        features,
-        search,
-        calibration,
-        confidence,
-        linking,
-        quantities,
-    ]
-    .map(|sentence| sentence(study));
-    [opening]
-        .into_iter()
-        .chain(steps.into_iter().flatten())
-        .collect::<Vec<_>>()
-        .join(" ")
+    Some(format!("{runs_were} processed with mzsteps {versions}."))
 }
 
-/// A setting as a user would write it.
-pub fn plain(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(items) if items.is_empty() => "none".into(),
-        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(", "),
-        other => other.to_string(),
-    }
-}
-
-fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
-    let items: Vec<String> = items
-        .into_iter()
-        .map(|item| item.as_ref().to_owned())
-        .collect();
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => items.concat(),
-    }
-}
-
-fn features(study: &Study) -> Option<String> {
-    Some(
-        match study.summary("feature-finder")?.settings["mode"].as_str()? {
-            "metabolite" => {
-                "Peaks were picked above a fitted baseline in traces of MS1 centroids, and grouped by isotope."
-            }
-            _ => "MS1 centroids were traced through time and grouped into isotope patterns.",
+fn feature_finding(study: &Study) -> Option<String> {
+    let sentence = match study.summary("feature-finder")?.settings["mode"].as_str()? {
+        "metabolite" => {
+            "Peaks were picked above a fitted baseline in traces of MS1 centroids, and grouped by \
+             isotope."
         }
-        .into(),
-    )
+        _ => "MS1 centroids were traced through time and grouped into isotope patterns.",
+    };
+    Some(sentence.to_owned())
 }
 
 fn search(study: &Study) -> Option<String> {
     let summary = study.summary("db-search")?;
     let digestion: Value = summary.measured("digestion")?;
-    let rule = |name: &str| {
-        plain(
-            digestion
-                .get(name)
-                .unwrap_or(&digestion[name.replace('-', "_")]),
-        )
-    };
+    let rule = |name| digestion_rule(&digestion, name);
     Some(format!(
-        "MS2 spectra were searched against {} proteins with decoys {} (enzyme {}, {} specificity, up to {} missed \
-         cleavages, {} to {} residues; fixed modifications: {}; variable modifications, at most {} on a peptide: {}). \
-         The precursor tolerance was {} and the fragment tolerance {}.",
-        summary.counts.get("proteins")?,
-        summary.measured::<String>("decoys")?,
-        rule("enzyme"),
-        rule("specificity"),
-        rule("missed-cleavages"),
-        rule("min-length"),
-        rule("max-length"),
-        rule("fixed-mod"),
-        rule("max-variable-mods"),
-        rule("variable-mod"),
-        tolerances(study, "precursor_tol")?,
-        tolerances(study, "fragment_tol")?,
+        "MS2 spectra were searched against {proteins} proteins with decoys {decoys} \
+         (enzyme {enzyme}, {specificity} specificity, up to {missed} missed cleavages, \
+         {min_length} to {max_length} residues; fixed modifications: {fixed}; \
+         variable modifications, at most {max_variable} on a peptide: {variable}). \
+         The precursor tolerance was {precursor_tol} and the fragment tolerance {fragment_tol}.",
+        proteins = summary.counts.get("proteins")?,
+        decoys = summary.measured::<String>("decoys")?,
+        enzyme = rule("enzyme"),
+        specificity = rule("specificity"),
+        missed = rule("missed-cleavages"),
+        min_length = rule("min-length"),
+        max_length = rule("max-length"),
+        fixed = rule("fixed-mod"),
+        max_variable = rule("max-variable-mods"),
+        variable = rule("variable-mod"),
+        precursor_tol = search_tolerances(study, "precursor_tol")?,
+        fragment_tol = search_tolerances(study, "fragment_tol")?,
     ))
 }
 
-/// The one tolerance of all runs, or else the narrowest and the widest.
-fn tolerances(study: &Study, which: &str) -> Option<String> {
-    let used = |run: &RunData| run.summaries.get("db-search")?.measured::<String>(which);
-    let mut used: Vec<String> = study.runs.iter().filter_map(used).collect();
-    let width = |text: &str| {
-        let bounds = text
-            .parse::<Window>()
-            .map(|window| window.calculated(1000.0));
-        bounds.map_or(0.0, |(low, high)| high - low)
-    };
-    used.sort_by(|a, b| width(a).total_cmp(&width(b)));
-    let (least, most) = (used.first()?, used.last()?);
-    Some(spaced(&if least == most {
-        least.clone()
-    } else {
-        format!("{least} to {most} (by run)")
-    }))
+/// A rule's name may be spelt with hyphens or with underscores.
+fn digestion_rule(digestion: &Value, name: &str) -> String {
+    match digestion.get(name) {
+        Some(value) => setting_text(value),
+        None => setting_text(&digestion[name.replace('-', "_")]),
+    }
 }
 
-/// Prose has a space before a unit.
-fn spaced(tolerance: &str) -> String {
+/// The one tolerance of all runs, or else the narrowest and the widest.
+fn search_tolerances(study: &Study, name: &str) -> Option<String> {
+    let mut tolerances: Vec<String> = study
+        .runs
+        .iter()
+        .filter_map(|run| run.summaries.get("db-search")?.measured(name))
+        .collect();
+    tolerances.sort_by(|a, b| width_in_da(a).total_cmp(&width_in_da(b)));
+    let narrowest = with_space_before_unit(tolerances.first()?);
+    let widest = with_space_before_unit(tolerances.last()?);
+    if narrowest == widest {
+        Some(narrowest)
+    } else {
+        Some(format!("{narrowest} to {widest} (by run)"))
+    }
+}
+
+fn width_in_da(tolerance: &str) -> f64 {
+    let Ok(window) = tolerance.parse::<Window>() else {
+        return 0.0;
+    };
+    let (low, high) = window.calculated(TYPICAL_MASS);
+    high - low
+}
+
+fn with_space_before_unit(tolerance: &str) -> String {
     tolerance.replace("ppm", " ppm").replace("Da", " Da")
 }
 
 fn calibration(study: &Study) -> Option<String> {
-    let calibrations: Vec<_> = study
+    let calibrations: Vec<&Calibration> = study
         .runs
         .iter()
         .filter_map(|run| run.calibration.as_ref())
@@ -137,67 +128,59 @@ fn calibration(study: &Study) -> Option<String> {
         "masses" => "known masses",
         _ => "the masses of the database",
     };
-    let uses = Model::ALL.into_iter().filter_map(|model| {
+    let mut uses = Vec::new();
+    for model in Model::ALL {
         let runs = calibrations
             .iter()
             .filter(|calibration| calibration.precursor.model == model)
             .count();
-        (runs > 0).then(|| format!("{} in {runs}", model.name()))
-    });
+        if runs > 0 {
+            uses.push(format!("{} in {runs}", model.name()));
+        }
+    }
     Some(format!(
-        "Masses were recalibrated on {reference}, with each run's model judged on points left out of the fit ({} of {} runs).",
-        list(uses),
+        "Masses were recalibrated on {reference}, with each run's model judged on points left out \
+         of the fit ({} of {} runs).",
+        listed(&uses),
         calibrations.len()
     ))
 }
 
 fn confidence(study: &Study) -> Option<String> {
-    study.summary("fdr-filter").map(|_| {
-        "False discovery rates of matches, peptides and protein groups were estimated over all runs by target-decoy \
-         competition, and identifications were accepted at 1%."
-            .into()
-    })
+    const SENTENCE: &str = "False discovery rates of matches, peptides and protein groups were \
+        estimated over all runs by target-decoy competition, and identifications were accepted \
+        at 1%.";
+    study.summary("fdr-filter").map(|_| SENTENCE.to_owned())
 }
 
 fn linking(study: &Study) -> Option<String> {
     let summary = study.summary("consensus-binner")?;
-    let aligned = study.runs.iter().any(|run| {
-        run.alignment
-            .as_ref()
-            .is_some_and(|alignment| alignment.aligned)
-    });
-    let alignment = if aligned {
-        "Retention times were aligned to a reference run, and features"
+    let mut text = String::new();
+    if study.has_aligned_run() {
+        text += "Retention times were aligned to a reference run, and features";
     } else {
-        "Features"
-    };
-    let within = summary
-        .measured::<String>("mz_tol")
-        .map(|tolerance| format!(" within {tolerance}"));
-    let transfers = summary
-        .counts
-        .get("transfers")
-        .filter(|&&count| count > 0.0);
-    let transfers = transfers
-        .map(|_| " Identities were transferred between runs, with q-values from decoy transfers.");
-    let within = spaced(&within.unwrap_or_default());
-    Some(format!(
-        "{alignment} were linked across runs{within}.{}",
-        transfers.unwrap_or_default()
-    ))
+        text += "Features";
+    }
+    text += " were linked across runs";
+    if let Some(tolerance) = summary.measured::<String>("mz_tol") {
+        text += &format!(" within {}", with_space_before_unit(&tolerance));
+    }
+    text += ".";
+
+    let transfers = summary.counts.get("transfers").copied().unwrap_or(0.0);
+    if transfers > 0.0 {
+        text += " Identities were transferred between runs, with q-values from decoy transfers.";
+    }
+    Some(text)
 }
 
-fn quantities(study: &Study) -> Option<String> {
-    let normalised = study
-        .summary("protein-quant")?
-        .measured::<Value>("normalisation")
-        .is_some();
-    let scaling = if normalised {
-        ", after normalising the runs"
-    } else {
-        ""
+fn quantification(study: &Study) -> Option<String> {
+    let summary = study.summary("protein-quant")?;
+    let normalising = match summary.measured::<Value>("normalisation") {
+        Some(_) => ", after normalising the runs",
+        None => "",
     };
     Some(format!(
-        "Protein groups were quantified from the intensities of their peptide ions{scaling}."
+        "Protein groups were quantified from the intensities of their peptide ions{normalising}."
     ))
 }

@@ -1,179 +1,79 @@
-//! The plots of one run.
+//! The plots of one run: its signal, and then its mass errors.
 
-use super::plot::{CONTRAST, Cells, INK, MAIN, Plot, Shape, span};
+mod mass_errors;
+
+use super::digest::{UNKNOWN_CHARGE, WidthMeasure};
+use super::plot::colours::MAIN;
+use super::plot::{Bar, MZ, Mark, Plot, Point, TIME, span_from_zero};
 use super::{FeatureDigest, RunData};
-use crate::calibration::{Errors, Fit, Model};
-use crate::numeric::stats::{Spread, quantile};
 
-pub const TIME: &str = "Time (min)";
-pub const MZ: &str = "m/z (Th)";
+/// The axis of the ion current ends at this multiple of its highest point.
+const ION_CURRENT_HEADROOM: f64 = 1.05;
 
-/// Rows of plots, each under a heading.
-pub fn all(run: &RunData) -> Vec<(String, Vec<Plot>)> {
-    let current = run
-        .summaries
-        .get("feature-finder")
-        .and_then(|summary| summary.measured.ion_current.as_deref());
-    let signal = current
-        .map(ion_current)
-        .into_iter()
-        .chain(run.features.iter().flat_map(features));
-    let mut rows = vec![("Signal".to_owned(), signal.collect::<Vec<_>>())];
-    if let Some(calibration) = &run.calibration {
-        let measured = run
-            .summaries
-            .get("recalibrate")
-            .map(|summary| &summary.measured);
-        let negative = calibration.negative_precursor.as_ref();
-        for (ions, fit, errors) in [
-            (
-                "Precursors",
-                Some(&calibration.precursor),
-                measured.map(|m| &m.precursor_errors),
-            ),
-            (
-                "Negative precursors",
-                negative,
-                measured.map(|m| &m.negative_precursor_errors),
-            ),
-            (
-                "Fragments",
-                Some(&calibration.fragment),
-                measured.map(|m| &m.fragment_errors),
-            ),
-        ] {
-            let Some(fit) = fit else { continue };
-            let plots = match errors
-                .and_then(Option::as_ref)
-                .filter(|errors| !errors.before.is_empty())
-            {
-                Some(errors) => mass_errors(errors),
-                None => correction(fit),
-            };
-            rows.push((format!("{ions}: {fit}"), plots));
-        }
-    }
-    rows.retain(|row| !row.1.is_empty());
-    rows
+/// Plots that stand together under a heading.
+pub struct Group {
+    pub heading: String,
+    pub plots: Vec<Plot>,
 }
 
-fn ion_current(points: &[[Option<f32>; 2]]) -> Plot {
-    let points: Vec<_> = points
-        .iter()
-        .filter_map(|&[rt, sum]| Some((f64::from(rt?), f64::from(sum?))))
-        .collect();
-    let range = span(points.iter().map(|point| 1.05 * point.1).chain([0.0]));
-    Plot::new("Ion current", TIME, "Summed MS1 intensity (counts)")
-        .with(Shape::Line(points), MAIN, "")
-        .y(range)
+/// The groups for which the run has any plot.
+pub fn all(run: &RunData) -> Vec<Group> {
+    let mut groups = vec![signal(run)];
+    groups.extend(mass_errors::groups(run));
+    groups.retain(|group| !group.plots.is_empty());
+    groups
 }
 
-fn features(digest: &FeatureDigest) -> Vec<Plot> {
-    if digest.count == 0 {
-        return Vec::new();
-    }
-    let name = |&charge: &u8| {
-        if charge == 0 {
-            "unknown".into()
-        } else {
-            charge.to_string()
-        }
-    };
-    let bar =
-        |(place, &count): (usize, &usize)| [place as f64 - 0.4, place as f64 + 0.4, count as f64];
-    let charges = Plot::new("Charges", "Charge", "Features")
-        .with(
-            Shape::Bars(digest.charges.values().enumerate().map(bar).collect()),
-            MAIN,
-            "",
-        )
-        .named(0, digest.charges.keys().map(name).collect());
-    let label = if digest.at_half_height {
-        "Width at half height (s)"
-    } else {
-        "Width from start to end (s)"
-    };
-    let widths = digest.median_width.map(|median| {
-        Plot::new(
-            format!("Peak widths: median {median:.1} s"),
-            label,
-            "Features",
-        )
-        .with(Shape::Bars(digest.widths.bars()), MAIN, "")
-    });
-    [
-        Plot::new("Feature map", TIME, MZ).cells(digest.map.clone()),
-        charges,
-    ]
-    .into_iter()
-    .chain(widths)
-    .collect()
-}
-
-/// Against time and m/z, before and after, all on one scale.
-fn mass_errors(errors: &Errors) -> Vec<Plot> {
-    /// Robust standard deviations that are shown; false matches lie far beyond.
-    const SHOWN: f64 = 4.5;
-    let wide = |values: &[f32]| {
-        values
-            .iter()
-            .map(|&value| f64::from(value))
-            .collect::<Vec<_>>()
-    };
-    let stages = [
-        ("before", wide(&errors.before)),
-        ("after", wide(&errors.after)),
-    ];
-    let bounds = stages
-        .iter()
-        .filter_map(|stage| Spread::of(stage.1.iter().copied()));
-    let ends = bounds.flat_map(|Spread { centre, sd }| [centre - SHOWN * sd, centre + SHOWN * sd]);
-    let tails = [0.05, 0.95].map(|share| quantile(stages[0].1.iter().copied(), share));
-    let range = span(ends.chain(tails.into_iter().flatten()).chain([0.0]));
-    let times: Vec<Option<f32>> = errors.rt.clone();
-    let masses: Vec<Option<f32>> = errors.mz.iter().copied().map(Some).collect();
-
+fn signal(run: &RunData) -> Group {
     let mut plots = Vec::new();
-    for (name, label, places) in [("time", TIME, times), ("m/z", MZ, masses)] {
-        for (stage, values) in stages.iter().filter(|_| places.iter().any(Option::is_some)) {
-            let points = places
-                .iter()
-                .zip(values)
-                .filter_map(|(place, &error)| Some((f64::from((*place)?), error)));
-            let across = span(points.clone().map(|point| point.0));
-            let zero = Shape::Line(vec![(across.start, 0.0), (across.end, 0.0)]);
-            let title = format!("Error by {name}, {stage}");
-            let plot = Plot::new(
-                title,
-                label,
-                &format!("Mass error ({})", errors.unit.name()),
-            );
-            plots.push(
-                plot.cells(Cells::density(across, range.clone(), points))
-                    .with(zero, INK, ""),
-            );
-        }
+    plots.extend(ion_current(run));
+    if let Some(features) = &run.features
+        && features.count > 0
+    {
+        plots.push(Plot::new("Feature map", TIME, MZ).grid(features.map.clone()));
+        plots.push(charges(features));
+        plots.extend(peak_widths(features));
     }
-    plots
+    Group {
+        heading: "Signal".into(),
+        plots,
+    }
 }
 
-/// Where no single errors are known, as after calibration on a database: what was taken out.
-fn correction(fit: &Fit) -> Vec<Plot> {
-    let points = fit.course();
-    if fit.model == Model::None {
-        return Vec::new();
+fn ion_current(run: &RunData) -> Option<Plot> {
+    let summary = run.summaries.get("feature-finder")?;
+    let scans = summary.measured.ion_current.as_ref()?;
+    let points: Vec<Point> = scans
+        .iter()
+        .filter_map(|&[time, intensity]| Some(Point::new(time?.into(), intensity?.into())))
+        .collect();
+    let intensities = span_from_zero(points.iter().map(|point| point.y), ION_CURRENT_HEADROOM);
+    let plot = Plot::new("Ion current", TIME, "Summed MS1 intensity (counts)")
+        .y_range(intensities)
+        .with(Mark::line(points, MAIN));
+    Some(plot)
+}
+
+fn charges(features: &FeatureDigest) -> Plot {
+    let mut names = Vec::new();
+    let mut bars = Vec::new();
+    for (index, (&charge, &count)) in features.counts_by_charge.iter().enumerate() {
+        names.push(match charge {
+            UNKNOWN_CHARGE => "unknown".to_owned(),
+            known => known.to_string(),
+        });
+        bars.push(Bar::of_category(index, count as f64));
     }
-    let label = format!("Mass error ({})", fit.unit.name());
-    let range = span(points.iter().map(|point| 1.1 * point.1).chain([0.0]));
-    let plot = match points[..] {
-        [(_, offset)] => Plot::new("Error taken out", "", &label)
-            .with(
-                Shape::Line(vec![(-0.5, offset), (0.5, offset)]),
-                CONTRAST,
-                "",
-            )
-            .named(0, vec!["all ions".into()]),
-        _ => Plot::new("Error taken out", TIME, &label).with(Shape::Line(points), CONTRAST, ""),
+    Plot::new("Charges", "Charge", "Features")
+        .x_categories(names)
+        .with(Mark::bars(bars, MAIN))
+}
+
+fn peak_widths(features: &FeatureDigest) -> Option<Plot> {
+    let title = format!("Peak widths: median {:.1} s", features.median_width?);
+    let x_title = match features.width_measure {
+        WidthMeasure::AtHalfHeight => "Width at half height (s)",
+        WidthMeasure::StartToEnd => "Width from start to end (s)",
     };
-    vec![plot.y(range)]
+    Some(Plot::new(title, x_title, "Features").with(Mark::bars(features.widths.bars(), MAIN)))
 }

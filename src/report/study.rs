@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
+use super::identifications::{QValueCounts, RunMatches};
 use super::{Content, FeatureDigest, Identifications, Quantities, Summary};
 use crate::calibration::Calibration;
 use crate::tables::Text;
@@ -23,9 +24,9 @@ pub struct Study {
     pub files: BTreeMap<(Text, Content), PathBuf>,
     pub identifications: Identifications,
     /// Of the target peptides.
-    pub peptide_q_values: Option<Vec<f32>>,
+    pub peptide_q_values: Option<QValueCounts>,
     /// Of the target protein groups.
-    pub protein_q_values: Option<Vec<f32>>,
+    pub protein_q_values: Option<QValueCounts>,
     /// From the consensus table.
     pub ion_quantities: Option<Quantities>,
     pub protein_quantities: Option<Quantities>,
@@ -128,6 +129,16 @@ impl Study {
     /// A program's summary for the study, or else for the first run that has one.
     pub fn summary(&self, program: &str) -> Option<&Summary> {
         self.summaries_of(program).next()
+    }
+
+    /// A run's accepted matches, if a psms table has any row of it.
+    pub fn matches_of(&self, run: &RunData) -> Option<&RunMatches> {
+        self.identifications.runs.get(&run.name)
+    }
+
+    pub fn has_aligned_run(&self) -> bool {
+        let mut alignments = self.runs.iter().filter_map(|run| run.alignment.as_ref());
+        alignments.any(|alignment| alignment.aligned)
     }
 
     /// The file that holds this content for a run.

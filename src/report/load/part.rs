@@ -1,14 +1,14 @@
 //! Reads one file, and keeps of it only what the report shows.
 
 use std::collections::BTreeMap;
-use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::calibration::Calibration;
 use crate::error::{Error, Result};
-use crate::files::{input, text};
+use crate::files::text;
 use crate::numeric::random::mix;
-use crate::report::identifications::Match;
+use crate::report::identifications::{Match, QValueCounts};
+use crate::report::quantities::Intensities;
 use crate::report::sources::{QValueRow, SheetRow, Source};
 use crate::report::study::{EvidenceCounts, MappingCounts};
 use crate::report::{Content, FeatureDigest, Identifications, Summary};
@@ -16,10 +16,8 @@ use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
 use crate::tables::features::{self, TimeUnit};
 use crate::tables::precursors::Precursor;
 use crate::tables::proteins::ProteinQuantity;
-use crate::tables::read::{self, Sheet};
-use crate::tables::{Row, Text};
+use crate::tables::{Row, Text, batches, read};
 
-const PIECE: u64 = 32 << 20;
 /// Of a larger table with a column per run, only rows of about this many bytes are kept.
 const SAMPLE_BYTES: u64 = 32 << 20;
 
@@ -33,19 +31,10 @@ pub enum Part {
     Calibration(Calibration),
     Summary(Summary),
     Evidence(BTreeMap<Text, EvidenceCounts>),
-    PeptideQValues(Vec<f32>),
-    ProteinQValues(Vec<f32>),
+    PeptideQValues(QValueCounts),
+    ProteinQValues(QValueCounts),
     IonIntensities(Intensities),
     ProteinIntensities(Intensities),
-}
-
-/// The cells of a table with a column per run.
-pub struct Intensities {
-    pub runs: Vec<Text>,
-    /// Each row's filled cells: the index in `runs`, and the intensity.
-    pub rows: Vec<Vec<(u32, f32)>>,
-    /// Whether `rows` are only a sample of the table's.
-    pub is_sample: bool,
 }
 
 impl Part {
@@ -105,7 +94,10 @@ fn read_mapping(path: &Path) -> Result<Part> {
 
 fn read_matches(path: &Path) -> Result<Identifications> {
     let mut identifications = Identifications::default();
-    in_pieces(path, |matches: Vec<Match>| identifications.add(&matches))?;
+    batches::read(path, |matches: Vec<Match>| {
+        identifications.add(&matches);
+        Ok(())
+    })?;
     Ok(identifications)
 }
 
@@ -128,7 +120,7 @@ fn read_summary_or_calibration(path: &Path) -> Result<Part> {
 
 fn read_evidence(path: &Path) -> Result<BTreeMap<Text, EvidenceCounts>> {
     let mut by_run: BTreeMap<Text, EvidenceCounts> = BTreeMap::new();
-    in_pieces(path, |members: Vec<Member>| {
+    batches::read(path, |members: Vec<Member>| {
         for member in members {
             let counts = by_run.entry(member.run).or_default();
             match member.evidence {
@@ -137,19 +129,21 @@ fn read_evidence(path: &Path) -> Result<BTreeMap<Text, EvidenceCounts>> {
                 Evidence::Unidentified => {}
             }
         }
+        Ok(())
     })?;
     Ok(by_run)
 }
 
-fn read_target_q_values(path: &Path) -> Result<Vec<f32>> {
+fn read_target_q_values(path: &Path) -> Result<QValueCounts> {
     let rows: Vec<QValueRow> = read::table(path)?;
     let targets = rows.iter().filter(|row| !row.is_decoy);
-    Ok(targets.map(|row| row.q_value).collect())
+    Ok(QValueCounts::of(targets.map(|row| row.q_value)))
 }
 
 /// Rows are sampled by a hash of their `id`, so that the choice does not depend on the threads.
 fn read_intensities<R: Row>(path: &Path, id: impl Fn(&R) -> u32 + Sync) -> Result<Intensities> {
-    let one_in = size(path) / SAMPLE_BYTES + 1;
+    let bytes = path.metadata().map_or(0, |metadata| metadata.len());
+    let one_in = bytes / SAMPLE_BYTES + 1;
     let is_kept = |row: &R| mix(id(row).into()).is_multiple_of(one_in);
     let (runs, rows) = Wide::<R>::read(path, is_kept)?;
     Ok(Intensities {
@@ -157,49 +151,4 @@ fn read_intensities<R: Row>(path: &Path, id: impl Fn(&R) -> u32 + Sync) -> Resul
         rows: rows.into_iter().map(|row| row.cells).collect(),
         is_sample: one_in > 1,
     })
-}
-
-fn size(path: &Path) -> u64 {
-    path.metadata().map_or(0, |metadata| metadata.len())
-}
-
-/// Visits a table's rows in batches. A long table is one that a program wrote, with its header first.
-pub fn in_pieces<R: Row>(path: &Path, mut visit: impl FnMut(Vec<R>)) -> Result<()> {
-    if size(path) <= PIECE {
-        return read::table(path).map(visit);
-    }
-    let mut source = BufReader::new(input::open(path)?);
-    let (mut header, mut line) = (Vec::new(), 1);
-    let failed = |error| Error::reading(&error).in_file(path);
-    source
-        .by_ref()
-        .take(PIECE)
-        .read_until(b'\n', &mut header)
-        .map_err(failed)?;
-    loop {
-        let mut piece = header.clone();
-        if source
-            .by_ref()
-            .take(PIECE)
-            .read_to_end(&mut piece)
-            .map_err(failed)?
-            == 0
-        {
-            return Ok(());
-        }
-        source
-            .by_ref()
-            .take(PIECE)
-            .read_until(b'\n', &mut piece)
-            .map_err(failed)?;
-        let rows = text::read_bytes(&piece[..])
-            .and_then(text::strict_utf8)
-            .and_then(|text| Sheet::of::<R>(&text)?.rows());
-        visit(rows.map_err(|error| {
-            error
-                .at(format!("counting line {line} as line 1"))
-                .in_file(path)
-        })?);
-        line += memchr::memchr_iter(b'\n', &piece[header.len()..]).count();
-    }
 }

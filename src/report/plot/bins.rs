@@ -2,112 +2,127 @@
 
 use std::ops::Range;
 
-const BARS: usize = 40;
-/// Cells across and up, for few points and for many.
-const COARSE: (usize, usize) = (36, 24);
-const FINE: (usize, usize) = (60, 40);
-const MANY_POINTS: usize = 1500;
+use super::{Bar, Point};
 
-/// The range of the finite values. It is never empty, whatever they are.
-pub fn span(values: impl IntoIterator<Item = f64>) -> Range<f64> {
-    /// Beyond this, the arithmetic of an axis could overflow.
-    const HUGE: f64 = 1e100;
-    let usable = values.into_iter().filter(|value| value.abs() < HUGE);
-    let (low, high) = usable.fold((HUGE, -HUGE), |(low, high), value| {
-        (low.min(value), high.max(value))
-    });
-    match high - low {
-        ..0.0 => 0.0..1.0,
-        width if width <= 1e-9 * high.abs().max(1.0) => low..low + (1e-3 * low.abs()).max(1.0),
-        _ => low..high,
-    }
+const HISTOGRAM_BINS: usize = 40;
+
+struct GridSize {
+    columns: usize,
+    rows: usize,
 }
 
-fn bin(range: &Range<f64>, bins: usize, value: f64) -> Option<usize> {
+/// Few points would be lost in a fine grid. The sizes and the threshold are rules of thumb.
+const COARSE_GRID: GridSize = GridSize {
+    columns: 36,
+    rows: 24,
+};
+const FINE_GRID: GridSize = GridSize {
+    columns: 60,
+    rows: 40,
+};
+const MIN_POINTS_FOR_FINE_GRID: usize = 1500;
+
+/// Which of `bins` equal parts of the range holds the value. The last includes the range's end.
+fn bin_of(value: f64, range: &Range<f64>, bins: usize) -> Option<usize> {
     let share = (value - range.start) / (range.end - range.start);
-    (0.0..=1.0)
-        .contains(&share)
-        .then(|| ((share * bins as f64) as usize).min(bins - 1))
+    if !(0.0..=1.0).contains(&share) {
+        return None;
+    }
+    Some(((share * bins as f64) as usize).min(bins - 1))
 }
 
+/// A value that stands for `count` equal ones.
+#[derive(Clone, Copy)]
+pub struct Weighted {
+    pub value: f64,
+    pub count: f64,
+}
+
+/// Counts of the values within a range.
 pub struct Histogram {
     range: Range<f64>,
-    counts: [f64; BARS],
+    counts: [f64; HISTOGRAM_BINS],
 }
 
 impl Histogram {
-    pub fn of(range: Range<f64>, values: impl Iterator<Item = f64>) -> Self {
-        Self::weighted(range, values.map(|value| (value, 1.0)))
+    pub fn of(range: Range<f64>, values: impl IntoIterator<Item = f64>) -> Self {
+        let once = |value| Weighted { value, count: 1.0 };
+        Self::weighted(range, values.into_iter().map(once))
     }
 
-    pub fn weighted(range: Range<f64>, values: impl Iterator<Item = (f64, f64)>) -> Self {
-        let mut counts = [0.0; BARS];
-        values.for_each(|(value, weight)| {
-            bin(&range, BARS, value)
-                .into_iter()
-                .for_each(|bin| counts[bin] += weight)
-        });
+    pub fn weighted(range: Range<f64>, values: impl IntoIterator<Item = Weighted>) -> Self {
+        let mut counts = [0.0; HISTOGRAM_BINS];
+        for Weighted { value, count } in values {
+            if let Some(bin) = bin_of(value, &range, HISTOGRAM_BINS) {
+                counts[bin] += count;
+            }
+        }
         Self { range, counts }
     }
 
-    /// Each bar's left edge, right edge and height.
-    pub fn bars(&self) -> Vec<[f64; 3]> {
-        let edge = |bin: usize| {
-            self.range.start + (self.range.end - self.range.start) * bin as f64 / BARS as f64
-        };
-        (0..BARS)
-            .map(|bin| [edge(bin), edge(bin + 1), self.counts[bin]])
-            .collect()
+    pub fn bars(&self) -> impl Iterator<Item = Bar> {
+        self.counts.iter().enumerate().map(|(bin, &height)| Bar {
+            left: self.left_edge(bin),
+            right: self.left_edge(bin + 1),
+            height,
+        })
     }
 
-    pub fn outline(&self) -> Vec<(f64, f64)> {
+    /// A line along the tops of the bars.
+    pub fn outline(&self) -> impl Iterator<Item = Point> {
         self.bars()
-            .into_iter()
-            .flat_map(|[left, right, height]| [(left, height), (right, height)])
-            .collect()
+            .flat_map(|bar| [bar.left, bar.right].map(|x| Point::new(x, bar.height)))
+    }
+
+    fn left_edge(&self, bin: usize) -> f64 {
+        let width = self.range.end - self.range.start;
+        self.range.start + width * bin as f64 / HISTOGRAM_BINS as f64
     }
 }
 
 /// A grid of coloured cells.
 #[derive(Clone)]
-pub struct Cells {
+pub struct Grid {
     pub x: Range<f64>,
     pub y: Range<f64>,
     pub columns: usize,
-    /// Row by row from the bottom: a place on the colour scale from 0 to 1, or none for a blank.
+    /// Row by row from the bottom: a position on the colour scale from 0 to 1, or none for a blank.
     pub shades: Vec<Option<f32>>,
-    /// What the scale's two ends stand for.
-    pub ends: [String; 2],
+    /// What the scale's light end stands for.
+    pub low_label: String,
+    /// What its dark end stands for.
+    pub high_label: String,
 }
 
-impl Cells {
-    /// Points in each cell, on a logarithmic scale.
-    pub fn density(
-        x: Range<f64>,
-        y: Range<f64>,
-        points: impl Iterator<Item = (f64, f64)> + Clone,
-    ) -> Self {
-        let (columns, rows) = if points.clone().count() < MANY_POINTS {
-            COARSE
+impl Grid {
+    /// The number of points in each cell, on a logarithmic scale.
+    pub fn density(x: Range<f64>, y: Range<f64>, points: &[Point]) -> Self {
+        let GridSize { columns, rows } = if points.len() < MIN_POINTS_FOR_FINE_GRID {
+            COARSE_GRID
         } else {
-            FINE
+            FINE_GRID
         };
         let mut counts = vec![0u32; columns * rows];
-        let cell = |point: (f64, f64)| {
-            Some(bin(&y, rows, point.1)? * columns + bin(&x, columns, point.0)?)
+        for point in points {
+            if let Some(column) = bin_of(point.x, &x, columns)
+                && let Some(row) = bin_of(point.y, &y, rows)
+            {
+                counts[row * columns + column] += 1;
+            }
+        }
+        // The fullest cell's count is the base of the logarithm, so it must be 2 at least.
+        let fullest = counts.iter().copied().fold(2, u32::max);
+        let shade = |count: u32| match count {
+            0 => None,
+            _ => Some((count as f32).log(fullest as f32)),
         };
-        points.filter_map(cell).for_each(|cell| counts[cell] += 1);
-        let most = counts.iter().copied().fold(2, u32::max);
-        let shades = counts
-            .iter()
-            .map(|&count| (count > 0).then(|| (count as f32).log(most as f32)))
-            .collect();
         Self {
             x,
             y,
             columns,
-            shades,
-            ends: ["1".into(), format!("{most} in a cell")],
+            shades: counts.into_iter().map(shade).collect(),
+            low_label: "1".into(),
+            high_label: format!("{fullest} in a cell"),
         }
     }
 }

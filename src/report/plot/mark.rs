@@ -1,0 +1,120 @@
+//! What is drawn in a plot, in the units of its axes.
+
+use std::ops::Range;
+
+use super::colours::Colour;
+
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Point {
+    pub fn new(x: f64, y: f64) -> Self {
+        Self { x, y }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Bar {
+    pub left: f64,
+    pub right: f64,
+    pub height: f64,
+}
+
+impl Bar {
+    /// Half the width of a category's bar, which leaves a gap to its neighbours.
+    const HALF_WIDTH: f64 = 0.4;
+
+    /// The bar of the category with this index.
+    pub fn of_category(index: usize, height: f64) -> Self {
+        Self::around(index as f64, Self::HALF_WIDTH, height)
+    }
+
+    pub fn around(centre: f64, half_width: f64, height: f64) -> Self {
+        Self {
+            left: centre - half_width,
+            right: centre + half_width,
+            height,
+        }
+    }
+}
+
+/// Text above a point.
+pub struct Label {
+    pub at: Point,
+    pub text: String,
+}
+
+pub(super) enum Shape {
+    Line(Vec<Point>),
+    Dots(Vec<Point>),
+    Bars(Vec<Bar>),
+    Sticks(Vec<Point>),
+    Labels(Vec<Label>),
+}
+
+/// Shapes of one kind and one colour.
+pub struct Mark {
+    pub(super) shape: Shape,
+    pub(super) colour: Colour,
+    pub(super) legend: Option<String>,
+}
+
+impl Mark {
+    fn new(shape: Shape, colour: Colour) -> Self {
+        Self {
+            shape,
+            colour,
+            legend: None,
+        }
+    }
+
+    pub fn line(points: impl IntoIterator<Item = Point>, colour: Colour) -> Self {
+        Self::new(Shape::Line(Vec::from_iter(points)), colour)
+    }
+
+    pub fn horizontal(x: &Range<f64>, y: f64, colour: Colour) -> Self {
+        Self::line([Point::new(x.start, y), Point::new(x.end, y)], colour)
+    }
+
+    pub fn dots(points: impl IntoIterator<Item = Point>, colour: Colour) -> Self {
+        Self::new(Shape::Dots(Vec::from_iter(points)), colour)
+    }
+
+    pub fn bars(bars: impl IntoIterator<Item = Bar>, colour: Colour) -> Self {
+        Self::new(Shape::Bars(Vec::from_iter(bars)), colour)
+    }
+
+    /// A line from zero up to each point, as for the peaks of a spectrum.
+    pub fn sticks(tops: impl IntoIterator<Item = Point>, colour: Colour) -> Self {
+        Self::new(Shape::Sticks(Vec::from_iter(tops)), colour)
+    }
+
+    pub fn labels(labels: Vec<Label>, colour: Colour) -> Self {
+        Self::new(Shape::Labels(labels), colour)
+    }
+
+    /// Gives the mark an entry in the legend.
+    pub fn legend(mut self, text: impl Into<String>) -> Self {
+        self.legend = Some(text.into());
+        self
+    }
+
+    /// The points that the axes must span to show the mark.
+    pub(super) fn extent(&self) -> Vec<Point> {
+        match &self.shape {
+            Shape::Line(points) | Shape::Dots(points) => points.clone(),
+            Shape::Sticks(tops) => tops
+                .iter()
+                .flat_map(|&top| [Point::new(top.x, 0.0), top])
+                .collect(),
+            Shape::Bars(bars) => bars
+                .iter()
+                .flat_map(|bar| [Point::new(bar.left, 0.0), Point::new(bar.right, bar.height)])
+                .collect(),
+            Shape::Labels(_) => Vec::new(),
+        }
+    }
+}

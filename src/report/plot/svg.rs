@@ -1,0 +1,270 @@
+//! Draws plots as SVG, with the plotters library. Lengths are in pixels.
+
+use std::fmt::Write;
+use std::ops::Range;
+use std::slice;
+
+use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::colours::{Colour, FAINT, INK, SCALE};
+use super::mark::Shape;
+use super::{Grid, Mark, Plot, Point};
+use crate::report::page::Escaped;
+
+type Drawn<T> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
+type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+
+/// The room around the data, for the title and legend and for the axes.
+const TOP_MARGIN: i32 = 46;
+const RIGHT_MARGIN: i32 = 16;
+const BOTTOM_MARGIN: i32 = 42;
+const LEFT_MARGIN: i32 = 68;
+
+/// Where the title and the legend start: the left end of a line, halfway up.
+const TITLE_X: i32 = 8;
+const TITLE_Y: i32 = 12;
+const LEGEND_X: i32 = 12;
+const LEGEND_Y: i32 = 32;
+/// The side of a square of colour in the legend, and the room between it and its text.
+const SWATCH: i32 = 10;
+const SWATCH_GAP: i32 = 4;
+/// A legend entry's text takes about this much for each character, and this much besides.
+const CHARACTER_WIDTH: i32 = 7;
+const ENTRY_PADDING: i32 = 18;
+
+const TITLE_FONT_SIZE: u32 = 18;
+const AXIS_FONT_SIZE: u32 = 16;
+const TICK_FONT_SIZE: u32 = 15;
+const LEGEND_FONT_SIZE: u32 = 14;
+const LABEL_FONT_SIZE: u32 = 13;
+
+/// More dots than this in one mark are drawn smaller.
+const MAX_LARGE_DOTS: usize = 150;
+
+/// One image of several plots, each under the last. `description` is for screen readers.
+pub fn stack(description: &str, plots: &[&Plot]) -> String {
+    let mut body = String::new();
+    let mut width = 0;
+    let mut height = 0;
+    for plot in plots {
+        let elements = elements(plot);
+        body += &format!("<g transform=\"translate(0 {height})\">{elements}</g>");
+        width = width.max(plot.width);
+        height += plot.height;
+    }
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" \
+         width=\"{width}\" height=\"{height}\" role=\"img\" aria-label=\"{}\">\
+         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{body}</svg>",
+        Escaped(description)
+    )
+}
+
+/// A plot's SVG elements, with no `<svg>` around them.
+fn elements(plot: &Plot) -> String {
+    let mut document = String::new();
+    let size = (plot.width, plot.height);
+    let data_area = draw(
+        plot,
+        &SVGBackend::with_string(&mut document, size).into_drawing_area(),
+    );
+
+    let mut elements = match (&plot.grid, data_area) {
+        (Some(grid), Ok(area)) => grid_elements(grid, &area),
+        _ => String::new(),
+    };
+    // The library spells out this default on every element, which doubles a plot's size.
+    elements += &inside_root(&document)
+        .unwrap_or_default()
+        .replace(" opacity=\"1\"", "")
+        .replace('\n', "");
+    elements
+}
+
+fn inside_root(document: &str) -> Option<&str> {
+    let (_opening_tag, rest) = document.split_once('>')?;
+    let (inside, _) = rest.rsplit_once("</svg>")?;
+    Some(inside)
+}
+
+/// The rectangle between the axes, in pixels from the top left.
+struct PixelArea {
+    x: Range<i32>,
+    y: Range<i32>,
+}
+
+/// The same rectangle in the units of the axes.
+struct Frame {
+    x: Range<f64>,
+    y: Range<f64>,
+}
+
+impl Frame {
+    fn contains(&self, point: Point) -> bool {
+        (self.x.start..=self.x.end).contains(&point.x)
+            && (self.y.start..=self.y.end).contains(&point.y)
+    }
+
+    /// The nearest coordinates in the frame. The library's pixel arithmetic overflows on a point
+    /// far outside, and `f64::clamp` would let NaN through.
+    fn hold(&self, point: Point) -> (f64, f64) {
+        let x = point.x.max(self.x.start).min(self.x.end);
+        let y = point.y.max(self.y.start).min(self.y.end);
+        (x, y)
+    }
+}
+
+/// Draws everything but the grid, and says where that belongs.
+fn draw(plot: &Plot, canvas: &Canvas) -> Drawn<PixelArea> {
+    let frame = Frame {
+        x: plot.shown_x(),
+        y: plot.shown_y(),
+    };
+    let mut chart = ChartBuilder::on(canvas)
+        .margin_top(TOP_MARGIN)
+        .margin_right(RIGHT_MARGIN)
+        .x_label_area_size(BOTTOM_MARGIN)
+        .y_label_area_size(LEFT_MARGIN)
+        .build_cartesian_2d(frame.x.clone(), frame.y.clone())?;
+
+    draw_axes(plot, &frame, &mut chart)?;
+    for mark in &plot.marks {
+        draw_mark(mark, &frame, &mut chart)?;
+    }
+    let title_font = left_aligned_font(TITLE_FONT_SIZE);
+    canvas.draw(&Text::new(&*plot.title, (TITLE_X, TITLE_Y), title_font))?;
+    draw_legend(plot, canvas)?;
+
+    let (x, y) = chart.plotting_area().get_pixel_range();
+    Ok(PixelArea { x, y })
+}
+
+fn draw_axes(plot: &Plot, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
+    chart
+        .configure_mesh()
+        .disable_mesh()
+        .axis_style(INK)
+        .label_style(font(TICK_FONT_SIZE))
+        .axis_desc_style(font(AXIS_FONT_SIZE))
+        .x_desc(&plot.x.title)
+        .y_desc(&plot.y.title)
+        .x_labels(plot.x.max_ticks())
+        .y_labels(plot.y.max_ticks())
+        .x_label_formatter(&|&value| plot.x.tick_text(value, &frame.x))
+        .y_label_formatter(&|&value| plot.y.tick_text(value, &frame.y))
+        .draw()
+}
+
+/// Dots and sticks outside the frame are left out; other shapes are held inside it.
+fn draw_mark(mark: &Mark, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
+    let colour = mark.colour;
+    let area = chart.plotting_area();
+    match &mark.shape {
+        Shape::Line(points) => {
+            let width = if colour == FAINT { 1 } else { 2 };
+            let path: Vec<_> = points.iter().map(|&point| frame.hold(point)).collect();
+            area.draw(&PathElement::new(path, colour.stroke_width(width)))?;
+        }
+        Shape::Dots(points) => {
+            let radius = dot_radius(points.len(), colour);
+            for point in points.iter().filter(|&&point| frame.contains(point)) {
+                area.draw(&Circle::new((point.x, point.y), radius, colour.filled()))?;
+            }
+        }
+        Shape::Bars(bars) => {
+            for bar in bars.iter().filter(|bar| bar.height > 0.0) {
+                let foot = frame.hold(Point::new(bar.left, 0.0));
+                let top = frame.hold(Point::new(bar.right, bar.height));
+                area.draw(&Rectangle::new([foot, top], colour.filled()))?;
+            }
+        }
+        Shape::Sticks(tops) => {
+            for &top in tops.iter().filter(|&&top| frame.contains(top)) {
+                let path = [frame.hold(Point::new(top.x, 0.0)), frame.hold(top)];
+                area.draw(&PathElement::new(path, colour.stroke_width(1)))?;
+            }
+        }
+        Shape::Labels(labels) => {
+            let above = Pos::new(HPos::Center, VPos::Bottom);
+            for label in labels {
+                let font = font(LABEL_FONT_SIZE).color(&colour).pos(above);
+                area.draw(&Text::new(&*label.text, frame.hold(label.at), font))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn dot_radius(dots: usize, colour: Colour) -> i32 {
+    let radius = if dots > MAX_LARGE_DOTS { 2 } else { 3 };
+    if colour == FAINT { radius - 1 } else { radius }
+}
+
+/// The legend and the colour scale stand under the title, where they hide no data.
+fn draw_legend(plot: &Plot, canvas: &Canvas) -> Drawn<()> {
+    let mut left = LEGEND_X;
+    for mark in &plot.marks {
+        if let Some(text) = &mark.legend {
+            left = draw_legend_entry(slice::from_ref(&mark.colour), text, left, canvas)?;
+        }
+    }
+    if let Some(grid) = &plot.grid {
+        left = draw_legend_entry(&[], &grid.low_label, left, canvas)?;
+        draw_legend_entry(&SCALE, &grid.high_label, left, canvas)?;
+    }
+    Ok(())
+}
+
+/// Draws squares of colour and then a text. Returns where the next entry starts.
+fn draw_legend_entry(colours: &[Colour], text: &str, mut left: i32, canvas: &Canvas) -> Drawn<i32> {
+    for colour in colours {
+        let top_left = (left, LEGEND_Y - SWATCH / 2);
+        let bottom_right = (left + SWATCH, LEGEND_Y + SWATCH / 2);
+        canvas.draw(&Rectangle::new([top_left, bottom_right], colour.filled()))?;
+        left += SWATCH;
+    }
+    let font = left_aligned_font(LEGEND_FONT_SIZE);
+    canvas.draw(&Text::new(text, (left + SWATCH_GAP, LEGEND_Y), font))?;
+    Ok(left + CHARACTER_WIDTH * text.chars().count() as i32 + ENTRY_PADDING)
+}
+
+fn font(size: u32) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(&INK)
+}
+
+fn left_aligned_font(size: u32) -> TextStyle<'static> {
+    font(size).pos(Pos::new(HPos::Left, VPos::Center))
+}
+
+/// A grid as one path for each colour, in which a cell is a stroke one unit long and one thick.
+/// That takes a tenth of the text of a rectangle for each cell.
+fn grid_elements(grid: &Grid, area: &PixelArea) -> String {
+    let mut strokes_by_colour = SCALE.map(|_| String::new());
+    for (cell, shade) in grid.shades.iter().enumerate() {
+        let Some(shade) = shade else { continue };
+        let colour = ((shade * SCALE.len() as f32) as usize).min(SCALE.len() - 1);
+        let column = cell % grid.columns;
+        let row = cell / grid.columns;
+        write!(strokes_by_colour[colour], "M{column} {row}.5h1").expect("a string takes any text");
+    }
+
+    let mut paths = String::new();
+    for (RGBColor(r, g, b), strokes) in SCALE.into_iter().zip(strokes_by_colour) {
+        if !strokes.is_empty() {
+            paths += &format!("<path stroke=\"#{r:02x}{g:02x}{b:02x}\" d=\"{strokes}\"/>");
+        }
+    }
+
+    // The matrix scales cells to pixels, and counts rows up from the area's bottom left.
+    let cell_width = area.x.len() as f32 / grid.columns as f32;
+    let cell_height = (area.y.len() * grid.columns) as f32 / grid.shades.len() as f32;
+    format!(
+        "<g shape-rendering=\"crispEdges\" \
+         transform=\"matrix({cell_width} 0 0 -{cell_height} {} {})\">{paths}</g>",
+        area.x.start, area.y.end
+    )
+}
