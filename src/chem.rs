@@ -1,4 +1,4 @@
-//! Masses, tolerances, isotopes, peptides, modifications and enzymes.
+//! Masses, tolerances, isotopes, peptides and their fragments, modifications and enzymes.
 
 pub mod decoys;
 pub mod enzyme;
@@ -7,6 +7,7 @@ pub mod isotopes;
 pub mod mass;
 pub mod modification;
 pub mod peptide;
+pub mod residues;
 pub mod tolerance;
 
 /// Writes a type to JSON as its `Display` text, and reads it back through `FromStr`.

@@ -1,5 +1,6 @@
-//! How decoy proteins are named.
+//! How decoy proteins are named: by their target's accession, with a mark before or after it.
 
+/// The marks that are recognised in a FASTA, in any case. Of two that start alike, the longer is first.
 const PREFIXES: [&str; 7] = [
     "rev__",
     "rev_",
@@ -11,24 +12,43 @@ const PREFIXES: [&str; 7] = [
 ];
 const SUFFIXES: [&str; 3] = ["_reversed", "_decoy", "-decoy"];
 
+/// The accession of a target's decoy.
 pub fn name(target: &str) -> String {
     format!("rev_{target}")
 }
 
 /// The accession without its decoy mark, if it has one.
 pub fn target_of(accession: &str) -> Option<&str> {
-    let before = |mark: &&str| {
-        accession
-            .split_at_checked(mark.len())
-            .filter(|parts| parts.0.eq_ignore_ascii_case(mark))
-            .map(|parts| parts.1)
-    };
-    let after = |mark: &&str| {
-        let (rest, end) = accession.split_at_checked(accession.len().checked_sub(mark.len())?)?;
-        end.eq_ignore_ascii_case(mark).then_some(rest)
-    };
     PREFIXES
         .iter()
-        .find_map(before)
-        .or_else(|| SUFFIXES.iter().find_map(after))
+        .find_map(|prefix| without_prefix(accession, prefix))
+        .or_else(|| {
+            SUFFIXES
+                .iter()
+                .find_map(|suffix| without_suffix(accession, suffix))
+        })
+}
+
+fn without_prefix<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
+}
+
+fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
+    let rest_length = text.len().checked_sub(suffix.len())?;
+    let (rest, end) = text.split_at_checked(rest_length)?;
+    end.eq_ignore_ascii_case(suffix).then_some(rest)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mark_at_either_end_is_taken_off() {
+        for decoy in [&name("P1"), "REV__P1", "Decoy_P1", "P1_REVERSED"] {
+            assert_eq!(target_of(decoy), Some("P1"), "{decoy}");
+        }
+        assert_eq!(target_of("REV1_HUMAN"), None);
+    }
 }

@@ -1,54 +1,15 @@
 //! Where an enzyme cuts.
+//!
+//! Rules are written in X!Tandem's notation, as in `[KR]|{P}`: `|` is the cut, `[..]` is any of
+//! these residues, `{..}` none of them, and `[X]` any residue. Commas separate several rules.
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use super::residues::Residues;
 use crate::error::suggestion;
 
-/// A set of residue letters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Residues(u32);
-
-impl Residues {
-    pub const ALL: Self = Self((1 << 26) - 1);
-
-    pub fn parse(letters: &str) -> Option<Self> {
-        let bit = |letter: u8| {
-            letter
-                .is_ascii_alphabetic()
-                .then(|| 1 << (letter.to_ascii_uppercase() - b'A'))
-        };
-        letters
-            .bytes()
-            .try_fold(0, |set, letter| Some(set | bit(letter)?))
-            .filter(|&set| set != 0)
-            .map(Self)
-    }
-
-    pub fn contains(self, letter: u8) -> bool {
-        self.0
-            .checked_shr(u32::from(letter.wrapping_sub(b'A')))
-            .is_some_and(|bits| bits & 1 == 1)
-    }
-
-    pub fn overlaps(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    fn others(self) -> Self {
-        Self(Self::ALL.0 & !self.0)
-    }
-}
-
-impl Display for Residues {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        (b'A'..=b'Z')
-            .filter(|&letter| self.contains(letter))
-            .try_for_each(|l| write!(f, "{}", l as char))
-    }
-}
-
-/// Rules in X!Tandem's notation: `[..]` is any of, `{..}` none of, `[X]` anything, `|` the cut.
+/// The names and rules of the known enzymes.
 const NAMED: [(&str, &str); 12] = [
     ("trypsin", "[KR]|{P}"),
     ("trypsin/p", "[KR]|[X]"),
@@ -64,99 +25,132 @@ const NAMED: [(&str, &str); 12] = [
     ("cnbr", "[M]|[X]"),
 ];
 
-/// The residues before and after a cut, for each rule.
+/// It cuts wherever one of its rules does.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Enzyme(Vec<(Residues, Residues)>);
+pub struct Enzyme {
+    rules: Vec<Rule>,
+}
 
 impl Enzyme {
+    /// Whether it cuts between these two residues.
     pub fn cuts(&self, before: u8, after: u8) -> bool {
-        self.0
+        self.rules
             .iter()
-            .any(|rule| rule.0.contains(before) && rule.1.contains(after))
+            .any(|rule| rule.before.contains(before) && rule.after.contains(after))
     }
 
-    fn from_rules(text: &str) -> Option<Self> {
-        let side = |text: &str| match text
-            .strip_prefix('[')
-            .and_then(|rest| rest.strip_suffix(']'))
-        {
-            Some("X" | "x") => Some(Residues::ALL),
-            Some(letters) => Residues::parse(letters),
-            None => {
-                Residues::parse(text.strip_prefix('{')?.strip_suffix('}')?).map(Residues::others)
-            }
-        };
-        let rule = |text: &str| {
-            text.split_once('|')
-                .and_then(|(a, b)| Some((side(a.trim())?, side(b.trim())?)))
-        };
-        text.split(',').map(rule).collect::<Option<_>>().map(Self)
+    fn from_notation(text: &str) -> Option<Self> {
+        let rules = text.split(',').map(Rule::parse).collect::<Option<_>>()?;
+        Some(Self { rules })
+    }
+
+    /// The name of the known enzyme that has the same rules.
+    fn name(&self) -> Option<&'static str> {
+        let (name, _) = NAMED
+            .iter()
+            .find(|(_, notation)| Self::from_notation(notation).as_ref() == Some(self))?;
+        Some(name)
     }
 }
 
 impl FromStr for Enzyme {
     type Err = String;
 
+    /// From a name, however it is spelt, or from rules.
     fn from_str(text: &str) -> Result<Self, String> {
-        let bare = |name: &str| name.trim().to_lowercase().replace(['-', '_', ' '], "");
-        let rules = NAMED
-            .iter()
-            .find(|(name, _)| bare(name) == bare(text))
-            .map_or(text, |named| named.1);
-        Self::from_rules(rules).ok_or_else(|| {
-            let names = suggestion(text, NAMED.map(|named| named.0));
-            format!("unknown enzyme. {names} A custom rule looks like [KR]|{{P}}.")
+        let plain = |name: &str| name.trim().to_lowercase().replace(['-', '_', ' '], "");
+        let notation = match NAMED.iter().find(|(name, _)| plain(name) == plain(text)) {
+            Some((_, notation)) => notation,
+            None => text,
+        };
+        Self::from_notation(notation).ok_or_else(|| {
+            let hint = suggestion(text, NAMED.map(|(name, _)| name));
+            format!("unknown enzyme. {hint} A custom rule looks like [KR]|{{P}}.")
         })
     }
 }
 
 impl Display for Enzyme {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if let Some((name, _)) = NAMED
-            .iter()
-            .find(|named| Self::from_rules(named.1).as_ref() == Some(self))
-        {
+        if let Some(name) = self.name() {
             return f.write_str(name);
         }
-        let side = |set: Residues| match set {
-            Residues::ALL => "[X]".into(),
-            _ if set.contains(b'X') => format!("{{{}}}", set.others()),
-            _ => format!("[{set}]"),
-        };
-        let rules: Vec<String> = self
-            .0
-            .iter()
-            .map(|rule| format!("{}|{}", side(rule.0), side(rule.1)))
-            .collect();
+        let rules: Vec<String> = self.rules.iter().map(Rule::to_string).collect();
         f.write_str(&rules.join(","))
     }
 }
 
 super::serde_as_text!(Enzyme);
 
+/// The residues that must stand on either side of a cut.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Rule {
+    before: Residues,
+    after: Residues,
+}
+
+impl Rule {
+    fn parse(text: &str) -> Option<Self> {
+        let (before, after) = text.split_once('|')?;
+        Some(Self {
+            before: parse_side(before.trim())?,
+            after: parse_side(after.trim())?,
+        })
+    }
+}
+
+impl Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}|{}", side_text(self.before), side_text(self.after))
+    }
+}
+
+fn parse_side(text: &str) -> Option<Residues> {
+    let between = |open: char, close: char| text.strip_prefix(open)?.strip_suffix(close);
+    match between('[', ']') {
+        Some("X" | "x") => Some(Residues::ALL),
+        Some(letters) => Residues::parse(letters),
+        None => Residues::parse(between('{', '}')?).map(Residues::complement),
+    }
+}
+
+fn side_text(residues: Residues) -> String {
+    if residues == Residues::ALL {
+        "[X]".into()
+    } else if residues.contains(b'X') {
+        // X is no residue, so a set that holds it is taken to have been written as "none of".
+        format!("{{{}}}", residues.complement())
+    } else {
+        format!("[{residues}]")
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn trypsin_spares_proline_and_asp_n_cuts_in_front() {
-        let trypsin: Enzyme = "Trypsin".parse().unwrap();
-        assert!(trypsin.cuts(b'K', b'A') && !trypsin.cuts(b'K', b'P') && !trypsin.cuts(b'A', b'K'));
-        assert!("AspN".parse::<Enzyme>().unwrap().cuts(b'A', b'D'));
+    fn enzyme(text: &str) -> Enzyme {
+        text.parse().unwrap()
     }
 
     #[test]
-    fn custom_rules_round_trip() {
-        assert_eq!("[RK]|{P}".parse::<Enzyme>().unwrap().to_string(), "trypsin");
-        assert_eq!(
-            "[W]|{DP},[X]|[C]".parse::<Enzyme>().unwrap().to_string(),
-            "[W]|{DP},[X]|[C]"
-        );
-        assert!(
-            "tripsin"
-                .parse::<Enzyme>()
-                .unwrap_err()
-                .contains("`trypsin`")
-        );
+    fn trypsin_spares_proline_and_asp_n_cuts_in_front() {
+        let trypsin = enzyme("Trypsin");
+        assert!(trypsin.cuts(b'K', b'A'));
+        assert!(!trypsin.cuts(b'K', b'P'));
+        assert!(!trypsin.cuts(b'A', b'K'));
+        assert!(enzyme("AspN").cuts(b'A', b'D'));
+    }
+
+    #[test]
+    fn rules_print_as_their_name_or_as_they_were_written() {
+        assert_eq!(enzyme("[RK]|{P}").to_string(), "trypsin");
+        assert_eq!(enzyme("[W]|{DP},[X]|[C]").to_string(), "[W]|{DP},[X]|[C]");
+    }
+
+    #[test]
+    fn a_misspelt_name_gets_a_suggestion() {
+        let error = "tripsin".parse::<Enzyme>().unwrap_err();
+        assert!(error.contains("`trypsin`"));
     }
 }

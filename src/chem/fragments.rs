@@ -5,7 +5,7 @@
 //! and with those what a fragment weighs beyond its residues.
 
 use std::fmt::{self, Display};
-use std::ops::{Add, Sub};
+use std::ops::{Add, Index, IndexMut, Sub};
 
 use super::mass::{AMMONIA, CARBON_MONOXIDE, HYDROGEN, PROTON, WATER};
 
@@ -14,6 +14,33 @@ use super::mass::{AMMONIA, CARBON_MONOXIDE, HYDROGEN, PROTON, WATER};
 pub enum Terminus {
     N,
     C,
+}
+
+/// A value for each terminus.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ByTerminus<T> {
+    pub n: T,
+    pub c: T,
+}
+
+impl<T> Index<Terminus> for ByTerminus<T> {
+    type Output = T;
+
+    fn index(&self, terminus: Terminus) -> &T {
+        match terminus {
+            Terminus::N => &self.n,
+            Terminus::C => &self.c,
+        }
+    }
+}
+
+impl<T> IndexMut<Terminus> for ByTerminus<T> {
+    fn index_mut(&mut self, terminus: Terminus) -> &mut T {
+        match terminus {
+            Terminus::N => &mut self.n,
+            Terminus::C => &mut self.c,
+        }
+    }
 }
 
 /// The ion types that a way of breaking peptides gives.
@@ -94,6 +121,17 @@ pub struct Fragment<Mass = f64> {
 }
 
 impl<Mass> Fragment<Mass> {
+    /// The same fragment at another m/z: after a loss, or in another precision.
+    pub fn with_mz<Other>(self, mz: Other) -> Fragment<Other> {
+        Fragment {
+            ion_type: self.ion_type,
+            terminus: self.terminus,
+            bond: self.bond,
+            length: self.length,
+            mz,
+        }
+    }
+
     /// The small molecules that it may lose.
     pub fn losses(&self) -> &'static [Loss] {
         match self.terminus {

@@ -1,6 +1,7 @@
 //! Isotope spacing, and the envelope of the average peptide.
 //!
-//! Averagine: Senko, Beu and McLafferty, J Am Soc Mass Spectrom 6:229 (1995).
+//! *Averagine* is the average residue, with fractional numbers of atoms: Senko, Beu and McLafferty,
+//! J Am Soc Mass Spectrom 6:229 (1995). Masses are in daltons.
 
 use std::sync::LazyLock;
 
@@ -11,50 +12,105 @@ pub const PEPTIDE_STEP: f64 = 1.002_868_64;
 /// How far one ³⁴S in place of two ¹³C moves a peak.
 pub const SULFUR_SHIFT: f64 = 0.010_913_5;
 
+/// The isotope peaks that an [`Envelope`] holds.
 pub const MAX_ISOTOPES: usize = 12;
 
 /// Each isotope peak's share of an ion, from the monoisotopic peak up.
 pub type Envelope = [f32; MAX_ISOTOPES];
 
+/// The monoisotopic mass of one averagine residue.
 const AVERAGINE_MASS: f64 = 111.0543;
-/// For C, H, N, O and S: atoms per averagine unit, and the abundance at +1 and +2 Da.
-const ELEMENTS: [(f64, f64, f64); 5] = [
-    (4.9384, 0.0107, 0.0),
-    (7.7583, 0.000_115, 0.0),
-    (1.3577, 0.003_64, 0.0),
-    (1.4773, 0.000_38, 0.002_05),
-    (0.0417, 0.0075, 0.0425),
-];
+
+/// An element of averagine.
+struct Element {
+    atoms_per_residue: f64,
+    /// The natural abundance of the isotope that is one dalton heavier than the lightest.
+    plus_one: f64,
+    /// The same for two daltons.
+    plus_two: f64,
+}
+
+const CARBON: Element = Element {
+    atoms_per_residue: 4.9384,
+    plus_one: 0.0107,
+    plus_two: 0.0,
+};
+const HYDROGEN: Element = Element {
+    atoms_per_residue: 7.7583,
+    plus_one: 0.000_115,
+    plus_two: 0.0,
+};
+const NITROGEN: Element = Element {
+    atoms_per_residue: 1.3577,
+    plus_one: 0.003_64,
+    plus_two: 0.0,
+};
+const OXYGEN: Element = Element {
+    atoms_per_residue: 1.4773,
+    plus_one: 0.000_38,
+    plus_two: 0.002_05,
+};
+const SULFUR: Element = Element {
+    atoms_per_residue: 0.0417,
+    plus_one: 0.0075,
+    plus_two: 0.0425,
+};
+
+impl Element {
+    /// Its atoms in averagine of this mass.
+    fn atoms_in(&self, mass: f64) -> f64 {
+        self.atoms_per_residue * mass / AVERAGINE_MASS
+    }
+}
+
+/// A molecule's expected numbers of atoms that are one and two daltons heavier than the lightest.
+#[derive(Default)]
+struct HeavyAtoms {
+    plus_one: f64,
+    plus_two: f64,
+}
+
+impl HeavyAtoms {
+    fn add(&mut self, element: &Element, atoms: f64) {
+        let lightest = 1.0 - element.plus_one - element.plus_two;
+        self.plus_one += atoms * element.plus_one / lightest;
+        self.plus_two += atoms * element.plus_two / lightest;
+    }
+
+    /// Heavy atoms are rare, so both counts are taken as Poisson. Each peak then follows from the
+    /// two below it.
+    fn envelope(&self) -> Envelope {
+        let mut peaks = [1.0; MAX_ISOTOPES];
+        for k in 1..MAX_ISOTOPES {
+            let one_below = peaks[k - 1];
+            let two_below = if k >= 2 { peaks[k - 2] } else { 0.0 };
+            peaks[k] = (self.plus_one * one_below + 2.0 * self.plus_two * two_below) / k as f64;
+        }
+        let total: f64 = peaks.iter().sum();
+        peaks.map(|peak| (peak / total) as f32)
+    }
+}
 
 /// The envelope of a peptide of this mass with `sulfur` atoms, or the average number of them.
-///
-/// Heavy atoms are rare, so their counts at +1 and +2 Da are taken as Poisson.
 pub fn envelope(mass: f64, sulfur: Option<f64>) -> Envelope {
-    let mut atoms = ELEMENTS.map(|element| element.0 * mass / AVERAGINE_MASS);
-    atoms[4] = sulfur.unwrap_or(atoms[4]);
-    let (mut singles, mut doubles) = (0.0, 0.0);
-    for (count, (_, single, double)) in atoms.into_iter().zip(ELEMENTS) {
-        singles += count * single / (1.0 - single - double);
-        doubles += count * double / (1.0 - single - double);
+    let mut heavy_atoms = HeavyAtoms::default();
+    for element in &[CARBON, HYDROGEN, NITROGEN, OXYGEN] {
+        heavy_atoms.add(element, element.atoms_in(mass));
     }
-    let mut peaks = [1.0; MAX_ISOTOPES];
-    for k in 1..MAX_ISOTOPES {
-        let two_below = if k >= 2 { peaks[k - 2] } else { 0.0 };
-        peaks[k] = (singles * peaks[k - 1] + 2.0 * doubles * two_below) / k as f64;
-    }
-    let total: f64 = peaks.iter().sum();
-    peaks.map(|peak| (peak / total) as f32)
+    heavy_atoms.add(&SULFUR, sulfur.unwrap_or(SULFUR.atoms_in(mass)));
+    heavy_atoms.envelope()
 }
 
 /// The averagine envelope, from a table in steps of 20 Da up to 12 kDa.
 pub fn averagine(mass: f64) -> &'static Envelope {
     const STEP: f64 = 20.0;
+    const ROWS: usize = 600;
     static TABLE: LazyLock<Vec<Envelope>> = LazyLock::new(|| {
-        (0..600)
-            .map(|i| envelope((f64::from(i) + 0.5) * STEP, None))
-            .collect()
+        let middles = (0..ROWS).map(|row| (row as f64 + 0.5) * STEP);
+        middles.map(|mass| envelope(mass, None)).collect()
     });
-    &TABLE[((mass / STEP) as usize).min(TABLE.len() - 1)]
+    let row = (mass / STEP) as usize;
+    &TABLE[row.min(TABLE.len() - 1)]
 }
 
 #[cfg(test)]
@@ -66,6 +122,10 @@ mod tests {
         assert!(averagine(1750.0)[0] > averagine(1750.0)[1]);
         assert!(averagine(1950.0)[0] < averagine(1950.0)[1]);
         assert!((averagine(1000.0)[1] / averagine(1000.0)[0] - 0.54).abs() < 0.02);
+    }
+
+    #[test]
+    fn the_shares_add_up_to_one() {
         assert!((averagine(4000.0).iter().sum::<f32>() - 1.0).abs() < 1e-5);
     }
 }

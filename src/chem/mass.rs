@@ -14,49 +14,41 @@ pub const WATER: f64 = formula(0, 2, 0, 1);
 pub const AMMONIA: f64 = formula(0, 3, 1, 0);
 pub const CARBON_MONOXIDE: f64 = formula(1, 0, 0, 1);
 
+/// The mass of so many atoms of carbon, hydrogen, nitrogen and oxygen.
 const fn formula(c: u8, h: u8, n: u8, o: u8) -> f64 {
     c as f64 * CARBON + h as f64 * HYDROGEN + n as f64 * NITROGEN + o as f64 * OXYGEN
 }
 
-/// Residue masses from A to Z. B, X and Z stand for more than one mass, and have none.
-const RESIDUES: [f64; 26] = [
-    formula(3, 5, 1, 1),
-    0.0,
-    formula(3, 5, 1, 1) + SULFUR,
-    formula(4, 5, 1, 3),
-    formula(5, 7, 1, 3),
-    formula(9, 9, 1, 1),
-    formula(2, 3, 1, 1),
-    formula(6, 7, 3, 1),
-    formula(6, 11, 1, 1),
-    formula(6, 11, 1, 1),
-    formula(6, 12, 2, 1),
-    formula(6, 11, 1, 1),
-    formula(5, 9, 1, 1) + SULFUR,
-    formula(4, 6, 2, 2),
-    formula(12, 19, 3, 2),
-    formula(5, 7, 1, 1),
-    formula(5, 8, 2, 2),
-    formula(6, 12, 4, 1),
-    formula(3, 5, 1, 2),
-    formula(4, 7, 1, 2),
-    formula(3, 5, 1, 1) + SELENIUM,
-    formula(5, 9, 1, 1),
-    formula(11, 10, 2, 1),
-    0.0,
-    formula(9, 9, 1, 2),
-    0.0,
-];
-
-/// The mass of an upper-case residue letter, if it has exactly one.
+/// The mass of an upper-case residue letter. B, X and Z stand for more than one, and have none.
 pub fn residue(letter: u8) -> Option<f64> {
-    RESIDUES
-        .get(usize::from(letter.wrapping_sub(b'A')))
-        .copied()
-        .filter(|&mass| mass > 0.0)
+    let mass = match letter {
+        b'A' => formula(3, 5, 1, 1),
+        b'C' => formula(3, 5, 1, 1) + SULFUR,
+        b'D' => formula(4, 5, 1, 3),
+        b'E' => formula(5, 7, 1, 3),
+        b'F' => formula(9, 9, 1, 1),
+        b'G' => formula(2, 3, 1, 1),
+        b'H' => formula(6, 7, 3, 1),
+        b'I' | b'J' | b'L' => formula(6, 11, 1, 1),
+        b'K' => formula(6, 12, 2, 1),
+        b'M' => formula(5, 9, 1, 1) + SULFUR,
+        b'N' => formula(4, 6, 2, 2),
+        b'O' => formula(12, 19, 3, 2),
+        b'P' => formula(5, 7, 1, 1),
+        b'Q' => formula(5, 8, 2, 2),
+        b'R' => formula(6, 12, 4, 1),
+        b'S' => formula(3, 5, 1, 2),
+        b'T' => formula(4, 7, 1, 2),
+        b'U' => formula(3, 5, 1, 1) + SELENIUM,
+        b'V' => formula(5, 9, 1, 1),
+        b'W' => formula(11, 10, 2, 1),
+        b'Y' => formula(9, 9, 1, 2),
+        _ => return None,
+    };
+    Some(mass)
 }
 
-/// I, J and L weigh the same, so a spectrum cannot tell them apart.
+/// Turns I and J into L. They weigh the same, so a spectrum cannot tell them apart.
 pub const fn fold(letter: u8) -> u8 {
     match letter {
         b'I' | b'J' => b'L',
@@ -64,6 +56,7 @@ pub const fn fold(letter: u8) -> u8 {
     }
 }
 
+/// The sign of the charge of a scan's ions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Polarity {
@@ -82,10 +75,9 @@ impl Polarity {
 
     /// The neutral mass of an ion that gained or lost `charge` protons.
     pub fn neutral_mass(self, mz: f64, charge: u8) -> f64 {
-        let carrier = if self == Self::Positive {
-            PROTON
-        } else {
-            -PROTON
+        let carrier = match self {
+            Self::Positive => PROTON,
+            Self::Negative => -PROTON,
         };
         (mz - carrier) * f64::from(charge)
     }

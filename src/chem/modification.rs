@@ -1,9 +1,10 @@
 //! Modifications and where they may sit: `Oxidation@M`, `+79.966331@STY`, `Acetyl@protein-n-term`.
 
 use std::fmt::{self, Display};
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::enzyme::Residues;
+use super::residues::Residues;
 use crate::error::suggestion;
 
 /// Unimod names and monoisotopic shifts of the modifications in common use.
@@ -50,6 +51,9 @@ const UNIMOD: [(&str, f64); 40] = [
     ("Trimethyl", 42.04695),
 ];
 
+/// The sizes of shift that can be given by mass, in daltons. Anything else is a slip.
+const SHIFT_SIZES: RangeInclusive<f64> = 1e-4..=5000.0;
+
 /// A change of mass, under its Unimod name if it was given one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shift {
@@ -61,23 +65,23 @@ impl FromStr for Shift {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        if let Some(&(name, mass)) = UNIMOD
+        let known = UNIMOD
             .iter()
-            .find(|entry| entry.0.eq_ignore_ascii_case(text))
-        {
-            return Ok(Self {
-                mass,
-                name: Some(name),
-            });
+            .find(|(name, _)| name.eq_ignore_ascii_case(text));
+        if let Some(&(name, mass)) = known {
+            let name = Some(name);
+            return Ok(Self { mass, name });
         }
-        match text.parse::<f64>() {
-            Ok(mass) if (1e-4..=5000.0).contains(&mass.abs()) => Ok(Self { mass, name: None }),
-            Ok(_) => Err("a mass shift is between 0.0001 and 5000 Da, of either sign".into()),
-            Err(_) => Err(format!(
-                "unknown modification. {} Any other can be given by mass, as in +79.966331@STY.",
-                suggestion(text, UNIMOD.map(|entry| entry.0))
-            )),
+        let Ok(mass) = text.parse::<f64>() else {
+            let hint = suggestion(text, UNIMOD.map(|(name, _)| name));
+            return Err(format!(
+                "unknown modification. {hint} Any other can be given by mass, as in +79.966331@STY."
+            ));
+        };
+        if !SHIFT_SIZES.contains(&mass.abs()) {
+            return Err("a mass shift is between 0.0001 and 5000 Da, of either sign".into());
         }
+        Ok(Self { mass, name: None })
     }
 }
 
@@ -90,6 +94,7 @@ impl Display for Shift {
     }
 }
 
+/// Where a modification sits: on a residue anywhere, or on a terminus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     Residue,
@@ -99,6 +104,7 @@ pub enum Place {
     ProteinEnd,
 }
 
+/// The names of the termini. A place is printed under its first.
 const TERMINI: [(&str, Place); 6] = [
     ("n-term", Place::PeptideStart),
     ("c-term", Place::PeptideEnd),
@@ -108,6 +114,21 @@ const TERMINI: [(&str, Place); 6] = [
     ("peptide-c-term", Place::PeptideEnd),
 ];
 
+impl Place {
+    fn of_terminus(text: &str) -> Option<Self> {
+        let (_, place) = TERMINI
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(text))?;
+        Some(*place)
+    }
+
+    fn terminus_name(self) -> Option<&'static str> {
+        let (name, _) = TERMINI.iter().find(|(_, place)| *place == self)?;
+        Some(name)
+    }
+}
+
+/// A shift, with the sites that it may sit on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Modification {
     pub shift: Shift,
@@ -116,45 +137,52 @@ pub struct Modification {
     pub residues: Residues,
 }
 
+const HOW_TO_WRITE_SITES: &str = "after the @ come residues (STY) or a terminus (n-term, c-term, \
+    protein-n-term, protein-c-term), which may name its residues (n-term:Q)";
+
 impl FromStr for Modification {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        const SITES: &str = "after the @ come residues (STY) or a terminus (n-term, c-term, \
-            protein-n-term, protein-c-term), which may name its residues (n-term:Q)";
         let (shift, site) = text
             .rsplit_once('@')
             .ok_or("write it as NAME@SITE, such as Oxidation@M")?;
-        let (head, letters) = site
-            .trim()
-            .split_once(':')
-            .map_or((site.trim(), None), |(a, b)| (a, Some(b)));
-        let (place, residues) = match (
-            TERMINI.iter().find(|t| t.0.eq_ignore_ascii_case(head)),
-            letters,
-        ) {
-            (Some(terminus), None) => (terminus.1, Some(Residues::ALL)),
-            (Some(terminus), Some(letters)) => (terminus.1, Residues::parse(letters)),
-            // "nterm" is a slip, not the residues N, T, E, R and M.
-            (None, None) if !head.to_lowercase().ends_with("term") => {
-                (Place::Residue, Residues::parse(head))
-            }
-            (None, _) => return Err(SITES.into()),
+        let (place, letters) = split_site(site.trim()).ok_or(HOW_TO_WRITE_SITES)?;
+        let shift = shift.trim().parse()?;
+        let residues = match letters {
+            Some(letters) => Residues::parse(letters).ok_or(HOW_TO_WRITE_SITES)?,
+            None => Residues::ALL,
         };
         Ok(Self {
-            shift: shift.trim().parse()?,
+            shift,
             place,
-            residues: residues.ok_or(SITES)?,
+            residues,
         })
     }
 }
 
+/// The place that `STY`, `n-term` or `n-term:Q` names, and its letters if it has any.
+fn split_site(site: &str) -> Option<(Place, Option<&str>)> {
+    if let Some((terminus, letters)) = site.split_once(':') {
+        return Some((Place::of_terminus(terminus)?, Some(letters)));
+    }
+    if let Some(terminus) = Place::of_terminus(site) {
+        return Some((terminus, None));
+    }
+    // "nterm" is a slip, not the residues N, T, E, R and M.
+    if site.to_lowercase().ends_with("term") {
+        return None;
+    }
+    Some((Place::Residue, Some(site)))
+}
+
 impl Display for Modification {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match TERMINI.iter().find(|terminus| terminus.1 == self.place) {
-            None => write!(f, "{}@{}", self.shift, self.residues),
-            Some((name, _)) if self.residues == Residues::ALL => write!(f, "{}@{name}", self.shift),
-            Some((name, _)) => write!(f, "{}@{name}:{}", self.shift, self.residues),
+        write!(f, "{}@", self.shift)?;
+        match self.place.terminus_name() {
+            None => write!(f, "{}", self.residues),
+            Some(terminus) if self.residues == Residues::ALL => f.write_str(terminus),
+            Some(terminus) => write!(f, "{terminus}:{}", self.residues),
         }
     }
 }
@@ -182,19 +210,10 @@ mod tests {
 
     #[test]
     fn slips_are_explained() {
-        assert!(
-            "Oxydation@M"
-                .parse::<Modification>()
-                .unwrap_err()
-                .contains("`Oxidation`")
-        );
-        assert!(
-            "Acetyl@nterm"
-                .parse::<Modification>()
-                .unwrap_err()
-                .contains("n-term")
-        );
-        assert!("Acetyl@".parse::<Modification>().is_err());
+        let error = |text: &str| text.parse::<Modification>().unwrap_err();
+        assert!(error("Oxydation@M").contains("`Oxidation`"));
+        assert!(error("Acetyl@nterm").contains("n-term"));
+        assert!(error("Acetyl@").contains("after the @"));
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! A modified peptide, its ProForma text and its fragment ladder.
+//! A modified peptide, and its text in ProForma: `[Acetyl]-PEM[Oxidation]K`.
 
 use std::fmt::{self, Display, Write};
 use std::str::FromStr;
@@ -8,11 +8,13 @@ use super::fragments::{Bond, FragmentModel};
 use super::mass::{self, WATER};
 use super::modification::Shift;
 
+const N_TERMINAL_SITE: usize = 0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Peptide {
     /// Upper-case letters that each have a mass.
     pub residues: Vec<u8>,
-    /// Sorted by site: 0 is the N-terminus, 1 the first residue, length + 1 the C-terminus.
+    /// Sorted by *site*: 0 is the N-terminus, 1 the first residue, length + 1 the C-terminus.
     pub shifts: Vec<(usize, Shift)>,
 }
 
@@ -24,16 +26,19 @@ impl Peptide {
             .iter()
             .filter_map(|&letter| mass::residue(letter))
             .collect();
-        for (site, shift) in &self.shifts {
-            masses[(*site).clamp(1, self.residues.len()) - 1] += shift.mass;
+        for &(site, shift) in &self.shifts {
+            let residue_site = site.clamp(1, self.residues.len());
+            masses[residue_site - 1] += shift.mass;
         }
         masses
     }
 
+    /// The neutral monoisotopic mass.
     pub fn mass(&self) -> f64 {
         self.residue_masses().iter().sum::<f64>() + WATER
     }
 
+    /// The residues without their modifications.
     pub fn sequence(&self) -> String {
         String::from_utf8_lossy(&self.residues).into_owned()
     }
@@ -53,26 +58,38 @@ impl Peptide {
             .map(|bond| (bond.n_terminal.mz, bond.c_terminal.mz))
             .collect()
     }
+
+    fn c_terminal_site(&self) -> usize {
+        self.residues.len() + 1
+    }
+
+    fn is_modified_at(&self, site: usize) -> bool {
+        self.shifts.iter().any(|&(modified, _)| modified == site)
+    }
+
+    fn write_shifts_at(&self, site: usize, f: &mut fmt::Formatter) -> fmt::Result {
+        for (modified, shift) in &self.shifts {
+            if *modified == site {
+                write!(f, "[{shift}]")?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Display for Peptide {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut shifts = self.shifts.iter().peekable();
-        let end = self.residues.len() + 1;
-        for site in 0..=end {
-            if (1..end).contains(&site) {
-                f.write_char(char::from(self.residues[site - 1]))?;
-            }
-            let modified = shifts.peek().is_some_and(|next| next.0 == site);
-            if modified && site == end {
-                f.write_char('-')?;
-            }
-            while let Some((_, shift)) = shifts.next_if(|next| next.0 == site) {
-                write!(f, "[{shift}]")?;
-            }
-            if modified && site == 0 {
-                f.write_char('-')?;
-            }
+        if self.is_modified_at(N_TERMINAL_SITE) {
+            self.write_shifts_at(N_TERMINAL_SITE, f)?;
+            f.write_char('-')?;
+        }
+        for (site, &letter) in (1..).zip(&self.residues) {
+            f.write_char(char::from(letter))?;
+            self.write_shifts_at(site, f)?;
+        }
+        if self.is_modified_at(self.c_terminal_site()) {
+            f.write_char('-')?;
+            self.write_shifts_at(self.c_terminal_site(), f)?;
         }
         Ok(())
     }
@@ -86,30 +103,32 @@ impl FromStr for Peptide {
             residues: Vec::new(),
             shifts: Vec::new(),
         };
-        let mut past_end = false;
+        let mut is_at_c_terminus = false;
         while let Some(next) = text.chars().next() {
             text = &text[next.len_utf8()..];
             match next {
                 '[' => {
                     let (shift, rest) = text.split_once(']').ok_or("a [ is never closed")?;
-                    peptide.shifts.push((
-                        peptide.residues.len() + usize::from(past_end),
-                        shift.parse()?,
-                    ));
+                    // A modification follows its residue; before any residue, that makes site 0.
+                    let site = if is_at_c_terminus {
+                        peptide.c_terminal_site()
+                    } else {
+                        peptide.residues.len()
+                    };
+                    peptide.shifts.push((site, shift.parse()?));
                     text = rest;
                 }
-                '-' => past_end = !peptide.residues.is_empty(),
-                'A'..='Z' if !past_end && mass::residue(next as u8).is_some() => {
-                    peptide.residues.push(next as u8)
+                '-' => is_at_c_terminus = !peptide.residues.is_empty(),
+                'A'..='Z' if !is_at_c_terminus && mass::residue(next as u8).is_some() => {
+                    peptide.residues.push(next as u8);
                 }
                 _ => return Err(format!("{next:?} is not a residue with a known mass")),
             }
         }
         if peptide.residues.is_empty() {
-            Err("it has no residues".into())
-        } else {
-            Ok(peptide)
+            return Err("it has no residues".into());
         }
+        Ok(peptide)
     }
 }
 

@@ -3,6 +3,12 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+/// A larger number in a tolerance, of either unit, is a slip.
+const MAX_NUMBER: f64 = 1e4;
+/// The mass in daltons at which bounds of different units are compared: that of a small peptide.
+const TYPICAL_MASS: f64 = 1000.0;
+
+/// How far a mass or an m/z may be from where it is expected.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tolerance {
     Ppm(f64),
@@ -23,38 +29,40 @@ impl Tolerance {
         Self::Ppm((ppm * 10.0).round() / 10.0)
     }
 
-    fn scaled(self, factor: f64) -> Self {
+    fn negated(self) -> Self {
         match self {
-            Self::Ppm(ppm) => Self::Ppm(ppm * factor),
-            Self::Da(da) => Self::Da(da * factor),
+            Self::Ppm(ppm) => Self::Ppm(-ppm),
+            Self::Da(da) => Self::Da(-da),
         }
     }
 
+    /// Also takes zero and negative numbers, as the bounds of a [`Window`] may be.
     fn parse_signed(text: &str) -> Result<Self, String> {
         let text = text.trim().to_lowercase();
-        let number = |unit| {
-            text.strip_suffix(unit)?
-                .trim()
-                .parse::<f64>()
-                .ok()
-                .filter(|n| n.abs() <= 1e4)
-        };
-        let parsed = number("ppm")
-            .map(Self::Ppm)
-            .or_else(|| number("da").map(Self::Da));
-        parsed.ok_or_else(|| {
-            "write a number up to 10000 with its unit, such as 20ppm or 0.5Da".into()
-        })
+        if let Some(ppm) = number_before("ppm", &text) {
+            Ok(Self::Ppm(ppm))
+        } else if let Some(da) = number_before("da", &text) {
+            Ok(Self::Da(da))
+        } else {
+            Err("write a number up to 10000 with its unit, such as 20ppm or 0.5Da".into())
+        }
     }
+}
+
+fn number_before(unit: &str, text: &str) -> Option<f64> {
+    let number: f64 = text.strip_suffix(unit)?.trim().parse().ok()?;
+    (number.abs() <= MAX_NUMBER).then_some(number)
 }
 
 impl FromStr for Tolerance {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Some(Self::parse_signed(text)?)
-            .filter(|t| t.at(1.0) > 0.0)
-            .ok_or_else(|| "it must be above zero".into())
+        let tolerance = Self::parse_signed(text)?;
+        if tolerance.at(1.0) <= 0.0 {
+            return Err("it must be above zero".into());
+        }
+        Ok(tolerance)
     }
 }
 
@@ -75,14 +83,15 @@ pub struct Window {
 }
 
 impl Window {
+    /// As far below zero as above it.
     pub fn around(tolerance: Tolerance) -> Self {
         Self {
-            low: tolerance.scaled(-1.0),
+            low: tolerance.negated(),
             high: tolerance,
         }
     }
 
-    /// The calculated masses that an observed mass may stand for.
+    /// The lowest and the highest calculated mass that an observed mass may stand for.
     pub fn calculated(self, observed: f64) -> (f64, f64) {
         (
             observed - self.high.at(observed),
@@ -92,7 +101,7 @@ impl Window {
 
     /// Whether the window already spans a wrong isotope pick.
     pub fn is_wide(self) -> bool {
-        let (low, high) = self.calculated(1000.0);
+        let (low, high) = self.calculated(TYPICAL_MASS);
         high - low > 1.0
     }
 }
@@ -104,11 +113,9 @@ impl FromStr for Window {
         let Some((low, high)) = text.split_once("..") else {
             return text.parse().map(Self::around);
         };
-        let (low, high) = (
-            Tolerance::parse_signed(low)?,
-            Tolerance::parse_signed(high)?,
-        );
-        if low.at(1000.0) >= high.at(1000.0) {
+        let low = Tolerance::parse_signed(low)?;
+        let high = Tolerance::parse_signed(high)?;
+        if low.at(TYPICAL_MASS) >= high.at(TYPICAL_MASS) {
             return Err("the lower bound comes first, as in -150Da..500Da".into());
         }
         Ok(Self { low, high })
@@ -129,6 +136,13 @@ impl Display for Window {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Auto<T>(pub Option<T>);
 
+impl<T> Auto<T> {
+    /// The value, unless it is left to be measured.
+    pub fn given(self) -> Option<T> {
+        self.0
+    }
+}
+
 impl<T: FromStr<Err: Display>> FromStr for Auto<T> {
     type Err = String;
 
@@ -136,9 +150,10 @@ impl<T: FromStr<Err: Display>> FromStr for Auto<T> {
         if text.trim().eq_ignore_ascii_case("auto") {
             return Ok(Self(None));
         }
-        text.parse()
-            .map(|value| Self(Some(value)))
-            .map_err(|error| format!("{error} (or auto)"))
+        match text.parse() {
+            Ok(value) => Ok(Self(Some(value))),
+            Err(error) => Err(format!("{error} (or auto)")),
+        }
     }
 }
 

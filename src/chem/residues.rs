@@ -1,0 +1,54 @@
+//! A set of residues, such as those that an enzyme cuts after or that a modification sits on.
+
+use std::fmt::{self, Display, Write};
+
+/// A set of the letters A to Z, a bit each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Residues(u32);
+
+impl Residues {
+    pub const ALL: Self = Self((1 << 26) - 1);
+
+    /// From one or more letters of either case, and nothing else.
+    pub fn parse(letters: &str) -> Option<Self> {
+        if letters.is_empty() {
+            return None;
+        }
+        let mut bits = 0;
+        for letter in letters.bytes() {
+            if !letter.is_ascii_alphabetic() {
+                return None;
+            }
+            bits |= 1 << (letter.to_ascii_uppercase() - b'A');
+        }
+        Some(Self(bits))
+    }
+
+    /// False for any byte that is not an upper-case letter.
+    pub fn contains(self, letter: u8) -> bool {
+        let position = u32::from(letter.wrapping_sub(b'A'));
+        self.0
+            .checked_shr(position)
+            .is_some_and(|bits| bits & 1 == 1)
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// The letters that are not in the set.
+    pub fn complement(self) -> Self {
+        Self(Self::ALL.0 & !self.0)
+    }
+}
+
+impl Display for Residues {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for letter in b'A'..=b'Z' {
+            if self.contains(letter) {
+                f.write_char(char::from(letter))?;
+            }
+        }
+        Ok(())
+    }
+}
