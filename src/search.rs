@@ -1,26 +1,38 @@
-//! Matches MS2 spectra to peptides.
+//! Matches MS2 spectra to peptides. `docs/methods/search.md` describes the method.
 //!
-//! The spectra are indexed and the peptides streamed past them, so memory does not grow with the
-//! database. A quick sweep keeps each ion's best few peptides, and those are then scored exactly.
+//! A spectrum has one or more *candidate ions*: the precursors that may have made it. A *query* is
+//! such an ion at one charge and one isotope error, and so has one mass. A *form* is a peptide with
+//! its modifications in place, or the decoy of one. A *match* is the form chosen for an ion.
+//!
+//! The spectra are indexed and the forms streamed past them, so memory does not grow with the
+//! database. A quick *sweep* keeps each query's best few forms, and those are then scored exactly.
 
 mod choose;
+mod dia;
+mod evidence;
+#[cfg(test)]
+mod fixture;
+mod ions;
+mod matched_ions;
+mod pin;
 mod prepare;
+mod psms;
 mod queries;
-mod report;
 mod score;
 mod settings;
 mod sweep;
-#[cfg(test)]
-mod tests;
 mod tolerances;
 
+pub use matched_ions::write_matched_ions;
+pub use pin::write_pin;
 use rayon::prelude::*;
-pub use report::{matched_ions, write_pin};
 pub use settings::Settings;
 
 use self::choose::{Chooser, Match};
-use self::prepare::Prepared;
-use self::queries::{Ion, Query};
+use self::ions::CandidateIon;
+use self::prepare::PreparedSpectrum;
+use self::queries::Query;
+use self::sweep::Shortlist;
 use self::tolerances::Tolerances;
 use crate::chem::tolerance::Tolerance;
 use crate::confidence;
@@ -34,9 +46,12 @@ use crate::tables::Text;
 use crate::tables::precursors::Precursor;
 use crate::tables::psms::Psm;
 
+/// The most spectra that a thread takes at once, so that all threads finish at about the same time.
 const SPECTRA_PER_TASK: usize = 256;
 
+/// A search of one run.
 pub struct Search<'a> {
+    /// The run's name.
     pub run: Text,
     pub ms2: &'a [Spectrum],
     /// Without them, the instrument's own precursors are searched.
@@ -54,6 +69,7 @@ pub struct Calibrated<'a> {
     pub fragment_tol: Option<Tolerance>,
 }
 
+/// What a search found.
 pub struct Outcome {
     pub psms: Vec<Psm>,
     /// The match behind each row.
@@ -62,12 +78,13 @@ pub struct Outcome {
 }
 
 impl Search<'_> {
+    /// Finds the best peptide for each candidate ion, and gives the matches their error rates.
     pub fn run(&self, notes: &mut Notes) -> Result<Outcome> {
-        queries::check_not_dia(self.ms2)?;
-        let ions = queries::ions(self, notes)?;
+        dia::refuse(self.ms2)?;
+        let ions = ions::candidate_ions(self, notes)?;
         let tolerances = Tolerances::decide(self, &ions, notes)?;
         let matches = self.best_matches(&ions, &tolerances)?;
-        let mut psms = report::psms(self, &ions, &matches);
+        let mut psms = psms::describe(self, &ions, &matches);
         confidence::assess(&mut psms, notes);
         notes.count("candidate_ions", ions.len());
         Ok(Outcome {
@@ -77,52 +94,71 @@ impl Search<'_> {
         })
     }
 
-    /// The best peptide for each ion that has one. Ions of one spectrum stand together.
-    fn best_matches(&self, ions: &[Ion], tolerances: &Tolerances) -> Result<Vec<Match>> {
-        let mut spectra: Vec<Prepared> = self.ms2.iter().map(|_| Prepared::default()).collect();
-        let needed = |index: usize| {
+    /// The match of each ion that has one. Ions and matches are in the order of their spectra.
+    fn best_matches(&self, ions: &[CandidateIon], tolerances: &Tolerances) -> Result<Vec<Match>> {
+        let spectra = self.prepare_spectra(ions, tolerances);
+        let queries = queries::of_ions(self, ions, tolerances);
+        let shortlists = sweep::shortlist(self, &queries, &spectra, tolerances.fragment)?;
+        Ok(self.choose_matches(&spectra, &queries, shortlists, tolerances))
+    }
+
+    /// One for each MS2 spectrum. Those that none of the ions belongs to stay empty.
+    fn prepare_spectra(
+        &self,
+        ions: &[CandidateIon],
+        tolerances: &Tolerances,
+    ) -> Vec<PreparedSpectrum> {
+        let has_ion = |index: usize| {
             ions.binary_search_by_key(&index, |ion| ion.spectrum)
                 .is_ok()
         };
+        let mut spectra = Vec::new();
+        spectra.resize_with(self.ms2.len(), PreparedSpectrum::default);
         spectra
             .par_iter_mut()
             .enumerate()
             .with_max_len(SPECTRA_PER_TASK)
-            .filter(|(index, _)| needed(*index))
-            .for_each(|(index, prepared)| *prepared = self.prepare(index, tolerances));
-
-        let queries = queries::queries(ions, tolerances, self);
-        let shortlists = sweep::shortlist(&queries, &spectra, tolerances.fragment, self)?;
-        let mut lists = shortlists.into_iter();
-        let by_spectrum = queries.chunk_by(|a, b| a.spectrum == b.spectrum);
-        let tasks: Vec<(_, Vec<_>)> = by_spectrum
-            .map(|own| (own, lists.by_ref().take(own.len()).collect()))
-            .collect();
-        let choose = |chooser: &mut Chooser, (queries, lists): (&[Query], Vec<_>)| {
-            chooser.choose(&spectra[queries[0].spectrum], queries, &lists)
-        };
-        let tasks = tasks.into_par_iter().with_max_len(SPECTRA_PER_TASK);
-        Ok(parallel::gather(
-            tasks
-                .map_init(|| Chooser::new(self, tolerances), choose)
-                .flatten_iter(),
-        ))
+            .filter(|(index, _)| has_ion(*index))
+            .for_each(|(index, prepared)| *prepared = self.prepare(&self.ms2[index], tolerances));
+        spectra
     }
 
-    fn prepare(&self, index: usize, tolerances: &Tolerances) -> Prepared {
-        let spectrum = &self.ms2[index];
-        let correct = |mz| {
-            tolerances.centred(self.calibrated.map_or(mz, |calibrated| {
-                calibrated.correction.fragment(mz, spectrum.rt)
-            }))
-        };
-        Prepared::new(
-            spectrum
-                .peaks
-                .iter()
-                .map(|(mz, intensity)| (correct(mz), intensity)),
-            tolerances.fragment,
-            self.settings.max_peaks.into(),
-        )
+    /// Corrects a spectrum's m/z values, and makes it ready for matching.
+    fn prepare(&self, spectrum: &Spectrum, tolerances: &Tolerances) -> PreparedSpectrum {
+        let peaks = spectrum.peaks.iter().map(|(mz, intensity)| {
+            let mz = match self.calibrated {
+                Some(calibrated) => calibrated.correction.fragment(mz, spectrum.rt),
+                None => mz,
+            };
+            (tolerances.remove_offset(mz), intensity)
+        });
+        PreparedSpectrum::new(peaks, tolerances.fragment, self.settings.max_peaks.into())
+    }
+
+    /// Chooses each spectrum's matches from the shortlists of its queries.
+    fn choose_matches(
+        &self,
+        spectra: &[PreparedSpectrum],
+        queries: &[Query],
+        shortlists: Vec<Shortlist>,
+        tolerances: &Tolerances,
+    ) -> Vec<Match> {
+        // A task owns its shortlists, so that their memory is freed as the matches take theirs.
+        let mut shortlists = shortlists.into_iter();
+        let mut tasks = Vec::new();
+        for queries in queries.chunk_by(|a, b| a.spectrum == b.spectrum) {
+            let own: Vec<Shortlist> = shortlists.by_ref().take(queries.len()).collect();
+            tasks.push((queries, own));
+        }
+        let matches = tasks
+            .into_par_iter()
+            .with_max_len(SPECTRA_PER_TASK)
+            .map_init(
+                || Chooser::new(self, tolerances),
+                |chooser, (queries, shortlists)| {
+                    chooser.choose(&spectra[queries[0].spectrum], queries, &shortlists)
+                },
+            );
+        parallel::gather(matches.flatten_iter())
     }
 }

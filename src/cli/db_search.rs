@@ -1,4 +1,6 @@
-use std::path::PathBuf;
+//! The flags and files of `db-search`.
+
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -8,7 +10,7 @@ use super::run_file::RunFile;
 use crate::calibration::Calibration;
 use crate::error::{Error, Result};
 use crate::files::output::STDOUT;
-use crate::search::{self, Calibrated, Search};
+use crate::search::{self, Calibrated, Outcome, Search};
 use crate::spectra::Want;
 use crate::tables::precursors::Precursor;
 use crate::tables::{check_run, one_run, read};
@@ -49,20 +51,18 @@ impl Program for DbSearch {
         "db-search A1.mzML --fasta proteins.fasta --precursors precursors.tsv -o psms.tsv";
 
     fn inputs(&self) -> Vec<&PathBuf> {
-        [&self.run.path]
-            .into_iter()
-            .chain(self.database.inputs())
-            .chain(&self.precursors)
-            .chain(&self.calibration)
-            .collect()
+        let mut inputs = vec![&self.run.path];
+        inputs.extend(self.database.inputs());
+        inputs.extend(&self.precursors);
+        inputs.extend(&self.calibration);
+        inputs
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
-        [&self.output]
-            .into_iter()
-            .chain(&self.pin)
-            .chain(&self.ions)
-            .collect()
+        let mut outputs = vec![&self.output];
+        outputs.extend(&self.pin);
+        outputs.extend(&self.ions);
+        outputs
     }
 
     fn check(&self) -> Result<()> {
@@ -77,54 +77,67 @@ impl Program for DbSearch {
 
     fn execute(&self, job: &mut Job) -> Result<()> {
         let name = self.run.name(job);
-        let read_precursors = |path: &PathBuf| {
-            let rows: Vec<Precursor> = read::table(path)?;
-            one_run(rows.iter().map(|row| &row.run))
-                .and_then(|found| check_run(&found, &name))
-                .map_err(|error| error.in_file(path))?;
-            Ok::<_, Error>(rows)
+        let precursors = match &self.precursors {
+            Some(path) => Some(read_precursors(path, &name)?),
+            None => None,
         };
-        let precursors = self.precursors.as_ref().map(read_precursors).transpose()?;
-        let calibration = self
-            .calibration
-            .as_deref()
-            .map(Calibration::read)
-            .transpose()?;
+        let calibration = match &self.calibration {
+            Some(path) => Some(Calibration::read(path)?),
+            None => None,
+        };
         let database = job.database(&self.database)?;
         let run = job.spectra(&self.run.path, Want::Ms2)?;
-        if let Some((calibration, path)) = calibration.as_ref().zip(self.calibration.as_ref()) {
+        if let (Some(calibration), Some(path)) = (&calibration, &self.calibration) {
             calibration
                 .check_applies(&name, &run)
                 .map_err(|error| error.in_file(path))?;
         }
-        let calibrated = calibration.as_ref().map(|c| Calibrated {
-            correction: c,
-            precursor_tol: c.precursor_tol(),
-            fragment_tol: c.fragment_tol(),
-        });
 
         let search = Search {
             run: name,
             ms2: &run.ms2,
             precursors: precursors.as_deref(),
-            calibrated,
+            calibrated: calibration.as_ref().map(calibrated),
             database: &database,
             settings: &self.settings,
         };
         let outcome = search
             .run(&mut job.notes)
             .map_err(|error| error.in_file(&self.run.path))?;
+        self.write(&search, &outcome, job)?;
+        job.leave((outcome, precursors));
+        Ok(())
+    }
+}
+
+impl DbSearch {
+    fn write(&self, search: &Search, outcome: &Outcome, job: &mut Job) -> Result<()> {
         if let Some(path) = &self.pin {
             job.outputs
                 .write(path, |sink| Ok(search::write_pin(&outcome.psms, sink)?))?;
         }
         if let Some(path) = &self.ions {
             job.outputs.write(path, |sink| {
-                Ok(search::matched_ions(&search, &outcome, sink)?)
+                Ok(search::write_matched_ions(search, outcome, sink)?)
             })?;
         }
-        job.outputs.table(&self.output, &outcome.psms)?;
-        job.leave((outcome, precursors));
-        Ok(())
+        job.outputs.table(&self.output, &outcome.psms)
+    }
+}
+
+/// Reads a precursors table, which must be of this run alone.
+fn read_precursors(path: &Path, run_name: &str) -> Result<Vec<Precursor>> {
+    let rows: Vec<Precursor> = read::table(path)?;
+    one_run(rows.iter().map(|row| &row.run))
+        .and_then(|found| check_run(&found, run_name))
+        .map_err(|error| error.in_file(path))?;
+    Ok(rows)
+}
+
+fn calibrated(calibration: &Calibration) -> Calibrated<'_> {
+    Calibrated {
+        correction: calibration,
+        precursor_tol: calibration.precursor_tol(),
+        fragment_tol: calibration.fragment_tol(),
     }
 }

@@ -1,59 +1,53 @@
 //! Picks each ion's peptide, so that no two matches of a spectrum rest on the same peaks.
+//!
+//! A *contender* is a form from a query's shortlist, scored exactly. The best contender of a whole
+//! spectrum becomes a match and claims its peaks. Those of the other ions are scored again on the
+//! peaks that are left, and so on.
 
+mod contender;
+
+use std::cmp::Reverse;
+
+use self::contender::{Contender, PeakSet, precursor_log_odds};
 use super::Search;
-use super::prepare::Prepared;
+use super::evidence::Evidence;
+use super::prepare::PreparedSpectrum;
 use super::queries::Query;
-use super::score::{Evidence, Scorer};
-use super::sweep::Shortlist;
+use super::score::{Scorer, daltons};
+use super::sweep::{Hit, Shortlist};
 use super::tolerances::Tolerances;
 use crate::chem::mass::{WATER, fold};
-use crate::database::{Form, MAX_LENGTH, UNITS};
+use crate::database::{Form, MAX_LENGTH};
 
-/// The log odds against each step of isotope error.
-const ISOTOPE_ERROR: f32 = 1.5;
-/// The most that a precursor's mass error can count against a peptide.
-const WORST_MASS_ERROR: f32 = 4.0;
-
+/// The form that was chosen for a candidate ion.
 pub struct Match {
     pub query: Query,
     pub form: Form,
+    /// 1 for the spectrum's best match.
     pub rank: u8,
     pub score: f32,
-    pub delta: f32,
-    pub candidates: u64,
+    /// Its lead over the best other sequence for this ion.
+    pub delta_score: f32,
+    /// The number of forms that fitted the ion's mass.
+    pub forms_compared: u64,
     pub evidence: Evidence,
-    /// While scouting, the error of each fragment in ppm and in daltons.
-    pub fragment_errors: Vec<(f32, f32)>,
+    /// Empty unless the search is scouting for tolerances.
+    pub fragment_errors: Vec<FragmentError>,
 }
 
-struct Contender<'a> {
-    query: &'a Query,
-    form: Form,
+/// A fragment's observed minus calculated m/z.
+pub struct FragmentError {
+    pub ppm: f32,
+    pub da: f32,
+}
+
+/// A form's score for a query, and its neutral mass.
+struct ScoredForm {
     score: f32,
-    /// The log odds from the precursor, which help to choose but are reported apart.
-    prior: f32,
-    /// The peaks that it rests on, as a set that may hold others too.
-    peaks: [u64; 4],
+    mass: f64,
 }
 
-/// Where several ions fit a peptide about equally, as isomers do, the spectrum is the strongest one's.
-fn strongest_ion<'c, 'q>(
-    contenders: &'c [Contender<'q>],
-    best: &'c Contender<'q>,
-) -> &'c Contender<'q> {
-    let same = contenders
-        .iter()
-        .filter(|other| other.form == best.form && other.query.charge == best.query.charge);
-    let fitting = same.filter(|other| other.prior >= best.prior - ISOTOPE_ERROR);
-    fitting.fold(best, |strongest, other| {
-        if other.query.share > strongest.query.share {
-            other
-        } else {
-            strongest
-        }
-    })
-}
-
+/// Chooses the matches of one spectrum at a time.
 pub struct Chooser<'a> {
     search: &'a Search<'a>,
     tolerances: &'a Tolerances,
@@ -69,187 +63,179 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// Takes the best match of all, strikes out its peaks, scores the other ions again, and so on.
+    /// A spectrum's matches, best first, from its queries and the shortlist of each.
     pub fn choose(
         &mut self,
-        spectrum: &Prepared,
+        spectrum: &PreparedSpectrum,
         queries: &[Query],
-        lists: &[Shortlist],
+        shortlists: &[Shortlist],
     ) -> Vec<Match> {
-        self.scorer.load(
-            spectrum,
-            queries.iter().map(|query| query.charge).max().unwrap_or(1),
-        );
-        let mut contenders = self.contenders(queries, lists);
-        let mut matches: Vec<Match> = Vec::new();
-        // Of equals the last wins, and the lists' order knows no label.
-        while let Some(best) = (0..contenders.len()).max_by(|&a, &b| {
-            (contenders[a].score + contenders[a].prior)
-                .total_cmp(&(contenders[b].score + contenders[b].prior))
-        }) {
-            let Contender {
-                query,
-                form,
-                score,
-                peaks,
-                ..
-            } = *strongest_ion(&contenders, &contenders[best]);
-            let rivals = contenders.iter().filter(|other| {
-                other.query.ion == query.ion && !self.same_sequence(other.form, form)
-            });
-            let delta = score - rivals.map(|rival| rival.score).fold(0.0, f32::max);
-            let candidates = queries
-                .iter()
-                .zip(lists)
-                .filter(|(other, _)| other.ion == query.ion)
-                .map(|(_, list)| list.candidates)
-                .sum();
-
-            self.score(query, form);
-            self.scorer.set_claims(true);
-            let residues: Vec<u8> = self.letters(form).collect();
-            let evidence = Evidence::of(
-                &self.scorer.fragments,
-                self.scorer.losses(query.charge).count(),
-                &residues,
-                spectrum,
-            );
-            let errors = self
-                .scorer
-                .fragments
-                .iter()
-                .filter(|_| self.tolerances.scouting)
-                .map(|f| {
-                    (
-                        f.error_ppm(),
-                        (f.reading.mz - f.mz) / f32::from(f.reading.charge),
-                    )
-                });
-            let rank = (matches.len() + 1).min(255) as u8;
+        self.scorer.load(spectrum, max_charge(queries.iter()));
+        let mut contenders = self.contenders(queries, shortlists);
+        let mut matches = Vec::new();
+        while let Some(winner) = contender::winner(&contenders) {
+            self.claim_peaks(winner.query, winner.form);
             matches.push(Match {
-                query: *query,
-                form,
-                rank,
-                score,
-                delta,
-                candidates,
-                evidence,
-                fragment_errors: errors.collect(),
+                query: *winner.query,
+                form: winner.form,
+                rank: (matches.len() + 1).try_into().unwrap_or(u8::MAX),
+                score: winner.score,
+                delta_score: winner.score - self.runner_up_score(&winner, &contenders),
+                forms_compared: forms_compared(winner.query.ion, queries, shortlists),
+                evidence: self.evidence(&winner, spectrum),
+                fragment_errors: self.fragment_errors(),
             });
-
-            contenders.retain_mut(|other| {
-                let shares_peaks = other.peaks.iter().zip(peaks).any(|(a, b)| a & b != 0);
-                other.query.ion != query.ion
-                    && !self.same_sequence(other.form, form)
-                    && (!shares_peaks || self.rescore(other))
-            });
+            contenders.retain_mut(|other| self.outlasts(other, &winner));
         }
         matches
     }
 
-    /// Each ion's best hits over all its charges and isotope errors, scored exactly.
-    fn contenders<'q>(&mut self, queries: &'q [Query], lists: &[Shortlist]) -> Vec<Contender<'q>> {
-        let mut hits: Vec<_> = queries
-            .iter()
-            .zip(lists)
-            .flat_map(|(query, list)| list.hits.iter().map(move |hit| (query, hit)))
-            .collect();
-        hits.sort_by_key(|(query, hit)| (query.ion, std::cmp::Reverse(hit.score)));
-        let best = hits
-            .chunk_by(|a, b| a.0.ion == b.0.ion)
-            .flat_map(|of_ion| of_ion.iter().take(self.search.settings.top_n.into()));
-        let mut contenders: Vec<Contender> = best
-            .map(|&(query, hit)| Contender {
-                query,
-                form: hit.form,
-                score: 0.0,
-                prior: 0.0,
-                peaks: [0; 4],
-            })
-            .collect();
-        contenders.retain_mut(|contender| self.rescore(contender));
-        contenders
-    }
-
-    /// Scores it on the unclaimed peaks, and says whether it still has enough of them.
-    fn rescore(&mut self, contender: &mut Contender) -> bool {
-        let query = contender.query;
-        let (score, mass) = self.score(query, contender.form);
-        // A narrow window is about four standard deviations either way; in a wide one, most ions are unshifted.
-        let (centre, sd) = if query.high - query.low < 1.0 {
-            (
-                (query.low + query.high) / 2.0,
-                (query.high - query.low) / 8.0,
-            )
-        } else {
-            (query.mass, query.mass * 1e-5)
-        };
-        let misfit = if self.tolerances.scouting {
-            0.0
-        } else {
-            (0.5 * ((mass - centre) / sd).powi(2)) as f32
-        };
-        (contender.score, contender.prior) = (
-            score,
-            -misfit.min(WORST_MASS_ERROR) - ISOTOPE_ERROR * f32::from(query.isotope.abs()),
-        );
-        contender.peaks = [0; 4];
-        self.scorer
-            .fragments
-            .iter()
-            .map(|f| usize::from(f.reading.peak))
-            .for_each(|peak| contender.peaks[peak / 64 % 4] |= 1 << (peak % 64));
-        self.scorer.fragments.len() >= self.search.settings.min_fragment_hits.into()
-    }
-
-    /// The score and the mass of a form.
-    fn score(&mut self, query: &Query, form: Form) -> (f32, f64) {
-        let (database, mut buffer) = (self.search.database, [0; MAX_LENGTH]);
-        let masses = &mut buffer[..usize::from(form.length)];
-        database.forms.fill_masses(form, &database.proteome, masses);
-        (
-            self.scorer.score(masses, query.series, query.charge),
-            masses.iter().sum::<i64>() as f64 / UNITS + WATER,
-        )
-    }
-
-    fn letters(&self, form: Form) -> impl Iterator<Item = u8> {
-        let letters = &self.search.database.proteome.residues[form.span()];
-        let last = letters.len() - 1;
-        (0..=last).map(move |i| {
-            fold(
-                letters[if form.reversed && i % last != 0 {
-                    last - i
-                } else {
-                    i
-                }],
-            )
-        })
-    }
-
-    fn same_sequence(&self, a: Form, b: Form) -> bool {
-        a.length == b.length && self.letters(a).eq(self.letters(b))
-    }
-
-    /// Replays a spectrum's matches in order, showing the scorer after each.
+    /// Scores a spectrum's matches again in their order, and shows the scorer after each.
     pub fn replay(
         &mut self,
-        spectrum: &Prepared,
+        spectrum: &PreparedSpectrum,
         matches: &[Match],
         mut visit: impl FnMut(&Match, &Scorer),
     ) {
-        self.scorer.load(
-            spectrum,
-            matches
-                .iter()
-                .map(|found| found.query.charge)
-                .max()
-                .unwrap_or(1),
-        );
+        let queries = matches.iter().map(|found| &found.query);
+        self.scorer.load(spectrum, max_charge(queries));
         for found in matches {
-            self.score(&found.query, found.form);
-            self.scorer.set_claims(true);
+            self.claim_peaks(&found.query, found.form);
             visit(found, &self.scorer);
         }
     }
+
+    /// Each ion's best hits over all its charges and isotope errors, scored exactly.
+    fn contenders<'q>(
+        &mut self,
+        queries: &'q [Query],
+        shortlists: &[Shortlist],
+    ) -> Vec<Contender<'q>> {
+        let mut hits: Vec<(&Query, &Hit)> = queries
+            .iter()
+            .zip(shortlists)
+            .flat_map(|(query, shortlist)| shortlist.hits.iter().map(move |hit| (query, hit)))
+            .collect();
+        hits.sort_by_key(|(query, hit)| (query.ion, Reverse(hit.score)));
+        let top_n = usize::from(self.search.settings.top_n);
+        hits.chunk_by(|(a, _), (b, _)| a.ion == b.ion)
+            .flat_map(|hits_of_ion| hits_of_ion.iter().take(top_n))
+            .filter_map(|&(query, hit)| self.contender(query, hit.form))
+            .collect()
+    }
+
+    /// A form scored on the unclaimed peaks, if it explains enough of them.
+    fn contender<'q>(&mut self, query: &'q Query, form: Form) -> Option<Contender<'q>> {
+        let ScoredForm { score, mass } = self.score(query, form);
+        let matched = self.scorer.matched();
+        if matched.len() < self.search.settings.min_fragment_hits.into() {
+            return None;
+        }
+        // Scouting measures the mass errors, so it must not prefer the small ones.
+        let judged_mass = (!self.tolerances.is_scouting).then_some(mass);
+        Some(Contender {
+            query,
+            form,
+            score,
+            precursor_log_odds: precursor_log_odds(query, judged_mass),
+            peaks: PeakSet::of(matched),
+        })
+    }
+
+    /// Whether a contender is still one once the winner has its ion, its sequence and its peaks.
+    /// If it loses peaks, it is scored again.
+    fn outlasts(&mut self, contender: &mut Contender, winner: &Contender) -> bool {
+        if contender.query.ion == winner.query.ion
+            || self.same_sequence(contender.form, winner.form)
+        {
+            return false;
+        }
+        if contender.peaks.may_overlap(&winner.peaks) {
+            match self.contender(contender.query, contender.form) {
+                Some(rescored) => *contender = rescored,
+                None => return false,
+            }
+        }
+        true
+    }
+
+    /// The best score of another sequence for the winner's ion, and at least zero.
+    fn runner_up_score(&self, winner: &Contender, contenders: &[Contender]) -> f32 {
+        contenders
+            .iter()
+            .filter(|other| other.query.ion == winner.query.ion)
+            .filter(|other| !self.same_sequence(other.form, winner.form))
+            .map(|other| other.score)
+            .fold(0.0, f32::max)
+    }
+
+    /// The evidence for the winner, whose peaks have just been claimed.
+    fn evidence(&self, winner: &Contender, spectrum: &PreparedSpectrum) -> Evidence {
+        let residues: Vec<u8> = self.residues(winner.form).collect();
+        let loss_hits = self.scorer.losses(winner.query.charge).count();
+        Evidence::of(self.scorer.matched(), loss_hits, &residues, spectrum)
+    }
+
+    /// The errors of the form last scored, if they are needed.
+    fn fragment_errors(&self) -> Vec<FragmentError> {
+        if !self.tolerances.is_scouting {
+            return Vec::new();
+        }
+        let matched = self.scorer.matched().iter();
+        matched
+            .map(|one| FragmentError {
+                ppm: one.error_ppm(),
+                da: one.error_da(),
+            })
+            .collect()
+    }
+
+    fn claim_peaks(&mut self, query: &Query, form: Form) {
+        self.score(query, form);
+        self.scorer.claim_matched_peaks();
+    }
+
+    fn score(&mut self, query: &Query, form: Form) -> ScoredForm {
+        let database = self.search.database;
+        let mut buffer = [0; MAX_LENGTH];
+        let masses = &mut buffer[..usize::from(form.length)];
+        database.forms.fill_masses(form, &database.proteome, masses);
+        ScoredForm {
+            score: self.scorer.score(masses, query.series, query.charge),
+            mass: daltons(masses.iter().sum()) + WATER,
+        }
+    }
+
+    /// A form's letters, with I and L folded. A decoy has all but its first and last reversed.
+    fn residues(&self, form: Form) -> impl Iterator<Item = u8> {
+        let target = &self.search.database.proteome.residues[form.span()];
+        let last = target.len() - 1;
+        (0..=last).map(move |position| {
+            let is_moved = form.reversed && position != 0 && position != last;
+            let source = if is_moved { last - position } else { position };
+            fold(target[source])
+        })
+    }
+
+    /// Whether two forms differ in their modifications at most.
+    fn same_sequence(&self, a: Form, b: Form) -> bool {
+        a.length == b.length && self.residues(a).eq(self.residues(b))
+    }
 }
+
+fn max_charge<'q>(queries: impl Iterator<Item = &'q Query>) -> u8 {
+    queries.map(|query| query.charge).max().unwrap_or(1)
+}
+
+/// The number of forms that were compared with any query of an ion.
+fn forms_compared(ion: usize, queries: &[Query], shortlists: &[Shortlist]) -> u64 {
+    queries
+        .iter()
+        .zip(shortlists)
+        .filter(|(query, _)| query.ion == ion)
+        .map(|(_, shortlist)| shortlist.forms_compared)
+        .sum()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,145 +1,169 @@
 //! Makes a spectrum ready for matching: isotopes merged, weak peaks dropped, each peak weighted.
+//!
+//! A peak's *weight* is the log odds that a fragment which falls on it is its cause, and not there
+//! by chance. Fragments are calculated singly charged, so they are compared with *reduced peaks*:
+//! a peak at one of its possible charges, moved to where the singly charged ion would be.
+//!
+//! The constants here are rules of thumb.
 
 use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
 use crate::chem::mass::PROTON;
 use crate::chem::tolerance::Tolerance;
 
-/// A tolerance above this cannot tell an isotope from a neighbour.
+/// A tolerance above this, at m/z 1,000, cannot tell an isotope from a neighbour.
 const HIGH_RESOLUTION_DA: f64 = 0.1;
-/// A peak competes with those this far away on either side.
+
+/// Highest first, since every other isotope of a doubly charged ion fits charge 1 too.
+const ISOTOPE_CHARGES: [u8; 3] = [3, 2, 1];
+/// The most isotopes that are merged into a monoisotopic peak.
+const MAX_MERGED_ISOTOPES: usize = 4;
+/// An isotope may be this many times as tall as averagine's.
+const ISOTOPE_HEIGHT_FACTOR: f32 = 2.0;
+/// Noise may add this share of the monoisotopic peak's height to an isotope's.
+const ISOTOPE_HEIGHT_MARGIN: f32 = 0.2;
+
+/// A peak competes with those this far away in m/z, on either side.
 const NEIGHBOURHOOD: f32 = 75.0;
 /// About how often a true fragment gives a peak of a given class of height.
-const SEEN: f32 = 0.25;
-/// The log odds against a peak without isotopes being doubly charged.
-const DOUBLE_CHARGE: f32 = 0.9;
+const TRUE_HIT_RATE: f32 = 0.25;
+/// Fragments and peaks both crowd into a band around each nominal mass. Its width at m/z zero.
+const BAND_WIDTH: f32 = 0.03;
+/// What the band gains in width with each unit of m/z.
+const BAND_GROWTH: f32 = 0.000_22;
+/// No one peak counts for more than these log odds.
+const MAX_WEIGHT: f32 = 6.0;
 
+/// The log odds against a peak without isotopes being doubly charged.
+const DOUBLE_CHARGE_PENALTY: f32 = 0.9;
+/// The lowest precursor charge at which such a peak is tried as doubly charged.
+const MIN_PRECURSOR_CHARGE_FOR_DOUBLE: u8 = 3;
+/// The share of its weight that a peak keeps, at least, at its less likely charge.
+const UNLIKELY_CHARGE_SHARE: f32 = 0.5;
+
+/// A monoisotopic peak.
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
     pub mz: f32,
+    /// With that of its isotopes.
     pub intensity: f32,
-    /// The log odds that a fragment which falls on this peak is its cause, and not chance.
     pub weight: f32,
-    /// Zero if no isotope tells.
-    pub charge: u8,
+    /// The charge that its isotopes show, if it has any.
+    pub charge: Option<u8>,
 }
 
-/// A peak read at one charge, as the singly charged ion would be.
+/// A peak taken to have one charge, at the m/z that the singly charged ion would have.
 #[derive(Clone, Copy, Debug)]
-pub struct Reading {
+pub struct ReducedPeak {
     pub mz: f32,
-    pub reach: f32,
+    /// How far from `mz` a fragment may be, in daltons.
+    pub tolerance: f32,
     pub weight: f32,
-    pub peak: u16,
+    /// The peak's index in [`PreparedSpectrum::peaks`].
+    pub index: u16,
+    /// The charge that the peak is taken to have.
     pub charge: u8,
     /// The lowest precursor charge for which it is tried.
-    pub needs: u8,
+    pub min_precursor_charge: u8,
 }
 
 #[derive(Default)]
-pub struct Prepared {
+pub struct PreparedSpectrum {
+    /// By m/z.
     pub peaks: Vec<Peak>,
-    pub total: f32,
+    pub total_intensity: f32,
 }
 
+/// Whether a fragment tolerance is narrow enough to recognise isotopes.
 pub fn is_high_resolution(tolerance: Tolerance) -> bool {
     tolerance.at(1000.0) <= HIGH_RESOLUTION_DA
 }
 
-impl Prepared {
-    pub fn new(peaks: impl Iterator<Item = (f64, f32)>, tolerance: Tolerance, most: usize) -> Self {
-        let mut peaks: Vec<Peak> = peaks
+impl PreparedSpectrum {
+    /// From pairs of m/z and intensity, by m/z.
+    pub fn new(
+        centroids: impl Iterator<Item = (f64, f32)>,
+        tolerance: Tolerance,
+        max_peaks: usize,
+    ) -> Self {
+        let mut peaks: Vec<Peak> = centroids
             .map(|(mz, intensity)| Peak {
                 mz: mz as f32,
                 intensity,
                 weight: 0.0,
-                charge: 0,
+                charge: None,
             })
             .collect();
         if is_high_resolution(tolerance) {
             merge_isotopes(&mut peaks, tolerance);
         }
-        if peaks.len() > most {
-            peaks.select_nth_unstable_by(most, |a, b| {
-                b.intensity
-                    .total_cmp(&a.intensity)
-                    .then(a.mz.total_cmp(&b.mz))
-            });
-            peaks.truncate(most);
-            peaks.sort_unstable_by(|a, b| a.mz.total_cmp(&b.mz));
-        }
-        peaks.shrink_to_fit();
+        keep_tallest(&mut peaks, max_peaks);
         weigh(&mut peaks, tolerance);
         Self {
-            total: peaks.iter().map(|peak| peak.intensity).sum(),
+            total_intensity: peaks.iter().map(|peak| peak.intensity).sum(),
             peaks,
         }
     }
 
-    pub fn for_each_reading(&self, tolerance: Tolerance, mut visit: impl FnMut(Reading)) {
-        for (
-            peak,
-            &Peak {
-                mz,
-                weight,
-                charge: known,
-                ..
-            },
-        ) in (0..).zip(&self.peaks)
-        {
-            let read = |charge: u8, weight: f32, needs: u8| {
-                let z = f32::from(charge);
-                Reading {
-                    mz: mz * z - (z - 1.0) * PROTON as f32,
-                    reach: tolerance.at(mz.into()) as f32 * z,
-                    weight,
-                    peak,
-                    charge,
-                    needs,
+    /// Visits each peak at its likely charge, and then at the other that it may have.
+    pub fn for_each_reduced_peak(&self, tolerance: Tolerance, mut visit: impl FnMut(ReducedPeak)) {
+        for (index, peak) in (0..).zip(&self.peaks) {
+            let at_charge = |charge| peak.reduced(index, charge, tolerance);
+            let unlikely_weight = UNLIKELY_CHARGE_SHARE * peak.weight;
+            match peak.charge {
+                None => {
+                    visit(at_charge(1));
+                    visit(ReducedPeak {
+                        weight: (peak.weight - DOUBLE_CHARGE_PENALTY).max(unlikely_weight),
+                        min_precursor_charge: MIN_PRECURSOR_CHARGE_FOR_DOUBLE,
+                        ..at_charge(2)
+                    });
                 }
-            };
-            visit(read(known.max(1), weight, known));
-            match known {
-                0 => visit(read(2, (weight - DOUBLE_CHARGE).max(0.5 * weight), 3)),
-                1 => {}
-                // Two singly charged peaks can lie half a unit apart by chance.
-                _ => visit(read(1, 0.5 * weight, 1)),
+                Some(1) => visit(at_charge(1)),
+                Some(charge) => {
+                    visit(at_charge(charge));
+                    // Two singly charged peaks can lie half a unit apart by chance.
+                    visit(ReducedPeak {
+                        weight: unlikely_weight,
+                        ..at_charge(1)
+                    });
+                }
             }
         }
     }
 }
 
-/// Adds each isotope to the peak below it, where the height is one that a fragment could give.
+impl Peak {
+    #[inline]
+    fn reduced(&self, index: u16, charge: u8, tolerance: Tolerance) -> ReducedPeak {
+        let z = f32::from(charge);
+        ReducedPeak {
+            mz: self.mz * z - (z - 1.0) * PROTON as f32,
+            tolerance: tolerance.at(self.mz.into()) as f32 * z,
+            weight: self.weight,
+            index,
+            charge,
+            min_precursor_charge: charge,
+        }
+    }
+}
+
+/// Adds isotopes to their monoisotopic peaks, which take the charge that the isotopes show.
+///
+/// A peak that has been added to another has no intensity left, and is dropped in the end.
 fn merge_isotopes(peaks: &mut Vec<Peak>, tolerance: Tolerance) {
     for first in 0..peaks.len() {
         let Peak { mz, intensity, .. } = peaks[first];
-        let reach = tolerance.at(mz.into()) as f32;
-        if intensity == 0.0
-            || peaks
-                .get(first + 1)
-                .is_none_or(|next| next.mz > mz + PEPTIDE_STEP as f32 + reach)
-        {
+        let tolerance_da = tolerance.at(mz.into()) as f32;
+        let farthest_isotope = mz + PEPTIDE_STEP as f32 + tolerance_da;
+        let stands_alone = peaks
+            .get(first + 1)
+            .is_none_or(|next| next.mz > farthest_isotope);
+        if intensity == 0.0 || stands_alone {
             continue;
         }
-        for charge in [3, 2, 1] {
-            let envelope = averagine(f64::from(mz) * f64::from(charge));
-            let mut last = first;
-            for isotope in 1..5 {
-                let place = mz + isotope as f32 * PEPTIDE_STEP as f32 / f32::from(charge);
-                let most = intensity * (2.0 * envelope[isotope] / envelope[0] + 0.2);
-                let mut near =
-                    (last + 1..peaks.len()).take_while(|&i| peaks[i].mz <= place + reach);
-                let Some(next) = near.find(|&i| {
-                    peaks[i].mz >= place - reach
-                        && peaks[i].intensity > 0.0
-                        && peaks[i].intensity < most
-                }) else {
-                    break;
-                };
-                peaks[first].intensity += std::mem::take(&mut peaks[next].intensity);
-                last = next;
-            }
-            if last != first {
-                peaks[first].charge = charge;
+        for charge in ISOTOPE_CHARGES {
+            if absorb_isotopes(&mut peaks[first..], charge, tolerance_da) > 0 {
+                peaks[first].charge = Some(charge);
                 break;
             }
         }
@@ -147,29 +171,107 @@ fn merge_isotopes(peaks: &mut Vec<Peak>, tolerance: Tolerance) {
     peaks.retain(|peak| peak.intensity > 0.0);
 }
 
-/// A random fragment hits a peak at least this tall as often as such peaks are dense around it.
+/// Moves the intensity of the first peak's isotopes at this charge into it, and counts them.
+///
+/// A peak that is taller than a fragment's isotope could be is left alone.
+fn absorb_isotopes(peaks: &mut [Peak], charge: u8, tolerance_da: f32) -> usize {
+    let Peak { mz, intensity, .. } = peaks[0];
+    let envelope = averagine(f64::from(mz) * f64::from(charge));
+    let mut previous = 0;
+    for isotope in 1..=MAX_MERGED_ISOTOPES {
+        let expected_mz = mz + isotope as f32 * PEPTIDE_STEP as f32 / f32::from(charge);
+        let max_ratio = ISOTOPE_HEIGHT_FACTOR * envelope[isotope] / envelope[0];
+        let max_intensity = intensity * (max_ratio + ISOTOPE_HEIGHT_MARGIN);
+        let found = (previous + 1..peaks.len())
+            .take_while(|&i| peaks[i].mz <= expected_mz + tolerance_da)
+            .filter(|&i| peaks[i].mz >= expected_mz - tolerance_da)
+            .find(|&i| peaks[i].intensity > 0.0 && peaks[i].intensity < max_intensity);
+        let Some(found) = found else {
+            return isotope - 1;
+        };
+        peaks[0].intensity += peaks[found].intensity;
+        peaks[found].intensity = 0.0;
+        previous = found;
+    }
+    MAX_MERGED_ISOTOPES
+}
+
+fn keep_tallest(peaks: &mut Vec<Peak>, count: usize) {
+    if peaks.len() > count {
+        peaks.select_nth_unstable_by(count, |a, b| {
+            let taller_first = b.intensity.total_cmp(&a.intensity);
+            taller_first.then(a.mz.total_cmp(&b.mz))
+        });
+        peaks.truncate(count);
+        peaks.sort_unstable_by(|a, b| a.mz.total_cmp(&b.mz));
+    }
+    peaks.shrink_to_fit();
+}
+
+/// Gives each peak its weight, from its rank by height in its neighbourhood.
 fn weigh(peaks: &mut [Peak], tolerance: Tolerance) {
+    // Side by side and summed, not filtered, so that the ranking is vectorised.
     let heights: Vec<f32> = peaks.iter().map(|peak| peak.intensity).collect();
-    let (mut low, mut high) = (0, 0);
+    let mut neighbours = 0..0;
     for i in 0..peaks.len() {
         let Peak { mz, intensity, .. } = peaks[i];
-        low += peaks[low..]
+        neighbours.start += peaks[neighbours.start..]
             .iter()
             .take_while(|other| other.mz < mz - NEIGHBOURHOOD)
             .count();
-        high += peaks[high..]
+        neighbours.end += peaks[neighbours.end..]
             .iter()
             .take_while(|other| other.mz <= mz + NEIGHBOURHOOD)
             .count();
-        let rank = heights[low..high]
+        let rank = heights[neighbours.clone()]
             .iter()
             .map(|&other| u32::from(other >= intensity))
-            .sum::<u32>();
-        // Fragments and peaks both crowd into a band around each nominal mass, which widens with mass.
-        let band = 0.03 + 0.000_22 * mz;
-        let window = 2.0 * tolerance.at(mz.into()) as f32;
-        let chance =
-            (1.0 + rank as f32) / (2.0 * NEIGHBOURHOOD) * (window / band).min(1.0).max(window);
-        peaks[i].weight = (1.0 + SEEN / chance).ln().min(6.0);
+            .sum();
+        let chance = chance_hit_rate(mz, rank, tolerance);
+        peaks[i].weight = (1.0 + TRUE_HIT_RATE / chance).ln().min(MAX_WEIGHT);
+    }
+}
+
+/// How often a random fragment near this m/z hits a peak of this rank or better.
+fn chance_hit_rate(mz: f32, rank: u32, tolerance: Tolerance) -> f32 {
+    let peaks_per_band = (1.0 + rank as f32) / (2.0 * NEIGHBOURHOOD);
+    let band = BAND_WIDTH + BAND_GROWTH * mz;
+    let window = 2.0 * tolerance.at(mz.into()) as f32;
+    // A window covers a part of one band, or all of it, or, if wider than a dalton, several.
+    let bands_covered = (window / band).min(1.0).max(window);
+    peaks_per_band * bands_covered
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn prepare(centroids: &[(f64, f32)], tolerance: Tolerance, max_peaks: usize) -> Vec<Peak> {
+        PreparedSpectrum::new(centroids.iter().copied(), tolerance, max_peaks).peaks
+    }
+
+    #[test]
+    fn isotopes_are_merged_and_give_the_charge_at_high_resolution_only() {
+        let doubly_charged = [(600.0, 100.0), (600.5014, 60.0), (601.0029, 20.0)];
+        let peaks = prepare(&doubly_charged, Tolerance::Ppm(20.0), 10);
+        assert_eq!(peaks.len(), 1);
+        assert_eq!(peaks[0].intensity, 180.0);
+        assert_eq!(peaks[0].charge, Some(2));
+        assert_eq!(prepare(&doubly_charged, Tolerance::Da(0.5), 10).len(), 3);
+    }
+
+    #[test]
+    fn a_peak_too_tall_for_an_isotope_stays() {
+        let peaks = prepare(&[(300.0, 10.0), (301.003, 50.0)], Tolerance::Ppm(20.0), 10);
+        assert_eq!(peaks.len(), 2);
+    }
+
+    #[test]
+    fn the_tallest_peaks_are_kept_and_the_taller_weighs_more() {
+        let centroids = [(500.0, 2.0), (510.0, 1.0), (520.0, 3.0)];
+        let peaks = prepare(&centroids, Tolerance::Da(0.5), 2);
+        let kept: Vec<f32> = peaks.iter().map(|peak| peak.mz).collect();
+        assert_eq!(kept, [500.0, 520.0]);
+        assert!(peaks[1].weight > peaks[0].weight);
     }
 }

@@ -1,205 +1,106 @@
-//! What is searched: each spectrum's candidate ions, and the masses that each ion may have.
-
-use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+//! The masses that a candidate ion may have: one query for each charge and isotope error.
 
 use super::Search;
+use super::ions::CandidateIon;
 use super::tolerances::Tolerances;
+use crate::chem::fragments::Series;
 use crate::chem::isotopes::PEPTIDE_STEP;
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::Series;
-use crate::error::{Error, Result, excerpt};
-use crate::notes::Notes;
 use crate::spectra::Spectrum;
-use crate::tables::precursors::Precursor;
 
-#[derive(Clone)]
-pub struct Ion {
-    pub spectrum: usize,
-    pub raw_mz: f64,
-    pub mz: f64,
-    pub charge: Option<u8>,
-    pub feature_id: Option<u32>,
-    pub mobility: Option<f32>,
-    pub is_selected: bool,
-    pub share: Option<f32>,
-}
+/// The precursor's own isotopes reach about this far above its m/z.
+const PRECURSOR_WIDTH: f64 = 3.0;
+/// The share of a singly charged ion's spectrum that noise may put above it. A rule of thumb.
+const MAX_SHARE_ABOVE_PRECURSOR: f32 = 0.15;
 
-/// An ion at one charge and one isotope error.
+/// A candidate ion at one charge and one isotope error.
 #[derive(Clone, Copy)]
 pub struct Query {
+    /// Its spectrum's index in [`Search::ms2`].
     pub spectrum: usize,
+    /// Its ion's index among the candidate ions.
     pub ion: usize,
     pub charge: u8,
-    pub isotope: i8,
+    /// The isotope steps that were taken off the ion's mass.
+    pub isotope_error: i8,
     pub series: Series,
+    /// The observed neutral mass.
     pub mass: f64,
     /// The ion's share of the isolation window; zero if unknown.
-    pub share: f32,
-    /// The calculated masses that fit.
-    pub low: f64,
-    pub high: f64,
+    pub isolated_share: f32,
+    /// The lowest calculated mass that fits.
+    pub min_mass: f64,
+    /// The highest calculated mass that fits.
+    pub max_mass: f64,
 }
 
-/// Data-independent runs isolate wide windows, or cycle through fixed ones, and name no charge.
-pub fn check_not_dia(ms2: &[Spectrum]) -> Result<()> {
-    let chargeless: Vec<_> = ms2
-        .iter()
-        .filter_map(|spectrum| spectrum.selection)
-        .filter(|selection| selection.charge.is_none())
-        .collect();
-    let wide = chargeless
-        .iter()
-        .filter(|selection| {
-            selection
-                .window
-                .is_some_and(|(low, high)| high - low >= 8.0)
-        })
-        .count();
-    let targets = chargeless
-        .iter()
-        .map(|selection| selection.mz.to_bits())
-        .collect::<FxHashSet<_>>()
-        .len();
-    let cycles =
-        2 * chargeless.len() > ms2.len() && targets >= 20 && chargeless.len() >= 50 * targets;
-    if 2 * wide > ms2.len() || cycles {
-        return Err(Error::malformed(
-            "this is a DIA run, and the search needs data-dependent spectra",
-            "Use a DIA search engine such as DIA-NN or OpenSWATH. feature-finder still works on its MS1 scans.",
-        ));
+impl Query {
+    /// The width in daltons of the window of masses that fit.
+    pub fn window_width(&self) -> f64 {
+        self.max_mass - self.min_mass
     }
-    Ok(())
-}
-
-/// The ions in the order of their spectra.
-pub fn ions(search: &Search, notes: &mut Notes) -> Result<Vec<Ion>> {
-    let ms2 = search.ms2;
-    let ion = |spectrum: usize, row: &Precursor| Ion {
-        spectrum,
-        raw_mz: row.mz,
-        mz: search.calibrated.map_or(row.mz, |calibrated| {
-            calibrated
-                .correction
-                .precursor(row.mz, ms2[spectrum].rt, row.mobility)
-        }),
-        charge: row.charge.filter(|&charge| charge > 0),
-        feature_id: row.feature_id,
-        mobility: row.mobility,
-        is_selected: row.rank <= 1 || row.feature_id.is_none() || row.picked_isotope.is_some(),
-        share: row.isolated_share,
-    };
-    let mut ions: Vec<Ion> = match search.precursors {
-        None => {
-            let own = |spectrum: &Spectrum| {
-                spectrum.selection.map(|s| Precursor {
-                    mz: s.mz,
-                    charge: s.charge,
-                    mobility: spectrum.mobility,
-                    ..Precursor::default()
-                })
-            };
-            ms2.iter()
-                .enumerate()
-                .filter_map(|(index, spectrum)| Some(ion(index, &own(spectrum)?)))
-                .collect()
-        }
-        Some(rows) => {
-            let by_id: FxHashMap<&str, usize> = ms2
-                .iter()
-                .enumerate()
-                .map(|(index, spectrum)| (&*spectrum.id, index))
-                .collect();
-            if by_id.len() < ms2.len() {
-                return Err(Error::malformed(
-                    "several spectra share one id, so precursors cannot be tied to them",
-                    "Convert the run again.",
-                ));
-            }
-            let absent = |row: &Precursor| {
-                let problem = format!(
-                    "the precursors table names spectrum {}, which the run does not have",
-                    excerpt(&row.spectrum_id)
-                );
-                Error::malformed(
-                    problem,
-                    "Give the table that ms2-mapper made from this run.",
-                )
-            };
-            if let Some(row) = rows
-                .par_iter()
-                .find_first(|row| !by_id.contains_key(&*row.spectrum_id))
-            {
-                return Err(absent(row));
-            }
-            rows.par_iter()
-                .map(|row| ion(by_id[&*row.spectrum_id], row))
-                .collect()
-        }
-    };
-    ions.sort_by_key(|ion| ion.spectrum);
-    let all = ions.len();
-    ions.retain(|ion| ms2[ion.spectrum].polarity != Some(Polarity::Negative));
-    notes.skip("negative ions, which are not searched", all - ions.len());
-    let all = ions.len();
-    ions.retain(|ion| ion.mz > 1.0);
-    notes.skip("candidate ions with no m/z", all - ions.len());
-    Ok(ions)
 }
 
 /// The queries in the order of their ions.
-pub fn queries(ions: &[Ion], tolerances: &Tolerances, search: &Search) -> Vec<Query> {
+pub fn of_ions(search: &Search, ions: &[CandidateIon], tolerances: &Tolerances) -> Vec<Query> {
+    let settings = search.settings;
     let mut queries = Vec::with_capacity(2 * ions.len());
     for (index, ion) in ions.iter().enumerate() {
         let spectrum = &search.ms2[ion.spectrum];
-        let charges = ion.charge.map_or_else(
-            || possible_charges(spectrum, ion.mz, &search.settings.unknown_charges),
-            |charge| vec![charge],
-        );
-        let window = tolerances.precursor(ion);
-        let isotopes: &[i8] = if ion.feature_id.is_some() || window.is_wide() {
-            &[0]
-        } else {
-            &search.settings.isotope_errors
-        };
         let series = spectrum
             .selection
             .map_or(Series::By, |selection| selection.series);
-        for (&charge, &isotope) in charges
-            .iter()
-            .flat_map(|charge| isotopes.iter().map(move |isotope| (charge, isotope)))
-        {
-            let mass =
-                Polarity::Positive.neutral_mass(ion.mz, charge) - f64::from(isotope) * PEPTIDE_STEP;
-            let (low, high) = window.calculated(mass);
-            queries.push(Query {
-                spectrum: ion.spectrum,
-                ion: index,
-                charge,
-                isotope,
-                series,
-                mass,
-                share: ion.share.unwrap_or(0.0),
-                low,
-                high,
-            });
+        let charges = match ion.charge {
+            Some(charge) => vec![charge],
+            None => possible_charges(spectrum, ion.mz, &settings.unknown_charges),
+        };
+        // A feature's m/z is monoisotopic already, and a wide window spans the isotopes anyway.
+        let window = tolerances.precursor_window(ion);
+        let isotope_errors: &[i8] = if ion.feature_id.is_some() || window.is_wide() {
+            &[0]
+        } else {
+            &settings.isotope_errors
+        };
+        for charge in charges {
+            let picked_mass = Polarity::Positive.neutral_mass(ion.mz, charge);
+            for &isotope_error in isotope_errors {
+                let mass = picked_mass - f64::from(isotope_error) * PEPTIDE_STEP;
+                let (min_mass, max_mass) = window.calculated(mass);
+                queries.push(Query {
+                    spectrum: ion.spectrum,
+                    ion: index,
+                    charge,
+                    isotope_error,
+                    series,
+                    mass,
+                    isolated_share: ion.isolated_share.unwrap_or(0.0),
+                    min_mass,
+                    max_mass,
+                });
+            }
         }
     }
     queries
 }
 
+/// The charges to try for an ion that has none: the usual ones, and 1 if the spectrum allows it.
+fn possible_charges(spectrum: &Spectrum, precursor_mz: f64, usual: &[u8]) -> Vec<u8> {
+    let mut charges = Vec::new();
+    if !usual.contains(&1) && may_be_singly_charged(spectrum, precursor_mz) {
+        charges.push(1);
+    }
+    charges.extend(usual);
+    charges
+}
+
 /// A singly charged ion has no fragment above its own m/z.
-fn possible_charges(spectrum: &Spectrum, mz: f64, usual: &[u8]) -> Vec<u8> {
+fn may_be_singly_charged(spectrum: &Spectrum, precursor_mz: f64) -> bool {
+    let total: f32 = spectrum.peaks.intensity.iter().sum();
     let above: f32 = spectrum
         .peaks
         .iter()
-        .filter(|peak| peak.0 > mz + 3.0)
-        .map(|peak| peak.1)
+        .filter(|&(mz, _)| mz > precursor_mz + PRECURSOR_WIDTH)
+        .map(|(_, intensity)| intensity)
         .sum();
-    let single = above < 0.15 * spectrum.peaks.intensity.iter().sum::<f32>() && !usual.contains(&1);
-    single
-        .then_some(1)
-        .into_iter()
-        .chain(usual.iter().copied())
-        .collect()
+    above < MAX_SHARE_ABOVE_PRECURSOR * total
 }

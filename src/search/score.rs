@@ -1,251 +1,231 @@
-//! The exact comparison of one peptide with one spectrum.
+//! The exact comparison of one peptide with one spectrum, which gives the `match_score`.
+//!
+//! The score is in log odds. A fragment that is found adds its peak's weight, less for a larger
+//! error and more inside a series, and one that is missing takes a little off. A peak is *claimed*
+//! once a fragment has explained it, and then counts for no other.
+//!
+//! The constants of the score are rules of thumb.
 
-use super::prepare::{Prepared, Reading};
-use crate::chem::fragments::{self, FragmentModel, Loss, Series};
+use super::prepare::{PreparedSpectrum, ReducedPeak};
+use crate::chem::fragments::{ByTerminus, Fragment, FragmentModel, Loss, Series};
 use crate::chem::tolerance::Tolerance;
 use crate::database::UNITS;
 
-/// Log odds added for an N-terminal and a C-terminal fragment that is found, and taken for one that
-/// is not. Tryptic peptides keep their charge at the C-terminus.
-const FOUND: [f32; 2] = [-0.4, 0.2];
-const MISSING: [f32; 2] = [0.15, 0.35];
-/// Log odds added when the fragment before it in its series was found too.
-const IN_SERIES: f32 = 0.5;
-/// Readings are looked up by whole m/z, up to this.
-const LOOKUP: usize = 4096;
+/// Added for a fragment that is found. Tryptic peptides keep their charge at the C-terminus.
+const FOUND_BONUS: ByTerminus<f32> = ByTerminus { n: -0.4, c: 0.2 };
+/// Taken off for a fragment that is not found.
+const MISSING_PENALTY: ByTerminus<f32> = ByTerminus { n: 0.15, c: 0.35 };
+/// Added when the fragment before it in its series was found too.
+const IN_SERIES_BONUS: f32 = 0.5;
+
+/// The factor on a peak's weight for a fragment with no error.
+const BEST_CLOSENESS: f32 = 1.15;
+/// The most that an error takes off that factor.
+const MAX_CLOSENESS_LOSS: f32 = 0.55;
+
+/// Peaks are looked up by whole m/z, up to this. Those above share the last slot.
+const LOOKUP_SLOTS: usize = 4096;
 
 /// A fragment that fell on a peak.
 #[derive(Clone, Copy)]
-pub struct Fragment {
-    pub ion: fragments::Fragment,
-    pub bond: usize,
-    /// 0 for the N-terminal side.
-    pub side: usize,
-    pub mz: f32,
-    pub reading: Reading,
+pub struct MatchedFragment {
+    pub fragment: Fragment<f32>,
+    pub peak: ReducedPeak,
 }
 
-/// A spectrum laid out for looking up fragments.
+impl MatchedFragment {
+    /// Observed minus calculated, in parts per million.
+    pub fn error_ppm(&self) -> f32 {
+        (self.peak.mz - self.fragment.mz) / self.fragment.mz * 1e6
+    }
+
+    /// Observed minus calculated m/z, at the peak's own charge.
+    pub fn error_da(&self) -> f32 {
+        (self.peak.mz - self.fragment.mz) / f32::from(self.peak.charge)
+    }
+}
+
+/// A peak that a fragment explains after a neutral loss.
+pub struct MatchedLoss {
+    pub loss: Loss,
+    /// With the fragment's m/z after the loss.
+    pub matched: MatchedFragment,
+}
+
+/// A peak near a calculated m/z, with the log odds that it is that ion's.
+#[derive(Clone, Copy)]
+struct FoundPeak {
+    peak: ReducedPeak,
+    log_odds: f32,
+}
+
+/// Scores peptides against one spectrum at a time, and keeps its buffers from one to the next.
 pub struct Scorer {
     tolerance: Tolerance,
     /// By m/z.
-    readings: Vec<Reading>,
-    /// For each whole m/z, the first reading that can reach up to it.
-    firsts: Vec<u16>,
-    widest: f32,
-    /// Peaks that a better match of this spectrum has explained.
-    pub claimed: Vec<bool>,
-    /// The fragments of the peptide last scored.
-    pub fragments: Vec<Fragment>,
+    peaks: Vec<ReducedPeak>,
+    /// For each whole m/z, the first of `peaks` whose tolerance may reach up to it.
+    first_peak_at: Vec<u16>,
+    /// The largest tolerance among `peaks`.
+    widest_tolerance: f32,
+    /// By [`ReducedPeak::index`].
+    is_claimed: Vec<bool>,
+    matched: Vec<MatchedFragment>,
 }
 
 impl Scorer {
     pub fn new(tolerance: Tolerance) -> Self {
         Self {
             tolerance,
-            readings: Vec::new(),
-            firsts: Vec::new(),
-            widest: 0.0,
-            claimed: Vec::new(),
-            fragments: Vec::new(),
+            peaks: Vec::new(),
+            first_peak_at: Vec::new(),
+            widest_tolerance: 0.0,
+            is_claimed: Vec::new(),
+            matched: Vec::new(),
         }
     }
 
-    pub fn load(&mut self, spectrum: &Prepared, highest_charge: u8) {
-        self.readings.clear();
-        let mut doubled = Vec::new();
-        spectrum.for_each_reading(self.tolerance, |reading| match reading.charge {
-            _ if reading.needs > highest_charge => {}
-            1 => self.readings.push(reading),
-            _ => doubled.push(reading),
+    /// Turns to another spectrum, with all its peaks unclaimed.
+    pub fn load(&mut self, spectrum: &PreparedSpectrum, max_precursor_charge: u8) {
+        self.gather_peaks(spectrum, max_precursor_charge);
+        self.index_peaks();
+        self.is_claimed.clear();
+        self.is_claimed.resize(spectrum.peaks.len(), false);
+    }
+
+    fn gather_peaks(&mut self, spectrum: &PreparedSpectrum, max_precursor_charge: u8) {
+        self.peaks.clear();
+        let mut multiply_charged = Vec::new();
+        spectrum.for_each_reduced_peak(self.tolerance, |peak| {
+            if peak.min_precursor_charge > max_precursor_charge {
+                return;
+            }
+            if peak.charge == 1 {
+                self.peaks.push(peak);
+            } else {
+                multiply_charged.push(peak);
+            }
         });
-        // Two runs that are sorted already, which the sort merges.
-        self.readings.append(&mut doubled);
-        self.readings.sort_by(|a, b| a.mz.total_cmp(&b.mz));
-        self.widest = self
-            .readings
-            .iter()
-            .fold(0.0, |widest, reading| reading.reach.max(widest));
-        self.firsts.clear();
-        for (index, reading) in (0..).zip(&self.readings) {
-            self.firsts.resize(
-                ((reading.mz + self.widest) as usize + 1)
-                    .min(LOOKUP)
-                    .max(self.firsts.len()),
-                index,
-            );
-        }
-        self.claimed.clear();
-        self.claimed.resize(spectrum.peaks.len(), false);
+        // Both lists are about in order already, so the sort does little more than merge them.
+        self.peaks.append(&mut multiply_charged);
+        self.peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz));
     }
 
-    /// The unclaimed reading that explains a singly charged m/z best, with its log odds.
-    pub fn find(&self, mz: f32, charge: u8) -> Option<(Reading, f32)> {
-        let first = *self.firsts.get((mz as usize).min(LOOKUP - 1))?;
-        let mut best: Option<(Reading, f32)> = None;
-        for reading in self.readings[usize::from(first)..]
+    fn index_peaks(&mut self) {
+        let tolerances = self.peaks.iter().map(|peak| peak.tolerance);
+        self.widest_tolerance = tolerances.fold(0.0, f32::max);
+        self.first_peak_at.clear();
+        for (position, peak) in (0..).zip(&self.peaks) {
+            let last_slot = (peak.mz + self.widest_tolerance) as usize;
+            let slots = (last_slot + 1).min(LOOKUP_SLOTS);
+            if slots > self.first_peak_at.len() {
+                self.first_peak_at.resize(slots, position);
+            }
+        }
+    }
+
+    /// The log odds that a peptide made the spectrum's unclaimed peaks, which stay unclaimed.
+    ///
+    /// `residue_masses` are in [`UNITS`].
+    pub fn score(&mut self, residue_masses: &[i64], series: Series, precursor_charge: u8) -> f32 {
+        let total = daltons(residue_masses.iter().sum());
+        let masses = residue_masses.iter().copied().map(daltons);
+        self.matched.clear();
+        let mut score = 0.0;
+        let mut previous_was_found = ByTerminus::<bool>::default();
+        for bond in FragmentModel::new(series).bonds(masses, total) {
+            for fragment in bond.fragments() {
+                let fragment = fragment.with_mz(fragment.mz as f32);
+                let terminus = fragment.terminus;
+                let found = self.find(fragment.mz, precursor_charge);
+                if let Some(FoundPeak { peak, log_odds }) = found {
+                    let mut gain = log_odds + FOUND_BONUS[terminus];
+                    if previous_was_found[terminus] {
+                        gain += IN_SERIES_BONUS;
+                    }
+                    score += gain;
+                    self.is_claimed[usize::from(peak.index)] = true;
+                    self.matched.push(MatchedFragment { fragment, peak });
+                } else {
+                    score -= MISSING_PENALTY[terminus];
+                }
+                previous_was_found[terminus] = found.is_some();
+            }
+        }
+        for matched in &self.matched {
+            self.is_claimed[usize::from(matched.peak.index)] = false;
+        }
+        score
+    }
+
+    /// The fragments that were found of the peptide last scored.
+    pub fn matched(&self) -> &[MatchedFragment] {
+        &self.matched
+    }
+
+    /// Claims the peaks of the peptide last scored, so that no later one can use them.
+    pub fn claim_matched_peaks(&mut self) {
+        for matched in &self.matched {
+            self.is_claimed[usize::from(matched.peak.index)] = true;
+        }
+    }
+
+    /// The unclaimed peaks that are neutral losses from the [`Scorer::matched`] fragments.
+    pub fn losses(&self, precursor_charge: u8) -> impl Iterator<Item = MatchedLoss> {
+        self.matched.iter().flat_map(move |parent| {
+            let fragment = parent.fragment;
+            let losses = fragment.losses().iter();
+            losses.filter_map(move |&loss| self.find_loss(fragment, loss, precursor_charge))
+        })
+    }
+
+    fn find_loss(
+        &self,
+        parent: Fragment<f32>,
+        loss: Loss,
+        precursor_charge: u8,
+    ) -> Option<MatchedLoss> {
+        let fragment = parent.with_mz(parent.mz - loss.mass() as f32);
+        let peak = self.find(fragment.mz, precursor_charge)?.peak;
+        let matched = MatchedFragment { fragment, peak };
+        Some(MatchedLoss { loss, matched })
+    }
+
+    /// The unclaimed peak that a singly charged m/z explains best; of equals, the first.
+    fn find(&self, mz: f32, precursor_charge: u8) -> Option<FoundPeak> {
+        let slot = (mz as usize).min(LOOKUP_SLOTS - 1);
+        let first = usize::from(*self.first_peak_at.get(slot)?);
+        let nearby = self.peaks[first..]
             .iter()
-            .take_while(|reading| reading.mz <= mz + self.widest)
-        {
-            let miss = (reading.mz - mz).abs();
-            if miss <= reading.reach
-                && reading.needs <= charge
-                && !self.claimed[usize::from(reading.peak)]
-            {
-                // True errors are bell-shaped inside the tolerance, and chance ones flat.
-                let odds = reading.weight
-                    * (1.15 - 0.55 * (2.0 * (miss / reading.reach).powi(2)).min(1.0));
-                best = best
-                    .filter(|best| best.1 >= odds)
-                    .or(Some((*reading, odds)));
+            .take_while(|peak| peak.mz <= mz + self.widest_tolerance);
+        let mut best: Option<FoundPeak> = None;
+        for &peak in nearby {
+            let error = (peak.mz - mz).abs();
+            let fits = error <= peak.tolerance && peak.min_precursor_charge <= precursor_charge;
+            if fits && !self.is_claimed[usize::from(peak.index)] {
+                let log_odds = peak.weight * closeness(error, peak.tolerance);
+                if best.is_none_or(|best| log_odds > best.log_odds) {
+                    best = Some(FoundPeak { peak, log_odds });
+                }
             }
         }
         best
     }
-
-    /// The log odds that a peptide with these residue masses made the spectrum. No peak counts twice.
-    pub fn score(&mut self, masses: &[i64], series: Series, charge: u8) -> f32 {
-        let daltons = |units: i64| units as f64 / UNITS;
-        let total = daltons(masses.iter().sum());
-        self.fragments.clear();
-        let mut score = 0.0;
-        let mut previous = [false; 2];
-        for bond in FragmentModel::new(series).bonds(masses.iter().copied().map(daltons), total) {
-            for (side, ion) in bond.fragments().into_iter().enumerate() {
-                let mz = ion.mz;
-                let found = self.find(mz as f32, charge);
-                score += found.map_or(-MISSING[side], |(_, odds)| {
-                    odds + FOUND[side] + if previous[side] { IN_SERIES } else { 0.0 }
-                });
-                previous[side] = found.is_some();
-                if let Some((reading, _)) = found {
-                    self.claimed[usize::from(reading.peak)] = true;
-                    self.fragments.push(Fragment {
-                        ion,
-                        bond: bond.index,
-                        side,
-                        mz: mz as f32,
-                        reading,
-                    });
-                }
-            }
-        }
-        self.set_claims(false);
-        score
-    }
-
-    /// Claims or frees the peaks of the peptide last scored.
-    pub fn set_claims(&mut self, claimed: bool) {
-        self.fragments
-            .iter()
-            .for_each(|fragment| self.claimed[usize::from(fragment.reading.peak)] = claimed);
-    }
-
-    /// The neutral losses beside the fragments last scored.
-    pub fn losses(&self, charge: u8) -> impl Iterator<Item = (Fragment, Loss)> {
-        let pairs = self.fragments.iter().flat_map(|fragment| {
-            fragment
-                .ion
-                .losses()
-                .iter()
-                .map(move |&loss| (fragment, loss))
-        });
-        pairs.filter_map(move |(fragment, loss)| {
-            let mz = fragment.mz - loss.mass() as f32;
-            Some((
-                Fragment {
-                    mz,
-                    reading: self.find(mz, charge)?.0,
-                    ..*fragment
-                },
-                loss,
-            ))
-        })
-    }
 }
 
-impl Fragment {
-    pub fn error_ppm(&self) -> f32 {
-        (self.reading.mz - self.mz) / self.mz * 1e6
-    }
+/// The factor on a peak's weight for a fragment that misses it by `error`.
+///
+/// True errors are bell-shaped inside the tolerance, and chance ones flat. The factor falls as a
+/// parabola up to 1/√2 of the tolerance, and is level from there on.
+fn closeness(error: f32, tolerance: f32) -> f32 {
+    let fall = (2.0 * (error / tolerance).powi(2)).min(1.0);
+    BEST_CLOSENESS - MAX_CLOSENESS_LOSS * fall
 }
 
-/// The columns that describe a match's fragments.
-#[derive(Clone, Copy, Default)]
-pub struct Evidence {
-    pub hits: [u8; 2],
-    pub losses: u8,
-    pub longest: u8,
-    pub paired: u8,
-    pub intensity: f32,
-    pub error_ppm: f32,
-    pub similarity: f32,
+/// A mass in [`UNITS`] as daltons. They differ by a power of two, so nothing is rounded.
+pub fn daltons(units: i64) -> f64 {
+    units as f64 / UNITS
 }
 
-impl Evidence {
-    pub fn of(fragments: &[Fragment], losses: usize, residues: &[u8], spectrum: &Prepared) -> Self {
-        let height =
-            |fragment: &Fragment| spectrum.peaks[usize::from(fragment.reading.peak)].intensity;
-        let mut seen = [0u128; 2];
-        fragments
-            .iter()
-            .for_each(|fragment| seen[fragment.side] |= 1 << fragment.ion.bond);
-        let longest = |bits: u128| {
-            std::iter::successors(Some(bits), |bits| Some(bits & bits << 1))
-                .take_while(|&bits| bits != 0)
-                .count()
-        };
-        let matched: f32 = fragments.iter().map(height).sum();
-        let expected: f32 = (0..residues.len() - 1)
-            .map(|bond| expected_height(residues, bond, 0) + expected_height(residues, bond, 1))
-            .sum();
-        let product: f32 = fragments
-            .iter()
-            .map(|f| {
-                (height(f) / matched * expected_height(residues, f.bond, f.side) / expected).sqrt()
-            })
-            .sum();
-        Self {
-            hits: seen.map(|bits| bits.count_ones() as u8),
-            losses: losses.min(255) as u8,
-            longest: longest(seen[0]).max(longest(seen[1])) as u8,
-            paired: (seen[0] & seen[1]).count_ones() as u8,
-            intensity: matched / spectrum.total,
-            error_ppm: fragments
-                .iter()
-                .map(|fragment| fragment.error_ppm().abs())
-                .sum::<f32>()
-                / fragments.len() as f32,
-            similarity: product,
-        }
-    }
-}
-
-/// A rough relative height, from well-known preferences: bonds break readily before proline and
-/// after bulky or acidic residues, and hardly after proline or glycine; b1 is all but never seen.
-fn expected_height(residues: &[u8], bond: usize, side: usize) -> f32 {
-    let before = match residues[bond] {
-        b'P' => 0.15,
-        b'G' | b'S' => 0.6,
-        b'I' | b'L' | b'V' | b'D' | b'E' | b'H' => 1.4,
-        _ => 1.0,
-    };
-    let after = match residues[bond + 1] {
-        b'P' => 4.0,
-        b'G' | b'S' => 1.5,
-        _ => 1.0,
-    };
-    let length = if side == 0 {
-        bond + 1
-    } else {
-        residues.len() - bond - 1
-    };
-    let size = match (side, length) {
-        (0, 1) => 0.0,
-        (0, _) => 1.6 / length as f32,
-        _ if bond == 0 => 0.15,
-        (_, ..=10) => 1.0,
-        _ => (10.0 / length as f32).powi(3),
-    };
-    before * after * size
-}
+#[cfg(test)]
+mod tests;

@@ -1,5 +1,6 @@
 //! The settings of a search, beside those of its database.
 
+use clap::value_parser;
 use serde::Serialize;
 
 use crate::chem::tolerance::{Auto, Tolerance, Window};
@@ -20,18 +21,36 @@ pub struct Settings {
     #[arg(long, default_value = "auto", value_name = "TOL")]
     pub fragment_tol: Auto<Tolerance>,
     /// Isotopes that the instrument may have picked in place of the first, for ions with no feature
-    #[arg(long, default_value = "0,1,2", value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = clap::value_parser!(i8).range(-3..=6))]
+    #[arg(
+        long,
+        default_value = "0,1,2",
+        value_name = "LIST",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        value_parser = value_parser!(i8).range(-3..=6)
+    )]
     pub isotope_errors: Vec<i8>,
     /// Charges to try when none is known; 1 is tried too if nothing lies above the precursor
-    #[arg(long, default_value = "2,3,4", value_name = "LIST", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=20))]
+    #[arg(
+        long,
+        default_value = "2,3,4",
+        value_name = "LIST",
+        value_delimiter = ',',
+        value_parser = value_parser!(u8).range(1..=20)
+    )]
     pub unknown_charges: Vec<u8>,
     /// Peptides for each ion that are scored exactly
-    #[arg(long, default_value_t = 10, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    #[arg(long, default_value_t = 10, value_name = "N", value_parser = value_parser!(u8).range(1..))]
     pub top_n: u8,
     /// Fewest matched fragments in a reported match
-    #[arg(long, default_value_t = 4, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    #[arg(long, default_value_t = 4, value_name = "N", value_parser = value_parser!(u8).range(1..))]
     pub min_fragment_hits: u8,
     /// Most intense peaks of a spectrum to use, once isotopes are merged
-    #[arg(long, default_value_t = 200, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    #[arg(
+        long,
+        default_value_t = 200,
+        value_name = "N",
+        value_parser = value_parser!(u16).range(1..=10_000)
+    )]
     pub max_peaks: u16,
 }
