@@ -9,28 +9,34 @@ fn main() -> io::Result<()> {
     let mut files = Vec::new();
     collect(root, &mut files)?;
     files.sort();
-    let entry = |file: &PathBuf| {
+
+    // A Rust expression: a slice of each file's name and bytes.
+    let mut code = String::from("&[\n");
+    for file in &files {
         let name = file.strip_prefix(root).expect("it was found there");
-        format!(
-            "({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?}))),\n"
-        )
-    };
-    let list = Path::new(&env::var_os("OUT_DIR").expect("Cargo sets it")).join("workflows.rs");
-    fs::write(
-        list,
-        format!("&[{}]", files.iter().map(entry).collect::<String>()),
-    )
+        let path = format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {file:?})");
+        code += &format!("({name:?}, include_bytes!({path})),\n");
+    }
+    code += "]";
+    let out_dir = env::var_os("OUT_DIR").expect("Cargo sets it");
+    fs::write(Path::new(&out_dir).join("workflows.rs"), code)
 }
 
-/// Hidden files and caches are what an engine leaves behind after a run.
 fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        match entry.file_name().to_string_lossy() {
-            name if name.starts_with('.') || name == "__pycache__" => {}
-            _ if entry.file_type()?.is_dir() => collect(&entry.path(), files)?,
-            _ => files.push(entry.path()),
+        if is_left_by_an_engine(&entry.file_name().to_string_lossy()) {
+            continue;
+        }
+        if entry.file_type()?.is_dir() {
+            collect(&entry.path(), files)?;
+        } else {
+            files.push(entry.path());
         }
     }
     Ok(())
+}
+
+fn is_left_by_an_engine(name: &str) -> bool {
+    name.starts_with('.') || name == "__pycache__"
 }

@@ -9,9 +9,13 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// What went wrong, as far as a workflow manager cares. The values are the exit codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    /// Wrong flags or params. clap exits with this too.
     Usage = 2,
+    /// `EX_DATAERR` in sysexits.h.
     Malformed = 65,
+    /// `EX_NOINPUT`.
     Unreadable = 66,
+    /// `EX_IOERR`. The only kind that is worth a retry.
     Unwritable = 74,
 }
 
@@ -85,6 +89,7 @@ impl Error {
     }
 }
 
+/// The cure for a file that ends too early.
 pub const COPY_AGAIN: &str = "It was probably cut short while copying. Copy or convert it again.";
 
 impl Display for Error {
@@ -107,6 +112,8 @@ pub fn excerpt(text: &str) -> String {
 
 /// "Did you mean ...?" for a misspelt word, or else the list of choices.
 pub fn suggestion<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
+    // A rule of thumb, on the Jaro-Winkler scale from 0 to 1.
+    const MIN_LIKENESS: f64 = 0.8;
     let choices: Vec<&str> = choices.into_iter().collect();
     let likeness =
         |choice: &str| strsim::jaro_winkler(&word.to_lowercase(), &choice.to_lowercase());
@@ -114,7 +121,7 @@ pub fn suggestion<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) ->
         .iter()
         .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
     {
-        Some(best) if likeness(best) > 0.8 => format!("Did you mean `{best}`?"),
+        Some(best) if likeness(best) > MIN_LIKENESS => format!("Did you mean `{best}`?"),
         _ => format!("The choices are: {}.", choices.join(", ")),
     }
 }

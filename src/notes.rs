@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 /// The body of a `--summary` file.
 #[derive(Debug, Default, Serialize)]
 pub struct Notes {
+    /// What each log line starts with.
     #[serde(skip)]
     subject: String,
     measured: Map<String, Value>,
@@ -36,6 +37,7 @@ impl Notes {
             .insert(what.into(), serde_json::from_str(&text).unwrap_or_default());
     }
 
+    /// Counts input that was left out, under its reason.
     pub fn skip(&mut self, reason: &str, count: usize) {
         if count > 0 {
             log::info!("{}skipped {count}: {reason}", self.subject);
@@ -43,10 +45,12 @@ impl Notes {
         }
     }
 
+    /// For the log alone.
     pub fn info(&self, message: impl AsRef<str>) {
         log::info!("{}{}", self.subject, message.as_ref());
     }
 
+    /// For the log, the summary and the report.
     pub fn warn(&mut self, message: impl Into<String>) {
         let message = message.into();
         log::warn!("{}{message}", self.subject);
