@@ -19,6 +19,11 @@ from timing import RELEASE, Command, Cost, measure
 
 REPEATS = 5
 TURNS = 6
+ERWINIA_PARAMS = """
+db-build:
+  fixed-mod: [Methylthio@C, TMT6plex@K, TMT6plex@n-term]
+  variable-mod: [Oxidation@M]
+"""
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,32 @@ class Bench(argparse.Namespace):
             Line("`mzsteps run`", costs["`mzsteps run`"], sage, peptides(quality.our_peptides, "results/psms.tsv")),
         ]
 
+    def erwinia(self, data: Path) -> list[Line]:
+        """The one whole real run of peptides, unpacked so that no program is timed on gzip."""
+        folder, fasta = self.work / "erwinia", data / "fasta/erwinia.fasta"
+        run, params = folder / "erwinia.mzML", folder / "params.yaml"
+        folder.mkdir(parents=True, exist_ok=True)
+        with gzip.open(next(data.glob("proteomics/erwinia_tmt6/*.mzML.gz"))) as packed, run.open("wb") as unpacked:
+            shutil.copyfileobj(packed, unpacked)
+        params.write_text(ERWINIA_PARAMS)
+
+        def peptides(read: Callable[[Path], set[str]], table: str) -> Callable[[], str]:
+            return lambda: f"{len(read(folder / table)):,} peptides"
+
+        reading = measure([RELEASE / "examples/mzdata-read", run], 1, REPEATS)
+        features = self.ours(["feature-finder", run, "-o", folder / "features.tsv"])
+        lines = [Line("**mzdata reads the Erwinia run**", reading), Line("`feature-finder`", features, reading)]
+        yardstick = reading
+        if self.sage:
+            yardstick = peers.sage(self.sage, [run], fasta, folder / "sage", self.threads, peers.SAGE_ERWINIA)
+            found = peptides(quality.sage_peptides, "sage/results.sage.tsv")
+            lines.append(Line("**Sage searches the Erwinia run**", yardstick, None, found))
+        study = self.ours(["mzsteps", "run", run, "--fasta", fasta, "--params", params, "-o", folder / "results"])
+        return [*lines, Line("`mzsteps run`", study, yardstick, peptides(quality.our_peptides, "results/psms.tsv"))]
+
+    def real_runs(self, data: Path) -> list[Line]:
+        return self.erwinia(data) + self.hek293(data) + self.urine(data)
+
     def hek293(self, data: Path) -> list[Line]:
         runs, results = sorted(data.glob("proteomics/hek293/*.mzML")), self.work / "hek293"
         fasta = self.work / "human-and-yeast.fasta"
@@ -166,16 +197,22 @@ def main() -> None:
     for peer in ("--sage", "--biosaur2", "--asari"):
         parser.add_argument(peer, help="the program", **absolute)
     parser.add_argument("--threads", type=int, default=2, help="at least 2")
-    parser.add_argument("--only", choices=["peers", "scaling", "growth"], help="one of the three tables")
+    parser.add_argument(
+        "--only", choices=["peers", "real", "scaling", "growth"], help="one table; `real` is part of `peers`"
+    )
     bench = parser.parse_args(namespace=Bench())
     if bench.threads < 2:
         parser.error("--threads is at least 2")
+    if bench.only == "real" and not bench.data:
+        parser.error("--only real needs --data")
 
     for name, table in (("scaling", bench.scaling), ("growth", bench.growth)):
         if bench.only in (None, name):
             print(*table(), "", sep="\n", flush=True)
-    if bench.only in (None, "peers"):
-        lines = bench.full_size() + (bench.hek293(bench.data) + bench.urine(bench.data) if bench.data else [])
+    if bench.only in (None, "peers", "real"):
+        lines = bench.real_runs(bench.data) if bench.data else []
+        if bench.only != "real":
+            lines += bench.full_size()
         print(
             "| Job | Time | Memory | Speed over bold | Memory over bold | Result |", "|---" * 6 + "|", *lines, sep="\n"
         )

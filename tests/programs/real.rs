@@ -1,4 +1,4 @@
-//! Whole studies of public runs.
+//! Whole studies of public runs. Each floor is within 2% of what is measured.
 
 use std::collections::HashSet;
 
@@ -20,6 +20,24 @@ fn only_in(rows: &[Row], species: &str) -> usize {
         .count()
 }
 
+const ERWINIA: &str =
+    "DATA/proteomics/erwinia_tmt6/TMT_Erwinia_1uLSike_Top10HCD_isol2_45stepped_60min_01.mzML.gz";
+const ERWINIA_PARAMS: &str = "db-build:
+  fixed-mod: [Methylthio@C, TMT6plex@K, TMT6plex@n-term]
+  variable-mod: [Oxidation@M]
+";
+
+#[test]
+#[ignore = "needs MZSTEPS_TEST_DATA"]
+fn the_whole_erwinia_run_gives_its_peptides() {
+    let folder = Folder::with(&[("params.yaml", ERWINIA_PARAMS)]);
+    folder.run(&format!(
+        "mzsteps run {ERWINIA} --fasta DATA/fasta/erwinia.fasta --params params.yaml -o out"
+    ));
+    let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
+    assert!(peptides.len() >= 2240, "{}", peptides.len());
+}
+
 #[test]
 #[ignore = "needs MZSTEPS_TEST_DATA"]
 fn hek293_gives_human_peptides_with_centred_errors() {
@@ -30,7 +48,7 @@ fn hek293_gives_human_peptides_with_centred_errors() {
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
     assert!(
-        peptides.len() >= 535 && only_in(&peptides, "_YEAST") <= 4,
+        peptides.len() >= 707 && only_in(&peptides, "_YEAST") <= 4,
         "{} of {}",
         only_in(&peptides, "_YEAST"),
         peptides.len()
@@ -102,7 +120,7 @@ fn bsa_with_ion_trap_fragments_needs_no_option() {
     ));
     let psms = accepted(folder.table("out/psms.tsv"), "q_value");
     assert!(
-        psms.len() >= 142 && only_in(&psms, "_SORC5") <= 3,
+        psms.len() >= 155 && only_in(&psms, "_SORC5") <= 3,
         "{} of {}",
         only_in(&psms, "_SORC5"),
         psms.len()
