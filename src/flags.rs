@@ -4,38 +4,59 @@ mod polarity;
 
 use std::ops::RangeInclusive;
 
+use crate::error::Error;
+
+/// A kilobyte is 1,024 bytes, as in Slurm.
+const SIZE_UNITS: [(char, u64); 4] = [
+    ('K', 1 << 10),
+    ('M', 1 << 20),
+    ('G', 1 << 30),
+    ('T', 1 << 40),
+];
+/// A smaller size is more likely to have lost its unit.
+const MIN_BYTES: u64 = 1 << 20;
+
 /// A number within bounds.
 pub fn within(bounds: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let number = text
-            .trim()
-            .parse()
-            .ok()
-            .filter(|number| bounds.contains(number));
-        number.ok_or_else(|| format!("give a number from {} to {}", bounds.start(), bounds.end()))
+    move |text| match text.trim().parse() {
+        Ok(number) if bounds.contains(&number) => Ok(number),
+        _ => Err(format!(
+            "give a number from {} to {}",
+            bounds.start(),
+            bounds.end()
+        )),
     }
 }
 
-/// A size in bytes, such as `500M` or `2G`. A kilobyte is 1,024 bytes, as in Slurm.
+/// A size in bytes, such as `500M` or `2G`.
 pub fn memory(text: &str) -> Result<usize, String> {
     let text = text.trim().to_uppercase();
+    // 2G, 2GB and 2GiB are the same.
     let text = text.trim_end_matches('B').trim_end_matches('I');
-    let (number, power) = match "KMGT"
-        .char_indices()
-        .find(|(_, unit)| text.ends_with(*unit))
-    {
-        Some((index, _)) => (&text[..text.len() - 1], index as i32 + 1),
-        None => (text, 0),
-    };
+    let (number, unit) = SIZE_UNITS
+        .iter()
+        .find_map(|&(letter, unit)| Some((text.strip_suffix(letter)?, unit)))
+        .unwrap_or((text, 1));
     let bytes = number
         .trim()
-        .parse::<f64>()
-        .ok()
-        .map(|number| number * 1024f64.powi(power));
-    bytes
-        .filter(|&bytes| bytes >= 1048576.0)
-        .map(|bytes| bytes as usize)
-        .ok_or_else(|| "give a size of at least 1M, such as 500M or 2G".into())
+        .parse()
+        .map(|number: f64| number * unit as f64);
+    match bytes {
+        Ok(bytes) if bytes >= MIN_BYTES as f64 => Ok(bytes as usize),
+        _ => Err("give a size of at least 1M, such as 500M or 2G".into()),
+    }
+}
+
+/// The parser's message without its advice on the command line, for flags that came from a file.
+pub fn usage_error(error: &clap::Error) -> Error {
+    let text = error.render().to_string();
+    let lines: Vec<&str> = text
+        .trim_start_matches("error: ")
+        .lines()
+        .take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"))
+        .filter(|line| !line.is_empty())
+        .collect();
+    Error::usage(lines.join("\n"), "")
 }
 
 /// The settings that no flags at all give.

@@ -18,13 +18,13 @@ pub mod metabolites;
 mod notes;
 mod numeric;
 mod parallel;
-mod pipeline;
 mod progress;
 mod quant;
 mod report;
 mod search;
 mod simulate;
 mod spectra;
+mod study;
 mod tables;
 #[cfg(test)]
 mod testing;

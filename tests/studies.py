@@ -28,6 +28,27 @@ class Study:
     params: Path
     expected: Path
 
+    def plan(self) -> dict:
+        return json.loads(subprocess.check_output(["mzsteps", "plan", "--no-open", self.params]))
+
+    def build_database(self) -> None:
+        """The embedded runner keeps it in memory, and so leaves none among the expected files."""
+        plan = self.plan()
+        command = ["db-build", "-q", *plan["fasta"], *plan["flags"]["db-build"], "-o", self.expected / "peptides.db"]
+        subprocess.run(command, check=True)
+
+    def planned_files(self) -> set[str]:
+        """All that the plan's steps write, relative to the results."""
+        plan, files = self.plan(), {"samples.tsv"}
+        for step in plan["steps"]:
+            folders = [f"runs/{run['name']}/" for run in plan["runs"]] if step["scope"] == "run" else [""]
+            names = [step["summary"], *(output["file"]["name"] for output in step["outputs"])]
+            files |= {folder + name for folder in folders for name in names}
+        return files
+
+    def assert_planned_files(self, results: Path) -> None:
+        assert written_files(results) == self.planned_files() | {"versions.yml"}
+
     def assert_same_tables(self, results: Path) -> None:
         theirs, ours = tables(results), tables(self.expected)
         assert sorted(theirs) == sorted(ours)
@@ -35,6 +56,12 @@ class Study:
         assert ours["consensus.tsv"].count(b"\n") > 100
         # The reports' text names paths, but they should have as many plots, close-ups included.
         assert plots(results) == plots(self.expected) > 0
+
+
+def written_files(folder: Path) -> set[str]:
+    """Apart from a runner's own logs and stamps."""
+    paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
+    return {str(path) for path in paths if path.parent.name not in ("logs", ".stamps")}
 
 
 def tables(folder: Path) -> dict[str, bytes]:

@@ -23,6 +23,7 @@ def test_the_tables_are_the_embedded_runners_and_a_resumed_run_does_nothing(next
     study = simulated(kind)
     assert "WARN" not in nextflow(study.params, "-profile", "local")
     study.assert_same_tables(tmp_path / "results")
+    study.assert_planned_files(tmp_path / "results")
     assert "feature-finder: 0." in (tmp_path / "results/versions.yml").read_text()
     again = nextflow(study.params, "-profile", "local", "-resume")
     assert "Cached" in again and "Submitted" not in again

@@ -9,105 +9,27 @@ from pathlib import Path
 import pytest
 import studies
 from language_server import diagnostics
+from packages import ROOT
 
-NAMES = sorted([studies.QUOTED, studies.BLANK, studies.PLAIN])
-RUN = f"runs/{studies.QUOTED}"
-SPECTRA = "$A 'one'.mzML"
-
-
-def of_all_runs(table):
-    return [f"runs/{name}/{table}" for name in NAMES]
+MODULES = sorted(path.parent.name for path in (ROOT / "workflows/nextflow/modules/mzsteps").glob("*/main.nf"))
+# Inputs that are the same for all of a step's tasks, and so stand beside the module's first tuple.
+SHARED_INPUTS = {"db", "masses", "results"}
 
 
-# A module, its study, its file inputs and other inputs, and the embedded runner's file for each named output.
-CASES = [
-    ("feature_finder", "peptide", {"run": SPECTRA}, {"mode": "peptide"}, {"features": f"{RUN}/features_raw.tsv"}),
-    (
-        "ms2_mapper",
-        "peptide",
-        {"run": SPECTRA, "features": f"{RUN}/features_raw.tsv"},
-        {"write_mgf": False},
-        {"precursors": f"{RUN}/precursors.tsv"},
-    ),
-    (
-        "ms2_mapper",
-        "metabolite",
-        {"run": SPECTRA, "features": f"{RUN}/features.tsv"},
-        {"write_mgf": True},
-        {"precursors": f"{RUN}/precursors.tsv", "mgf": f"{RUN}/spectra.mgf"},
-    ),
-    ("db_build", "peptide", {"fasta": ["proteins.fasta"]}, {}, {"database": "peptides.db"}),
-    (
-        "db_search",
-        "peptide",
-        {"run": SPECTRA, "database": "peptides.db", "precursors": f"{RUN}/precursors.tsv", "calibration": []},
-        {"database_meta": {}},
-        {"psms": f"{RUN}/psms_first.tsv"},
-    ),
-    (
-        "db_search",
-        "peptide",
-        {
-            "run": SPECTRA,
-            "database": "peptides.db",
-            "precursors": f"{RUN}/precursors.tsv",
-            "calibration": f"{RUN}/calibration.json",
-        },
-        {"database_meta": {}},
-        {"psms": f"{RUN}/psms.tsv"},
-    ),
-    (
-        "recalibrate",
-        "peptide",
-        {"run": SPECTRA, "features": f"{RUN}/features_raw.tsv", "psms": f"{RUN}/psms_first.tsv", "masses": []},
-        {},
-        {"calibration": f"{RUN}/calibration.json", "features": f"{RUN}/features.tsv"},
-    ),
-    (
-        "recalibrate",
-        "metabolite-with-masses",
-        {"run": SPECTRA, "features": f"{RUN}/features_raw.tsv", "psms": [], "masses": "known.tsv"},
-        {},
-        {"calibration": f"{RUN}/calibration.json", "features": f"{RUN}/features.tsv"},
-    ),
-    (
-        "fdr_filter",
-        "peptide",
-        {"psms": of_all_runs("psms.tsv")},
-        {},
-        {"psms": "psms.tsv", "peptides": "peptides.tsv", "proteins": "proteins.tsv"},
-    ),
-    (
-        "consensus_binner",
-        "peptide",
-        {"features": of_all_runs("features.tsv"), "psms": "psms.tsv"},
-        {"names": NAMES},
-        {"consensus": "consensus.tsv", "members": "members.tsv"},
-    ),
-    (
-        "protein_quant",
-        "peptide",
-        {"consensus": "consensus.tsv", "proteins": "proteins.tsv"},
-        {},
-        {"quantities": "protein_quant.tsv"},
-    ),
-    (
-        "qc_report",
-        "metabolite",
-        {
-            "features": of_all_runs("features.tsv"),
-            "others": [
-                *("samples.tsv", "consensus.tsv", "members.tsv", "summaries/consensus-binner.json"),
-                *of_all_runs("precursors.tsv"),
-                *of_all_runs("summaries/feature-finder.json"),
-                *of_all_runs("summaries/ms2-mapper.json"),
-            ],
-            "runs": [],
-        },
-        {"names": NAMES},
-        {"multiqc": "mzsteps_mqc.tsv"},
-    ),
-]
+class Module:
+    """The sections of a module's source."""
+
+    def __init__(self, pipeline, name):
+        source = (pipeline / "modules/mzsteps" / name / "main.nf").read_text()
+        _, inputs, self.outputs, self.script, self.stub = re.split(
+            r"^    (?:input|output|script|stub):$", source, flags=re.M
+        )
+        self.inputs = re.findall(r"(?:val|path)[ (](\w+)", inputs)
+        self.first_tuple = re.findall(r"(?:val|path)\((\w+)", inputs.strip().splitlines()[0])
+        self.emits = re.findall(r"emit: (\w+)", self.outputs)
+        declared = re.findall(r'path\("\$\{prefix\}(.*?)"\), emit: \w+(, optional)?', self.outputs)
+        self.required_endings = {ending for ending, is_optional in declared if not is_optional}
+        self.endings = {ending for ending, _ in declared}
 
 
 @pytest.fixture
@@ -128,10 +50,6 @@ def groovy(language_server, shipped, tmp_path):
     return evaluate
 
 
-def plan_of(study):
-    return json.loads(subprocess.check_output(["mzsteps", "plan", study.params]))
-
-
 def test_the_language_server_has_no_error_or_warning(language_server, shipped, tmp_path):
     assert diagnostics(language_server, shipped("nextflow"), tmp_path) == {}
 
@@ -145,55 +63,134 @@ def test_the_experimental_type_check_objects_to_dynamic_directives_alone(languag
 
 def test_the_language_server_would_notice_mistakes(language_server, shipped, tmp_path):
     pipeline = shutil.copytree(shipped("nextflow"), tmp_path / "pipeline")
-    mistakes = {"subworkflows/peptides.nf": ("(found, false,", "(found,"), "nextflow.config": ("enabled", "enabld")}
+    mistakes = {"subworkflows/tables.nf": ("writesMgf, flags", "flags"), "nextflow.config": ("enabled", "enabld")}
     for name, mistake in mistakes.items():
         (pipeline / name).write_text((pipeline / name).read_text().replace(*mistake))
     assert diagnostics(language_server, pipeline, tmp_path, check_types=True).keys() >= mistakes.keys()
 
 
-def test_every_module_has_a_case(shipped):
-    modules = {path.parent.name for path in shipped("nextflow").glob("modules/mzsteps/*/main.nf")}
-    assert modules == {case[0] for case in CASES}
+@pytest.mark.parametrize("kind", studies.KINDS)
+def test_the_pipeline_calls_every_step_with_the_plans_inputs_and_passes_its_files_on(shipped, simulated, kind):
+    pipeline = shipped("nextflow")
+    wiring = "".join(path.read_text() for path in pipeline.glob("subworkflows/*.nf"))
+    steps = simulated(kind).plan()["steps"]
+    for step in steps:
+        process, module_name = step["name"].upper(), step["program"].replace("-", "_")
+        assert re.search(rf"\b{process} +\}} from '../modules/mzsteps/{module_name}/main'", wiring), process
+        call = re.search(rf"{process}\(\s*tasks\(plan, '{step['name']}', made, \[(.*?)\]\)", wiring)
+        assert call, f"{process} is never called"
+        module, given = Module(pipeline, module_name), re.findall(r"'(\w+)'", call[1])
+        assert {planned["name"] for planned in step["inputs"]} - SHARED_INPUTS <= set(given), process
+        if step is not steps[-1]:
+            assert ["meta", *given] == module.first_tuple, process
+            passed_on = re.findall(rf"{process}\.out\.(\w+)", "".join(re.findall(r"made\.mix\(.*", wiring)))
+            assert sorted(passed_on) == sorted(module.emits), process
 
 
-@pytest.mark.parametrize("module, kind, files, values, expected", CASES, ids=[case[0] for case in CASES])
-def test_a_modules_command_gives_the_embedded_runners_files(
-    groovy, shipped, simulated, tmp_path, module, kind, files, values, expected
-):
-    study, modules = simulated(kind), shipped("nextflow") / "modules/mzsteps"
-    flags = plan_of(study)["flags"]
-    if "peptides.db" in [*files.values(), *expected.values()]:
-        fasta, database = study.params.with_name("proteins.fasta"), study.expected / "peptides.db"
-        subprocess.run(["db-build", "-q", fasta, *flags["db-build"], "-o", database], check=True)
-    real, stubbed = tmp_path / "real", tmp_path / "stubbed"
-    stubbed.mkdir()
+def planned_files(study, plan, step, source):
+    """The embedded runner's files for one of a step's inputs. A step of one run works on the awkward one."""
+    runs = [run for run in plan["runs"] if step["scope"] == "study" or run["name"] == studies.QUOTED]
+    match source:
+        case {"kind": "spectra"}:
+            return Path(runs[0]["file"])
+        case {"kind": "fasta"}:
+            return [Path(path) for path in plan["fasta"]]
+        case {"kind": "masses"}:
+            return Path(plan["masses"])
+        case {"scope": "study", "name": name}:
+            return study.expected / name
+    paths = [study.expected / "runs" / run["name"] / source["name"] for run in runs]
+    return paths if step["scope"] == "study" else paths[0]
+
+
+def module_files(study, plan, step):
+    if step["program"] != "qc-report":
+        return {given["name"]: planned_files(study, plan, step, given["source"]) for given in step["inputs"]}
+    features = planned_files(study, plan, step, {"scope": "run", "name": "features.tsv"})
+    tables = ["samples.tsv", "consensus.tsv", "members.tsv", "runs/*/precursors.tsv", "**/summaries/[!q]*.json"]
+    return {"features": features, "others": [path for table in tables for path in study.expected.glob(table)]}
+
+
+def check_module(groovy, pipeline, study, step, folder):
+    """Runs the module's script and its stub. Each file must be one of the plan's, with the embedded runner's bytes."""
+    plan, module = study.plan(), Module(pipeline, step["program"].replace("-", "_"))
+    real, stubbed = folder / "real", folder / "stubbed"
+    stubbed.mkdir(parents=True)
     (real / "in").mkdir(parents=True)
 
-    def stage(name):
-        if isinstance(name, list):
-            return [stage(each) for each in name]
-        link = real / "in" / name.replace("/", " ")
-        link.symlink_to(study.expected / name if (study.expected / name).exists() else study.params.with_name(name))
+    def stage(path):
+        if isinstance(path, list):
+            return [stage(each) for each in path]
+        link = real / "in" / " ".join(path.parts[-3:])
+        link.symlink_to(path)
         return str(link.relative_to(real))
 
-    source = (modules / module / "main.nf").read_text()
-    _, inputs, outputs, script, stub = re.split(r"^    (?:input|output|script|stub):$", source, flags=re.M)
-    given = {name: stage(paths) for name, paths in files.items()} | values
-    given |= {"meta": {"id": "x", "run": studies.QUOTED}, "flags": flags[module.replace("_", "-")]}
-    assert set(re.findall(r"(?:val|path)[ (](\w+)", inputs)) == set(given)
-
+    given = {name: [] for name in module.inputs}
+    given |= {name: stage(paths) for name, paths in module_files(study, plan, step).items()}
+    given |= {
+        "meta": {"id": "mzsteps", "run": studies.QUOTED},
+        "flags": plan["flags"][step["program"]],
+        "mode": plan["mode"],
+        "names": [run["name"] for run in plan["runs"]],
+        "write_mgf": any(output["flag"] == "mgf" for output in step["outputs"]),
+    }
     task = "task = [cpus: 2, memory: new Expando(toMega: { 2000 }), ext: [args: '--quiet']]"
-    code = f"{(modules / 'common.nf').read_text()}\n{task}\n[{{ {script} }}(), {{ {stub}()]"
-    declared = re.findall(r'path\("\$\{prefix\}(.*?)"\), emit: (\w+)(, optional)?', outputs)
-    due = {name: f"x{ending}" for ending, name, is_optional in declared if name in expected or not is_optional}
-    for folder, command in zip([real, stubbed], groovy(code, **given), strict=True):
-        subprocess.run(["bash", "-ue", "-c", command], cwd=folder, check=True)
-        assert {path.name for path in folder.iterdir() if path.is_file()} == set(due.values())
-    for name, file in expected.items():
-        assert (real / due[name]).read_bytes() == (study.expected / file).read_bytes(), name
+    common = (pipeline / "modules/mzsteps/common.nf").read_text()
+    script, stub = groovy(f"{common}\n{task}\n[{{ {module.script} }}(), {{ {module.stub}()]", **given)
+    assert ("--max-memory" in script) == step["takes_budget"]
+    subprocess.run(["bash", "-ue", "-c", script], cwd=real, check=True)
+    subprocess.run(["bash", "-ue", "-c", stub], cwd=stubbed, check=True)
 
-    version = subprocess.check_output(re.search(r'eval\("(.*)"\)', outputs)[1], shell=True, text=True)
-    assert version.strip() == json.loads((real / due["summary"]).read_text())["version"]
+    written = {path.name for path in real.iterdir() if path.is_file()}
+    assert written == {path.name for path in stubbed.iterdir() if path.is_file()}
+    assert module.required_endings <= {name.removeprefix("mzsteps") for name in written} <= module.endings
+    assert len(written) == len(step["outputs"]) + 1
+    for output in step["outputs"]:
+        file = output["file"]
+        (name,) = [name for name in written if name.endswith(file["draft_of"] or file["name"])]
+        if not name.endswith(".html"):
+            expected = planned_files(study, plan, step, file)
+            assert (real / name).read_bytes() == expected.read_bytes(), name
+
+    version = subprocess.check_output(re.search(r'eval\("(.*)"\)', module.outputs)[1], shell=True, text=True)
+    assert version.strip() == json.loads((real / f"mzsteps.{step['program']}.json").read_text())["version"]
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_a_modules_command_gives_the_embedded_runners_files(groovy, shipped, simulated, tmp_path, module):
+    # The peptide study's report is left to the tests with an engine, which choose among its tables.
+    kinds = ["metabolite"] if module == "qc_report" else ["peptide", "metabolite-with-masses"]
+    checked = 0
+    for kind in kinds:
+        study = simulated(kind)
+        if kind == "peptide":
+            study.build_database()
+        for step in study.plan()["steps"]:
+            if step["program"] == module.replace("_", "-"):
+                check_module(groovy, shipped("nextflow"), study, step, tmp_path / kind / step["name"])
+                checked += 1
+    assert checked > 0
+
+
+def test_a_task_asks_for_what_the_plan_says_and_its_files_get_the_plans_names(groovy, simulated):
+    study = simulated("peptide")
+    code = """
+        def staged = Inputs.staged(plan, new File('work').absoluteFile.toPath())
+        def step = { name -> staged.steps.find { it.name == name } }
+        def run = staged.runs.find { it.name == runName }
+        [
+            Steps.request(staged, step('first_search'), run.meta, ['run'], [run.path]),
+            Steps.request(staged, step('protein_quant'), staged.meta, ['consensus'], [new File(table).toPath()]),
+        ]
+    """
+    consensus = study.expected / "consensus.tsv"
+    search, quantities = groovy(code, plan=study.plan(), runName=studies.PLAIN, table=str(consensus))
+    assert search == {
+        "cores": 8,
+        "megabytes": round(1000 + 3 * study.params.with_name("B1.mzML").stat().st_size / 1e6),
+        "names": {"psms.tsv": "psms_first.tsv", "db-search.json": "summaries/db-search-first.json"},
+    }
+    assert quantities["megabytes"] == round(1000 + 3 * consensus.stat().st_size / 1e6)
 
 
 def test_params_as_nextflow_holds_them_give_the_plan_and_inputs_that_are_safe_to_stage(groovy, simulated, tmp_path):
@@ -203,11 +200,11 @@ def test_params_as_nextflow_holds_them_give_the_plan_and_inputs_that_are_safe_to
     escaped = re.sub(r"([ '{}\[\]])", r"\\\1", str(study.params))
     code = """
         def plan = Plan.of(params + [output: 'here'], commandLine)
-        def runs = plan.runs.collect { Inputs.run(it, plan, new File('work').absoluteFile.toPath()) }
-        [plan, runs.collect { meta, path -> [meta.id, path.toString()] }]
+        def runs = Inputs.staged(plan, new File('work').absoluteFile.toPath()).runs
+        [plan, runs.collect { run -> [run.meta.id, run.path.toString()] }]
     """
     plan, runs = groovy(code, params=camel, commandLine=f"nextflow run main.nf -params-file {escaped} --output here")
-    assert plan == plan_of(study) | {"output": str(tmp_path / "here")}
+    assert plan == study.plan() | {"output": str(tmp_path / "here")}
     for run, (identifier, staged) in zip(plan["runs"], runs, strict=True):
         assert re.fullmatch(r"[\w./-]+", identifier + staged, re.ASCII)
         assert Path(staged).read_bytes() == Path(run["file"]).read_bytes()

@@ -1,6 +1,7 @@
 """Runs the Snakemake workflow for real, and compares it with `mzsteps run`."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -23,8 +24,20 @@ def test_the_tables_are_the_embedded_runners_and_a_rerun_does_nothing(snakemake,
     study = simulated(kind)
     snakemake(study.params)
     study.assert_same_tables(tmp_path / "results")
+    study.assert_planned_files(tmp_path / "results")
     assert "feature-finder: 0." in (tmp_path / "results/versions.yml").read_text()
     assert "Nothing to be done" in snakemake(study.params)
+
+
+def test_each_rule_has_the_plans_cores_and_memory(snakemake, simulated):
+    study = simulated("peptide")
+    printed = snakemake(study.params, "--cores=64", "--dry-run")
+    for step in study.plan()["steps"]:
+        job = re.search(rf"rule {step['name']}:\n(?:    .*\n)+", printed)[0]
+        assert f"threads: {step['cores']}\n" in job
+        assert int(re.search(r"mem_mb=(\d+)", job)[1]) >= step["memory"]["megabytes"]
+    spectra = study.params.with_name("B1.mzML").stat().st_size / 1e6
+    assert f"mem_mb={round(1000 + 3 * spectra)}," in printed
 
 
 def test_real_runs_give_the_embedded_runners_tables(snakemake, data, tmp_path):

@@ -1,4 +1,6 @@
-use std::path::PathBuf;
+//! `mzsteps docs`: man pages and shell completions.
+
+use std::path::{Path, PathBuf};
 
 use clap::Command;
 use clap_complete::{Generator, Shell};
@@ -6,8 +8,9 @@ use clap_mangen::Man;
 use serde::Serialize;
 
 use super::job::{Job, Program};
-use super::{STEPS, mzsteps};
+use super::{mzsteps, step_commands};
 use crate::error::Result;
+use crate::files::output::Outputs;
 
 #[derive(clap::Args, Serialize)]
 pub struct Docs {
@@ -31,36 +34,43 @@ impl Program for Docs {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        for program in STEPS
-            .iter()
-            .map(|entry| (entry.command)())
-            .chain([mzsteps::command()])
-        {
+        let mut programs = step_commands();
+        programs.push(mzsteps::command());
+        for program in programs {
             let name = program.get_name().to_owned();
-            let mut program = program.bin_name(&name).disable_help_subcommand(true);
+            let mut program = program.bin_name(name).disable_help_subcommand(true);
             program.build();
-            for (shell, place) in [
-                (Shell::Bash, format!("bash-completion/completions/{name}")),
-                (Shell::Zsh, format!("zsh/site-functions/_{name}")),
-                (
-                    Shell::Fish,
-                    format!("fish/vendor_completions.d/{name}.fish"),
-                ),
-            ] {
-                job.outputs.write(&self.output.join(place), |sink| {
-                    Ok(shell.try_generate(&program, sink)?)
-                })?;
-            }
-            for page in program
-                .get_subcommands()
-                .chain([&program])
-                .map(Command::clone)
-                .map(Man::new)
-            {
-                let path = self.output.join("man/man1").join(page.get_filename());
-                job.outputs.write(&path, |sink| Ok(page.render(sink)?))?;
-            }
+            write_completions(&program, &self.output, &mut job.outputs)?;
+            write_man_pages(&program, &self.output, &mut job.outputs)?;
         }
         Ok(())
     }
+}
+
+/// Each goes where its shell looks for it.
+fn write_completions(program: &Command, share: &Path, outputs: &mut Outputs) -> Result<()> {
+    let name = program.get_name();
+    let places = [
+        (Shell::Bash, format!("bash-completion/completions/{name}")),
+        (Shell::Zsh, format!("zsh/site-functions/_{name}")),
+        (
+            Shell::Fish,
+            format!("fish/vendor_completions.d/{name}.fish"),
+        ),
+    ];
+    for (shell, place) in places {
+        outputs.write(&share.join(place), |sink| {
+            Ok(shell.try_generate(program, sink)?)
+        })?;
+    }
+    Ok(())
+}
+
+fn write_man_pages(program: &Command, share: &Path, outputs: &mut Outputs) -> Result<()> {
+    for command in program.get_subcommands().chain([program]) {
+        let page = Man::new(command.clone());
+        let path = share.join("man/man1").join(page.get_filename());
+        outputs.write(&path, |sink| Ok(page.render(sink)?))?;
+    }
+    Ok(())
 }

@@ -11,11 +11,13 @@ use crate::files::output::{self, Outputs};
 use crate::files::text;
 use crate::notes::Notes;
 use crate::spectra::{self, Run, Want};
+use crate::study::runner::Files;
 
 /// A program's own flags, and its work.
 pub trait Program: clap::Args + Serialize {
     const NAME: &str;
     const ABOUT: &str;
+    /// The command that ends its help. A test runs it.
     const EXAMPLE: &str;
 
     /// Every file that it reads. An `@FILE` stands for itself and for the files that it lists.
@@ -29,6 +31,7 @@ pub trait Program: clap::Args + Serialize {
     fn execute(&self, job: &mut Job) -> Result<()>;
 }
 
+/// One execution of a program: what it has to say, what it has written, and what it may reuse.
 pub struct Job<'a> {
     pub notes: Notes,
     pub outputs: Outputs,
@@ -40,16 +43,40 @@ pub struct Job<'a> {
 pub struct Cache {
     /// Whether later steps will want the other MS level too.
     pub whole_runs: bool,
-    run: Option<(PathBuf, Arc<Run>)>,
+    run: Option<CachedRun>,
     /// With the FASTA files that it came from.
     pub database: Option<(Vec<PathBuf>, Arc<Database>)>,
+    /// See [`Job::leave`].
     spent: Vec<Box<dyn Send>>,
+}
+
+struct CachedRun {
+    path: PathBuf,
+    run: Arc<Run>,
 }
 
 impl Cache {
     pub fn forget_run(&mut self) {
         self.run = None;
         self.spent.clear();
+    }
+
+    fn spectra(&mut self, path: &Path, want: Want) -> Result<Arc<Run>> {
+        if let Some(cached) = &self.run
+            && self.whole_runs
+            && cached.path == path
+        {
+            return Ok(cached.run.clone());
+        }
+        // Two runs are never in memory at once.
+        self.run = None;
+        let want = if self.whole_runs { Want::Both } else { want };
+        let run = Arc::new(spectra::read(path, want)?);
+        self.run = Some(CachedRun {
+            path: path.into(),
+            run: run.clone(),
+        });
+        Ok(run)
     }
 }
 
@@ -59,82 +86,31 @@ impl Job<'_> {
         self.cache.spent.push(Box::new(spent));
     }
 
+    /// Reads a run, and notes what was skipped in it.
     pub fn spectra(&mut self, path: &Path, want: Want) -> Result<Arc<Run>> {
-        let run = match self
-            .cache
-            .run
-            .take()
-            .filter(|cached| self.cache.whole_runs && cached.0 == path)
-        {
-            Some((_, run)) => run,
-            None => Arc::new(spectra::read(
-                path,
-                if self.cache.whole_runs {
-                    Want::Both
-                } else {
-                    want
-                },
-            )?),
-        };
-        self.cache.run = Some((path.into(), run.clone()));
+        let run = self.cache.spectra(path, want)?;
         run.report(want, &mut self.notes);
         Ok(run)
     }
-}
-
-pub struct Files {
-    pub inputs: Vec<PathBuf>,
-    pub outputs: Vec<PathBuf>,
 }
 
 /// Checks the flags, and lists the files that they name.
 pub fn files(program: &impl Program, summary: Option<&Path>) -> Result<Files> {
     program.check()?;
     let named: Vec<PathBuf> = program.inputs().into_iter().cloned().collect();
+    let lists = named.iter().filter_map(|path| text::list_file(path));
     let mut inputs = text::expand_lists(&named)?;
-    inputs.extend(
-        named
-            .iter()
-            .filter_map(|path| text::list_file(path))
-            .map(Path::to_owned),
-    );
-    Ok(Files {
-        inputs,
-        outputs: program
-            .outputs()
-            .into_iter()
-            .cloned()
-            .chain(summary.map(Path::to_owned))
-            .collect(),
-    })
+    inputs.extend(lists.map(Path::to_owned));
+
+    let mut outputs: Vec<PathBuf> = program.outputs().into_iter().cloned().collect();
+    outputs.extend(summary.map(Path::to_owned));
+    Ok(Files { inputs, outputs })
 }
 
-#[derive(Serialize)]
-struct Summary<'a> {
-    program: &'a str,
-    version: &'a str,
-    settings: serde_json::Value,
-    #[serde(flatten)]
-    notes: &'a Notes,
-}
-
+/// Runs a program. Its outputs and its summary appear together, or not at all.
 pub fn perform<P: Program>(program: &P, summary: Option<&Path>, cache: &mut Cache) -> Result<()> {
     cache.spent.clear();
-    let Files { inputs, outputs } = files(program, summary)?;
-    Error::all(
-        inputs
-            .iter()
-            .filter_map(|path| {
-                path.metadata()
-                    .err()
-                    .map(|error| Error::reading(&error).in_file(path))
-            })
-            .collect(),
-    )?;
-    output::check_clashes(&inputs, &outputs)?;
-    outputs
-        .iter()
-        .try_for_each(|path| output::check_writable(path))?;
+    check_files(&files(program, summary)?)?;
 
     let mut job = Job {
         notes: Notes::default(),
@@ -143,17 +119,40 @@ pub fn perform<P: Program>(program: &P, summary: Option<&Path>, cache: &mut Cach
     };
     program.execute(&mut job)?;
     if let Some(path) = summary {
-        // JSON cannot hold a path that is not UTF-8, which is no reason to lose the results.
-        let settings = serde_json::to_value(program).unwrap_or_default();
-        job.outputs.json(
-            path,
-            &Summary {
-                program: P::NAME,
-                version: env!("CARGO_PKG_VERSION"),
-                settings,
-                notes: &job.notes,
-            },
-        )?;
+        let summary = Summary {
+            program: P::NAME,
+            version: env!("CARGO_PKG_VERSION"),
+            // JSON cannot hold a path that is not UTF-8, which is no reason to lose the results.
+            settings: serde_json::to_value(program).unwrap_or_default(),
+            notes: &job.notes,
+        };
+        job.outputs.json(path, &summary)?;
     }
     job.outputs.commit()
+}
+
+/// Every input must exist, and every output must be writable and harm no input.
+fn check_files(files: &Files) -> Result<()> {
+    let mut missing = Vec::new();
+    for path in &files.inputs {
+        if let Err(error) = path.metadata() {
+            missing.push(Error::reading(&error).in_file(path));
+        }
+    }
+    Error::all(missing)?;
+    output::check_clashes(&files.inputs, &files.outputs)?;
+    for path in &files.outputs {
+        output::check_writable(path)?;
+    }
+    Ok(())
+}
+
+/// The file that `--summary` names.
+#[derive(Serialize)]
+struct Summary<'a> {
+    program: &'a str,
+    version: &'a str,
+    settings: serde_json::Value,
+    #[serde(flatten)]
+    notes: &'a Notes,
 }

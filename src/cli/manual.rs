@@ -3,9 +3,10 @@
 
 use std::path::Path;
 
+use super::entry::{Entry, HELP_WIDTH};
 use super::{STEPS, mzsteps};
-use crate::pipeline::samples::SheetRow;
 use crate::simulate::{TrueIon, TrueIsolation};
+use crate::study::samples::SheetRow;
 use crate::tables::Row;
 use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::{Feature, Isotope};
@@ -28,65 +29,53 @@ fn check(page: &str, generated: &str) {
     );
 }
 
+fn help_section(name: &str, entry: &Entry) -> String {
+    let mut command = (entry.command)()
+        .bin_name(name.to_owned())
+        .term_width(HELP_WIDTH);
+    let help = command.render_help().to_string();
+    let lines: Vec<&str> = help.lines().map(str::trim_end).collect();
+    format!("\n## {name}\n\n```text\n{}\n```\n", lines.join("\n"))
+}
+
 #[test]
 fn the_usage_page_is_the_programs_help() {
-    let subcommands = mzsteps::SUBCOMMANDS
-        .iter()
-        .map(|entry| (format!("mzsteps {}", entry.name), entry));
-    let section = |(name, entry): (String, &super::Entry)| {
-        let help = (entry.command)()
-            .bin_name(&name)
-            .term_width(110)
-            .render_help()
-            .to_string();
-        format!(
-            "\n## {name}\n\n```text\n{}\n```\n",
-            help.lines()
-                .map(str::trim_end)
-                .collect::<Vec<_>>()
-                .join("\n")
-        )
-    };
-    check(
-        "docs/programs.md",
-        &subcommands
-            .chain(STEPS.iter().map(|entry| (entry.name.into(), entry)))
-            .map(section)
-            .collect::<String>(),
-    );
+    let mut page = String::new();
+    for entry in mzsteps::SUBCOMMANDS {
+        page += &help_section(&format!("mzsteps {}", entry.name), entry);
+    }
+    for entry in STEPS {
+        page += &help_section(entry.name, entry);
+    }
+    check("docs/programs.md", &page);
+}
+
+fn table_section<R: Row>() -> String {
+    let mut section = format!("\n## {}\n\n{}\n\n", R::TABLE, R::ABOUT.trim());
+    section += "| Column | Meaning |\n|---|---|\n";
+    for column in R::COLUMNS {
+        section += &format!("| `{}` |{} |\n", column.name, column.meaning);
+    }
+    section
 }
 
 #[test]
 fn the_tables_page_is_the_row_types() {
-    fn section<R: Row>() -> String {
-        let rows: String = R::COLUMNS
-            .iter()
-            .map(|column| format!("| `{}` |{} |\n", column.name, column.meaning))
-            .collect();
-        format!(
-            "\n## {}\n\n{}\n\n| Column | Meaning |\n|---|---|\n{rows}",
-            R::TABLE,
-            R::ABOUT.trim()
-        )
-    }
     let sections = [
-        section::<Feature>,
-        section::<Isotope>,
-        section::<Precursor>,
-        section::<Psm>,
-        section::<MatchedIon>,
-        section::<PeptideRow>,
-        section::<ProteinGroup>,
-        section::<Consensus>,
-        section::<Member>,
-        section::<ProteinQuantity>,
-        section::<SheetRow>,
-        section::<crate::calibration::KnownMass>,
-        section::<TrueIon>,
-        section::<TrueIsolation>,
+        table_section::<Feature>(),
+        table_section::<Isotope>(),
+        table_section::<Precursor>(),
+        table_section::<Psm>(),
+        table_section::<MatchedIon>(),
+        table_section::<PeptideRow>(),
+        table_section::<ProteinGroup>(),
+        table_section::<Consensus>(),
+        table_section::<Member>(),
+        table_section::<ProteinQuantity>(),
+        table_section::<SheetRow>(),
+        table_section::<crate::calibration::KnownMass>(),
+        table_section::<TrueIon>(),
+        table_section::<TrueIsolation>(),
     ];
-    check(
-        "docs/tables.md",
-        &sections.map(|section| section()).concat(),
-    );
+    check("docs/tables.md", &sections.concat());
 }

@@ -29,11 +29,9 @@ pub fn choose() -> (Entry, ArgMatches) {
         .get_matches()
         .remove_subcommand()
         .expect("a subcommand is required");
-    (
-        *SUBCOMMANDS
-            .iter()
-            .find(|entry| entry.name == name)
-            .expect("every subcommand is listed"),
-        matches,
-    )
+    let entry = SUBCOMMANDS
+        .iter()
+        .find(|entry| entry.name == name)
+        .expect("every subcommand is listed");
+    (*entry, matches)
 }

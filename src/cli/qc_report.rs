@@ -8,7 +8,8 @@ use super::job::{Job, Program};
 use crate::error::Result;
 use crate::files::output::STDOUT;
 use crate::files::text;
-use crate::report::{self, Content, Layout, Request, Subject, View};
+use crate::report::{self, Request, Subject, View};
+use crate::study::graph;
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -84,7 +85,7 @@ impl Program for QcReport {
             spectra: self.spectra.as_deref(),
             view: self.view(),
         };
-        let report = report::make(&request, &layout(), &mut job.notes)?;
+        let report = report::make(&request, &graph::report_layout(), &mut job.notes)?;
 
         if let Some(path) = &self.multiqc {
             job.outputs
@@ -108,37 +109,5 @@ impl QcReport {
         } else {
             View::Page
         }
-    }
-}
-
-/// The files that `mzsteps run` and the workflows write.
-fn layout() -> Layout {
-    let programs = [
-        "feature-finder",
-        "ms2-mapper",
-        "db-build",
-        "recalibrate",
-        "db-search",
-        "fdr-filter",
-        "consensus-binner",
-        "protein-quant",
-    ];
-    Layout {
-        sheet: "samples.tsv",
-        runs_folder: "runs",
-        files: vec![
-            ("features.tsv", Content::Features),
-            ("precursors.tsv", Content::Precursors),
-            ("psms.tsv", Content::Psms),
-            ("calibration.json", Content::Json),
-            ("members.tsv", Content::Members),
-            ("peptides.tsv", Content::Peptides),
-            ("proteins.tsv", Content::Proteins),
-            ("consensus.tsv", Content::Consensus),
-            ("protein_quant.tsv", Content::ProteinQuant),
-        ],
-        summaries: programs
-            .map(|program| format!("summaries/{program}.json"))
-            .to_vec(),
     }
 }

@@ -1,17 +1,24 @@
+//! `mzsteps run`: a whole study on this machine.
+
 use std::path::{Path, PathBuf};
 
+use clap::Command;
 use serde::Serialize;
 
+use super::embedded::InProcess;
 use super::job::{Job, Program};
-use super::plan::{Plan, read_params};
-use super::{simulate, study};
-use crate::error::{Error, Kind, Result};
+use super::{simulate, step_commands};
+use crate::error::{Error, Result};
 use crate::features::Mode;
-use crate::files::output::{Outputs, check_writable};
+use crate::files::output::Outputs;
 use crate::files::text;
-use crate::pipeline::params::Params;
-use crate::pipeline::samples::{self, Sample};
+use crate::notes::Notes;
+use crate::study::params::Params;
+use crate::study::plan::{DEFAULT_OUTPUT, Plan};
+use crate::study::runner;
+use crate::study::samples::{self, Sample};
 
+/// The length of the example's runs: over a thousand peptides, analysed in seconds.
 const EXAMPLE_MINUTES: f64 = 3.0;
 
 #[derive(clap::Args, Serialize)]
@@ -49,12 +56,11 @@ impl Program for Run {
     const EXAMPLE: &str = "mzsteps run A1.mzML B1.mzML --fasta proteins.fasta -o results";
 
     fn inputs(&self) -> Vec<&PathBuf> {
-        self.runs
-            .iter()
-            .chain(&self.samples)
-            .chain(&self.fasta)
-            .chain(&self.params)
-            .collect()
+        let mut inputs: Vec<&PathBuf> = self.runs.iter().collect();
+        inputs.extend(&self.samples);
+        inputs.extend(&self.fasta);
+        inputs.extend(&self.params);
+        inputs
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
@@ -62,85 +68,60 @@ impl Program for Run {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        let plan = self.plan(job)?;
-        let mut problems = plan.file_problems();
-        problems.extend(study::digest(&plan, job).err());
-        Error::all(problems)?;
-        let sheet = plan.output.join("samples.tsv");
-        check_writable(&sheet)?;
-
-        run_each(&plan, job)?;
-        job.cache.database = None;
-        let mut outputs = Outputs::default();
-        outputs.write(&sheet, |sink| Ok(sink.write_all(plan.sheet.as_bytes())?))?;
-        outputs.commit()?;
-        for step in study::per_study(&plan) {
-            step.perform(job.cache)?;
+        let commands = step_commands();
+        let mut params = self.params_with_flags(&commands)?;
+        if self.example {
+            simulate_example(&mut params, &mut job.notes)?;
         }
-        job.notes
-            .info(format!("the results are in {}", plan.output.display()));
-        Ok(())
+        let runs = self.read_runs(params.samples.as_deref())?;
+        let descriptions: Vec<PathBuf> =
+            params.samples.iter().chain(&self.params).cloned().collect();
+        let plan = Plan::new(params, runs, &commands)?;
+
+        let mut programs = InProcess::new(job.cache);
+        runner::check(&plan, &descriptions, &programs)?;
+        runner::run(&plan, &mut programs, &mut job.notes)
     }
 }
 
 impl Run {
-    fn plan(&self, job: &mut Job) -> Result<Plan> {
-        let mut params = self
-            .params
-            .as_ref()
-            .map(|path| read_params(path, path))
-            .transpose()?
-            .unwrap_or_default();
+    /// The params file, with what the command line gives in its place.
+    fn params_with_flags(&self, commands: &[Command]) -> Result<Params> {
+        let mut params = match &self.params {
+            Some(path) => Params::read(path, path, commands)?,
+            None => Params::default(),
+        };
         params.mode = self.mode.or(params.mode);
         params.output = self.output.clone().or(params.output);
-        params.samples = self
-            .samples
-            .clone()
-            .or(params.samples)
-            .filter(|_| self.runs.is_empty());
+        params.max_memory = self.max_memory;
+        if self.samples.is_some() || !self.runs.is_empty() {
+            params.samples.clone_from(&self.samples);
+        }
         if !self.fasta.is_empty() {
             params.fasta.clone_from(&self.fasta);
         }
-        for (bytes, program) in self
-            .max_memory
-            .iter()
-            .flat_map(|bytes| ["db-search", "consensus-binner"].map(|program| (bytes, program)))
-        {
-            params
-                .sections
-                .entry(program.into())
-                .or_default()
-                .insert("max-memory".into(), vec![bytes.to_string()]);
+        Ok(params)
+    }
+
+    fn read_runs(&self, sheet: Option<&Path>) -> Result<Vec<Sample>> {
+        if let Some(sheet) = sheet {
+            return samples::read(sheet);
         }
-        if self.example {
-            simulate_example(&mut params, job)?;
+        if self.runs.is_empty() {
+            return Err(Error::usage(
+                "there are no runs",
+                "Name them, or give --samples or --example.",
+            ));
         }
-        let runs = match &params.samples {
-            Some(sheet) => samples::read(sheet)?,
-            None if self.runs.is_empty() => {
-                return Err(Error::usage(
-                    "there are no runs",
-                    "Name them, or give --samples or --example.",
-                ));
-            }
-            None => text::expand_lists(&self.runs)?
-                .into_iter()
-                .map(Sample::of_file)
-                .collect(),
-        };
-        let descriptions: Vec<PathBuf> =
-            params.samples.iter().chain(&self.params).cloned().collect();
-        let plan = Plan::new(params, runs)?;
-        study::check(&plan, &descriptions).map(|()| plan)
+        let files = text::expand_lists(&self.runs)?;
+        Ok(files.into_iter().map(Sample::of_file).collect())
     }
 }
 
-fn simulate_example(params: &mut Params, job: &mut Job) -> Result<()> {
-    let folder = params
-        .output
-        .as_deref()
-        .unwrap_or(Path::new("results"))
-        .join("example");
+/// Writes a simulated study inside the output folder, and points the params at it.
+fn simulate_example(params: &mut Params, notes: &mut Notes) -> Result<()> {
+    let output = params.output.clone().unwrap_or(DEFAULT_OUTPUT.into());
+    let folder = output.join("example");
     let mode = params.mode.unwrap_or(Mode::Peptide);
     let settings = crate::simulate::Settings {
         mode,
@@ -148,40 +129,11 @@ fn simulate_example(params: &mut Params, job: &mut Job) -> Result<()> {
         ..crate::flags::defaults()
     };
     let mut outputs = Outputs::default();
-    simulate::write_study(&folder, &[], &settings, &mut outputs, &mut job.notes)?;
+    simulate::write_study(&folder, &[], &settings, &mut outputs, notes)?;
     params.samples = Some(folder.join("samples.tsv"));
-    params.fasta = Vec::from_iter((mode == Mode::Peptide).then(|| folder.join("proteins.fasta")));
+    params.fasta = match mode {
+        Mode::Peptide => vec![folder.join("proteins.fasta")],
+        Mode::Metabolite => Vec::new(),
+    };
     outputs.commit()
-}
-
-/// Takes one run at a time through its steps. A bad run does not stop the others.
-fn run_each(plan: &Plan, job: &mut Job) -> Result<()> {
-    job.cache.whole_runs = true;
-    let (mut failures, mut kept) = (Vec::new(), 0);
-    for run in &plan.runs {
-        let outcome = study::per_run(plan, run)
-            .iter()
-            .try_fold(false, |worked, step| {
-                Ok::<_, Error>(step.perform(job.cache)? || worked)
-            });
-        job.cache.forget_run();
-        match outcome {
-            Ok(true) => {}
-            Ok(false) => {
-                job.notes.info(format!("{}: up to date", run.name));
-                kept += 1;
-            }
-            Err(error) if error.kind == Kind::Unwritable => return Err(error),
-            Err(error) => {
-                job.notes.warn(format!(
-                    "{} failed; going on with the other runs, whose results are kept",
-                    run.name
-                ));
-                failures.push(error);
-            }
-        }
-    }
-    job.notes.count("runs", plan.runs.len());
-    job.notes.count("runs_up_to_date", kept);
-    Error::all(failures)
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::job::Job;
 use crate::spectra;
-use crate::tables::Text;
+use crate::tables::{Text, tidy_name};
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -23,12 +23,10 @@ pub struct RunFile {
 impl RunFile {
     /// The run's name, which also heads the job's log lines from now on.
     pub fn name(&self, job: &mut Job) -> Text {
-        let name = crate::tables::tidy_name(
-            &self
-                .run_name
-                .clone()
-                .unwrap_or_else(|| spectra::run_name(&self.path)),
-        );
+        let name = match &self.run_name {
+            Some(given) => tidy_name(given),
+            None => tidy_name(&spectra::run_name(&self.path)),
+        };
         job.notes.about(&name);
         job.notes.measure("run", &name);
         name

@@ -1,3 +1,5 @@
+//! `mzsteps workflow`: writes out the workflows that the binary carries.
+
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -40,33 +42,51 @@ impl Program for Workflow {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
+        let files = self.files();
+        check_none_is_edited(&files)?;
+        job.notes.count("files", files.len());
+        for file in files {
+            job.outputs
+                .write(&file.path, |sink| Ok(sink.write_all(file.bytes)?))?;
+        }
+        Ok(())
+    }
+}
+
+struct WorkflowFile {
+    /// Where it is to be written.
+    path: PathBuf,
+    bytes: &'static [u8],
+}
+
+impl Workflow {
+    fn files(&self) -> Vec<WorkflowFile> {
         let folder = match self.engine {
             Engine::Snakemake => "snakemake",
             Engine::Nextflow => "nextflow",
         };
-        let files: Vec<(PathBuf, &[u8])> = FILES
-            .iter()
-            .filter_map(|&(name, bytes)| {
-                Some((
-                    self.output.join(Path::new(name).strip_prefix(folder).ok()?),
-                    bytes,
-                ))
-            })
-            .collect();
-        // Users edit profiles in place.
-        let edited = files
-            .iter()
-            .filter(|(path, bytes)| std::fs::read(path).is_ok_and(|old| old != *bytes));
-        let refusal = || {
-            Error::usage(
+        let mut files = Vec::new();
+        for &(name, bytes) in FILES {
+            if let Ok(name) = Path::new(name).strip_prefix(folder) {
+                let path = self.output.join(name);
+                files.push(WorkflowFile { path, bytes });
+            }
+        }
+        files
+    }
+}
+
+/// Users edit profiles in place, and must not lose that work.
+fn check_none_is_edited(files: &[WorkflowFile]) -> Result<()> {
+    let mut problems = Vec::new();
+    for file in files {
+        if std::fs::read(&file.path).is_ok_and(|old| old != file.bytes) {
+            let error = Error::usage(
                 "this file exists, with other content",
                 "Move it, or choose another folder.",
-            )
-        };
-        Error::all(edited.map(|(path, _)| refusal().in_file(path)).collect())?;
-        job.notes.count("files", files.len());
-        files.iter().try_for_each(|(path, bytes)| {
-            job.outputs.write(path, |sink| Ok(sink.write_all(bytes)?))
-        })
+            );
+            problems.push(error.in_file(&file.path));
+        }
     }
+    Error::all(problems)
 }

@@ -11,7 +11,7 @@ fn a_workflow_comes_out_whole_and_spares_an_edited_file() {
     let folder = Folder::new();
     folder.run("mzsteps workflow snakemake -o out");
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("workflows/snakemake");
-    for name in ["Snakefile", "rules/runs.smk"] {
+    for name in ["Snakefile", "rules/steps.smk"] {
         assert_eq!(
             folder.text(&format!("out/{name}")),
             fs::read_to_string(source.join(name)).unwrap()

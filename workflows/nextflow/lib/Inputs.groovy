@@ -3,27 +3,37 @@ import java.nio.file.Path
 
 /** The plan's runs and files, under names that Nextflow can handle. */
 class Inputs {
-    /** About what gzip saves on an mzML file. */
+    /** About what gzip saves on mzML and FASTA files. */
     private static final int GZIP_RATIO = 3
 
-    /** A run's [meta, file]. `id` is safe in the names of files and jobs, and `run` is the name in the tables. */
-    static List run(Map run, Map plan, Path workDir) {
-        def path = stageable(run.file, workDir)
-        def meta = [
-            id: run.name ==~ /[A-Za-z0-9][\w-]*/ ? run.name : plain(run.name) + '-' + run.name.md5().take(8),
-            run: run.name,
-            outdir: plan.output + '/runs/' + run.name,
-            megabytes: (bytes(path) * (run.file.endsWith('.gz') ? GZIP_RATIO : 1)).intdiv(1_000_000),
-            calibrated: plan.mode == 'peptide' || plan.masses != null,
+    /** The plan with paths that are safe to stage, and a `meta` map for the study and for each run. */
+    static Map staged(Map plan, Path workDir) {
+        return plan + [
+            meta: [id: 'mzsteps', outdir: plan.output],
+            runs: plan.runs.collect { stagedRun(it, plan, workDir) },
+            fasta: plan.fasta.collect { stageable(it, workDir) },
+            masses: plan.masses ? [stageable(plan.masses, workDir)] : [],
         ]
-        return [meta, path]
+    }
+
+    /** `id` is safe in the names of files and jobs, and `run` is the name in the tables. */
+    private static Map stagedRun(Map run, Map plan, Path workDir) {
+        def path = stageable(run.file, workDir)
+        def id = run.name ==~ /[A-Za-z0-9][\w-]*/ ? run.name : plain(run.name) + '-' + run.name.md5().take(8)
+        def meta = [id: id, run: run.name, outdir: plan.output + '/runs/' + run.name]
+        return run + [meta: meta, path: path, megabytes: megabytes(path)]
+    }
+
+    /** As it would be unpacked. */
+    static double megabytes(Path path) {
+        return bytes(path) * (path.toString().endsWith('.gz') ? GZIP_RATIO : 1) / 1e6
     }
 
     /**
      * Nextflow stages a file by its real path, and lets the shell expand any $ or wildcard in that. Such a file gets
      * a twin in the work folder.
      */
-    static Path stageable(String name, Path workDir) {
+    private static Path stageable(String name, Path workDir) {
         def source = Path.of(name).toRealPath()
         if (!(source.toString() =~ /[$*?\[{\t\n]/))
             return source

@@ -1,28 +1,29 @@
-include { QC_REPORT } from '../modules/mzsteps/qc_report/main'
+include { QC_REPORT                       } from '../modules/mzsteps/qc_report/main'
+include { filesOf ; inOrderOfRuns ; tasks } from './tasks'
 
 // Writes what describes a study: samples.tsv, the report and versions.yml.
 workflow REPORT {
     take:
-    study     // meta map
-    runs      // channel of [meta, run]
-    sheet     // channel with the text of samples.tsv
-    features  // channel with [study, run names, features tables]
-    described // channel of the other tables, the calibrations and the summaries
-    versions  // channel of [process, program, version]
-    flags     // map from a program to a list of its flags
+    plan     // map from Inputs.staged
+    made     // channel of [meta, file] with all that the other steps wrote
+    versions // channel of [process, program, version]
 
     main:
-    def samples = sheet.collectFile(name: 'samples.tsv')
-    samples.subscribe { path -> path.copyTo("${study.outdir}/samples.tsv") }
+    def samples = channel.of(plan.sheet).collectFile(name: 'samples.tsv')
+    samples.subscribe { path -> path.copyTo("${plan.output}/samples.tsv") }
 
-    def others = described.mix(samples).toSortedList { path -> path.name }.map { paths -> [study, paths] }
-    def largest = runs.map { meta, _run -> meta.megabytes }.max()
+    // The module takes the features apart from the rest, to give each table its run's name.
+    def source = [scope: 'run', name: 'features.tsv']
+    def features = inOrderOfRuns(plan, filesOf(made, source))
+    def others = made
+        .filter { meta, path -> Steps.isReported(plan, meta, path) && !Steps.isFile(meta, path, source) }
+        .map { _meta, path -> path }
+        .mix(samples)
+        .toSortedList { path -> path.name }
     QC_REPORT(
-        features.join(others).combine(largest).map { meta, names, tables, paths, megabytes ->
-            [meta + [megabytes: megabytes], names, tables, paths]
-        },
-        runs.map { _meta, run -> run }.toSortedList(),
-        flags['qc-report'],
+        tasks(plan, 'qc_report', made, ['names']).combine(features.map { paths -> [paths] }).combine(others.map { paths -> [paths] }),
+        plan.runs.collect { run -> run.path },
+        plan.flags['qc-report'],
     )
 
     versions
@@ -30,5 +31,5 @@ workflow REPORT {
         .map { _process, program, version -> [program, version].join(': ') }
         .unique()
         .collectFile(name: 'versions.yml', newLine: true, sort: true)
-        .subscribe { path -> path.copyTo("${study.outdir}/versions.yml") }
+        .subscribe { path -> path.copyTo("${plan.output}/versions.yml") }
 }

@@ -10,6 +10,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from snakemake.exceptions import WorkflowError
+
 LINKS = Path(".snakemake", "mzsteps")
 PLAIN = re.compile(r"(?![-@])[\w .+=@/-]+")
 
@@ -40,8 +42,8 @@ STUDY = plain(Path(PLAN["output"]), is_folder=True)
 RUNS = {plain(real_folder(run), is_folder=True): run for run in PLAN["runs"]}
 SPECTRA = {folder: plain(Path(run["file"])) for folder, run in RUNS.items()}
 FASTA = [plain(Path(path)) for path in PLAN["fasta"]]
-MASSES = PLAN["masses"] and plain(Path(PLAN["masses"]))
-RAW_FEATURES = "features_raw.tsv" if CALIBRATES else "features.tsv"
+MASSES = [plain(Path(PLAN["masses"]))] if PLAN["masses"] else []
+SHEET = "samples.tsv"
 
 
 wildcard_constraints:
@@ -52,13 +54,35 @@ def in_study(name: str) -> str:
     return str(Path(STUDY, name))
 
 
-def in_run(name: str) -> str:
-    return f"{{folder}}/{name}"
+def beside(step: dict, name: str) -> str:
+    """A file in the folder that a step writes to."""
+    return f"{{folder}}/{name}" if step["scope"] == "run" else in_study(name)
 
 
-def in_all_runs(name: str) -> list[str]:
-    return [f"{folder}/{name}" for folder in RUNS]
+def paths_of(source: dict, folders: list[str]) -> list[str]:
+    """What a source in the plan stands for, in a job that works on the runs in these folders."""
+    match source:
+        case {"kind": "spectra"}:
+            return [SPECTRA[folder] for folder in folders]
+        case {"kind": "fasta"}:
+            return FASTA
+        case {"kind": "masses"}:
+            return MASSES
+        case {"kind": "file", "scope": "run", "name": name}:
+            return [f"{folder}/{name}" for folder in folders]
+        case {"kind": "file", "scope": "study", "name": name}:
+            return [in_study(name)]
+        case {"kind": "results"}:
+            # One run is opened, for close-ups.
+            return [in_study(SHEET), *reported_files(folders), *SPECTRA.values()]
+    raise WorkflowError(f"This workflow is older than mzsteps, and does not know {source}. Write it out again.")
 
 
-def spectra(wildcards: Any) -> str:
-    return SPECTRA[wildcards.folder]
+def reported_files(folders: list[str]) -> list[str]:
+    files = [output["file"] for step in PLAN["steps"] for output in step["outputs"]]
+    return [path for file in files if file["is_reported"] for path in paths_of({"kind": "file", **file}, folders)]
+
+
+def folders_of(step: dict, wildcards: Any) -> list[str]:
+    """The folders of the runs that a job works on."""
+    return [wildcards.folder] if step["scope"] == "run" else list(RUNS)

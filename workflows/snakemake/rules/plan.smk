@@ -44,5 +44,3 @@ def make_plan() -> dict:
 if not IMPORTED:
     check_command_line()
 PLAN = make_plan()
-PEPTIDES = PLAN["mode"] == "peptide"
-CALIBRATES = PEPTIDES or PLAN["masses"] is not None

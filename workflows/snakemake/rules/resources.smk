@@ -1,10 +1,9 @@
-"""Memory and time for a job, from the size of its inputs. Each attempt gets twice as much as the last."""
+"""Memory and time for a job, by the plan's rule for its step. Each attempt gets twice as much as the last."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-BASE_MB = 1000
 BASE_MINUTES = 60
 # About what gzip saves on mzML and FASTA files.
 GZIP_RATIO = 3
@@ -17,12 +16,20 @@ def megabytes(name: str) -> float:
     return size / 1e6 * (GZIP_RATIO if path.suffix == ".gz" else 1)
 
 
-def needs(extra_mb: Callable[[Any], float]) -> dict[str, Callable]:
+def first_request(step: dict, wildcards: Any) -> int:
+    """In megabytes. Runs are opened one at a time, so of those the largest counts."""
+    memory = step["memory"]
+    if memory["of"] is None:
+        return memory["megabytes"]
+    sizes = [megabytes(path) for path in paths_of(memory["of"], folders_of(step, wildcards))]
+    size = max(sizes) if memory["of"]["kind"] == "spectra" else sum(sizes)
+    return round(memory["megabytes"] + memory["factor"] * size)
+
+
+def resources_of(step: dict) -> dict[str, Callable]:
     return {
-        "mem_mb": lambda wildcards, input, attempt: round(BASE_MB + extra_mb(input)) * 2 ** (attempt - 1),
+        # Asking for `input` has Snakemake work this out again once the inputs exist.
+        "mem_mb": lambda wildcards, input, attempt: first_request(step, wildcards) * 2 ** (attempt - 1),
         "runtime": lambda wildcards, attempt: BASE_MINUTES * 2 ** (attempt - 1),
         "attempt": lambda wildcards, attempt: attempt,
     }
-
-
-FOR_RUN = needs(lambda input: 3 * megabytes(input.run))

@@ -9,7 +9,7 @@ process DB_SEARCH {
 
     input:
     tuple val(meta), path(run, stageAs: 'run/*'), path(precursors, stageAs: 'in/*'), path(calibration, stageAs: 'in/*')
-    tuple val(database_meta), path(database, stageAs: 'in/*')
+    tuple val(db_meta), path(db, stageAs: 'in/*')
     val flags
 
     output:
@@ -22,7 +22,7 @@ process DB_SEARCH {
     prefix = task.ext.prefix ?: meta.id
     """
     db-search ${runArguments(meta, run)} \\
-        --db ${quote(database)} \\
+        --db ${quote(db)} \\
         ${optional('--precursors', precursors)} \\
         ${optional('--calibration', calibration)} \\
         ${budget(task.memory)} \\

@@ -14,7 +14,7 @@ process RECALIBRATE {
 
     output:
     tuple val(meta), path("${prefix}.calibration.json"), emit: calibration
-    tuple val(meta), path("${prefix}.calibrated.tsv"), emit: features
+    tuple val(meta), path("${prefix}.calibrated.features.tsv"), emit: features
     tuple val(meta), path("${prefix}.recalibrate.json"), emit: summary
     tuple val("${task.process}"), val('recalibrate'), eval("recalibrate --version | cut -d ' ' -f 2"), topic: versions
 
@@ -26,7 +26,7 @@ process RECALIBRATE {
         ${optional('--psms', psms)} \\
         ${optional('--masses', masses)} \\
         --features ${quote(features)} \\
-        --features-out "${prefix}.calibrated.tsv" \\
+        --features-out "${prefix}.calibrated.features.tsv" \\
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.recalibrate.json" \\
@@ -38,7 +38,7 @@ process RECALIBRATE {
     """
     touch \\
         "${prefix}.calibration.json" \\
-        "${prefix}.calibrated.tsv" \\
+        "${prefix}.calibrated.features.tsv" \\
         "${prefix}.recalibrate.json"
     """
 }

@@ -16,35 +16,25 @@ impl Stamp {
     /// `None` if a file is missing.
     pub fn of(arguments: &[OsString], files: &[PathBuf]) -> Option<Self> {
         let mut digest = Sha1::new_with_prefix(env!("CARGO_PKG_VERSION"));
-        arguments
-            .iter()
-            .for_each(|argument| digest.update([argument.as_encoded_bytes(), b"\0"].concat()));
-        for file in files {
-            // A timsTOF run is a folder, whose own time says nothing of its content.
-            let parts = if file.is_dir() {
-                vec![file.join("analysis.tdf"), file.join("analysis.tdf_bin")]
-            } else {
-                vec![file.clone()]
-            };
-            for part in parts {
-                let found = part.metadata().ok()?;
-                digest.update(format!(
-                    "{} {} {}\n",
-                    found.size(),
-                    found.mtime(),
-                    found.mtime_nsec()
-                ));
-            }
+        for argument in arguments {
+            digest.update(argument.as_encoded_bytes());
+            digest.update(b"\0");
         }
-        Some(Self(
-            digest
-                .finalize()
-                .iter()
-                .map(|byte| format!("{byte:02x}"))
-                .collect(),
-        ))
+        for path in files.iter().flat_map(|file| parts_of(file)) {
+            let metadata = path.metadata().ok()?;
+            digest.update(format!(
+                "{} {} {}\n",
+                metadata.size(),
+                metadata.mtime(),
+                metadata.mtime_nsec()
+            ));
+        }
+        let bytes = digest.finalize();
+        let hexadecimal = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+        Some(Self(hexadecimal))
     }
 
+    /// Whether this is the stamp that is stored at `path`.
     pub fn is_at(&self, path: &Path) -> bool {
         std::fs::read(path).is_ok_and(|stored| stored == self.0.as_bytes())
     }
@@ -53,5 +43,14 @@ impl Stamp {
         let mut outputs = Outputs::default();
         outputs.write(path, |sink| Ok(sink.write_all(self.0.as_bytes())?))?;
         outputs.commit()
+    }
+}
+
+/// A timsTOF run is a folder, whose own time says nothing of its content.
+fn parts_of(path: &Path) -> Vec<PathBuf> {
+    if path.is_dir() {
+        vec![path.join("analysis.tdf"), path.join("analysis.tdf_bin")]
+    } else {
+        vec![path.to_owned()]
     }
 }

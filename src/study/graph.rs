@@ -1,0 +1,179 @@
+//! The steps of a study and the files between them, each declared once.
+//!
+//! The embedded runner executes these steps, Snakemake makes its rules from them, Nextflow wires
+//! and sizes its modules by them, and the report learns from them which files to read.
+//! Cores and memory are first requests for a cluster: rules of thumb above the measured costs.
+
+#[cfg(test)]
+mod tests;
+
+use super::step::{File, Scope, Source, Step};
+use crate::features::Mode;
+use crate::report::{Content, Layout};
+
+/// The folder, inside the study's, that has a folder for each run.
+pub const RUNS_FOLDER: &str = "runs";
+/// The study's own list of its runs, which every runner writes from the plan.
+pub const SHEET: &str = "samples.tsv";
+
+const FEATURES: File = File::new(Scope::Run, "features.tsv").reported_as(Content::Features);
+const RAW_FEATURES: File = FEATURES.draft("features_raw.tsv");
+const PRECURSORS: File = File::new(Scope::Run, "precursors.tsv").reported_as(Content::Precursors);
+const MGF: File = File::new(Scope::Run, "spectra.mgf");
+const CALIBRATION: File = File::new(Scope::Run, "calibration.json").reported_as(Content::Json);
+const RUN_PSMS: File = File::new(Scope::Run, "psms.tsv").reported_as(Content::Psms);
+const FIRST_PSMS: File = RUN_PSMS.draft("psms_first.tsv");
+
+const DATABASE: File = File::new(Scope::Study, "peptides.db");
+const PSMS: File = File::new(Scope::Study, "psms.tsv").reported_as(Content::Psms);
+const PEPTIDES: File = File::new(Scope::Study, "peptides.tsv").reported_as(Content::Peptides);
+const PROTEINS: File = File::new(Scope::Study, "proteins.tsv").reported_as(Content::Proteins);
+const CONSENSUS: File = File::new(Scope::Study, "consensus.tsv").reported_as(Content::Consensus);
+const MEMBERS: File = File::new(Scope::Study, "members.tsv").reported_as(Content::Members);
+const PROTEIN_QUANT: File =
+    File::new(Scope::Study, "protein_quant.tsv").reported_as(Content::ProteinQuant);
+const REPORT: File = File::new(Scope::Study, "report.html");
+const MULTIQC: File = File::new(Scope::Study, "mzsteps_mqc.tsv");
+
+/// All that decides which steps a study has.
+#[derive(Clone, Copy, Debug)]
+pub struct StudyKind {
+    pub mode: Mode,
+    /// Whether there is a list of known ions to calibrate on.
+    pub has_masses: bool,
+}
+
+impl StudyKind {
+    pub fn all() -> Vec<Self> {
+        let mut kinds = Vec::new();
+        for mode in [Mode::Peptide, Mode::Metabolite] {
+            for has_masses in [false, true] {
+                kinds.push(Self { mode, has_masses });
+            }
+        }
+        kinds
+    }
+}
+
+/// The steps that this kind of study needs, each after those whose files it reads.
+pub fn steps(kind: StudyKind) -> Vec<Step> {
+    let mut steps = declared_steps(kind);
+    steps.retain(|step| step.is_needed);
+    steps
+}
+
+fn declared_steps(kind: StudyKind) -> Vec<Step> {
+    let has_peptides = kind.mode == Mode::Peptide;
+    let mode = match kind.mode {
+        Mode::Peptide => "peptide",
+        Mode::Metabolite => "metabolite",
+    };
+    let calibrates_on_matches = has_peptides && !kind.has_masses;
+    let calibrates = calibrates_on_matches || kind.has_masses;
+    let measured_features = if calibrates { RAW_FEATURES } else { FEATURES };
+
+    vec![
+        Step::per_run("feature_finder", "feature-finder")
+            .flag("mode", mode)
+            .writes("output", measured_features)
+            .cores(4)
+            .memory(3, Source::Spectra),
+        Step::per_run("ms2_mapper", "ms2-mapper")
+            .reads("features", measured_features)
+            .writes("output", PRECURSORS)
+            .when(!has_peptides, |step| step.writes("mgf", MGF))
+            .cores(2)
+            .memory(3, Source::Spectra),
+        Step::per_study("db_build", "db-build")
+            .only_if(has_peptides)
+            .inlined()
+            .reads("fasta", Source::Fasta)
+            .writes("output", DATABASE)
+            .cores(4)
+            .memory(10, Source::Fasta)
+            .budgeted(),
+        Step::per_run("first_search", "db-search")
+            .only_if(calibrates_on_matches)
+            .labelled("db-search-first")
+            .unreported()
+            .reads("db", DATABASE)
+            .reads("precursors", PRECURSORS)
+            .writes("output", FIRST_PSMS)
+            .cores(8)
+            .memory(3, Source::Spectra)
+            .budgeted(),
+        Step::per_run("recalibrate", "recalibrate")
+            .only_if(calibrates)
+            .reads("features", RAW_FEATURES)
+            .when(calibrates_on_matches, |step| step.reads("psms", FIRST_PSMS))
+            .when(kind.has_masses, |step| step.reads("masses", Source::Masses))
+            .writes("output", CALIBRATION)
+            .writes("features-out", FEATURES)
+            .cores(2)
+            .memory(3, Source::Spectra),
+        Step::per_run("second_search", "db-search")
+            .only_if(has_peptides)
+            .reads("db", DATABASE)
+            .reads("precursors", PRECURSORS)
+            .reads("calibration", CALIBRATION)
+            .writes("output", RUN_PSMS)
+            .cores(8)
+            .memory(3, Source::Spectra)
+            .budgeted(),
+        Step::per_study("fdr_filter", "fdr-filter")
+            .only_if(has_peptides)
+            .operand("psms", RUN_PSMS)
+            .writes("output", PSMS)
+            .writes("peptides", PEPTIDES)
+            .writes("proteins", PROTEINS)
+            .cores(4)
+            .memory(2, RUN_PSMS),
+        // Features that do not fit its budget wait on disk, so its memory follows no input.
+        Step::per_study("consensus_binner", "consensus-binner")
+            .operand("features", FEATURES)
+            .when(has_peptides, |step| step.reads("psms", PSMS))
+            .writes("output", CONSENSUS)
+            .writes("members", MEMBERS)
+            .cores(8)
+            .extra_megabytes(1000)
+            .budgeted(),
+        Step::per_study("protein_quant", "protein-quant")
+            .only_if(has_peptides)
+            .operand("consensus", CONSENSUS)
+            .reads("proteins", PROTEINS)
+            .writes("output", PROTEIN_QUANT)
+            .cores(4)
+            .memory(3, CONSENSUS),
+        // It opens one run for close-ups.
+        Step::per_study("qc_report", "qc-report")
+            .unreported()
+            .operand("results", Source::Results)
+            .writes("output", REPORT)
+            .writes("multiqc", MULTIQC)
+            .cores(4)
+            .memory(3, Source::Spectra),
+    ]
+}
+
+/// Where the report finds a study's files. It is given only a folder, so this covers every kind.
+pub fn report_layout() -> Layout {
+    let mut layout = Layout {
+        sheet: SHEET,
+        runs_folder: RUNS_FOLDER,
+        files: Vec::new(),
+        summaries: Vec::new(),
+    };
+    for step in StudyKind::all().into_iter().flat_map(declared_steps) {
+        for output in &step.outputs {
+            if let Some(content) = output.file.content
+                && !layout.files.contains(&(output.file.name, content))
+            {
+                layout.files.push((output.file.name, content));
+            }
+        }
+        if step.is_reported && !layout.summaries.contains(&step.summary) {
+            layout.summaries.push(step.summary);
+        }
+    }
+    layout
+}

@@ -1,0 +1,229 @@
+//! The params file: a few keys for the study, then a section of long flags for each program.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::{Command, ValueEnum};
+use serde_norway::Value;
+
+use super::step::Step;
+use crate::error::{Error, Result, excerpt, suggestion};
+use crate::features::Mode;
+use crate::files::text;
+
+/// The keys that are no program's name.
+const STUDY_KEYS: [&str; 4] = ["samples", "fasta", "mode", "output"];
+/// Text copied from a web page has these in place of spaces.
+const NO_BREAK_SPACE: char = '\u{a0}';
+
+/// One program's flags, each with its values as the file gives them.
+pub type Section = BTreeMap<String, Vec<String>>;
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Params {
+    pub samples: Option<PathBuf>,
+    pub fasta: Vec<PathBuf>,
+    pub mode: Option<Mode>,
+    pub output: Option<PathBuf>,
+    /// Bytes for every step that takes a budget, whatever its section says. No key sets this.
+    pub max_memory: Option<usize>,
+    /// By program.
+    pub sections: BTreeMap<String, Section>,
+}
+
+impl Params {
+    /// Paths in it are taken as relative to `origin`, which is the file itself unless it is a copy.
+    pub fn read(path: &Path, origin: &Path, programs: &[Command]) -> Result<Self> {
+        let names: Vec<&str> = programs.iter().map(Command::get_name).collect();
+        Self::parse(&text::read(path)?, origin, &names).map_err(|error| error.in_file(origin))
+    }
+
+    /// Takes a flag out of a program's section, and returns its last value.
+    pub fn take_flag(&mut self, program: &str, flag: &str) -> Option<String> {
+        self.sections.get_mut(program)?.remove(flag)?.pop()
+    }
+
+    /// Writes `max_memory` into the sections of the steps that take a budget.
+    pub fn apply_budget(&mut self, steps: &[Step]) {
+        let Some(bytes) = self.max_memory else {
+            return;
+        };
+        for step in steps.iter().filter(|step| step.takes_budget) {
+            let section = self.sections.entry(step.program.into()).or_default();
+            section.insert("max-memory".into(), vec![bytes.to_string()]);
+        }
+    }
+
+    fn parse(text: &str, origin: &Path, programs: &[&str]) -> Result<Self> {
+        let text = text.replace(NO_BREAK_SPACE, " ");
+        let document: Value = serde_norway::from_str(&text).map_err(|error| {
+            Error::malformed(
+                error,
+                "It should be YAML: `key: value` lines, with sections indented by spaces.",
+            )
+        })?;
+        let mut params = Self::default();
+        let mut problems = Vec::new();
+        for (key, value) in entries(&document, "the file")? {
+            problems.extend(params.set(&key, value, origin, programs).err());
+        }
+        Error::all(problems)?;
+        Ok(params)
+    }
+
+    fn set(&mut self, key: &str, value: &Value, origin: &Path, programs: &[&str]) -> Result<()> {
+        let path = |named: String| text::path_named_in(origin, &named);
+        match key {
+            "samples" => self.samples = one_value(value, key)?.map(path),
+            "output" => self.output = one_value(value, key)?.map(path),
+            "fasta" => self.fasta = values(value, key)?.into_iter().map(path).collect(),
+            "mode" => self.mode = one_value(value, key)?.map(parse_mode).transpose()?,
+            program if programs.contains(&program) => {
+                let section = parse_section(program, value, origin)?;
+                self.sections.insert(program.into(), section);
+            }
+            _ => {
+                let known = STUDY_KEYS.iter().chain(programs).copied();
+                return Err(Error::usage(
+                    format!("unknown key {}", excerpt(key)),
+                    suggestion(key, known),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn parse_mode(text: String) -> Result<Mode> {
+    let ignore_case = true;
+    Mode::from_str(&text, ignore_case).map_err(|_| {
+        Error::usage(
+            format!("unknown mode {}", excerpt(&text)),
+            suggestion(&text, ["peptide", "metabolite"]),
+        )
+    })
+}
+
+fn parse_section(program: &str, mapping: &Value, origin: &Path) -> Result<Section> {
+    let mut section = Section::new();
+    for (flag, value) in entries(mapping, program)? {
+        if value.is_null() {
+            continue;
+        }
+        let mut values = values(value, &flag)?;
+        // The only file that a section may name. The study sets all the others.
+        if program == "recalibrate" && flag == "masses" {
+            for value in &mut values {
+                let path = text::path_named_in(origin, value);
+                *value = path.to_string_lossy().into_owned();
+            }
+        }
+        section.insert(flag, values);
+    }
+    Ok(section)
+}
+
+/// The keys of a mapping, spelt as flags are, with their values. `what` names it in messages.
+fn entries<'a>(value: &'a Value, what: &str) -> Result<BTreeMap<String, &'a Value>> {
+    let mapping = match value {
+        Value::Mapping(mapping) => mapping,
+        Value::Null => return Ok(BTreeMap::new()),
+        _ => {
+            return Err(Error::malformed(
+                format!("{what} does not hold `key: value` lines"),
+                "Put a space after each colon.",
+            ));
+        }
+    };
+    let mut entries = BTreeMap::new();
+    for (key, value) in mapping {
+        let written = values(key, what)?.concat();
+        let key = written
+            .trim_start_matches('-')
+            .to_lowercase()
+            .replace('_', "-");
+        if entries.insert(key.clone(), value).is_some() {
+            return Err(Error::usage(
+                format!("{what} has `{key}` twice"),
+                "Keep one.",
+            ));
+        }
+    }
+    Ok(entries)
+}
+
+fn one_value(value: &Value, key: &str) -> Result<Option<String>> {
+    let mut values = values(value, key)?;
+    if values.len() > 1 {
+        return Err(Error::usage(
+            format!("`{key}` has several values"),
+            "Give one.",
+        ));
+    }
+    Ok(values.pop())
+}
+
+/// A key's value or list of values, as text.
+fn values(value: &Value, key: &str) -> Result<Vec<String>> {
+    match value {
+        Value::Null => Ok(Vec::new()),
+        Value::Sequence(items) => items.iter().map(|item| scalar(item, key)).collect(),
+        _ => Ok(vec![scalar(value, key)?]),
+    }
+}
+
+fn scalar(value: &Value, key: &str) -> Result<String> {
+    match value {
+        Value::Bool(switch) => Ok(switch.to_string()),
+        Value::Number(number) => Ok(number.to_string()),
+        Value::String(text) => Ok(text.trim().into()),
+        _ => Err(Error::usage(
+            format!("`{key}` holds something other than a value or a list of values"),
+            "Check the indentation, and quote values that hold brackets.",
+        )),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::altered;
+
+    const TEXT: &str = "Samples: s.tsv\nfasta: a.fasta\nmode: Peptide\ndb_build:\n  Variable_Mod: [Oxidation@M, +1.5@K]\n  min-length: 6\n";
+
+    fn parse(text: &str) -> Result<Params> {
+        Params::parse(text, Path::new("study/params.yaml"), &["db-build"])
+    }
+
+    #[test]
+    fn paths_are_relative_to_the_file_and_keys_are_spelt_as_flags() {
+        let params = parse(TEXT).unwrap();
+        assert_eq!(params.samples, Some("study/s.tsv".into()));
+        assert_eq!(params.fasta, [Path::new("study/a.fasta")]);
+        assert_eq!(
+            params.sections["db-build"]["variable-mod"],
+            ["Oxidation@M", "+1.5@K"]
+        );
+        assert_eq!(params.sections["db-build"]["min-length"], ["6"]);
+    }
+
+    #[test]
+    fn every_misspelt_key_gets_a_suggestion() {
+        let message = parse("sample: s.tsv\ndb-biuld: {}\n")
+            .unwrap_err()
+            .to_string();
+        assert!(
+            message.contains("`samples`") && message.contains("`db-build`"),
+            "{message}"
+        );
+    }
+
+    #[test]
+    fn altered_bytes_are_refused_or_name_known_programs() {
+        for bytes in altered(TEXT.as_bytes()) {
+            if let Ok(params) = parse(&String::from_utf8_lossy(&bytes)) {
+                assert!(params.sections.keys().all(|key| key == "db-build"));
+            }
+        }
+    }
+}
