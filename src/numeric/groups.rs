@@ -1,24 +1,37 @@
 //! Connected components, by union-find.
 
-pub struct Groups(Vec<u32>);
+/// Items numbered from 0, in groups that can be joined. Each group is a tree.
+pub struct Groups {
+    /// The item above each item. A root is its own parent.
+    parents: Vec<u32>,
+}
 
 impl Groups {
+    /// Every item in a group of its own.
     pub fn new(items: usize) -> Self {
-        Self((0..items as u32).collect())
+        Self {
+            parents: (0..items as u32).collect(),
+        }
     }
 
-    /// The lowest item of this item's group.
+    /// The lowest item of this item's group. Halves the path to it on the way, for the next call.
     pub fn root(&mut self, mut item: u32) -> u32 {
-        while self.0[item as usize] != item {
-            let grandparent = self.0[self.0[item as usize] as usize];
-            self.0[item as usize] = grandparent;
+        while self.parent(item) != item {
+            let grandparent = self.parent(self.parent(item));
+            self.parents[item as usize] = grandparent;
             item = grandparent;
         }
         item
     }
 
+    /// Makes one group of the groups of two items.
     pub fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
+        let root_a = self.root(a);
+        let root_b = self.root(b);
+        self.parents[root_a.max(root_b) as usize] = root_a.min(root_b);
+    }
+
+    fn parent(&self, item: u32) -> u32 {
+        self.parents[item as usize]
     }
 }

@@ -1,10 +1,15 @@
 //! Weighted least squares with a ridge, for a few dozen unknowns.
 
+/// An unknown counts as free if the others explain all but this share of its sum of squares, which
+/// leaves little more than rounding error.
+const SMALLEST_PIVOT: f64 = 1e-12;
+
 /// The normal equations, summed one observation at a time.
 #[derive(Clone)]
 pub struct LeastSquares {
-    /// The lower triangle of XᵀWX, in a square.
+    /// The lower triangle of XᵀWX, in a square stored row by row.
     matrix: Vec<f64>,
+    /// XᵀWy.
     right: Vec<f64>,
 }
 
@@ -16,14 +21,14 @@ impl LeastSquares {
         }
     }
 
+    /// Adds an observation. `x` has one factor for each unknown.
     pub fn add(&mut self, x: &[f64], y: f64, weight: f64) {
         for (i, row) in self.matrix.chunks_exact_mut(x.len()).enumerate() {
             let scaled = weight * x[i];
             if scaled != 0.0 {
-                row[..=i]
-                    .iter_mut()
-                    .zip(x)
-                    .for_each(|(cell, other)| *cell += scaled * other);
+                for (cell, other) in row[..=i].iter_mut().zip(x) {
+                    *cell += scaled * other;
+                }
                 self.right[i] += scaled * y;
             }
         }
@@ -31,29 +36,20 @@ impl LeastSquares {
 
     /// Pulls one unknown towards `value` as hard as `strength` observations would.
     pub fn prior(&mut self, unknown: usize, value: f64, strength: f64) {
-        self.matrix[unknown * (self.right.len() + 1)] += strength;
+        let unknowns = self.right.len();
+        self.matrix[unknown * unknowns + unknown] += strength;
         self.right[unknown] += strength * value;
     }
 
     /// Solves by Cholesky factorisation. An unknown that the data leave free comes out as zero.
     pub fn solve(self) -> Vec<f64> {
-        let Self {
-            matrix: mut factor,
-            right: mut solution,
-        } = self;
-        let n = solution.len();
+        let n = self.right.len();
+        let factor = cholesky(self.matrix, n);
+        let mut solution = self.right;
+        // Forwards through the factor, then backwards through its transpose.
         for i in 0..n {
-            for j in 0..=i {
-                let whole = factor[i * n + j];
-                let rest = whole - dot(&factor[i * n..][..j], &factor[j * n..][..j]);
-                factor[i * n + j] = match (i == j, rest > whole * 1e-12) {
-                    (false, _) => rest / factor[j * n + j],
-                    (true, true) => rest.sqrt(),
-                    (true, false) => f64::INFINITY,
-                };
-            }
-            solution[i] =
-                (solution[i] - dot(&factor[i * n..][..i], &solution[..i])) / factor[i * n + i];
+            let known = dot(&factor[i * n..][..i], &solution[..i]);
+            solution[i] = (solution[i] - known) / factor[i * n + i];
         }
         for i in (0..n).rev() {
             let known: f64 = (i + 1..n).map(|j| factor[j * n + i] * solution[j]).sum();
@@ -61,6 +57,25 @@ impl LeastSquares {
         }
         solution
     }
+}
+
+/// Turns the lower triangle of an `n` by `n` matrix into the `L` for which it is `L Lᵀ`.
+fn cholesky(mut matrix: Vec<f64>, n: usize) -> Vec<f64> {
+    for i in 0..n {
+        for j in 0..=i {
+            let entry = matrix[i * n + j];
+            let unexplained = entry - dot(&matrix[i * n..][..j], &matrix[j * n..][..j]);
+            matrix[i * n + j] = if j < i {
+                unexplained / matrix[j * n + j]
+            } else if unexplained > entry * SMALLEST_PIVOT {
+                unexplained.sqrt()
+            } else {
+                // A free unknown: whatever is divided by this becomes zero.
+                f64::INFINITY
+            };
+        }
+    }
+    matrix
 }
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -82,13 +97,9 @@ mod tests {
                 let x: Vec<f64> = (0..n).map(|_| random.normal()).collect();
                 system.add(&x, dot(&x, &truth), random.between(0.5, 2.0));
             }
-            assert!(
-                system
-                    .solve()
-                    .iter()
-                    .zip(&truth)
-                    .all(|(a, b)| (a - b).abs() < 1e-8)
-            );
+            for (found, expected) in system.solve().iter().zip(&truth) {
+                assert!((found - expected).abs() < 1e-8);
+            }
         }
     }
 
