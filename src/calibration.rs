@@ -1,29 +1,46 @@
 //! Measures a run's systematic mass error over m/z, time and mobility, and takes it out.
 //!
+//! An *error* is an observed m/z minus the true one. A [`Reference`] says what the true ones are:
+//! the matches of a first search, a list of known masses, or a database. The first two give
+//! *points*, ions with a known error. Several [`Model`]s are fitted to them and judged on points
+//! left out. The best is kept as a *surface*, which gives the error to expect at any m/z, time and
+//! mobility. Precursors and fragments each have such a [`Fit`].
+//!
 //! After the software lock mass: Cox, Michalski and Mann, J Am Soc Mass Spectrom 22:1373 (2011).
 
 mod choice;
+mod cross_validation;
 mod database;
 mod file;
+mod fit;
 mod fragments;
 mod known;
 mod matches;
+mod model;
 mod neighbours;
 mod outliers;
+mod peaks;
+mod point;
+mod reference;
 mod settings;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 mod trend;
+
+use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::choice::{Errors, Fit, Model};
 pub use self::database::DatabaseMasses;
+pub use self::fit::{Errors, Fit};
 pub use self::known::{KnownMass, read_known_masses};
+pub use self::model::Model;
+use self::point::Coordinates;
+pub use self::point::Unit;
+pub use self::reference::Reference;
 pub use self::settings::Settings;
-use self::surface::Place;
-pub use self::surface::Unit;
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::Tolerance;
 use crate::error::{Error, Result};
@@ -33,29 +50,17 @@ use crate::spectra::Run;
 use crate::spectra::mzml::Correction;
 use crate::tables::check_run;
 use crate::tables::features::Feature;
-use crate::tables::psms::Psm;
 
-/// Narrower windows gain nothing, and lose the weak ions, whose errors have long tails.
-const PRECURSOR_FLOOR: Tolerance = Tolerance::Ppm(5.0);
-const FRAGMENT_FLOOR: Tolerance = Tolerance::Ppm(10.0);
-const ION_TRAP_FLOOR: Tolerance = Tolerance::Da(0.2);
-
-/// What says where the run's peaks should be.
-pub enum Reference<'a> {
-    /// With the features that they name, if those are at hand.
-    Matches(&'a [Psm], &'a [Feature]),
-    KnownMasses(&'a [KnownMass]),
-    /// The masses that the sample may hold, and the ions that it does hold.
-    Database(&'a DatabaseMasses, &'a [Feature]),
-}
-
+/// The corrections for one run. Its fields are keys of `calibration.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {
+    /// The run's name.
     pub run: String,
     /// A hash of the MS2 precursors, which tells two runs of one name apart.
     fingerprint: Option<String>,
     /// Whether the run was calibrated already, and so is only measured.
     already_calibrated: bool,
+    /// The kind of [`Reference`]: `psms`, `masses` or `database`.
     pub reference: String,
     pub precursor: Fit,
     /// The negative ions of a run that switches polarity, which drift on their own.
@@ -64,151 +69,63 @@ pub struct Calibration {
     pub fragment: Fit,
 }
 
-/// An ion whose true m/z is known.
-#[derive(Clone, Copy, Debug)]
-struct Point {
-    place: Place,
-    /// Observed minus true, in the unit of the fit.
-    error: f64,
-    /// Points of one peptide or compound share their faults, so they are left out together.
-    group: u64,
-    /// Measured in one scan, where the others are averaged over a feature.
-    is_rough: bool,
-}
-
 /// Fits a calibration. Too little evidence gives a simpler model or none, never an error.
+///
+/// `features` are the run's, if they are at hand. A reference that needs them finds them otherwise.
 pub fn calibrate(
     name: &str,
     run: &Run,
     reference: &Reference,
+    features: Option<&[Feature]>,
     settings: &Settings,
     notes: &mut Notes,
 ) -> Calibration {
+    let features = match features {
+        Some(features) => Cow::Borrowed(features),
+        None => Cow::Owned(reference.find_features_if_needed(name, run, notes)),
+    };
     let mut settings = settings.clone();
     if run.calibrated {
         notes.warn(
             "the run is calibrated already, so its errors are measured and nothing is changed",
         );
-        (settings.model, settings.fragment_model) = (Some(Model::None), Some(Model::None));
+        settings.model = Some(Model::None);
+        settings.fragment_model = Some(Model::None);
     }
-    let fits = match *reference {
-        Reference::Matches(psms, features) => from_matches(run, psms, features, &settings, notes),
-        Reference::KnownMasses(known) => from_known_masses(run, known, &settings, notes),
-        Reference::Database(masses, features) => {
-            from_database(run, masses, features, &settings, notes)
-        }
-    };
-    // Known masses need no MS2 spectra, so whether those were read must leave no trace.
-    let fingerprint = fingerprint(run).filter(|_| !matches!(reference, Reference::KnownMasses(_)));
+    let fits = reference.fit(run, &features, &settings, notes);
     let calibration = Calibration {
         run: name.into(),
-        fingerprint,
+        fingerprint: match reference {
+            // Known masses need no MS2 spectra, so whether those were read must leave no trace.
+            Reference::KnownMasses(_) => None,
+            Reference::Matches(_) | Reference::Database(_) => fingerprint(run),
+        },
         already_calibrated: run.calibrated,
-        ..fits
+        reference: reference.name().into(),
+        precursor: fits.precursor,
+        negative_precursor: fits.negative_precursor,
+        fragment: fits.fragment,
     };
     calibration.report(notes);
     calibration
 }
 
-fn from_matches(
-    run: &Run,
-    psms: &[Psm],
-    features: &[Feature],
-    settings: &Settings,
-    notes: &mut Notes,
-) -> Calibration {
-    let anchors = matches::anchors(psms);
-    notes.count("anchors", anchors.len());
-    let precursors = matches::precursor_points(&anchors, features, notes);
-    let ((precursor, precursor_errors), (fragment, fragment_errors)) = rayon::join(
-        || choice::fit(&precursors, PRECURSOR_FLOOR, settings.model, settings),
-        || {
-            let (points, unit) = fragments::points(&anchors, &run.ms2, notes);
-            let floor = if unit == Unit::Da {
-                ION_TRAP_FLOOR
-            } else {
-                FRAGMENT_FLOOR
-            };
-            choice::fit(&points, floor, settings.fragment_model, settings)
-        },
-    );
-    notes.measure("precursor_errors", precursor_errors);
-    notes.measure("fragment_errors", fragment_errors);
-    Calibration {
-        reference: "psms".into(),
-        precursor,
-        fragment,
-        ..Calibration::default()
-    }
-}
-
-fn from_known_masses(
-    run: &Run,
-    known: &[KnownMass],
-    settings: &Settings,
-    notes: &mut Notes,
-) -> Calibration {
-    let mut fit = |polarity: Option<Polarity>, label: &str| {
-        let scans: Vec<_> = run
-            .ms1
-            .iter()
-            .filter(|scan| polarity.is_none() || scan.polarity == polarity)
-            .collect();
-        let (points, found) = known::points(known, &scans, settings);
-        let (fit, errors) = choice::fit(&points, PRECURSOR_FLOOR, settings.model, settings);
-        notes.count(&format!("{label}known_masses_found"), found);
-        notes.measure(&format!("{label}precursor_errors"), errors);
-        fit
-    };
-    let has = |polarity| run.ms1.iter().any(|scan| scan.polarity == Some(polarity));
-    let (precursor, negative_precursor) = if has(Polarity::Positive) && has(Polarity::Negative) {
-        (
-            fit(Some(Polarity::Positive), ""),
-            Some(fit(Some(Polarity::Negative), "negative_")),
-        )
-    } else {
-        (fit(None, ""), None)
-    };
-    Calibration {
-        reference: "masses".into(),
-        precursor,
-        negative_precursor,
-        ..Calibration::default()
-    }
-}
-
-fn from_database(
-    run: &Run,
-    masses: &DatabaseMasses,
-    features: &[Feature],
-    settings: &Settings,
-    notes: &mut Notes,
-) -> Calibration {
-    let fragment = database::fit_fragments(masses, &run.ms2, settings, notes);
-    let precursor =
-        database::fit_precursors(masses, features, &run.ms2, &fragment, settings, notes);
-    Calibration {
-        reference: "database".into(),
-        precursor,
-        fragment,
-        ..Calibration::default()
-    }
-}
-
 fn fingerprint(run: &Run) -> Option<String> {
-    let selected = run.ms2.iter().filter_map(|spectrum| spectrum.selection);
+    if run.ms2.is_empty() {
+        return None;
+    }
+    let selections = run.ms2.iter().filter_map(|spectrum| spectrum.selection);
     // To a tenth of an m/z, so that it survives another conversion of the same raw file.
-    let bytes = selected.flat_map(|selection| ((selection.mz * 10.0) as u32).to_le_bytes());
-    (!run.ms2.is_empty()).then(|| format!("{:016x}", hash(bytes)))
+    let tenths = selections.map(|selection| (selection.mz * 10.0) as u32);
+    Some(format!("{:016x}", hash(tenths.flat_map(u32::to_le_bytes))))
 }
 
 /// Refuses a features table that has been through a calibration.
 pub fn check_uncalibrated(features: &[Feature]) -> Result<()> {
     if features.iter().any(|feature| feature.mz_raw.is_some()) {
-        let cure = "Give the table that feature-finder wrote.";
         return Err(Error::malformed(
             "the features are calibrated already: they have an `mz_raw`",
-            cure,
+            "Give the table that feature-finder wrote.",
         ));
     }
     Ok(())
@@ -218,10 +135,9 @@ impl Calibration {
     /// Refuses another run, and one whose error has been taken out since the fit.
     pub fn check_applies(&self, run_name: &str, run: &Run) -> Result<()> {
         if run.calibrated && !self.already_calibrated {
-            let cure = "Leave the calibration out, or give the run that it was fitted to.";
             return Err(Error::malformed(
                 "the run is calibrated already, and would be corrected twice",
-                cure,
+                "Leave the calibration out, or give the run that it was fitted to.",
             ));
         }
         check_run(&self.run, run_name)?;
@@ -247,48 +163,50 @@ impl Calibration {
     /// Corrects a feature's m/z and mass, keeping the old m/z in `mz_raw`.
     pub fn correct_feature(&self, feature: &mut Feature) {
         let raw = feature.mz;
-        feature.mz = self.precursor_of(
-            feature.polarity,
-            raw,
-            Some(feature.rt_apex),
-            feature.mobility,
-        );
-        feature.mass = feature
-            .mass
-            .map(|mass| mass + (feature.mz - raw) * f64::from(feature.charge.unwrap_or(1)));
+        let apex = Coordinates::new(raw, Some(feature.rt_apex), feature.mobility);
+        feature.mz = self.precursor_fit(feature.polarity).correct(apex);
         feature.mz_raw = Some(raw);
+        if let Some(mass) = &mut feature.mass {
+            *mass += (feature.mz - raw) * f64::from(feature.charge.unwrap_or(1));
+        }
     }
 
+    fn precursor_fit(&self, polarity: Option<Polarity>) -> &Fit {
+        match (polarity, &self.negative_precursor) {
+            (Some(Polarity::Negative), Some(negative)) => negative,
+            _ => &self.precursor,
+        }
+    }
+
+    /// Puts the headline figures into the summary, and a line for each fit into the log.
     fn report(&self, notes: &mut Notes) {
         notes.measure("model", self.precursor.model);
         notes.measure("fragment_model", self.fragment.model);
         notes.measure("precursor_sd_ppm_before", self.precursor.sd_before);
         notes.measure("precursor_sd_ppm_after", self.precursor.sd_after);
-        let negative = self
-            .negative_precursor
-            .iter()
-            .map(|fit| ("negative precursors", fit));
-        for (ions, fit) in [("precursors", &self.precursor)]
-            .into_iter()
-            .chain(negative)
-        {
-            if fit.trials.is_empty() {
-                notes.warn(format!(
-                    "too few {ions} could be tied to a true mass, so they are left as they are"
-                ));
-            } else {
-                notes.info(format!("{ions}: {fit}"));
-            }
+        report_precursors("precursors", &self.precursor, notes);
+        if let Some(negative) = &self.negative_precursor {
+            report_precursors("negative precursors", negative, notes);
         }
-        if !self.fragment.trials.is_empty() {
+        if self.fragment.is_measured() {
             notes.info(format!("fragments: {}", self.fragment));
         }
     }
 }
 
+fn report_precursors(ions: &str, fit: &Fit, notes: &mut Notes) {
+    if fit.is_measured() {
+        notes.info(format!("{ions}: {fit}"));
+    } else {
+        notes.warn(format!(
+            "too few {ions} could be tied to a true mass, so they are left as they are"
+        ));
+    }
+}
+
 impl Correction for Calibration {
     fn precursor(&self, mz: f64, rt: Option<f64>, mobility: Option<f32>) -> f64 {
-        self.precursor.correct(Place::new(mz, rt, mobility))
+        self.precursor.correct(Coordinates::new(mz, rt, mobility))
     }
 
     fn precursor_of(
@@ -298,16 +216,11 @@ impl Correction for Calibration {
         rt: Option<f64>,
         mobility: Option<f32>,
     ) -> f64 {
-        let negative = self
-            .negative_precursor
-            .as_ref()
-            .filter(|_| polarity == Some(Polarity::Negative));
-        negative
-            .unwrap_or(&self.precursor)
-            .correct(Place::new(mz, rt, mobility))
+        self.precursor_fit(polarity)
+            .correct(Coordinates::new(mz, rt, mobility))
     }
 
     fn fragment(&self, mz: f64, rt: Option<f64>) -> f64 {
-        self.fragment.correct(Place::new(mz, rt, None))
+        self.fragment.correct(Coordinates::new(mz, rt, None))
     }
 }

@@ -1,5 +1,14 @@
-//! Calibration with no identifications: the shift that lays the run's ions best on the database's masses.
+//! Calibration with no identifications: the error under which the run's masses best fit a
+//! database's.
+//!
+//! Elemental formulas are discrete, so at a ppm's resolution a database's masses form a *comb*, and
+//! a run's masses fall on its *teeth* only under the right correction. No single ion's error is
+//! known, so there are no points, no spread and no tolerance.
+//!
+//! This file picks the masses to compare, and [`alignment`] compares them. The constants, here and
+//! in the modules below, are rules of thumb.
 
+mod alignment;
 mod comb;
 mod evidence;
 mod masses;
@@ -8,76 +17,58 @@ mod tilt;
 
 use std::ops::Range;
 
-use self::comb::{BIN, Histogram};
-use self::evidence::{Evidence, step_of};
+use self::alignment::align;
+use self::comb::Histogram;
 pub use self::masses::DatabaseMasses;
-use super::choice::Trial;
-use super::surface::{Axis, Dimension, Grid, Place, Surface, rounded};
-use super::{Fit, Model, Settings};
+use super::fragments::fragment_mzs;
+use super::point::Coordinates;
+use super::surface::rounded;
+use super::{Fit, Settings, peaks};
+use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::Series;
+use crate::chem::peptide::Peptide;
 use crate::notes::Notes;
-use crate::numeric::stats::{median, thin};
+use crate::numeric::stats::thin;
 use crate::spectra::Spectrum;
 use crate::tables::features::Feature;
 
 /// Heavier fragments have too many formulas to tell apart.
-const FRAGMENT_MASSES: Range<f64> = 140.0..900.0;
+const FRAGMENT_MZS: Range<f64> = 140.0..900.0;
+/// The tallest peaks of so many spectra stand for the run's fragments.
 const MAX_SPECTRA: usize = 10_000;
 const PEAKS_PER_SPECTRUM: usize = 20;
-/// Half-widths of the teeth in bins, for instruments with a scatter of about 0.6, 1, 2 and 3.5 ppm.
-const SHARPNESS: [usize; 4] = [1, 2, 4, 8];
-const IONS_PER_STEP: usize = 50;
-const MAX_STEPS: usize = 200;
-/// What it costs, in log odds, for the error to move by a bin from one step to the next.
-const COSTS_OF_MOVING: [f32; 4] = [0.25, 1.0, 4.0, f32::INFINITY];
-/// The held-out log odds by which a model must beat chance, and a simpler model: 20,000 to 1.
-const DECISIVE: f32 = 10.0;
 
-struct Ion {
-    place: Place,
+/// An ion of the run, whose identity is unknown.
+struct ObservedMass {
+    coordinates: Coordinates,
+    /// What is compared with the comb: a precursor's neutral mass, or a fragment's m/z.
     mass: f64,
 }
 
+/// Aligns the multiply charged features with the database's peptides. `fragment_fit` calibrates the
+/// fragments, pairs of which rule out most errors.
 pub fn fit_precursors(
     masses: &DatabaseMasses,
     features: &[Feature],
     ms2: &[Spectrum],
-    fragments: &Fit,
+    fragment_fit: &Fit,
     settings: &Settings,
     notes: &mut Notes,
 ) -> Fit {
-    let ion = |mz, charge: Option<u8>, polarity: Option<Polarity>, rt| {
-        // Most singly charged ions are not peptides.
-        let mass = polarity
-            .unwrap_or_default()
-            .neutral_mass(mz, charge.filter(|&charge| charge > 1)?);
-        Some(Ion {
-            place: Place::new(mz, rt, None),
-            mass,
-        })
-    };
-    let mut ions: Vec<Ion> = features
-        .iter()
-        .filter_map(|f| ion(f.mz, f.charge, f.polarity, Some(f.rt_apex)))
-        .collect();
-    if ions.is_empty() {
+    let mut observed: Vec<ObservedMass> = features.iter().filter_map(mass_of_feature).collect();
+    if observed.is_empty() {
         notes.info(
             "there are no multiply charged features, so the instrument's precursors are used",
         );
-        ions.extend(
-            ms2.iter()
-                .filter_map(|s| ion(s.selection?.mz, s.selection?.charge, s.polarity, s.rt)),
-        );
+        observed.extend(ms2.iter().filter_map(mass_of_precursor));
     }
-    let fragments = Some(fragments).filter(|fit| !fit.trials.is_empty());
-    let plausible = fragments.and_then(|fit| pairs::plausible_errors(ms2, fit, settings.max_error));
-    notes.measure(
-        "errors_that_fragment_pairs_allow_ppm",
-        plausible.as_ref().map(|r| [r.start, r.end].map(rounded)),
-    );
+    let plausible = pairs::plausible_errors(ms2, fragment_fit, settings.max_error);
+    let bounds = plausible
+        .as_ref()
+        .map(|errors| [rounded(errors.start), rounded(errors.end)]);
+    notes.measure("errors_that_fragment_pairs_allow_ppm", bounds);
     align(
-        &ions,
+        &observed,
         &masses.precursors,
         plausible,
         settings.model,
@@ -85,159 +76,92 @@ pub fn fit_precursors(
     )
 }
 
+fn mass_of_feature(feature: &Feature) -> Option<ObservedMass> {
+    let coordinates = Coordinates::new(feature.mz, Some(feature.rt_apex), None);
+    mass_of_likely_peptide(coordinates, feature.charge?, feature.polarity)
+}
+
+fn mass_of_precursor(spectrum: &Spectrum) -> Option<ObservedMass> {
+    let selection = spectrum.selection?;
+    let coordinates = Coordinates::new(selection.mz, spectrum.rt, None);
+    mass_of_likely_peptide(coordinates, selection.charge?, spectrum.polarity)
+}
+
+fn mass_of_likely_peptide(
+    coordinates: Coordinates,
+    charge: u8,
+    polarity: Option<Polarity>,
+) -> Option<ObservedMass> {
+    // Most singly charged ions are not peptides.
+    if charge <= 1 {
+        return None;
+    }
+    let mass = polarity
+        .unwrap_or_default()
+        .neutral_mass(coordinates.mz, charge);
+    Some(ObservedMass { coordinates, mass })
+}
+
+/// Aligns the tallest peaks of the MS2 spectra with the fragments of the database's peptides.
 pub fn fit_fragments(
     masses: &DatabaseMasses,
     ms2: &[Spectrum],
     settings: &Settings,
     notes: &mut Notes,
 ) -> Fit {
-    let mut ions = Vec::new();
-    for spectrum in thin(ms2, MAX_SPECTRA) {
-        let mut peaks: Vec<_> = spectrum
-            .peaks
-            .iter()
-            .filter(|peak| FRAGMENT_MASSES.contains(&peak.0))
-            .collect();
-        peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let ion = |&(mz, _): &(f64, f32)| Ion {
-            place: Place::new(mz, spectrum.rt, None),
-            mass: mz,
-        };
-        ions.extend(peaks.iter().take(PEAKS_PER_SPECTRUM).map(ion));
-    }
-    let by_electrons = ms2
-        .iter()
-        .filter(|spectrum| spectrum.selection.is_some_and(|s| s.series == Series::Cz))
-        .count();
-    let series = if 2 * by_electrons > ms2.len() {
-        Series::Cz
-    } else {
-        Series::By
-    };
-    let mut histogram = Histogram::new(FRAGMENT_MASSES);
-    let ladders = masses
-        .sample
-        .iter()
-        .flat_map(|peptide| peptide.ladder(series));
-    ladders
-        .flat_map(<[f64; 2]>::from)
-        .for_each(|mz| histogram.add(mz, 1));
-    let fit = align(&ions, &histogram, None, settings.fragment_model, settings);
-    if fit.trials.is_empty() && !ms2.is_empty() {
-        notes.info("the fragments are too few or too coarse to line up with the database, and are left as they are");
+    let observed = tallest_fragments(ms2);
+    let expected = fragment_histogram(&masses.sample, commonest_series(ms2));
+    let fit = align(
+        &observed,
+        &expected,
+        None,
+        settings.fragment_model,
+        settings,
+    );
+    if !fit.is_measured() && !ms2.is_empty() {
+        notes.info(
+            "the fragments are too few or too coarse to line up with the database, \
+             and are left as they are",
+        );
     }
     fit
 }
 
-/// Tries every sharpness of the comb, and keeps the simplest model that no other beats decisively.
-fn align(
-    ions: &[Ion],
-    histogram: &Histogram,
-    plausible: Option<Range<f64>>,
-    wanted: Option<Model>,
-    settings: &Settings,
-) -> Fit {
-    let axis = time_axis(ions, settings.rt_step);
-    let reach = (settings.max_error / BIN) as usize;
-    let log_odds = SHARPNESS.map(histogram.log_odds());
-    let gather = |ions: &[Ion]| {
-        log_odds.each_ref().map(|odds| {
-            Evidence::gather(ions, histogram, odds, axis, reach).within(plausible.clone())
-        })
-    };
-    let tilt = tilt::find(ions, |tilted| best(&gather(tilted), Model::Trend).odds);
-    let (level, tilted) = (gather(ions), gather(&tilt::without(ions, &tilt)));
-    let tried = [
-        best(&level, Model::None),
-        best(&level, Model::Offset),
-        best(&tilted, Model::Trend),
-    ];
-    if !tried[1..]
-        .iter()
-        .any(|it| it.odds >= DECISIVE && it.evidence.lead(it.cost) >= DECISIVE)
-    {
-        return Fit {
-            points: ions.len(),
-            ..Fit::default()
-        };
+fn tallest_fragments(ms2: &[Spectrum]) -> Vec<ObservedMass> {
+    let mut observed = Vec::new();
+    for spectrum in thin(ms2, MAX_SPECTRA) {
+        let in_range = spectrum
+            .peaks
+            .iter()
+            .filter(|(mz, _)| FRAGMENT_MZS.contains(mz));
+        for peak in peaks::tallest(in_range, PEAKS_PER_SPECTRUM) {
+            observed.push(ObservedMass {
+                coordinates: Coordinates::new(peak.mz, spectrum.rt, None),
+                mass: peak.mz,
+            });
+        }
     }
-    let margin = if wanted.is_some() { 0.0 } else { DECISIVE };
-    let allowed = tried
-        .iter()
-        .filter(|it| wanted.is_none_or(|wanted| it.model <= wanted));
-    let model = allowed
-        .fold(&tried[0], |best, next| {
-            if next.odds > DECISIVE.max(best.odds + margin) {
-                next
-            } else {
-                best
-            }
-        })
-        .model;
-
-    // An offset too is that of the typical ion, which the trend knows best.
-    let errors: Vec<f64> = tried[2].evidence.errors(tried[2].cost);
-    let offset = median(ions.iter().map(|ion| errors[step_of(ion, axis)])).unwrap_or(0.0);
-    let mut surface = Surface::level(if model == Model::None { 0.0 } else { offset });
-    if model == Model::Trend {
-        let course =
-            axis.map(|axis| Grid::new(vec![axis], errors.iter().map(|error| error - offset)));
-        surface.terms.extend(course.into_iter().chain([tilt]));
-    }
-    let trial = |it: &Attempt| Trial {
-        model: it.model,
-        loss: rounded(-f64::from(it.odds) / ions.len() as f64),
-        sd: None,
-    };
-    let trials = tried.iter().map(trial).collect();
-    Fit {
-        model,
-        points: ions.len(),
-        median_before: Some(rounded(offset)),
-        trials,
-        surface,
-        ..Fit::default()
-    }
+    observed
 }
 
-/// A model at its best, with its log odds on ions left out.
-struct Attempt<'a> {
-    model: Model,
-    odds: f32,
-    evidence: &'a Evidence,
-    cost: f32,
-}
-
-fn best(by_sharpness: &[Evidence], model: Model) -> Attempt<'_> {
-    let costs: &[f32] = if model == Model::Trend {
-        &COSTS_OF_MOVING
+fn commonest_series(ms2: &[Spectrum]) -> Series {
+    let selections = ms2.iter().filter_map(|spectrum| spectrum.selection);
+    let cz_spectra = selections
+        .filter(|selection| selection.series == Series::Cz)
+        .count();
+    if 2 * cz_spectra > ms2.len() {
+        Series::Cz
     } else {
-        &[f32::INFINITY]
-    };
-    let options = by_sharpness
-        .iter()
-        .flat_map(|evidence| costs.iter().map(move |&cost| (evidence, cost)));
-    let attempts = options.map(|(evidence, cost)| Attempt {
-        model,
-        odds: evidence.held_out(model, cost),
-        evidence,
-        cost,
-    });
-    attempts
-        .max_by(|a, b| a.odds.total_cmp(&b.odds))
-        .expect("there is a sharpness")
+        Series::By
+    }
 }
 
-fn time_axis(ions: &[Ion], shortest_step: f64) -> Option<Axis> {
-    let times = ions.iter().filter_map(|ion| ion.place.rt);
-    let (from, to) = (times.clone().reduce(f64::min)?, times.reduce(f64::max)?);
-    let nodes = (((to - from) / shortest_step) as usize)
-        .min(ions.len() / IONS_PER_STEP)
-        .min(MAX_STEPS);
-    (nodes >= 2).then_some(Axis {
-        dimension: Dimension::Rt,
-        from,
-        to,
-        nodes,
-    })
+fn fragment_histogram(peptides: &[Peptide], series: Series) -> Histogram {
+    let mut histogram = Histogram::new(FRAGMENT_MZS);
+    for peptide in peptides {
+        for mz in fragment_mzs(peptide, series) {
+            histogram.add(mz, 1);
+        }
+    }
+    histogram
 }

@@ -1,10 +1,10 @@
-//! `calibration.json`.
+//! Reading and writing `calibration.json`. Its keys are listed in `docs/methods/calibration.md`.
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Calibration, Model};
+use super::{Calibration, Fit, Model};
 use crate::error::{COPY_AGAIN, Error, Result};
 use crate::files::text;
 
@@ -34,43 +34,21 @@ impl Calibration {
     }
 
     pub(super) fn parse(text: &str) -> Result<Self> {
-        let malformed = |error: serde_json::Error| {
-            let cure = if error.is_eof() {
-                COPY_AGAIN
-            } else {
-                FIT_AGAIN
-            };
-            Error::malformed(
-                format!(
-                    "this is not a whole calibration: {:.200}",
-                    error.to_string()
-                ),
-                cure,
-            )
-        };
-        let Versioned { format_version } = serde_json::from_str(text).map_err(malformed)?;
+        let Versioned { format_version } = serde_json::from_str(text).map_err(json_error)?;
         if format_version != FORMAT_VERSION {
             let problem = format!(
                 "it has format version {format_version}, and only {FORMAT_VERSION} is read"
             );
             return Err(Error::malformed(problem, FIT_AGAIN));
         }
-        let calibration: Self = serde_json::from_str(text).map_err(malformed)?;
+        let calibration: Self = serde_json::from_str(text).map_err(json_error)?;
         if calibration.run.is_empty() {
             return Err(Error::malformed("it names no run", FIT_AGAIN));
         }
-        let negative = calibration
-            .negative_precursor
-            .iter()
-            .map(|fit| ("negative_precursor", fit));
-        let fits = [
-            ("precursor", &calibration.precursor),
-            ("fragment", &calibration.fragment),
-        ];
-        for (name, fit) in fits.into_iter().chain(negative) {
-            if let Some(fault) = fit.surface.fault(fit.unit) {
-                return Err(Error::malformed(fault, FIT_AGAIN).at(name));
-            }
+        check_fit("precursor", &calibration.precursor)?;
+        check_fit("fragment", &calibration.fragment)?;
+        if let Some(fit) = &calibration.negative_precursor {
+            check_fit("negative_precursor", fit)?;
         }
         Ok(calibration)
     }
@@ -84,5 +62,26 @@ impl Calibration {
             precursor_sd_ppm_after: self.precursor.sd_after,
             calibration: self,
         }
+    }
+}
+
+fn json_error(error: serde_json::Error) -> Error {
+    let cure = if error.is_eof() {
+        COPY_AGAIN
+    } else {
+        FIT_AGAIN
+    };
+    let detail = error.to_string();
+    Error::malformed(
+        format!("this is not a whole calibration: {detail:.200}"),
+        cure,
+    )
+}
+
+/// Refuses a fit that could not be applied safely. `key` is its name in the file.
+fn check_fit(key: &str, fit: &Fit) -> Result<()> {
+    match fit.surface.fault(fit.unit) {
+        Some(fault) => Err(Error::malformed(fault, FIT_AGAIN).at(key)),
+        None => Ok(()),
     }
 }

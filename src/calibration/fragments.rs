@@ -1,90 +1,121 @@
-//! Finds the anchors' fragment ions in their spectra.
+//! Finds the anchors' fragments in their spectra, and makes points of them.
+//!
+//! The errors themselves tell which analyser measured the fragments. The constants are rules of
+//! thumb.
 
 use rustc_hash::FxHashMap;
 
-use super::surface::{Place, Unit};
-use super::{Point, matches};
+use super::matches;
+use super::peaks::tallest_near;
+use super::point::{Coordinates, IonKind, Point, Precision, Unit};
+use crate::chem::fragments::Series;
 use crate::chem::mass;
-use crate::chem::peptide::{Peptide, Series};
+use crate::chem::peptide::Peptide;
 use crate::notes::Notes;
 use crate::numeric::stats::{median, thin};
-use crate::spectra::{Peaks, Spectrum};
+use crate::spectra::Spectrum;
 use crate::tables::psms::Psm;
 
 /// Some 40,000 fragments, which leave nothing to gain from more.
 const MAX_SPECTRA: usize = 3000;
-/// How far from its place a fragment is looked for in an ion trap, in daltons, and otherwise, in ppm.
-const ION_TRAP_REACH: f64 = 0.5;
-const REACH_PPM: f64 = 50.0;
-/// At high resolution over half of the errors share a window this many ppm wide; in an ion trap a tenth do.
-const SHARP_WINDOW: f64 = 40.0;
-const SHARP_SHARE: f64 = 0.25;
+/// How far from where it is expected a fragment is looked for.
+const ION_TRAP_TOLERANCE_DA: f64 = 0.5;
+const HIGH_RESOLUTION_TOLERANCE_PPM: f64 = 50.0;
+/// At high resolution over half of the errors share a window this wide; in an ion trap a tenth do.
+const CROWDED_WINDOW_PPM: f64 = 40.0;
+/// The share of the errors in that window from which the resolution counts as high.
+const CROWDED_SHARE: f64 = 0.25;
+
+/// The fragments that were found, with errors in the unit of their kind.
+pub struct FoundFragments {
+    pub points: Vec<Point>,
+    pub kind: IonKind,
+}
+
+/// Looks for the fragments as in an ion trap. If their errors then crowd, the resolution is high,
+/// and they are looked for closely around the crowd.
+pub fn find(anchors: &[&Psm], ms2: &[Spectrum], notes: &mut Notes) -> FoundFragments {
+    let expected = expected_fragments(anchors, ms2, notes);
+    let analyser = Analyser::infer(&expected);
+    FoundFragments {
+        points: expected
+            .iter()
+            .filter_map(|fragment| fragment.point(analyser))
+            .collect(),
+        kind: analyser.ion_kind(),
+    }
+}
+
+/// The m/z of every singly charged fragment of a peptide.
+pub fn fragment_mzs(peptide: &Peptide, series: Series) -> impl Iterator<Item = f64> + use<> {
+    let pairs = peptide.ladder(series);
+    pairs.into_iter().flat_map(<[f64; 2]>::from)
+}
 
 /// A singly charged fragment that a spectrum should hold.
-struct Expected<'a> {
+struct ExpectedFragment<'a> {
     spectrum: &'a Spectrum,
     mz: f64,
     group: u64,
 }
 
-/// The fragments' errors, in the unit that suits the analyser.
-pub fn points(anchors: &[&Psm], ms2: &[Spectrum], notes: &mut Notes) -> (Vec<Point>, Unit) {
-    let expected = expected(anchors, ms2, notes);
-    let wide = |ion: &Expected| {
-        Some(mass::ppm(
-            tallest(&ion.spectrum.peaks, ion.mz, ION_TRAP_REACH)?.0,
-            ion.mz,
-        ))
-    };
-    let sharp = sharp_centre(expected.iter().filter_map(wide).collect());
-    let unit = if sharp.is_some() || expected.is_empty() {
-        Unit::Ppm
-    } else {
-        Unit::Da
-    };
-    let point = |ion: &Expected| {
-        let (middle, reach) = match sharp {
-            Some(centre) => (ion.mz * (1.0 + centre * 1e-6), ion.mz * REACH_PPM * 1e-6),
-            None => (ion.mz, ION_TRAP_REACH),
+impl ExpectedFragment<'_> {
+    /// The m/z of the peak that is taken for this fragment.
+    fn observed_mz(&self, analyser: Analyser) -> Option<f64> {
+        let peaks = &self.spectrum.peaks;
+        let peak = match analyser {
+            Analyser::IonTrap => tallest_near(peaks, self.mz, ION_TRAP_TOLERANCE_DA),
+            Analyser::HighResolution { offset_ppm } => {
+                let shifted_mz = self.mz * (1.0 + offset_ppm * 1e-6);
+                let tolerance = self.mz * HIGH_RESOLUTION_TOLERANCE_PPM * 1e-6;
+                tallest_near(peaks, shifted_mz, tolerance)
+            }
         };
-        let (mz, _) = tallest(&ion.spectrum.peaks, middle, reach)?;
-        let place = Place::new(mz, ion.spectrum.rt, None);
+        peak.map(|peak| peak.mz)
+    }
+
+    fn point(&self, analyser: Analyser) -> Option<Point> {
+        let observed_mz = self.observed_mz(analyser)?;
         Some(Point {
-            place,
-            error: unit.error(mz, ion.mz),
-            group: ion.group,
-            is_rough: false,
+            coordinates: Coordinates::new(observed_mz, self.spectrum.rt, None),
+            error: analyser.ion_kind().unit().error(observed_mz, self.mz),
+            group: self.group,
+            precision: Precision::Fine,
         })
-    };
-    (expected.iter().filter_map(point).collect(), unit)
+    }
 }
 
-fn expected<'a>(anchors: &[&Psm], ms2: &'a [Spectrum], notes: &mut Notes) -> Vec<Expected<'a>> {
+fn expected_fragments<'a>(
+    anchors: &[&Psm],
+    ms2: &'a [Spectrum],
+    notes: &mut Notes,
+) -> Vec<ExpectedFragment<'a>> {
     let by_id: FxHashMap<&str, &Spectrum> = ms2
         .iter()
         .map(|spectrum| (&*spectrum.id, spectrum))
         .collect();
-    let (mut expected, mut absent, mut unreadable) = (Vec::new(), 0, 0);
+    let mut expected = Vec::new();
+    let mut absent = 0;
+    let mut unreadable = 0;
     for psm in thin(anchors, MAX_SPECTRA) {
-        match (by_id.get(&*psm.spectrum_id), psm.peptide.parse::<Peptide>()) {
-            (None, _) => absent += 1,
-            (_, Err(_)) => unreadable += 1,
-            (Some(spectrum), Ok(peptide)) => {
-                let ladder = peptide.ladder(
-                    spectrum
-                        .selection
-                        .map_or(Series::By, |selection| selection.series),
-                );
-                let (ions, group) = (
-                    ladder.into_iter().flat_map(<[f64; 2]>::from),
-                    matches::group(psm),
-                );
-                expected.extend(ions.map(|mz| Expected {
-                    spectrum,
-                    mz,
-                    group,
-                }));
-            }
+        let Some(&spectrum) = by_id.get(&*psm.spectrum_id) else {
+            absent += 1;
+            continue;
+        };
+        let Ok(peptide) = psm.peptide.parse::<Peptide>() else {
+            unreadable += 1;
+            continue;
+        };
+        let series = spectrum
+            .selection
+            .map_or(Series::By, |selection| selection.series);
+        let group = matches::group(psm);
+        for mz in fragment_mzs(&peptide, series) {
+            expected.push(ExpectedFragment {
+                spectrum,
+                mz,
+                group,
+            });
         }
     }
     if absent > 0 {
@@ -99,25 +130,51 @@ fn expected<'a>(anchors: &[&Psm], ms2: &'a [Spectrum], notes: &mut Notes) -> Vec
     expected
 }
 
-/// The tallest peak within `reach` of an m/z. The nearest would make the errors look too small.
-pub fn tallest(peaks: &Peaks, mz: f64, reach: f64) -> Option<(f64, f32)> {
-    let first = peaks.mz.partition_point(|&other| other < mz - reach);
-    let near = (first..peaks.len())
-        .map(|i| (peaks.mz[i], peaks.intensity[i]))
-        .take_while(|peak| peak.0 <= mz + reach);
-    near.max_by(|a, b| a.1.total_cmp(&b.1))
+/// What measured the fragments.
+#[derive(Clone, Copy)]
+enum Analyser {
+    /// With the error around which its fragments crowd.
+    HighResolution {
+        offset_ppm: f64,
+    },
+    IonTrap,
 }
 
-/// The middle of the errors, if they crowd as only high resolution makes them.
-fn sharp_centre(mut errors: Vec<f64>) -> Option<f64> {
+impl Analyser {
+    fn infer(expected: &[ExpectedFragment]) -> Self {
+        if expected.is_empty() {
+            return Self::HighResolution { offset_ppm: 0.0 };
+        }
+        let errors = expected.iter().filter_map(|fragment| {
+            let observed_mz = fragment.observed_mz(Self::IonTrap)?;
+            Some(mass::ppm(observed_mz, fragment.mz))
+        });
+        match centre_of_crowd(errors.collect()) {
+            Some(offset_ppm) => Self::HighResolution { offset_ppm },
+            None => Self::IonTrap,
+        }
+    }
+
+    fn ion_kind(self) -> IonKind {
+        match self {
+            Self::HighResolution { .. } => IonKind::HighResolutionFragment,
+            Self::IonTrap => IonKind::IonTrapFragment,
+        }
+    }
+}
+
+/// The middle of the errors in ppm, if they crowd as only high resolution makes them.
+fn centre_of_crowd(mut errors: Vec<f64>) -> Option<f64> {
     errors.sort_unstable_by(f64::total_cmp);
-    let window = |first: usize| {
-        first..errors.partition_point(|&error| error <= errors[first] + SHARP_WINDOW)
-    };
-    let densest = (0..errors.len())
-        .map(window)
+    let fullest_window = (0..errors.len())
+        .map(|first| {
+            let highest = errors[first] + CROWDED_WINDOW_PPM;
+            first..errors.partition_point(|&error| error <= highest)
+        })
         .max_by_key(ExactSizeIterator::len)?;
-    let is_sharp = densest.len() as f64 >= SHARP_SHARE * errors.len() as f64;
-    median(errors[densest].iter().copied())
-        .filter(|centre| is_sharp && centre.abs() < Unit::Ppm.limit())
+    if (fullest_window.len() as f64) < CROWDED_SHARE * errors.len() as f64 {
+        return None;
+    }
+    let centre = median(errors[fullest_window].iter().copied())?;
+    (centre.abs() < Unit::Ppm.largest_error()).then_some(centre)
 }

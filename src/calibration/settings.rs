@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::Serialize;
 
 use super::Model;
-use super::surface::Dimension;
+use super::point::Dimension;
 use crate::flags::within;
 
 #[derive(Clone, Serialize, clap::Args)]
@@ -50,19 +50,29 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// How the neighbour model measures distance along a dimension.
     pub(super) fn scale(&self, dimension: Dimension) -> Scale {
-        [self.rt_scale, self.mz_scale, self.mobility_scale][dimension as usize]
+        match dimension {
+            Dimension::Rt => self.rt_scale,
+            Dimension::Mz => self.mz_scale,
+            Dimension::Mobility => self.mobility_scale,
+        }
     }
 }
+
+const PPM_PER_PERCENT: f64 = 1e4;
 
 /// What counts as a distance of 1 along an axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scale {
+    /// A difference, in the unit of the axis.
     Absolute(f64),
+    /// A relative difference.
     Percent(f64),
 }
 
 impl Scale {
+    /// Moves a value to a scale on which differences are distances.
     pub(super) fn apply(self, value: f64) -> f64 {
         /// A run's first scan may be at time 0, which has no logarithm.
         const SMALLEST: f64 = 1e-3;
@@ -78,20 +88,22 @@ impl FromStr for Scale {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim().to_lowercase();
-        let number = |unit| {
-            text.strip_suffix(unit)?
-                .trim()
-                .parse::<f64>()
-                .ok()
-                .filter(|n| (1e-6..=1e6).contains(n))
-        };
-        let relative = number("%")
-            .or(number("ppm").map(|ppm| ppm / 1e4))
-            .map(Self::Percent);
-        relative
-            .or(number("").map(Self::Absolute))
-            .ok_or("give a positive number, bare or ending in % or ppm")
+        if let Some(percent) = number_before(&text, "%") {
+            Ok(Self::Percent(percent))
+        } else if let Some(ppm) = number_before(&text, "ppm") {
+            Ok(Self::Percent(ppm / PPM_PER_PERCENT))
+        } else if let Some(step) = number_before(&text, "") {
+            Ok(Self::Absolute(step))
+        } else {
+            Err("give a positive number, bare or ending in % or ppm")
+        }
     }
+}
+
+/// The number in a text that ends in `unit`, if it is of a size that is safe to divide by.
+fn number_before(text: &str, unit: &str) -> Option<f64> {
+    let number: f64 = text.strip_suffix(unit)?.trim().parse().ok()?;
+    (1e-6..=1e6).contains(&number).then_some(number)
 }
 
 impl Display for Scale {
@@ -104,3 +116,25 @@ impl Display for Scale {
 }
 
 crate::chem::serde_as_text!(Scale);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn distance(scale: &str, from: f64, to: f64) -> f64 {
+        let scale: Scale = scale.parse().unwrap();
+        scale.apply(to) - scale.apply(from)
+    }
+
+    #[test]
+    fn scales_are_relative_or_absolute() {
+        assert!((distance("2000ppm", 1000.0, 1002.0) - 1.0).abs() < 0.002);
+        assert_eq!(distance("0.5", 10.0, 12.0), 4.0);
+    }
+
+    #[test]
+    fn a_scale_must_be_a_positive_number() {
+        assert!("0%".parse::<Scale>().is_err());
+        assert!("nan".parse::<Scale>().is_err());
+    }
+}

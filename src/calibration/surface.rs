@@ -1,106 +1,58 @@
 //! The mass error as a function of m/z, time and mobility: an offset plus interpolated grids.
+//!
+//! Every model is stored in this one form, so applying a calibration takes only a few look-ups.
+//! The types' fields are keys of `calibration.json`.
 
 use serde::{Deserialize, Serialize};
 
-use crate::chem::mass;
-use crate::numeric::spline::Knots;
+use super::point::{Coordinates, Dimension, Unit};
+use crate::numeric::spline::{Knots, Position};
 
 /// One curve for each dimension and one grid over all of them.
 const MAX_TERMS: usize = Dimension::ALL.len() + 1;
+/// A file is refused if it holds a value of more than this many times [`Unit::largest_error`].
+const IMPOSSIBLE_FACTOR: f64 = 10.0;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Unit {
-    #[default]
-    #[serde(rename = "ppm")]
-    Ppm,
-    Da,
+/// The error to expect anywhere in a run: the offset plus the value of each term there.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Surface {
+    pub offset: f32,
+    pub terms: Vec<Grid>,
 }
 
-impl Unit {
-    pub fn name(self) -> &'static str {
-        ["ppm", "Da"][self as usize]
-    }
-
-    pub fn error(self, observed: f64, expected: f64) -> f64 {
-        if self == Self::Ppm {
-            mass::ppm(observed, expected)
-        } else {
-            observed - expected
-        }
-    }
-
-    /// No instrument that is worth calibrating is further off.
-    pub(super) fn limit(self) -> f64 {
-        if self == Self::Ppm { 1000.0 } else { 1.0 }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Dimension {
-    Rt,
-    Mz,
-    Mobility,
-}
-
-impl Dimension {
-    pub const ALL: [Self; 3] = [Self::Rt, Self::Mz, Self::Mobility];
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Place {
-    pub mz: f64,
-    pub rt: Option<f64>,
-    pub mobility: Option<f32>,
-}
-
-impl Place {
-    pub fn new(mz: f64, rt: Option<f64>, mobility: Option<f32>) -> Self {
+impl Surface {
+    /// The same error everywhere.
+    pub fn constant(offset: f64) -> Self {
         Self {
-            mz,
-            rt,
-            mobility: mobility.filter(|&mobility| mobility > 0.0),
+            offset: rounded(offset),
+            terms: Vec::new(),
         }
     }
 
-    pub fn get(&self, dimension: Dimension) -> Option<f64> {
-        match dimension {
-            Dimension::Rt => self.rt,
-            Dimension::Mz => Some(self.mz),
-            Dimension::Mobility => self.mobility.map(f64::from),
+    pub fn at(&self, coordinates: &Coordinates) -> f64 {
+        let mut error = f64::from(self.offset);
+        for term in &self.terms {
+            error += term.at(coordinates);
         }
+        error
     }
-}
 
-/// Evenly spaced nodes, at least two.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Axis {
-    pub dimension: Dimension,
-    pub from: f64,
-    pub to: f64,
-    pub nodes: usize,
-}
-
-impl Axis {
-    pub fn knots(&self) -> Knots {
-        Knots {
-            from: self.from,
-            to: self.to,
-            count: self.nodes,
+    /// What makes a surface from a file unusable, if anything does.
+    pub fn fault(&self, unit: Unit) -> Option<&'static str> {
+        if self.terms.len() > MAX_TERMS || !self.terms.iter().all(Grid::is_well_formed) {
+            return Some("a grid does not fit its axes");
         }
-    }
-
-    /// The node before a value, and how far the value is towards the next. Level beyond the ends.
-    pub fn locate(&self, value: f64) -> (usize, f64) {
-        let position = self.knots().locate(value);
-        (position.knot, position.share)
-    }
-
-    pub fn value(&self, node: usize) -> f64 {
-        self.knots().x(node)
+        let is_possible =
+            |&value: &f32| f64::from(value).abs() <= IMPOSSIBLE_FACTOR * unit.largest_error();
+        let mut values = self.terms.iter().flat_map(|grid| &grid.values);
+        if !is_possible(&self.offset) || !values.all(is_possible) {
+            return Some("a correction is impossibly large");
+        }
+        None
     }
 }
 
+/// Values at the nodes of one to three axes: linear between the nodes, and level beyond the ends.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
     pub axes: Vec<Axis>,
@@ -117,74 +69,75 @@ impl Grid {
         }
     }
 
+    /// A curve that is zero all along its axis.
+    pub fn zero(axis: Axis) -> Self {
+        Self {
+            axes: vec![axis],
+            values: vec![0.0; axis.nodes],
+        }
+    }
+
     /// Grids are centred on zero, which therefore stands in where a coordinate is unknown.
-    pub fn at(&self, place: &Place) -> f64 {
-        interpolate(&self.axes, &self.values, 0, place).unwrap_or(0.0)
+    pub fn at(&self, coordinates: &Coordinates) -> f64 {
+        self.interpolate(&self.axes, 0, coordinates).unwrap_or(0.0)
+    }
+
+    /// Interpolates along `axes`, which are the grid's last. `block` numbers the part of the grid
+    /// that a choice of nodes on the axes before them leaves.
+    fn interpolate(&self, axes: &[Axis], block: usize, coordinates: &Coordinates) -> Option<f64> {
+        let (axis, inner_axes) = axes.split_first()?;
+        let position = axis.locate(coordinates)?;
+        let first = block * axis.nodes;
+        if inner_axes.is_empty() {
+            return Some(position.interpolate(&self.values[first..]));
+        }
+        let before = self.interpolate(inner_axes, first + position.knot, coordinates)?;
+        let after = self.interpolate(inner_axes, first + position.knot + 1, coordinates)?;
+        Some(before * (1.0 - position.share) + after * position.share)
+    }
+
+    fn is_well_formed(&self) -> bool {
+        let size = self
+            .axes
+            .iter()
+            .try_fold(1usize, |size, axis| size.checked_mul(axis.nodes));
+        (1..=Dimension::ALL.len()).contains(&self.axes.len())
+            && self.axes.iter().all(Axis::is_well_formed)
+            && size == Some(self.values.len())
     }
 }
 
-fn interpolate(axes: &[Axis], values: &[f32], row: usize, place: &Place) -> Option<f64> {
-    let (axis, inner) = axes.split_first()?;
-    let position = axis.knots().locate(place.get(axis.dimension)?);
-    if inner.is_empty() {
-        return Some(position.interpolate(&values[row * axis.nodes..]));
+/// Evenly spaced nodes along a dimension, at least two.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Axis {
+    pub dimension: Dimension,
+    pub from: f64,
+    pub to: f64,
+    pub nodes: usize,
+}
+
+impl Axis {
+    /// The nodes, as the knots of a spline.
+    pub fn knots(&self) -> Knots {
+        Knots {
+            from: self.from,
+            to: self.to,
+            count: self.nodes,
+        }
     }
-    let first = row * axis.nodes + position.knot;
-    let before = interpolate(inner, values, first, place)?;
-    let after = interpolate(inner, values, first + 1, place)?;
-    Some(before * (1.0 - position.share) + after * position.share)
+
+    /// Where an ion lies among the nodes, if it has a coordinate along this axis.
+    pub fn locate(&self, coordinates: &Coordinates) -> Option<Position> {
+        Some(self.knots().locate(coordinates.get(self.dimension)?))
+    }
+
+    fn is_well_formed(&self) -> bool {
+        self.nodes >= 2 && self.to > self.from && (self.to - self.from).is_finite()
+    }
 }
 
 /// To four decimals, which is far below the noise in ppm and in an ion trap's daltons.
 pub fn rounded(value: f64) -> f32 {
+    // Adding zero turns -0 into 0.
     ((value * 1e4).round() / 1e4) as f32 + 0.0
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Surface {
-    pub offset: f32,
-    pub terms: Vec<Grid>,
-}
-
-impl Surface {
-    pub fn level(offset: f64) -> Self {
-        Self {
-            offset: rounded(offset),
-            terms: Vec::new(),
-        }
-    }
-
-    pub fn at(&self, place: &Place) -> f64 {
-        self.terms
-            .iter()
-            .fold(self.offset.into(), |sum, term| sum + term.at(place))
-    }
-
-    /// What makes a surface from a file unusable, if anything does.
-    pub fn fault(&self, unit: Unit) -> Option<&'static str> {
-        let axis_is_sound = |axis: &Axis| {
-            axis.nodes >= 2 && axis.to > axis.from && (axis.to - axis.from).is_finite()
-        };
-        let is_sound = |grid: &Grid| {
-            let size = grid
-                .axes
-                .iter()
-                .try_fold(1usize, |size, axis| size.checked_mul(axis.nodes));
-            (1..=Dimension::ALL.len()).contains(&grid.axes.len())
-                && grid.axes.iter().all(axis_is_sound)
-                && size == Some(grid.values.len())
-        };
-        let mut values = self
-            .terms
-            .iter()
-            .flat_map(|grid| &grid.values)
-            .chain([&self.offset]);
-        if self.terms.len() > MAX_TERMS || !self.terms.iter().all(is_sound) {
-            Some("a grid does not fit its axes")
-        } else if !values.all(|&value| f64::from(value).abs() <= 10.0 * unit.limit()) {
-            Some("a correction is impossibly large")
-        } else {
-            None
-        }
-    }
 }

@@ -1,129 +1,194 @@
-//! A smooth curve along each dimension, summed: penalised splines, fitted in turn.
+//! The trend model: a smooth curve along each dimension, summed.
 //!
-//! Eilers and Marx, Statistical Science 11:89 (1996), with the stiffness chosen by marginal likelihood.
+//! Each curve is a penalised spline (Eilers and Marx, Statistical Science 11:89, 1996), whose
+//! *stiffness*, the penalty on bending, is chosen by marginal likelihood. The curves are found by
+//! *backfitting*: each in turn is fitted to what the others leave. The constants are rules of
+//! thumb.
 
-use super::Point;
+use std::ops::RangeInclusive;
+
 use super::outliers::{Inlier, inliers, local_residuals};
-use super::surface::{Axis, Dimension, Grid, Surface, rounded};
-use crate::numeric::spline::{NormalEquations, Penalties};
+use super::point::{Coordinates, Dimension, Point};
+use super::surface::{Axis, Grid, Surface, rounded};
+use crate::numeric::spline::{NormalEquations, Penalties, Position};
 use crate::numeric::stats::median;
 
 /// Distinct coordinates for each node. A dimension with fewer than this in all is not used.
 const VALUES_PER_NODE: usize = 8;
-/// By dimension. An instrument can jump within a minute, but bends slowly with m/z and mobility.
-const MAX_NODES: [usize; 3] = [256, 48, 24];
 /// The dimensions are only loosely correlated, so that the curves settle quickly.
-const ROUNDS: usize = 4;
+const BACKFITTING_ROUNDS: usize = 4;
 /// Stiffnesses tried, as powers of √10: from following every node to a straight line.
-const STIFFNESS: std::ops::RangeInclusive<i32> = -1..=20;
+const STIFFNESS_POWERS: RangeInclusive<i32> = -1..=20;
+/// A slight pull towards zero, for a line that the points leave free.
+const RIDGE: f64 = 1e-4;
+/// A straight line pays nothing for bending, so its offset and slope are free of the penalty.
+const FREE_PARAMETERS: usize = 2;
+/// The share of the sum of squares that even an exact fit is taken to leave, so that what it leaves
+/// has a logarithm.
+const LEAST_MISFIT: f64 = 1e-9;
 
-/// The trend, and the points that it was fitted to.
-pub fn fit(points: &[Point], outlier_sd: f64) -> (Surface, Vec<Inlier>) {
-    let kept = inliers(points, &local_residuals(points), outlier_sd);
-    let draft = backfit(&kept, axes(points.iter()));
+/// An instrument can jump within a minute, but bends slowly with m/z and mobility.
+fn max_nodes(dimension: Dimension) -> usize {
+    match dimension {
+        Dimension::Rt => 256,
+        Dimension::Mz => 48,
+        Dimension::Mobility => 24,
+    }
+}
+
+pub struct Trend {
+    /// Has one term for each dimension along which the points are spread.
+    pub surface: Surface,
+    /// The points that it was fitted to.
+    pub inliers: Vec<Inlier>,
+}
+
+/// Fits a draft without the outliers from a running median, then again without those from the
+/// draft.
+pub fn fit(points: &[Point], outlier_sd: f64) -> Trend {
+    let first_inliers = inliers(points, &local_residuals(points), outlier_sd);
+    let draft_axes = axes(points.iter().map(|point| &point.coordinates));
+    let draft = backfit(&first_inliers, draft_axes);
+
     let residuals: Vec<f64> = points
         .iter()
-        .map(|point| point.error - draft.at(&point.place))
+        .map(|point| point.error - draft.at(&point.coordinates))
         .collect();
-    let kept = inliers(points, &residuals, outlier_sd);
-    (
-        backfit(&kept, axes(kept.iter().map(|inlier| &inlier.0))),
-        kept,
-    )
+    let inliers = inliers(points, &residuals, outlier_sd);
+    let final_axes = axes(inliers.iter().map(|inlier| &inlier.point.coordinates));
+    Trend {
+        surface: backfit(&inliers, final_axes),
+        inliers,
+    }
 }
 
 /// An axis for each dimension along which the points are spread.
-fn axes<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Vec<Axis> {
-    let axis = |dimension: Dimension| {
+fn axes<'a>(points: impl Iterator<Item = &'a Coordinates> + Clone) -> Vec<Axis> {
+    let mut axes = Vec::new();
+    for dimension in Dimension::ALL {
         let mut values: Vec<f64> = points
             .clone()
-            .filter_map(|point| point.place.get(dimension))
+            .filter_map(|point| point.get(dimension))
             .collect();
         values.sort_unstable_by(f64::total_cmp);
         values.dedup();
-        let nodes = (values.len() / VALUES_PER_NODE + 1).min(MAX_NODES[dimension as usize]);
-        (nodes >= 2).then(|| Axis {
-            dimension,
-            from: values[0],
-            to: values[values.len() - 1],
-            nodes,
-        })
-    };
-    Dimension::ALL.into_iter().filter_map(axis).collect()
+        let nodes = (values.len() / VALUES_PER_NODE + 1).min(max_nodes(dimension));
+        if nodes >= 2 {
+            axes.push(Axis {
+                dimension,
+                from: values[0],
+                to: values[values.len() - 1],
+                nodes,
+            });
+        }
+    }
+    axes
 }
 
-fn backfit(points: &[Inlier], axes: Vec<Axis>) -> Surface {
-    let mut residuals: Vec<f64> = points.iter().map(|inlier| inlier.0.error).collect();
-    let mut terms: Vec<Grid> = axes
-        .into_iter()
-        .map(|axis| Grid::new(vec![axis], vec![0.0; axis.nodes]))
-        .collect();
-    let add = |term: &Grid, sign: f64, residuals: &mut [f64]| {
-        residuals
-            .iter_mut()
-            .zip(points)
-            .for_each(|(residual, inlier)| *residual += sign * term.at(&inlier.0.place));
-    };
-    for _ in 0..ROUNDS {
-        for term in &mut terms {
-            add(term, 1.0, &mut residuals);
-            *term = curve(term.axes[0], points, &residuals);
-            add(term, -1.0, &mut residuals);
+fn backfit(inliers: &[Inlier], axes: Vec<Axis>) -> Surface {
+    let mut residuals: Vec<f64> = inliers.iter().map(|inlier| inlier.point.error).collect();
+    let mut curves: Vec<Grid> = axes.iter().copied().map(Grid::zero).collect();
+    for _ in 0..BACKFITTING_ROUNDS {
+        for (curve, &axis) in curves.iter_mut().zip(&axes) {
+            for (residual, inlier) in residuals.iter_mut().zip(inliers) {
+                *residual += curve.at(&inlier.point.coordinates);
+            }
+            *curve = fit_curve(axis, inliers, &residuals);
+            for (residual, inlier) in residuals.iter_mut().zip(inliers) {
+                *residual -= curve.at(&inlier.point.coordinates);
+            }
         }
     }
     Surface {
         offset: rounded(median(residuals).unwrap_or(0.0)),
-        terms,
+        terms: curves,
     }
 }
 
-/// The curve through the residuals, centred on zero.
-fn curve(axis: Axis, points: &[Inlier], residuals: &[f64]) -> Grid {
-    const RIDGE: f64 = 1e-4;
-    let knots = axis.knots();
-    let placed = points
+/// The likeliest curve through the residuals, centred on zero.
+fn fit_curve(axis: Axis, inliers: &[Inlier], residuals: &[f64]) -> Grid {
+    let observations = inliers
         .iter()
         .zip(residuals)
-        .filter_map(|((point, weight), residual)| {
-            Some((
-                knots.locate(point.place.get(axis.dimension)?),
-                *weight,
-                *residual,
-            ))
+        .filter_map(|(inlier, &residual)| {
+            Some(Observation {
+                position: axis.locate(&inlier.point.coordinates)?,
+                residual,
+                weight: inlier.weight,
+            })
         });
-    let (total, sum) = placed
-        .clone()
-        .fold((f64::MIN_POSITIVE, 0.0), |(t, s), (_, w, y)| {
-            (t + w, s + w * y)
-        });
-    let mut equations = NormalEquations::new(&knots);
-    let (mut squares, mut count) = (0.0, 0.0);
-    for (position, weight, residual) in placed {
-        let y = residual - sum / total;
-        equations.add(position, y, weight);
-        squares += weight * y * y;
-        count += 1.0;
+    let problem = Smoothing::centred(axis, observations);
+    let likeliest = STIFFNESS_POWERS
+        .map(|power| 10f64.powf(f64::from(power) / 2.0))
+        .filter_map(|stiffness| problem.solve(stiffness))
+        .min_by(|a, b| a.deviance.total_cmp(&b.deviance));
+    match likeliest {
+        Some(spline) => Grid::new(vec![axis], spline.heights),
+        None => Grid::zero(axis),
     }
-    let attempt = |power: i32| {
-        let stiffness = 10f64.powf(f64::from(power) / 2.0);
-        let solution = equations.solve(Penalties {
+}
+
+/// A point as one curve sees it.
+struct Observation {
+    position: Position,
+    residual: f64,
+    weight: f64,
+}
+
+/// The sums over the points from which a curve of any stiffness follows.
+struct Smoothing {
+    equations: NormalEquations,
+    sum_of_squares: f64,
+    points: usize,
+}
+
+struct Spline {
+    heights: Vec<f64>,
+    /// -2 times the log marginal likelihood, up to a constant.
+    deviance: f64,
+}
+
+impl Smoothing {
+    /// Takes the weighted mean out of the residuals, since that belongs to the surface's offset.
+    fn centred(axis: Axis, observations: impl Iterator<Item = Observation> + Clone) -> Self {
+        let mut total_weight = f64::MIN_POSITIVE;
+        let mut weighted_sum = 0.0;
+        for observation in observations.clone() {
+            total_weight += observation.weight;
+            weighted_sum += observation.weight * observation.residual;
+        }
+        let mean = weighted_sum / total_weight;
+
+        let mut problem = Self {
+            equations: NormalEquations::new(&axis.knots()),
+            sum_of_squares: 0.0,
+            points: 0,
+        };
+        for observation in observations {
+            let y = observation.residual - mean;
+            problem
+                .equations
+                .add(observation.position, y, observation.weight);
+            problem.sum_of_squares += observation.weight * y * y;
+            problem.points += 1;
+        }
+        problem
+    }
+
+    fn solve(&self, stiffness: f64) -> Option<Spline> {
+        let solution = self.equations.solve(Penalties {
             bending: stiffness,
             slope: 0.0,
             ridge: RIDGE,
         })?;
-        let misfit = (squares - equations.explained_squares(&solution))
-            .max(squares * 1e-9 + f64::MIN_POSITIVE);
-        Some((
-            (count - 2.0) * misfit.ln() + solution.log_determinant
-                - (axis.nodes - 2) as f64 * stiffness.ln(),
-            solution.heights,
-        ))
-    };
-    let best = STIFFNESS
-        .filter_map(attempt)
-        .min_by(|a, b| a.0.total_cmp(&b.0));
-    Grid::new(
-        vec![axis],
-        best.map_or(vec![0.0; axis.nodes], |best| best.1),
-    )
+        let unexplained = self.sum_of_squares - self.equations.explained_squares(&solution);
+        let misfit = unexplained.max(self.sum_of_squares * LEAST_MISFIT + f64::MIN_POSITIVE);
+        let degrees_of_freedom = self.points as f64 - FREE_PARAMETERS as f64;
+        let bends = (solution.heights.len() - FREE_PARAMETERS) as f64;
+        Some(Spline {
+            deviance: degrees_of_freedom * misfit.ln() + solution.log_determinant
+                - bends * stiffness.ln(),
+            heights: solution.heights,
+        })
+    }
 }

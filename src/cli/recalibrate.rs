@@ -1,3 +1,5 @@
+//! `recalibrate`: its flags, and the files that it reads and writes.
+
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -9,11 +11,10 @@ use super::run_file::RunFile;
 use crate::calibration::{self, Calibration, DatabaseMasses, Reference};
 use crate::error::{Error, Result};
 use crate::files::output::{STDOUT, Stop};
-use crate::flags;
-use crate::spectra::{Format, Run, Want, mzml};
+use crate::spectra::{Format, Run, mzml};
 use crate::tables::features::{self, Feature, TimeUnit};
 use crate::tables::psms::Psm;
-use crate::tables::{check_run, one_run, read};
+use crate::tables::{Text, check_run, one_run, read};
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -77,17 +78,15 @@ impl Program for Recalibrate {
             self.masses.is_some(),
             self.database.is_given(),
         ];
-        match references.into_iter().filter(|&given| given).count() {
-            1 => self.database.check(),
-            count => Err(Error::usage(
-                if count == 0 {
-                    "there is nothing to calibrate on"
-                } else {
-                    "there is too much to calibrate on"
-                },
-                "Give one of --psms, --fasta, --db and --masses.",
-            )),
-        }
+        let problem = match references.into_iter().filter(|&given| given).count() {
+            0 => "there is nothing to calibrate on",
+            1 => return self.database.check(),
+            _ => "there is too much to calibrate on",
+        };
+        Err(Error::usage(
+            problem,
+            "Give one of --psms, --fasta, --db and --masses.",
+        ))
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
@@ -103,99 +102,86 @@ impl Program for Recalibrate {
             job.outputs.table(path, &features)?;
         }
         if let Some(path) = &self.mzml {
-            let source = mzml::open(&self.run.path)?;
-            job.outputs.write(path, |sink| {
-                mzml::rewrite(source, &calibration, sink).map_err(|stop| match stop {
-                    Stop::Input(error) => Stop::Input(error.in_file(&self.run.path)),
-                    write => write,
-                })
-            })?;
+            self.write_mzml(path, &calibration, job)?;
         }
         job.outputs.json(&self.output, &calibration.as_file())
     }
 }
 
 impl Recalibrate {
-    /// The calibration, and the run's features if they were given or needed.
+    /// The calibration, and the features that were given.
     fn fit(&self, name: &str, job: &mut Job) -> Result<(Calibration, Vec<Feature>)> {
-        let psms = self
-            .psms
-            .as_deref()
-            .map(|path| read_psms(path, name))
-            .transpose()?;
-        let known = self
-            .masses
-            .as_deref()
-            .map(calibration::read_known_masses)
-            .transpose()?;
-        let masses = self
-            .database
-            .is_given()
-            .then(|| DatabaseMasses::of(&*job.database(&self.database)?))
-            .transpose()?;
-        let want = match self {
-            Self {
-                masses: Some(_), ..
-            } => Want::Ms1,
-            Self {
-                psms: None,
-                features: None,
-                ..
-            } => Want::Both,
-            _ => Want::Ms2,
-        };
+        let reference = self.read_reference(name, job)?;
+        let want = reference.spectra_needed(self.features.is_some());
         let run = job.spectra(&self.run.path, want)?;
         let features = match &self.features {
-            Some(path) => read_features(path, name, &run)?,
-            None if want == Want::Both => find_features(name, &run, job),
-            None => Vec::new(),
+            Some(path) => Some(read_features(path, name, &run)?),
+            None => None,
         };
-        let reference = match (&known, &masses) {
-            (Some(known), _) => Reference::KnownMasses(known),
-            (_, Some(masses)) => Reference::Database(masses, &features),
-            _ => Reference::Matches(psms.as_deref().unwrap_or_default(), &features),
-        };
-        let calibration =
-            calibration::calibrate(name, &run, &reference, &self.settings, &mut job.notes);
-        job.leave(psms);
-        Ok((calibration, features))
+        let calibration = calibration::calibrate(
+            name,
+            &run,
+            &reference,
+            features.as_deref(),
+            &self.settings,
+            &mut job.notes,
+        );
+        if let Reference::Matches(psms) = reference {
+            job.leave(psms);
+        }
+        Ok((calibration, features.unwrap_or_default()))
+    }
+
+    /// Reads the one reference that `check` has let through.
+    fn read_reference(&self, name: &str, job: &mut Job) -> Result<Reference> {
+        if let Some(path) = &self.psms {
+            Ok(Reference::Matches(read_psms(path, name)?))
+        } else if let Some(path) = &self.masses {
+            Ok(Reference::KnownMasses(calibration::read_known_masses(
+                path,
+            )?))
+        } else {
+            let database = job.database(&self.database)?;
+            Ok(Reference::Database(DatabaseMasses::of(&database)?))
+        }
+    }
+
+    fn write_mzml(&self, path: &Path, calibration: &Calibration, job: &mut Job) -> Result<()> {
+        let source = mzml::open(&self.run.path)?;
+        job.outputs.write(path, |sink| {
+            mzml::rewrite(source, calibration, sink).map_err(|stop| match stop {
+                Stop::Input(error) => Stop::Input(error.in_file(&self.run.path)),
+                write => write,
+            })
+        })
     }
 }
 
+/// Reads matches, which must all be of the run called `name`.
 fn read_psms(path: &Path, name: &str) -> Result<Vec<Psm>> {
     let psms: Vec<Psm> = read::table(path)?;
-    let checked =
-        one_run(psms.iter().map(|psm| &psm.run)).and_then(|found| check_run(&found, name));
-    checked.map(|()| psms).map_err(|error| error.in_file(path))
+    let in_file = |error: Error| error.in_file(path);
+    let their_run = one_run(psms.iter().map(|psm| &psm.run)).map_err(in_file)?;
+    check_run(&their_run, name).map_err(in_file)?;
+    Ok(psms)
 }
 
+/// Reads uncalibrated features of the run called `name`. A table that names no run is taken to be
+/// of this one.
 fn read_features(path: &Path, name: &str, run: &Run) -> Result<Vec<Feature>> {
-    let end = run
-        .ms1
-        .iter()
-        .chain(&run.ms2)
-        .filter_map(|spectrum| spectrum.rt)
-        .reduce(f64::max);
-    let mut table = features::read(path, TimeUnit::Auto, end)?;
-    let owned = if table.named {
-        check_run(&table.run, name)
-    } else {
-        Ok(())
-    };
-    owned
-        .and_then(|()| calibration::check_uncalibrated(&table.features))
-        .map_err(|error| error.in_file(path))?;
-    let name = crate::tables::Text::from(name);
-    table
-        .features
-        .iter_mut()
-        .for_each(|feature| feature.run = name.clone());
+    let spectra = run.ms1.iter().chain(&run.ms2);
+    let run_end = spectra.filter_map(|spectrum| spectrum.rt).reduce(f64::max);
+    let mut table = features::read(path, TimeUnit::Auto, run_end)?;
+    let in_file = |error: Error| error.in_file(path);
+    if table.named {
+        check_run(&table.run, name).map_err(in_file)?;
+    }
+    calibration::check_uncalibrated(&table.features).map_err(in_file)?;
+    let name = Text::from(name);
+    for feature in &mut table.features {
+        feature.run = name.clone();
+    }
     Ok(table.features)
-}
-
-fn find_features(name: &str, run: &Run, job: &mut Job) -> Vec<Feature> {
-    let found = crate::features::find(&run.ms1, &name.into(), &flags::defaults(), &mut job.notes);
-    found.into_iter().map(|found| found.feature).collect()
 }
 
 /// The run is read once for the fit and once more for the copy.

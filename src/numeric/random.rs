@@ -38,7 +38,8 @@ impl Random {
         }
     }
 
-    /// An independent generator for each key, so that items can be drawn in any order and on any thread.
+    /// An independent generator for each key, so that items can be drawn in any order and on any
+    /// thread.
     pub fn fork(&self, key: u64) -> Self {
         Self::new(self.state ^ mix(key.wrapping_add(1)))
     }

@@ -1,162 +1,263 @@
-//! How well each error, at each step of time, lays a run's ions on the comb.
+//! How well each error, at each step of time, lays a run's masses on the comb.
+//!
+//! The log odds are summed in a table with a row for each *step* of time and a *column* for each
+//! error, one bin of the comb apart. A *path* picks one column in every row.
 
 use std::ops::Range;
 
-use super::Ion;
-use super::comb::{BIN, Histogram};
-use crate::calibration::Model;
+use super::ObservedMass;
+use super::comb::{BIN_PPM, Comb};
+use crate::calibration::Settings;
+use crate::calibration::point::Dimension;
 use crate::calibration::surface::Axis;
 use crate::numeric::random::mix;
 
 const FOLDS: usize = 5;
-/// A shift this many bins from the best is a rival: formulas repeat, and with them the comb.
-const RIVAL: usize = 20;
+/// The least number of masses that the average step has, and the most steps.
+const MASSES_PER_STEP: usize = 50;
+const MAX_STEPS: usize = 200;
+/// A path this many bins or more from the best is a rival: formulas repeat, and with them the comb.
+const RIVAL_BINS: isize = 20;
+/// The log odds of an implausible error. It outweighs any step's masses, and is still small enough
+/// to add up in single precision.
+const RULED_OUT: f32 = -1e4;
 
-pub fn step_of(ion: &Ion, axis: Option<Axis>) -> usize {
-    let located = axis.zip(ion.place.rt).map(|(axis, rt)| axis.locate(rt));
-    located.map_or(0, |(node, share)| node + usize::from(share > 0.5))
-}
+/// Log odds by step, and then by column.
+type Table = Vec<Vec<f32>>;
 
-/// The ions' summed log odds by fold, step of time and error. Error `reach` is no error.
-pub struct Evidence {
-    sums: [Vec<Vec<f32>>; FOLDS],
-    reach: usize,
+/// The rows and columns of the table.
+pub struct SearchSpace {
+    /// Has a node for each step. Without it the whole run is one step.
+    pub time_axis: Option<Axis>,
+    /// The largest error either way, in bins. So it is also the column of no error.
+    max_bins: usize,
     /// The errors in ppm that other evidence leaves open.
     plausible: Option<Range<f64>>,
 }
 
-impl Evidence {
-    pub fn gather(
-        ions: &[Ion],
-        histogram: &Histogram,
-        log_odds: &[f32],
-        axis: Option<Axis>,
-        reach: usize,
+impl SearchSpace {
+    pub fn new(
+        observed: &[ObservedMass],
+        plausible: Option<Range<f64>>,
+        settings: &Settings,
     ) -> Self {
-        let mut sums =
-            [(); FOLDS].map(|()| vec![vec![0.0; 2 * reach + 1]; axis.map_or(1, |axis| axis.nodes)]);
-        for ion in ions {
-            let around = |bin: usize| log_odds.get(bin.checked_sub(reach)?..=bin + reach);
-            // By nominal mass, so that the charge states and repeats of an ion are left out together.
-            let row = &mut sums[mix(ion.mass.round() as u64) as usize % FOLDS][step_of(ion, axis)];
-            let odds = histogram.bin(ion.mass).and_then(around).unwrap_or_default();
-            row.iter_mut()
-                .zip(odds.iter().rev())
-                .for_each(|(sum, odds)| *sum += odds);
-        }
         Self {
-            sums,
-            reach,
-            plausible: None,
+            time_axis: time_axis(observed, settings.rt_step),
+            max_bins: (settings.max_error / BIN_PPM) as usize,
+            plausible,
         }
     }
 
-    pub fn within(self, plausible: Option<Range<f64>>) -> Self {
-        Self { plausible, ..self }
-    }
-
-    fn ppm(&self, error: usize) -> f64 {
-        (error as f64 - self.reach as f64) * BIN
-    }
-
-    fn without(&self, left_out: Option<usize>) -> Vec<Vec<f32>> {
-        /// Outweighs any step's ions, and is still small enough to add up in single precision.
-        const RULED_OUT: f32 = -1e4;
-        let is_open = |error: usize| {
-            self.plausible
-                .as_ref()
-                .is_none_or(|open| open.contains(&self.ppm(error)))
-        };
-        let prior: Vec<f32> = (0..=2 * self.reach)
-            .map(|error| if is_open(error) { 0.0 } else { RULED_OUT })
-            .collect();
-        let mut total = vec![prior; self.sums[0].len()];
-        for fold in (0..FOLDS).filter(|&fold| Some(fold) != left_out) {
-            total
-                .iter_mut()
-                .flatten()
-                .zip(self.sums[fold].iter().flatten())
-                .for_each(|(total, sum)| *total += sum);
+    /// The step nearest to an ion's time; the first if it has none.
+    pub fn step_of(&self, ion: &ObservedMass) -> usize {
+        match self
+            .time_axis
+            .and_then(|axis| axis.locate(&ion.coordinates))
+        {
+            Some(position) if position.share > 0.5 => position.knot + 1,
+            Some(position) => position.knot,
+            None => 0,
         }
-        total
     }
 
-    /// The log odds of all ions, each under the errors that the other folds give.
-    pub fn held_out(&self, model: Model, cost: f32) -> f32 {
-        let score = |fold: usize| {
-            let rows = &self.sums[fold];
-            let path = match model {
-                Model::None => vec![self.reach; rows.len()],
-                _ => best_path(self.without(Some(fold)), cost),
-            };
-            rows.iter()
-                .zip(path)
-                .map(|(row, error)| row[error])
-                .sum::<f32>()
-        };
-        (0..FOLDS).map(score).sum()
+    fn steps(&self) -> usize {
+        self.time_axis.map_or(1, |axis| axis.nodes)
     }
 
-    /// The best path, and the log odds of all ions along it when it is moved by some bins.
-    fn path(&self, cost: f32) -> (Vec<usize>, impl Fn(isize) -> f64) {
-        let rows = self.without(None);
-        let path = best_path(rows.clone(), cost);
-        (path.clone(), move |by| {
-            let odds = rows
-                .iter()
-                .zip(&path)
-                .filter_map(|(row, error)| row.get(error.wrapping_add_signed(by)));
-            odds.map(|&odds| f64::from(odds)).sum()
-        })
+    fn columns(&self) -> usize {
+        2 * self.max_bins + 1
     }
 
-    /// By how much the best path beats its rivals.
-    pub fn lead(&self, cost: f32) -> f32 {
-        let (_, moved) = self.path(cost);
-        let rivals =
-            (RIVAL as isize..=2 * self.reach as isize).flat_map(|by| [moved(by), moved(-by)]);
-        (moved(0) - rivals.fold(0.0, f64::max)) as f32
+    fn error_ppm(&self, column: usize) -> f64 {
+        (column as f64 - self.max_bins as f64) * BIN_PPM
     }
 
-    /// The error in ppm at each step, placed between bins by a parabola through the whole path's odds.
-    pub fn errors(&self, cost: f32) -> Vec<f64> {
-        let (path, moved) = self.path(cost);
-        let bend = 2.0 * moved(0) - moved(-1) - moved(1);
-        let between = if bend > 0.0 {
-            ((moved(1) - moved(-1)) / (2.0 * bend)).clamp(-0.5, 0.5)
-        } else {
-            0.0
-        };
-        path.iter()
-            .map(|&error| self.ppm(error) + between * BIN)
-            .collect()
+    /// The log odds of an error before any mass is seen.
+    fn prior(&self, column: usize) -> f32 {
+        match &self.plausible {
+            Some(plausible) if !plausible.contains(&self.error_ppm(column)) => RULED_OUT,
+            _ => 0.0,
+        }
     }
 }
 
-/// The column in each row that gives the highest sum, less `cost` for each column moved (Viterbi).
-fn best_path(mut rows: Vec<Vec<f32>>, cost: f32) -> Vec<usize> {
-    for step in 1..rows.len() {
-        let mut reachable = rows[step - 1].clone();
-        (1..reachable.len()).for_each(|i| reachable[i] = reachable[i].max(reachable[i - 1] - cost));
-        (1..reachable.len())
-            .rev()
-            .for_each(|i| reachable[i - 1] = reachable[i - 1].max(reachable[i] - cost));
-        rows[step]
-            .iter_mut()
-            .zip(reachable)
-            .for_each(|(own, before)| *own += before);
+fn time_axis(observed: &[ObservedMass], shortest_step: f64) -> Option<Axis> {
+    let times = observed.iter().filter_map(|ion| ion.coordinates.rt);
+    let from = times.clone().reduce(f64::min)?;
+    let to = times.reduce(f64::max)?;
+    let steps_that_fit = ((to - from) / shortest_step) as usize;
+    let nodes = steps_that_fit
+        .min(observed.len() / MASSES_PER_STEP)
+        .min(MAX_STEPS);
+    (nodes >= 2).then_some(Axis {
+        dimension: Dimension::Rt,
+        from,
+        to,
+        nodes,
+    })
+}
+
+/// The masses' summed log odds, in a table for each fold.
+pub struct Evidence<'a> {
+    space: &'a SearchSpace,
+    folds: Vec<Table>,
+}
+
+impl<'a> Evidence<'a> {
+    pub fn gather(observed: &[ObservedMass], comb: &Comb, space: &'a SearchSpace) -> Self {
+        let mut folds = vec![vec![vec![0.0; space.columns()]; space.steps()]; FOLDS];
+        for ion in observed {
+            let Some(around) = comb.log_odds_around(ion.mass, space.max_bins) else {
+                continue;
+            };
+            // By nominal mass, so that the charge states and repeats of an ion are left out
+            // together.
+            let fold = mix(ion.mass.round() as u64) as usize % FOLDS;
+            let row = &mut folds[fold][space.step_of(ion)];
+            // The higher the error, the lower the true mass.
+            for (sum, log_odds) in row.iter_mut().zip(around.iter().rev()) {
+                *sum += log_odds;
+            }
+        }
+        Self { space, folds }
+    }
+
+    /// The log odds of all masses as they were observed.
+    pub fn log_odds_of_no_error(&self) -> f32 {
+        let path = vec![self.space.max_bins; self.space.steps()];
+        self.folds.iter().map(|table| sum_along(&path, table)).sum()
+    }
+
+    /// The log odds of all masses, each fold along the best path through the other folds.
+    pub fn held_out_log_odds(&self, cost_of_moving: f32) -> f32 {
+        (0..FOLDS)
+            .map(|left_out| {
+                let others = self.total((0..FOLDS).filter(|&fold| fold != left_out));
+                sum_along(&viterbi(others, cost_of_moving), &self.folds[left_out])
+            })
+            .sum()
+    }
+
+    /// The best path for all masses.
+    pub fn best_path(&self, cost_of_moving: f32) -> BestPath<'a> {
+        let table = self.total(0..FOLDS);
+        BestPath {
+            space: self.space,
+            columns: viterbi(table.clone(), cost_of_moving),
+            table,
+        }
+    }
+
+    /// The prior plus the tables of some folds.
+    fn total(&self, folds: impl Iterator<Item = usize>) -> Table {
+        let prior: Vec<f32> = (0..self.space.columns())
+            .map(|column| self.space.prior(column))
+            .collect();
+        let mut total = vec![prior; self.space.steps()];
+        for fold in folds {
+            for (total_row, row) in total.iter_mut().zip(&self.folds[fold]) {
+                add_row(total_row, row);
+            }
+        }
+        total
+    }
+}
+
+pub struct BestPath<'a> {
+    space: &'a SearchSpace,
+    /// One for each step.
+    columns: Vec<usize>,
+    table: Table,
+}
+
+impl BestPath<'_> {
+    /// The log odds by which it beats chance and all its rivals.
+    pub fn lead(&self) -> f32 {
+        let mut runner_up: f64 = 0.0;
+        for bins in RIVAL_BINS..self.space.columns() as isize {
+            runner_up = runner_up.max(self.log_odds_moved_by(bins));
+            runner_up = runner_up.max(self.log_odds_moved_by(-bins));
+        }
+        (self.log_odds_moved_by(0) - runner_up) as f32
+    }
+
+    /// The error at each step, placed between bins by a parabola through the whole path's log odds.
+    pub fn errors_ppm(&self) -> Vec<f64> {
+        let below = self.log_odds_moved_by(-1);
+        let above = self.log_odds_moved_by(1);
+        let curvature = 2.0 * self.log_odds_moved_by(0) - below - above;
+        let vertex_bins = if curvature > 0.0 {
+            ((above - below) / (2.0 * curvature)).clamp(-0.5, 0.5)
+        } else {
+            0.0
+        };
+        self.columns
+            .iter()
+            .map(|&column| self.space.error_ppm(column) + vertex_bins * BIN_PPM)
+            .collect()
+    }
+
+    /// The log odds along the path when all of it is moved. Steps that leave the table count
+    /// nothing.
+    fn log_odds_moved_by(&self, bins: isize) -> f64 {
+        self.table
+            .iter()
+            .zip(&self.columns)
+            .filter_map(|(row, column)| row.get(column.wrapping_add_signed(bins)))
+            .map(|&log_odds| f64::from(log_odds))
+            .sum()
+    }
+}
+
+fn sum_along(path: &[usize], table: &Table) -> f32 {
+    table
+        .iter()
+        .zip(path)
+        .map(|(row, &column)| row[column])
+        .sum()
+}
+
+fn add_row(sums: &mut [f32], row: &[f32]) {
+    for (sum, value) in sums.iter_mut().zip(row) {
+        *sum += value;
+    }
+}
+
+/// The path with the highest sum, less `cost` for each column moved, by Viterbi's algorithm.
+fn viterbi(mut table: Table, cost: f32) -> Vec<usize> {
+    // Each cell becomes the score of the best path that ends in it.
+    for step in 1..table.len() {
+        let arrivals = best_arrivals(&table[step - 1], cost);
+        add_row(&mut table[step], &arrivals);
     }
     let mut path: Vec<usize> = Vec::new();
-    for row in rows.iter().rev() {
-        let toll = |i: usize| {
-            path.last()
-                .filter(|&&next| next != i)
-                .map_or(0.0, |next| cost * next.abs_diff(i) as f32)
-        };
-        let best =
-            (0..row.len()).max_by(|&a, &b| (row[a] - toll(a)).total_cmp(&(row[b] - toll(b))));
-        path.push(best.unwrap_or(0));
+    for scores in table.iter().rev() {
+        path.push(best_departure(scores, path.last().copied(), cost));
     }
     path.reverse();
     path
+}
+
+/// For each column, the best score with which a path can get there from a row of scores.
+fn best_arrivals(scores: &[f32], cost: f32) -> Vec<f32> {
+    let mut best = scores.to_vec();
+    for column in 1..best.len() {
+        best[column] = best[column].max(best[column - 1] - cost);
+    }
+    for column in (1..best.len()).rev() {
+        best[column - 1] = best[column - 1].max(best[column] - cost);
+    }
+    best
+}
+
+/// The column from which a path best goes on to the column `next`, if it does go on.
+fn best_departure(scores: &[f32], next: Option<usize>, cost: f32) -> usize {
+    let net_score = |column: usize| match next {
+        Some(next) if next != column => scores[column] - cost * next.abs_diff(column) as f32,
+        // Staying is free even at an infinite cost, which times zero would be NaN.
+        _ => scores[column],
+    };
+    (0..scores.len())
+        .max_by(|&a, &b| net_score(a).total_cmp(&net_score(b)))
+        .unwrap_or(0)
 }

@@ -1,9 +1,12 @@
 //! A rough precursor error from complementary fragments, whose masses add up to the precursor's.
+//!
+//! Every two tall peaks of a spectrum are taken for such a *pair*. The true pairs agree on an
+//! error, and the chance pairs form a flat background.
 
 use std::ops::Range;
 
-use crate::calibration::Fit;
-use crate::calibration::surface::Place;
+use crate::calibration::point::Coordinates;
+use crate::calibration::{Fit, peaks};
 use crate::chem::mass::{self, PROTON, WATER};
 use crate::numeric::stats::{Spread, thin};
 use crate::spectra::Spectrum;
@@ -11,43 +14,57 @@ use crate::spectra::Spectrum;
 const MAX_SPECTRA: usize = 3000;
 /// Chance pairs grow with the square of this.
 const PEAKS_PER_SPECTRUM: usize = 40;
-/// The true pairs must be this many, and this close in ppm; chance pairs spread over 30 ppm and more.
-const MIN_PAIRS: f64 = 50.0;
-const MAX_SD: f64 = 8.0;
-/// Room on either side for drift, and for a difference between features and the instrument's precursors.
-const MARGIN: f64 = 5.0;
+/// The true pairs must be this many, and this close; chance pairs spread over 30 ppm and more.
+const MIN_TRUE_PAIRS: f64 = 50.0;
+const MAX_SD_PPM: f64 = 8.0;
+/// An error is plausible within this many of the true pairs' standard deviations, plus a margin.
+const PLAUSIBLE_SDS: f64 = 2.0;
+/// Room for drift, and for a difference between features and the instrument's precursors.
+const MARGIN_PPM: f64 = 5.0;
 
-/// The errors in ppm that the pairs allow, if they say anything. `fragments` calibrates the peaks.
-pub fn plausible_errors(ms2: &[Spectrum], fragments: &Fit, max_error: f64) -> Option<Range<f64>> {
-    let of_spectrum = |spectrum| {
-        errors(spectrum, fragments)
-            .into_iter()
-            .flatten()
-            .filter(|e| e.abs() <= max_error)
-    };
-    let errors: Vec<f64> = thin(ms2, MAX_SPECTRA).flat_map(of_spectrum).collect();
-    let (Spread { centre, sd }, share) = Spread::of_peak(&errors, max_error)?;
-    let reach = MARGIN + 2.0 * sd;
-    (sd <= MAX_SD && share * errors.len() as f64 >= MIN_PAIRS)
-        .then_some(centre - reach..centre + reach)
+/// The precursor errors in ppm that the pairs allow, if they say anything. They say nothing unless
+/// `fragment_fit` can calibrate the peaks.
+pub fn plausible_errors(
+    ms2: &[Spectrum],
+    fragment_fit: &Fit,
+    max_error: f64,
+) -> Option<Range<f64>> {
+    if !fragment_fit.is_measured() {
+        return None;
+    }
+    let errors: Vec<f64> = thin(ms2, MAX_SPECTRA)
+        .flat_map(|spectrum| pair_errors(spectrum, fragment_fit))
+        .filter(|error| error.abs() <= max_error)
+        .collect();
+    let (Spread { centre, sd }, true_share) = Spread::of_peak(&errors, max_error)?;
+    let true_pairs = true_share * errors.len() as f64;
+    let is_clear = sd <= MAX_SD_PPM && true_pairs >= MIN_TRUE_PAIRS;
+    let half_width = MARGIN_PPM + PLAUSIBLE_SDS * sd;
+    is_clear.then_some(centre - half_width..centre + half_width)
 }
 
-/// The precursor's error if each two of the tallest peaks were the two halves of it.
-fn errors(spectrum: &Spectrum, fragments: &Fit) -> Option<Vec<f64>> {
-    let selection = spectrum.selection?;
-    let (front, back) = selection.series.offsets();
-    let observed = (selection.mz - PROTON) * f64::from(selection.charge?) - WATER + front + back;
-    let mut peaks: Vec<_> = spectrum.peaks.iter().collect();
-    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let corrected = |peak: &(f64, f32)| fragments.correct(Place::new(peak.0, spectrum.rt, None));
-    let tallest: Vec<f64> = peaks
+/// The precursor's error in ppm if each two of the tallest peaks were the two halves of it.
+fn pair_errors(spectrum: &Spectrum, fragment_fit: &Fit) -> Vec<f64> {
+    let Some(observed_sum) = sum_of_a_pair(spectrum) else {
+        return Vec::new();
+    };
+    let mzs: Vec<f64> = peaks::tallest(spectrum.peaks.iter(), PEAKS_PER_SPECTRUM)
         .iter()
-        .take(PEAKS_PER_SPECTRUM)
-        .map(corrected)
+        .map(|peak| fragment_fit.correct(Coordinates::new(peak.mz, spectrum.rt, None)))
         .collect();
-    let sums = tallest
-        .iter()
-        .enumerate()
-        .flat_map(|(i, a)| tallest[..i].iter().map(move |b| a + b));
-    Some(sums.map(|sum| mass::ppm(observed, sum)).collect())
+    let mut errors = Vec::new();
+    for (index, mz) in mzs.iter().enumerate() {
+        for taller_mz in &mzs[..index] {
+            errors.push(mass::ppm(observed_sum, mz + taller_mz));
+        }
+    }
+    errors
+}
+
+/// What the m/z of two singly charged complementary fragments add up to, going by the precursor.
+fn sum_of_a_pair(spectrum: &Spectrum) -> Option<f64> {
+    let selection = spectrum.selection?;
+    let residue_mass = (selection.mz - PROTON) * f64::from(selection.charge?) - WATER;
+    let (n_terminal_offset, c_terminal_offset) = selection.series.offsets();
+    Some(residue_mass + n_terminal_offset + c_terminal_offset)
 }

@@ -1,64 +1,100 @@
-//! How the error grows with m/z. The comb is sharpest for light ions, so without this their error is
-//! taken for everyone's.
+//! The *tilt*: how the error grows with m/z, as a straight line.
+//!
+//! The comb is sharpest for light ions, so without this their error is taken for everyone's.
 
 use rayon::prelude::*;
 
-use super::Ion;
-use crate::calibration::surface::{Axis, Dimension, Grid};
+use super::ObservedMass;
+use crate::calibration::point::Dimension;
+use crate::calibration::surface::{Axis, Grid};
 use crate::chem::mass::without_error;
 use crate::numeric::stats::quantile;
 
-/// Slopes are in ppm per m/z. This is how far from level an instrument is expected to be.
+/// Slopes are in ppm per m/z. This is the standard deviation of their normal prior.
 const USUAL_SLOPE: f64 = 0.01;
+/// The slopes that are tried.
 const SLOPE_STEP: f64 = USUAL_SLOPE / 4.0;
 const STEPS_EITHER_WAY: i32 = 10;
+/// The line runs between these quantiles of the m/z, and is level beyond them.
+const LOW_QUANTILE: f64 = 0.01;
+const HIGH_QUANTILE: f64 = 0.99;
 
-/// The mean of the slopes by their chances, as a line that is zero at the median m/z.
-/// `log_odds` judges the ions once a slope is taken out.
-pub fn find(ions: &[Ion], log_odds: impl Fn(&[Ion]) -> f32 + Sync) -> Grid {
-    let [low, middle, high] = [0.01, 0.5, 0.99]
-        .map(|share| quantile(ions.iter().map(|ion| ion.place.mz), share).unwrap_or(0.0));
-    let axis = Axis {
-        dimension: Dimension::Mz,
-        from: low,
-        to: high.max(low + 1.0),
-        nodes: 2,
-    };
-    let line = |slope: f64| {
-        Grid::new(
-            vec![axis],
-            [axis.from, axis.to].map(|mz| slope * (mz - middle)),
-        )
-    };
-    let judge = |slope: f64| log_odds(&without(ions, &line(slope)));
-
-    let slopes = (-STEPS_EITHER_WAY..=STEPS_EITHER_WAY)
+/// The line of the posterior mean slope, which is zero at the median m/z. `log_odds` judges the
+/// masses once a slope is taken out.
+pub fn find(observed: &[ObservedMass], log_odds: impl Fn(&[ObservedMass]) -> f32 + Sync) -> Grid {
+    let span = MzSpan::of(observed);
+    let slopes: Vec<JudgedSlope> = (-STEPS_EITHER_WAY..=STEPS_EITHER_WAY)
         .into_par_iter()
-        .map(|step| f64::from(step) * SLOPE_STEP);
-    let tried: Vec<(f64, f64)> = slopes
-        .map(|slope| {
-            (
+        .map(|step| {
+            let slope = f64::from(step) * SLOPE_STEP;
+            let log_likelihood = log_odds(&remove(observed, &span.line(slope)));
+            let log_prior = -0.5 * (slope / USUAL_SLOPE).powi(2);
+            JudgedSlope {
                 slope,
-                f64::from(judge(slope)) - 0.5 * (slope / USUAL_SLOPE).powi(2),
-            )
+                log_posterior: f64::from(log_likelihood) + log_prior,
+            }
         })
         .collect();
-    let best = tried.iter().map(|trial| trial.1).fold(f64::MIN, f64::max);
-    let chances = || {
-        tried
-            .iter()
-            .map(|(slope, odds)| (slope, (odds - best).exp()))
-    };
-    let slope = chances().map(|(slope, chance)| slope * chance).sum::<f64>()
-        / chances().map(|pair| pair.1).sum::<f64>();
-    line(slope)
+    span.line(posterior_mean(&slopes))
 }
 
-pub fn without(ions: &[Ion], tilt: &Grid) -> Vec<Ion> {
-    ions.iter()
-        .map(|ion| Ion {
-            mass: without_error(ion.mass, tilt.at(&ion.place)),
-            ..*ion
+/// The masses with a tilt taken out.
+pub fn remove(observed: &[ObservedMass], tilt: &Grid) -> Vec<ObservedMass> {
+    observed
+        .iter()
+        .map(|ion| ObservedMass {
+            coordinates: ion.coordinates,
+            mass: without_error(ion.mass, tilt.at(&ion.coordinates)),
         })
         .collect()
+}
+
+/// Where the ions lie in m/z.
+struct MzSpan {
+    axis: Axis,
+    median: f64,
+}
+
+impl MzSpan {
+    fn of(observed: &[ObservedMass]) -> Self {
+        let mzs = observed.iter().map(|ion| ion.coordinates.mz);
+        let mz_at = |share| quantile(mzs.clone(), share).unwrap_or(0.0);
+        let from = mz_at(LOW_QUANTILE);
+        // An axis must have some length.
+        let to = mz_at(HIGH_QUANTILE).max(from + 1.0);
+        Self {
+            axis: Axis {
+                dimension: Dimension::Mz,
+                from,
+                to,
+                nodes: 2,
+            },
+            median: mz_at(0.5),
+        }
+    }
+
+    fn line(&self, slope: f64) -> Grid {
+        let ends = [self.axis.from, self.axis.to];
+        Grid::new(vec![self.axis], ends.map(|mz| slope * (mz - self.median)))
+    }
+}
+
+struct JudgedSlope {
+    slope: f64,
+    /// Up to a constant.
+    log_posterior: f64,
+}
+
+fn posterior_mean(slopes: &[JudgedSlope]) -> f64 {
+    // Relative to the highest, so that the exponential cannot overflow.
+    let highest = slopes
+        .iter()
+        .map(|judged| judged.log_posterior)
+        .fold(f64::MIN, f64::max);
+    let weight = |judged: &JudgedSlope| (judged.log_posterior - highest).exp();
+    let weighted_sum: f64 = slopes
+        .iter()
+        .map(|judged| judged.slope * weight(judged))
+        .sum();
+    weighted_sum / slopes.iter().map(weight).sum::<f64>()
 }
