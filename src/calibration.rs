@@ -34,7 +34,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 pub use self::database::DatabaseMasses;
-pub use self::fit::{Errors, Fit};
+pub use self::fit::{ErrorSample, Fit};
 pub use self::known::{KnownMass, read_known_masses};
 pub use self::model::Model;
 use self::point::Coordinates;

@@ -21,7 +21,7 @@ mod threshold;
 
 pub use evidence::PLAIN_FEATURES;
 pub use pooling::{PoolOutputs, PoolSettings, pool};
-pub use threshold::*;
+pub use threshold::{confident_score, leading_matches};
 
 use self::learn::Training;
 use self::tally::Tally;

@@ -4,6 +4,6 @@ mod destination;
 pub mod fasta;
 pub mod input;
 pub mod output;
-mod paths;
+pub mod paths;
 mod syncing;
 pub mod text;

@@ -1,6 +1,6 @@
 //! Statistics and small numeric tools that know nothing of mass spectrometry.
 
-pub mod groups;
+pub mod disjoint_sets;
 pub mod linear;
 pub mod random;
 pub mod spline;

@@ -12,7 +12,7 @@ mod normalise;
 use rayon::prelude::*;
 use serde::Serialize;
 
-pub use self::groups::{Assignment, Groups};
+pub use self::groups::{AcceptedGroups, Assignment};
 use crate::notes::Notes;
 use crate::tables::Text;
 use crate::tables::consensus::{Consensus, Wide};
@@ -61,7 +61,7 @@ pub fn quantify(
     settings: &Settings,
     notes: &mut Notes,
 ) -> Vec<Wide<ProteinQuantity>> {
-    let groups = Groups::new(proteins, &settings.assignment);
+    let groups = AcceptedGroups::new(proteins, &settings.assignment);
     let ions_by_group = groups.assign(&rows, notes);
 
     let mut profiles: Vec<Profile> = rows.into_par_iter().map(profile).collect();

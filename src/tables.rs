@@ -4,7 +4,6 @@
 //! cuts into *cells*. [`row!`] declares a row type, and [`Cell`] says how the type of each field is
 //! spelt. Tables are written with tabs, and read however a spreadsheet or a script saved them.
 
-#[allow(dead_code)]
 pub mod batches;
 mod cell;
 pub mod consensus;

@@ -6,12 +6,12 @@ use super::model::{MIN_GROUPS, fit_surfaces};
 use super::outliers::MIN_FOR_SPREAD;
 use super::point::{IonKind, Point};
 use super::surface::rounded;
-use super::{Errors, Fit, Model, Settings, tolerance};
+use super::{ErrorSample, Fit, Model, Settings, tolerance};
 
 /// A fit, with a sample of its points for the report.
 pub struct Chosen {
     pub fit: Fit,
-    pub errors: Errors,
+    pub errors: ErrorSample,
 }
 
 /// Judges the models on points left out, and gives the best as fitted to all the points.
@@ -21,7 +21,7 @@ pub fn best_fit(points: &[Point], kind: IonKind, settings: &Settings) -> Chosen 
     if groups.count < MIN_GROUPS {
         return Chosen {
             fit: Fit::unmeasured(unit, points.len()),
-            errors: Errors::empty(unit),
+            errors: ErrorSample::empty(unit),
         };
     }
     let requested = match kind {
@@ -58,7 +58,7 @@ pub fn best_fit(points: &[Point], kind: IonKind, settings: &Settings) -> Chosen 
             trials: candidates.iter().map(trial).collect(),
             surface: surfaces.swap_remove(best.model as usize),
         },
-        errors: Errors::sample(unit, points, &best.residuals),
+        errors: ErrorSample::sample(unit, points, &best.residuals),
     }
 }
 

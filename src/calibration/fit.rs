@@ -60,7 +60,7 @@ impl Fit {
 
     /// The error that is taken out at each time, as `(minutes, error)`; one point if it does not
     /// change with time.
-    pub fn course(&self) -> Vec<(f64, f64)> {
+    pub fn error_over_time(&self) -> Vec<(f64, f64)> {
         let offset = f64::from(self.surface.offset);
         if let Some(curve) = self.surface.terms.first()
             && let [axis] = curve.axes[..]
@@ -108,7 +108,7 @@ impl Display for Fit {
 
 /// A sample of the points with their errors before and after, for plots. One entry a point.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Errors {
+pub struct ErrorSample {
     pub unit: Unit,
     pub rt: Vec<Option<f32>>,
     pub mz: Vec<f32>,
@@ -116,7 +116,7 @@ pub struct Errors {
     pub after: Vec<f32>,
 }
 
-impl Errors {
+impl ErrorSample {
     pub(super) fn empty(unit: Unit) -> Self {
         Self {
             unit,

@@ -48,8 +48,8 @@ pub fn find(anchors: &[&Psm], ms2: &[Spectrum], notes: &mut Notes) -> FoundFragm
 
 /// The m/z of every singly charged fragment of a peptide.
 pub fn fragment_mzs(peptide: &Peptide, series: Series) -> impl Iterator<Item = f64> + use<> {
-    let pairs = peptide.ladder(series);
-    pairs.into_iter().flat_map(<[f64; 2]>::from)
+    let bonds = peptide.bonds(series).into_iter();
+    bonds.flat_map(|bond| [bond.n_terminal.mz, bond.c_terminal.mz])
 }
 
 /// A singly charged fragment that a spectrum should hold.

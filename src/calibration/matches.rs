@@ -54,7 +54,7 @@ fn best_first(psms: &[Psm]) -> Vec<&Psm> {
 
 /// The [`Point::group`] of a match: the same for all forms and charges of a sequence.
 pub fn group(psm: &Psm) -> u64 {
-    hash(psm.sequence.bytes().map(mass::fold))
+    hash(psm.sequence.bytes().map(mass::fold_leucine))
 }
 
 /// One point for each ion: a feature that was fragmented many times was still measured once.

@@ -62,19 +62,6 @@ impl Series {
             (Self::Cz, Terminus::C) => IonType::Z,
         }
     }
-
-    /// What the N-terminal and the C-terminal ion weigh beyond their residues, in daltons.
-    pub fn offsets(self) -> (f64, f64) {
-        (
-            self.ion_type(Terminus::N).offset(),
-            self.ion_type(Terminus::C).offset(),
-        )
-    }
-
-    /// The letters of the N-terminal and the C-terminal ion type.
-    pub fn letters(self) -> [char; 2] {
-        [Terminus::N, Terminus::C].map(|terminus| self.ion_type(terminus).letter())
-    }
 }
 
 /// A kind of fragment. The z ion is the radical, z•.

@@ -49,7 +49,7 @@ pub fn residue(letter: u8) -> Option<f64> {
 }
 
 /// Turns I and J into L. They weigh the same, so a spectrum cannot tell them apart.
-pub const fn fold(letter: u8) -> u8 {
+pub const fn fold_leucine(letter: u8) -> u8 {
     match letter {
         b'I' | b'J' => b'L',
         other => other,

@@ -3,8 +3,7 @@
 use std::fmt::{self, Display, Write};
 use std::str::FromStr;
 
-pub use super::fragments::Series;
-use super::fragments::{Bond, FragmentModel};
+use super::fragments::{Bond, FragmentModel, Series};
 use super::mass::{self, WATER};
 use super::modification::Shift;
 
@@ -49,14 +48,6 @@ impl Peptide {
         let total = masses.iter().sum();
         let model = FragmentModel::new(series);
         model.bonds(masses.into_iter(), total).collect()
-    }
-
-    /// The m/z of the N-terminal and the C-terminal fragment of each of the [`Peptide::bonds`].
-    pub fn ladder(&self, series: Series) -> Vec<(f64, f64)> {
-        self.bonds(series)
-            .iter()
-            .map(|bond| (bond.n_terminal.mz, bond.c_terminal.mz))
-            .collect()
     }
 
     fn c_terminal_site(&self) -> usize {

@@ -10,7 +10,8 @@ use crate::chem::enzyme::Enzyme;
 use crate::chem::modification::Modification;
 use crate::database::{Database, Overrides, Rules, Specificity};
 use crate::error::Result;
-use crate::files::{fasta, text};
+use crate::files::fasta;
+use crate::files::paths;
 use crate::flags;
 
 #[derive(clap::Args, Serialize)]
@@ -97,7 +98,7 @@ impl Digestion {
 
     /// Digests these files, unless an earlier step of this process did.
     pub fn digest(&self, fasta: &[PathBuf], job: &mut Job) -> Result<Arc<Database>> {
-        let paths = text::expand_lists(fasta)?;
+        let paths = paths::expand_lists(fasta)?;
         let rules = self.rules();
         // Taken out, so that a database of no use here is freed before the next is made.
         let cached = job.cache.database.take();

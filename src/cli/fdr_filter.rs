@@ -8,7 +8,7 @@ use super::job::{Job, Program};
 use crate::confidence::{self, PoolOutputs, PoolSettings};
 use crate::error::Result;
 use crate::files::output::STDOUT;
-use crate::files::text;
+use crate::files::paths;
 use crate::flags::within;
 
 #[derive(clap::Args, Serialize)]
@@ -56,7 +56,7 @@ impl Program for FdrFilter {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        let tables = text::expand_lists(&self.psms)?;
+        let tables = paths::expand_lists(&self.psms)?;
         let settings = PoolSettings {
             max_q: self.max_q as f32,
             entrapment_tag: self.entrapment.as_deref(),

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::database::Database;
 use crate::error::{Error, Result};
 use crate::files::output::{self, Outputs};
-use crate::files::text;
+use crate::files::paths;
 use crate::notes::Notes;
 use crate::spectra::{self, Run, Want};
 use crate::study::runner::Files;
@@ -98,8 +98,8 @@ impl Job<'_> {
 pub fn files(program: &impl Program, summary: Option<&Path>) -> Result<Files> {
     program.check()?;
     let named: Vec<PathBuf> = program.inputs().into_iter().cloned().collect();
-    let lists = named.iter().filter_map(|path| text::list_file(path));
-    let mut inputs = text::expand_lists(&named)?;
+    let lists = named.iter().filter_map(|path| paths::list_file(path));
+    let mut inputs = paths::expand_lists(&named)?;
     inputs.extend(lists.map(Path::to_owned));
 
     let mut outputs: Vec<PathBuf> = program.outputs().into_iter().cloned().collect();

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::job::{Job, Program};
 use crate::error::Result;
 use crate::files::output::STDOUT;
-use crate::files::text;
+use crate::files::paths;
 use crate::report::{self, Request, Subject, View};
 use crate::study::graph;
 
@@ -78,7 +78,7 @@ impl Program for QcReport {
     fn execute(&self, job: &mut Job) -> Result<()> {
         job.cache.forget_run();
         let request = Request {
-            inputs: &text::expand_lists(&self.inputs)?,
+            inputs: &paths::expand_lists(&self.inputs)?,
             outputs: &self.outputs(),
             runs: &self.run,
             max_plotted_runs: self.max_plotted_runs,

@@ -7,12 +7,13 @@ use serde::Serialize;
 
 use super::embedded::InProcess;
 use super::job::{Job, Program};
-use super::{simulate, step_commands};
+use super::step_commands;
 use crate::error::{Error, Result};
 use crate::features::Mode;
 use crate::files::output::Outputs;
-use crate::files::text;
+use crate::files::paths;
 use crate::notes::Notes;
+use crate::simulate;
 use crate::study::params::Params;
 use crate::study::plan::{DEFAULT_OUTPUT, Plan};
 use crate::study::runner;
@@ -113,7 +114,7 @@ impl Run {
                 "Name them, or give --samples or --example.",
             ));
         }
-        let files = text::expand_lists(&self.runs)?;
+        let files = paths::expand_lists(&self.runs)?;
         Ok(files.into_iter().map(Sample::of_file).collect())
     }
 }
@@ -123,7 +124,7 @@ fn simulate_example(params: &mut Params, notes: &mut Notes) -> Result<()> {
     let output = params.output.clone().unwrap_or(DEFAULT_OUTPUT.into());
     let folder = output.join("example");
     let mode = params.mode.unwrap_or(Mode::Peptide);
-    let settings = crate::simulate::Settings {
+    let settings = simulate::Settings {
         mode,
         minutes: EXAMPLE_MINUTES,
         ..crate::flags::defaults()

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::job::{Job, Program};
 use crate::error::Result;
 use crate::simulate;
-pub use crate::simulate::write_study;
+use crate::simulate::write_study;
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]

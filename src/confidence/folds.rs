@@ -17,7 +17,7 @@ impl CompositionKey {
     pub fn of(sequence: &str) -> Self {
         let sum = sequence
             .bytes()
-            .map(|letter| mix(mass::fold(letter).into()))
+            .map(|letter| mix(mass::fold_leucine(letter).into()))
             .fold(0, u64::wrapping_add);
         Self(mix(sum))
     }

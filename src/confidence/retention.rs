@@ -48,7 +48,7 @@ fn terms(psm: &Psm) -> Terms {
     terms[LOG_LENGTH] = (psm.sequence.len() as f64).ln_1p();
     terms[VARIABLE_MODS] = f64::from(psm.n_variable_mods);
     for residue in psm.sequence.bytes().filter(u8::is_ascii_uppercase) {
-        let letter = usize::from(mass::fold(residue) - b'A');
+        let letter = usize::from(mass::fold_leucine(residue) - b'A');
         terms[HYDROPHOBICITY] += RETENTION_COEFFICIENTS[letter] / HYDROPHOBICITY_SCALE;
         terms[LETTER_COUNTS + letter] += 1.0;
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::FDR;
 use super::ranking::{Ranking, ScoreCounts};
-use crate::chem::mass::fold;
+use crate::chem::mass::fold_leucine;
 use crate::notes::Notes;
 use crate::numeric::random::hash;
 use crate::tables::psms::Psm;
@@ -26,7 +26,7 @@ pub struct PeptideKey {
 
 impl PeptideKey {
     pub fn of(psm: &Psm) -> Self {
-        let letters = psm.sequence.bytes().map(fold);
+        let letters = psm.sequence.bytes().map(fold_leucine);
         Self {
             forward_hash: hash(letters.clone()),
             backward_hash: hash(letters.rev()),

@@ -17,7 +17,7 @@ use super::identification::{Identification, PeptideId, vote};
 use super::store::record::record;
 use super::store::{Store, Stored};
 use crate::error::Result;
-use crate::files::text::expand_lists;
+use crate::files::paths::expand_lists;
 use crate::notes::Notes;
 use crate::numeric::stats::Spread;
 use crate::tables::Text;

@@ -14,7 +14,7 @@ use super::entry::{Entry, MAX_MASS};
 use super::forms::{Forms, KindCounts, UNITS, units};
 use super::proteome::Proteome;
 use super::rules::{Rules, Specificity};
-use crate::chem::mass::{WATER, fold};
+use crate::chem::mass::{WATER, fold_leucine};
 use crate::numeric::random::mix;
 use crate::parallel;
 
@@ -197,15 +197,15 @@ impl<'a> Digester<'a> {
             .windows(2)
             .map(|pair| self.bond_hashes.get(pair[0], pair[1]))
             .fold(0, u32::wrapping_add);
-        let first = fold(sequence[0]);
-        let last = fold(sequence[sequence.len() - 1]);
+        let first = fold_leucine(sequence[0]);
+        let last = fold_leucine(sequence[sequence.len() - 1]);
         mix(u64::from(bonds) << 16 | u64::from(first) << 8 | u64::from(last))
     }
 }
 
 fn bond_hash(a: u8, b: u8) -> u32 {
-    let low = fold(a).min(fold(b));
-    let high = fold(a).max(fold(b));
+    let low = fold_leucine(a).min(fold_leucine(b));
+    let high = fold_leucine(a).max(fold_leucine(b));
     mix(u64::from(low) << 8 | u64::from(high)) as u32
 }
 
@@ -220,7 +220,7 @@ fn is_decoy_of(a: &[u8], b: &[u8]) -> bool {
     let last = a.len() - 1;
     let mut mirrored = inner(a).iter().zip(inner(b).iter().rev());
     a.len() == b.len()
-        && mirrored.all(|(&x, &y)| fold(x) == fold(y))
-        && fold(a[0]) == fold(b[0])
-        && fold(a[last]) == fold(b[last])
+        && mirrored.all(|(&x, &y)| fold_leucine(x) == fold_leucine(y))
+        && fold_leucine(a[0]) == fold_leucine(b[0])
+        && fold_leucine(a[last]) == fold_leucine(b[last])
 }

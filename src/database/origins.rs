@@ -23,8 +23,10 @@ pub struct Origin {
     /// How many of its ends the enzyme did not make.
     pub ragged_ends: u8,
     pub missed_cleavages: u8,
-    /// The residues before and after it; `None` at an end of the protein.
-    pub flanks: [Option<u8>; 2],
+    /// `None` at the protein's start.
+    pub residue_before: Option<u8>,
+    /// `None` at the protein's end.
+    pub residue_after: Option<u8>,
 }
 
 /// A place where the digestion gives a form's sequence. The fields are in the order to sort by.
@@ -126,10 +128,8 @@ impl Finder<'_> {
             is_decoy: form.reversed || is_fasta_decoy,
             ragged_ends: self.cleavage.ragged_ends(best_span.clone()),
             missed_cleavages: self.cleavage.missed_cleavages(best_span.clone()),
-            flanks: [
-                self.residue(best_span.start - 1),
-                self.residue(best_span.end),
-            ],
+            residue_before: self.residue(best_span.start - 1),
+            residue_after: self.residue(best_span.end),
         }
     }
 

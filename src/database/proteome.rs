@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::too_large;
 use crate::chem::decoys;
-use crate::chem::mass::fold;
+use crate::chem::mass::fold_leucine;
 use crate::error::{Error, Result};
 use crate::files::fasta::Protein;
 use crate::notes::Notes;
@@ -133,5 +133,5 @@ pub fn letter_code(letter: u8) -> usize {
 
 /// Whether two sequences are equal, I and L alike.
 pub fn is_same_sequence(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len() && iter::zip(a, b).all(|(&x, &y)| fold(x) == fold(y))
+    a.len() == b.len() && iter::zip(a, b).all(|(&x, &y)| fold_leucine(x) == fold_leucine(y))
 }

@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::chem::mass::fold;
+use crate::chem::mass::fold_leucine;
 use crate::chem::modification::Modification;
 use crate::numeric::random::Random;
 use crate::testing::altered;
@@ -81,7 +81,7 @@ fn modifications(texts: &[&str]) -> Vec<Modification> {
 }
 
 fn folded(sequence: &[u8]) -> Vec<u8> {
-    sequence.iter().copied().map(fold).collect()
+    sequence.iter().copied().map(fold_leucine).collect()
 }
 
 /// The sequences that the rules allow, found by trying every substring.

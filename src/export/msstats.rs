@@ -8,7 +8,7 @@ use super::{COMMA, Folders, Sample, Study};
 use crate::error::Result;
 use crate::files::output::{Outputs, Sink};
 use crate::notes::Notes;
-use crate::quant::{Assignment, Groups};
+use crate::quant::{AcceptedGroups, Assignment};
 use crate::tables::consensus::{Consensus, Wide};
 use crate::tables::proteins::ProteinGroup;
 use crate::tables::write::{self, Line};
@@ -51,7 +51,7 @@ pub(super) fn export(
     notes: &mut Notes,
 ) -> Result<usize> {
     let proteins: Vec<ProteinGroup> = read::table(&folders.input(PROTEINS)?)?;
-    let groups = Groups::new(&proteins, settings.assignment);
+    let groups = AcceptedGroups::new(&proteins, settings.assignment);
     let ions = peptide_ions(&study.rows, &groups, notes);
     outputs.write(&folders.destination("msstats.csv")?, |sink| {
         Ok(write_table(sink, &ions, &study.samples, settings)?)
@@ -62,7 +62,7 @@ pub(super) fn export(
 /// The ions of every accepted group, group by group.
 fn peptide_ions<'a>(
     rows: &'a [Wide<Consensus>],
-    groups: &Groups<'a>,
+    groups: &AcceptedGroups<'a>,
     notes: &mut Notes,
 ) -> Vec<PeptideIon<'a>> {
     let mut ions = Vec::new();

@@ -18,10 +18,10 @@ mod resolved;
 mod settings;
 mod slabs;
 
-pub use close_up::trace_of;
+pub use close_up::chromatograms_of;
 pub use descriptors::{CustomDescriptor, Peak};
 pub use filter::Filter;
-pub use peaks::Trace;
+pub use peaks::{Chromatogram, Extent};
 use rayon::prelude::*;
 pub use settings::MetaboliteSettings;
 
@@ -102,7 +102,7 @@ fn pick_peaks(
     let mut batch = Batch::default();
     let mut kept = Vec::new();
     for region in regions {
-        let trace = Trace::analyse(region, stream, resolved);
+        let trace = Chromatogram::analyse(region, stream, resolved);
         for peak in trace.peaks() {
             let first_scan = trace.scan(peak.start);
             let centroids = centroids_between(region, first_scan, trace.scan(peak.end));

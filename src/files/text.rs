@@ -5,7 +5,6 @@ use std::io::Read;
 use std::path::Path;
 
 use super::input;
-pub use super::paths::{expand_lists, list_file, path_named_in};
 use crate::error::{Error, Result};
 use crate::parallel;
 

@@ -1,9 +1,9 @@
 //! Which ions a spectrum gets, and in what order.
 
 use super::*;
+use crate::chem::fragments::Series;
 use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::Series;
 use crate::spectra::Selection;
 use crate::testing::settings;
 

@@ -23,7 +23,7 @@ pub struct Assignment {
 }
 
 /// The accepted protein groups, ready to be given their rows.
-pub struct Groups<'a> {
+pub struct AcceptedGroups<'a> {
     /// The target groups that pass, by number.
     pub accepted: Vec<&'a ProteinGroup>,
     /// For each of their proteins, its group's index in `accepted`.
@@ -41,7 +41,7 @@ enum Owner {
     NoGroup,
 }
 
-impl<'a> Groups<'a> {
+impl<'a> AcceptedGroups<'a> {
     pub fn new(proteins: &'a [ProteinGroup], assignment: &Assignment) -> Self {
         let fdr = assignment.protein_fdr as f32;
         let mut accepted: Vec<&ProteinGroup> = proteins

@@ -10,7 +10,7 @@ mod tests;
 
 use self::table::Table;
 use super::Profile;
-use crate::numeric::groups::Groups;
+use crate::numeric::disjoint_sets::DisjointSets;
 
 /// Two runs, as rows of the [`Table`], and the median log ratio of the ions that they share.
 struct Ratio {
@@ -51,7 +51,7 @@ fn scale_to_summed_intensity(log_quantities: &[f64], ratios: &[Ratio], table: &T
 
 /// For each run, the first run that a chain of ratios connects it to.
 fn connected_sets(ratios: &[Ratio], runs: usize) -> Vec<usize> {
-    let mut sets = Groups::new(runs);
+    let mut sets = DisjointSets::new(runs);
     for ratio in ratios {
         sets.join(ratio.numerator as u32, ratio.denominator as u32);
     }

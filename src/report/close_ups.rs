@@ -214,7 +214,7 @@ fn strong_and_middling<T: Clone>(items: &[T], strength: impl Fn(&T) -> f32) -> V
 fn draw_features(run: &RunData, features: &[Feature], spectra: &Run) -> Vec<String> {
     // Only metabolites have a height, which is measured against their trace's baseline.
     let traces = if features.iter().any(|feature| feature.height.is_some()) {
-        metabolites::trace_of(&spectra.ms1, features, &recorded::metabolite_settings(run))
+        metabolites::chromatograms_of(&spectra.ms1, features, &recorded::metabolite_settings(run))
     } else {
         Vec::new()
     };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::plot::{Point, Weighted};
-use crate::chem::mass::fold;
+use crate::chem::mass::fold_leucine;
 use crate::confidence::FDR;
 use crate::numeric::random::hash;
 use crate::tables::{Text, row};
@@ -92,7 +92,7 @@ impl RunMatches {
         // A peptide counts in a run only if both it and a match in that run pass.
         let peptide_q_value = target.peptide_q_value.unwrap_or(q_value);
         if peptide_q_value.max(q_value) <= FDR {
-            let residues = target.sequence.bytes().map(fold);
+            let residues = target.sequence.bytes().map(fold_leucine);
             self.sequence_hashes.push(hash(residues));
         }
     }

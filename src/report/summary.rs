@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use crate::calibration::Errors;
+use crate::calibration::ErrorSample;
 
 #[derive(Deserialize)]
 pub struct Summary {
@@ -30,9 +30,9 @@ pub struct Summary {
 pub struct Measured {
     /// Pairs of a time in minutes and the summed MS1 intensity.
     pub ion_current: Option<Vec<[Option<f32>; 2]>>,
-    pub precursor_errors: Option<Errors>,
-    pub negative_precursor_errors: Option<Errors>,
-    pub fragment_errors: Option<Errors>,
+    pub precursor_errors: Option<ErrorSample>,
+    pub negative_precursor_errors: Option<ErrorSample>,
+    pub fragment_errors: Option<ErrorSample>,
     #[serde(flatten)]
     others: Map<String, Value>,
 }

@@ -16,7 +16,7 @@ use super::queries::Query;
 use super::score::{Scorer, daltons};
 use super::sweep::{Hit, Shortlist};
 use super::tolerances::Tolerances;
-use crate::chem::mass::{WATER, fold};
+use crate::chem::mass::{WATER, fold_leucine};
 use crate::database::{Form, MAX_LENGTH};
 
 /// The form that was chosen for a candidate ion.
@@ -213,7 +213,7 @@ impl<'a> Chooser<'a> {
         (0..=last).map(move |position| {
             let is_moved = form.reversed && position != 0 && position != last;
             let source = if is_moved { last - position } else { position };
-            fold(target[source])
+            fold_leucine(target[source])
         })
     }
 

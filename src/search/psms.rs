@@ -33,7 +33,6 @@ fn row(search: &Search, ion: &CandidateIon, found: &Match, origin: Origin) -> Ps
     let isotope_shift = f64::from(query.isotope_error) * PEPTIDE_STEP / f64::from(query.charge);
     let precursor_mz = ion.mz - isotope_shift;
     let error_ppm = mass::ppm(precursor_mz, mass::mz(calc_mass, query.charge));
-    let [residue_before, residue_after] = origin.flanks;
     Psm {
         // Its own copy: rows are made on all threads, which would contend for a shared count.
         run: Text::from(&*search.run),
@@ -54,8 +53,8 @@ fn row(search: &Search, ion: &CandidateIon, found: &Match, origin: Origin) -> Ps
         mass_shift: Some(query.mass - calc_mass),
         isotope_error: query.isotope_error,
         mobility: ion.mobility,
-        residue_before: residue_before.map(letter_as_text),
-        residue_after: residue_after.map(letter_as_text),
+        residue_before: origin.residue_before.map(letter_as_text),
+        residue_after: origin.residue_after.map(letter_as_text),
         missed_cleavages: origin.missed_cleavages,
         ragged_ends: origin.ragged_ends,
         n_variable_mods: found.form.placement.iter().count() as u8,

@@ -7,9 +7,9 @@ use super::detector::{Analyser, Signal};
 use super::injection::Injection;
 use super::isolation::{Isolation, Precursor};
 use super::{NO_MOBILITY, NOISE_FLOOR, Purpose, Settings};
+use crate::chem::fragments::Series;
 use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
 use crate::chem::mass::{self, PROTON};
-use crate::chem::peptide::Series;
 use crate::numeric::random::Random;
 use crate::spectra::Peaks;
 

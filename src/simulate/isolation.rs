@@ -7,7 +7,7 @@ use super::detector::Signal;
 use super::injection::Injection;
 use super::ion::ElutingIon;
 use super::{NOISE_FLOOR, Purpose};
-use crate::chem::peptide::Series;
+use crate::chem::fragments::Series;
 use crate::numeric::random::Random;
 use crate::spectra::Selection;
 

@@ -1,8 +1,8 @@
 //! One spectrum, and what the instrument recorded about it.
 
 use super::Peaks;
+use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::Series;
 use crate::tables::Text;
 
 /// A spectrum's time is in minutes, though many files give seconds.

@@ -9,6 +9,7 @@ use serde_norway::Value;
 use super::step::Step;
 use crate::error::{Error, Result, excerpt, suggestion};
 use crate::features::Mode;
+use crate::files::paths;
 use crate::files::text;
 
 /// The keys that are no program's name.
@@ -72,7 +73,7 @@ impl Params {
     }
 
     fn set(&mut self, key: &str, value: &Value, origin: &Path, programs: &[&str]) -> Result<()> {
-        let path = |named: String| text::path_named_in(origin, &named);
+        let path = |named: String| paths::path_named_in(origin, &named);
         match key {
             "samples" => self.samples = one_value(value, key)?.map(path),
             "output" => self.output = one_value(value, key)?.map(path),
@@ -114,7 +115,7 @@ fn parse_section(program: &str, mapping: &Value, origin: &Path) -> Result<Sectio
         // The only file that a section may name. The study sets all the others.
         if program == "recalibrate" && flag == "masses" {
             for value in &mut values {
-                let path = text::path_named_in(origin, value);
+                let path = paths::path_named_in(origin, value);
                 *value = path.to_string_lossy().into_owned();
             }
         }

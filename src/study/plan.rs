@@ -14,7 +14,7 @@ use super::step::Step;
 use crate::calibration::read_known_masses;
 use crate::error::{Error, Result};
 use crate::features::Mode;
-use crate::files::text;
+use crate::files::paths;
 use crate::spectra::Format;
 
 /// Where the results go if the user names no folder.
@@ -58,7 +58,7 @@ impl Plan {
         for run in &mut runs {
             run.file = absolute(&run.file);
         }
-        let fasta = text::expand_lists(&params.fasta)?;
+        let fasta = paths::expand_lists(&params.fasta)?;
         Ok(Self {
             mode,
             output: absolute(params.output.unwrap_or(DEFAULT_OUTPUT.into())),

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::error::{Error, Result, excerpt};
+use crate::files::paths;
 use crate::files::text;
 use crate::spectra;
 use crate::tables::read::Sheet;
@@ -67,7 +68,7 @@ fn parse(text: &str, path: &Path) -> Result<Vec<Sample>> {
     }
     let mut samples = Vec::new();
     for row in rows {
-        let mut sample = Sample::of_file(text::path_named_in(path, &row.file));
+        let mut sample = Sample::of_file(paths::path_named_in(path, &row.file));
         if let Some(name) = &row.run {
             sample.name = tidy_name(name);
         }

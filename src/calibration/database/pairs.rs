@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use crate::calibration::point::Coordinates;
 use crate::calibration::{Fit, peaks};
+use crate::chem::fragments::Terminus;
 use crate::chem::mass::{self, PROTON, WATER};
 use crate::numeric::stats::{Spread, thin};
 use crate::spectra::Spectrum;
@@ -65,6 +66,6 @@ fn pair_errors(spectrum: &Spectrum, fragment_fit: &Fit) -> Vec<f64> {
 fn sum_of_a_pair(spectrum: &Spectrum) -> Option<f64> {
     let selection = spectrum.selection?;
     let residue_mass = (selection.mz - PROTON) * f64::from(selection.charge?) - WATER;
-    let (n_terminal_offset, c_terminal_offset) = selection.series.offsets();
-    Some(residue_mass + n_terminal_offset + c_terminal_offset)
+    let offset = |terminus| selection.series.ion_type(terminus).offset();
+    Some(residue_mass + offset(Terminus::N) + offset(Terminus::C))
 }

@@ -11,7 +11,7 @@ use crate::consensus::interval::Interval;
 use crate::consensus::settings::Quantity;
 use crate::consensus::store::Store;
 use crate::error::{Error, Result};
-use crate::files::text::expand_lists;
+use crate::files::paths::expand_lists;
 use crate::numeric::random::hash;
 use crate::progress;
 use crate::tables::features::{self, TimeUnit};

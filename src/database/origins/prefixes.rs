@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::chem::mass::fold;
+use crate::chem::mass::fold_leucine;
 use crate::database::forms::Form;
 use crate::database::proteome::{LETTER_BITS, Proteome, letter_code};
 use crate::numeric::random::mix;
@@ -61,7 +61,7 @@ impl PrefixIndex {
 
     /// Adds a letter at the end of a prefix, and drops its first if it grows too long.
     fn roll(&self, prefix: u64, letter: u8) -> u64 {
-        let longer = prefix << LETTER_BITS | letter_code(fold(letter)) as u64;
+        let longer = prefix << LETTER_BITS | letter_code(fold_leucine(letter)) as u64;
         longer & ((1 << (LETTER_BITS * self.prefix_length)) - 1)
     }
 

@@ -1,7 +1,7 @@
 //! Finds a feature's region again, so that the report can draw it with its baseline and noise.
 
 use super::find_regions;
-use super::peaks::Trace;
+use super::peaks::Chromatogram;
 use super::regions::Region;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
@@ -17,18 +17,23 @@ const TIME_SLACK: f64 = 1e-6;
 const MAX_TOLERANCES: f64 = 2.0;
 
 /// For each feature, the analysed region that holds it, if there is one.
-pub fn trace_of(ms1: &[Spectrum], features: &[Feature], settings: &Settings) -> Vec<Option<Trace>> {
-    let mut traces: Vec<Option<Trace>> = features.iter().map(|_| None).collect();
+pub fn chromatograms_of(
+    ms1: &[Spectrum],
+    features: &[Feature],
+    settings: &Settings,
+) -> Vec<Option<Chromatogram>> {
+    let mut chromatograms: Vec<Option<Chromatogram>> = features.iter().map(|_| None).collect();
     for stream in Stream::split(ms1, settings.assumed_polarity()) {
         let (regions, resolved) = find_regions(&stream, Scatter::measure(&stream), settings);
-        for (feature, trace) in features.iter().zip(&mut traces) {
+        for (feature, chromatogram) in features.iter().zip(&mut chromatograms) {
             if is_in_stream(feature, &stream) {
                 let region = region_of(feature, &regions, &stream, resolved.tolerance);
-                *trace = region.map(|region| Trace::analyse(region, &stream, &resolved));
+                *chromatogram =
+                    region.map(|region| Chromatogram::analyse(region, &stream, &resolved));
             }
         }
     }
-    traces
+    chromatograms
 }
 
 fn is_in_stream(feature: &Feature, stream: &Stream) -> bool {

@@ -17,7 +17,7 @@ const MIN_BASELINE_SCANS: f32 = 5.0;
 const MIN_RELATIVE_PROMINENCE: f32 = 0.2;
 
 /// A region's profile with what was estimated from it. The vectors have a value for each scan.
-pub struct Trace {
+pub struct Chromatogram {
     first_scan: u32,
     /// In minutes.
     pub time: Vec<f64>,
@@ -25,11 +25,11 @@ pub struct Trace {
     pub baseline: Vec<f32>,
     /// The noise's standard deviation.
     pub noise: f32,
-    /// The indices of the start, the apex and the end of each peak.
-    pub bounds: Vec<[usize; 3]>,
+    /// One for each peak.
+    pub extents: Vec<Extent>,
 }
 
-impl Trace {
+impl Chromatogram {
     /// Estimates the noise, smooths the profile, finds its baseline, and picks the peaks above it.
     pub(super) fn analyse(region: &[Centroid], stream: &Stream, resolved: &Resolved) -> Self {
         let first_scan = region[0].scan as usize;
@@ -59,9 +59,13 @@ impl Trace {
             intensity,
             baseline: baseline[1..=n_scans].to_vec(),
             noise,
-            bounds: extents
+            extents: extents
                 .into_iter()
-                .map(|peak| [peak.start, peak.apex, peak.end].map(without_zeros))
+                .map(|peak| Extent {
+                    start: without_zeros(peak.start),
+                    apex: without_zeros(peak.apex),
+                    end: without_zeros(peak.end),
+                })
                 .collect(),
         }
     }
@@ -72,15 +76,17 @@ impl Trace {
     }
 
     pub(super) fn peaks(&self) -> impl Iterator<Item = Peak<'_>> {
-        self.bounds.iter().map(|&[start, apex, end]| Peak {
-            time: &self.time,
-            intensity: &self.intensity,
-            baseline: &self.baseline,
-            noise: self.noise,
-            start,
-            apex,
-            end,
-        })
+        self.extents
+            .iter()
+            .map(|&Extent { start, apex, end }| Peak {
+                time: &self.time,
+                intensity: &self.intensity,
+                baseline: &self.baseline,
+                noise: self.noise,
+                start,
+                apex,
+                end,
+            })
     }
 }
 
@@ -123,10 +129,10 @@ fn prominent_maxima(smooth: &[f32], min_prominence: f32) -> impl Iterator<Item =
 
 /// The indices of a peak's first, highest and last scan.
 #[derive(Debug, PartialEq)]
-struct Extent {
-    start: usize,
-    apex: usize,
-    end: usize,
+pub struct Extent {
+    pub start: usize,
+    pub apex: usize,
+    pub end: usize,
 }
 
 /// A peak extends to the nearest baseline on either side. Two that would then overlap part at the

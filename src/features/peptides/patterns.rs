@@ -15,7 +15,7 @@ use super::growth;
 use crate::features::hills::Hill;
 use crate::features::settings::PeptideSettings;
 use crate::features::stream::Stream;
-use crate::numeric::groups::Groups;
+use crate::numeric::disjoint_sets::DisjointSets;
 
 /// The hills and edges that patterns grow on, with their stream and settings.
 #[derive(Clone, Copy)]
@@ -93,7 +93,7 @@ fn seed_hills(graph: Graph) -> Vec<SeedHill> {
     let with_edges: Vec<u32> = (0..graph.hills.len() as u32)
         .filter(|&hill| !graph.edges.leaving(hill).is_empty())
         .collect();
-    let mut components = Groups::new(graph.hills.len());
+    let mut components = DisjointSets::new(graph.hills.len());
     for &hill in &with_edges {
         for edge in graph.edges.leaving(hill) {
             components.join(hill, edge.to);

@@ -1,7 +1,7 @@
 //! One protein's ions by run, and the ratios between pairs of runs.
 
 use super::Ratio;
-use crate::numeric::groups::Groups;
+use crate::numeric::disjoint_sets::DisjointSets;
 use crate::numeric::random::Random;
 use crate::numeric::stats::quantile_of;
 use crate::quant::Profile;
@@ -111,7 +111,7 @@ impl Table {
     /// form a chain, in the given `order`, and a link of it is added if the pairs left its two runs
     /// apart.
     fn add_bridges(&self, pairs: &mut Vec<(usize, usize)>, order: &[usize]) {
-        let mut connected = Groups::new(order.len());
+        let mut connected = DisjointSets::new(order.len());
         for &(a, b) in pairs.iter() {
             connected.join(a as u32, b as u32);
         }

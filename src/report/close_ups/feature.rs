@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::panels::{INTENSITY, LOWER_HEIGHT, UPPER_HEIGHT, tallest};
 use crate::chem::isotopes::PEPTIDE_STEP;
 use crate::chem::mass;
-use crate::features::metabolites::Trace;
+use crate::features::metabolites::{Chromatogram, Extent};
 use crate::report::plot::colours::{FAINT, GREEN, INK, MAIN, ORANGE, PALETTE};
 use crate::report::plot::{MZ, Mark, Plot, Point, TIME, span, stack};
 use crate::spectra::Spectrum;
@@ -169,7 +169,7 @@ fn is_in_stream(scan: &Spectrum, feature: &Feature) -> bool {
 }
 
 /// A metabolite's trace with its baseline, its noise and the bounds of its peak.
-pub fn metabolite(feature: &Feature, trace: &Trace) -> String {
+pub fn metabolite(feature: &Feature, trace: &Chromatogram) -> String {
     // A baseline can only be judged on a long stretch, so this is three times the usual one.
     let near = times_around(feature);
     let margin = near.end - near.start;
@@ -197,7 +197,7 @@ pub fn metabolite(feature: &Feature, trace: &Trace) -> String {
 /// `values` has one intensity for each scan of the trace.
 fn points_within(
     times: &Range<f64>,
-    trace: &Trace,
+    trace: &Chromatogram,
     values: impl Iterator<Item = f32>,
 ) -> Vec<Point> {
     let scans = trace.time.iter().zip(values);
@@ -208,11 +208,11 @@ fn points_within(
 }
 
 /// The start and end time of the trace's peak whose apex is nearest to the feature's.
-fn peak_bounds(feature: &Feature, trace: &Trace) -> Option<[f64; 2]> {
-    let distance = |&[_, apex, _]: &[usize; 3]| (trace.time[apex] - feature.rt_apex).abs();
-    let peaks = trace.bounds.iter();
-    let &[start, _, end] = peaks.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-    Some([trace.time[start], trace.time[end]])
+fn peak_bounds(feature: &Feature, trace: &Chromatogram) -> Option<[f64; 2]> {
+    let distance = |peak: &Extent| (trace.time[peak.apex] - feature.rt_apex).abs();
+    let peaks = trace.extents.iter();
+    let nearest = peaks.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    Some([trace.time[nearest.start], trace.time[nearest.end]])
 }
 
 fn title(feature: &Feature) -> String {

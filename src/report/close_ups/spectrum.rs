@@ -69,11 +69,7 @@ pub fn annotated(
         .selection
         .map_or(Series::By, |selection| selection.series);
     let mut placer = LabelPlacer::new(&mzs, intensities.end);
-    let [n_letter, c_letter] = series.letters();
-    for (terminus, letter, colour) in [
-        (Terminus::N, n_letter, MAIN),
-        (Terminus::C, c_letter, CONTRAST),
-    ] {
+    for (terminus, colour) in [(Terminus::N, MAIN), (Terminus::C, CONTRAST)] {
         let mut matched = Vec::new();
         let mut labels = Vec::new();
         let mut errors = Vec::new();
@@ -84,7 +80,7 @@ pub fn annotated(
                 errors.push(Point::new(peak.x, unit.error(peak.x, fragment.mz)));
             }
         }
-        let legend = format!("{letter} ions");
+        let legend = format!("{} ions", series.ion_type(terminus).letter());
         peak_panel = peak_panel
             .with(Mark::sticks(matched, colour).legend(legend))
             .with(Mark::labels(labels, colour));

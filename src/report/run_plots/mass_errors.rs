@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Group;
-use crate::calibration::{Errors, Fit, Model, Unit};
+use crate::calibration::{ErrorSample, Fit, Model, Unit};
 use crate::numeric::stats::{Spread, quantile};
 use crate::report::RunData;
 use crate::report::plot::colours::{CONTRAST, INK};
@@ -41,7 +41,7 @@ pub fn groups(run: &RunData) -> Vec<Group> {
 }
 
 /// Where no single errors are known, as after calibration on a database, the correction is shown.
-fn group(ions: &str, fit: &Fit, errors: Option<&Errors>) -> Group {
+fn group(ions: &str, fit: &Fit, errors: Option<&ErrorSample>) -> Group {
     let plots = match errors {
         Some(errors) if !errors.before.is_empty() => error_maps(errors),
         _ if fit.model == Model::None => Vec::new(),
@@ -62,7 +62,7 @@ struct Coordinate {
 }
 
 /// The errors by time and by m/z, before and after, all on one scale.
-fn error_maps(errors: &Errors) -> Vec<Plot> {
+fn error_maps(errors: &ErrorSample) -> Vec<Plot> {
     let time = Coordinate {
         name: "time",
         axis_title: TIME,
@@ -102,7 +102,7 @@ fn known_points(coordinates: &[Option<f32>], errors: &[f32]) -> Vec<Point> {
 }
 
 /// A range that holds zero and the bulk of the errors, both before and after.
-fn shown_errors(errors: &Errors) -> Range<f64> {
+fn shown_errors(errors: &ErrorSample) -> Range<f64> {
     let mut ends = Vec::new();
     for stage_errors in [&errors.before, &errors.after] {
         if let Some(Spread { centre, sd }) = Spread::of(as_f64(stage_errors)) {
@@ -125,7 +125,7 @@ fn as_f64(values: &[f32]) -> impl Iterator<Item = f64> {
 fn correction(fit: &Fit) -> Plot {
     const TITLE: &str = "Error taken out";
     let course: Vec<Point> = fit
-        .course()
+        .error_over_time()
         .into_iter()
         .map(|(time, error)| Point::new(time, error))
         .collect();

@@ -1,8 +1,9 @@
 //! An analyte's fragmentation *pattern*: which fragments it gives, and how much of each.
 
+use crate::chem::fragments::Series;
 use crate::chem::fragments::{Bond, Fragment, Loss, Terminus};
 use crate::chem::mass::PROTON;
-use crate::chem::peptide::{Peptide, Series};
+use crate::chem::peptide::Peptide;
 use crate::numeric::random::Random;
 use crate::simulate::sample::Analyte;
 

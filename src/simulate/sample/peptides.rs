@@ -106,7 +106,7 @@ impl SampleBuilder<'_> {
 
     /// Adds a peptide at one or two charges, unless the sample has its sequence already.
     fn add_peptide(&mut self, residues: &[u8], position: Position, origin: &Origin) {
-        let id = hash(residues.iter().copied().map(mass::fold));
+        let id = hash(residues.iter().copied().map(mass::fold_leucine));
         if !self.peptide_ids.insert(id) {
             return;
         }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use rusqlite::{Connection, Row};
 
 use super::metadata::has_table;
-use crate::chem::peptide::Series;
+use crate::chem::fragments::Series;
 use crate::spectra::Selection;
 
 /// The mobility scans, of one or several frames, in which one precursor was isolated.

@@ -1,8 +1,8 @@
 //! Parses one MGF entry, in any of the dialects that programs write.
 
 use super::EXPORT_AGAIN;
+use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::Series;
 use crate::error::{Error, Result, excerpt};
 use crate::spectra::limits::{CHARGES, MAX_COORDINATE, MIN_MZ};
 use crate::spectra::screening::{Verdict, screen};

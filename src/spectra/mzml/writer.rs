@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::binary::{Codec, Encoding, NumberType};
 use super::indexed::{IndexedWriter, WRAPPER_START};
 use super::terms::{self, CvParam, Term, Unit};
+use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
-use crate::chem::peptide::Series;
 use crate::files::output::Sink;
 use crate::spectra::{Peaks, Selection, Spectrum};
 

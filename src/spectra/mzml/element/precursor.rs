@@ -1,7 +1,7 @@
 //! Gathers the parameters of a `<precursor>` into a [`Selection`].
 
 use super::value;
-use crate::chem::peptide::Series;
+use crate::chem::fragments::Series;
 use crate::spectra::Selection;
 use crate::spectra::limits::{CHARGES, MIN_MZ};
 use crate::spectra::mzml::terms::{self, Term};

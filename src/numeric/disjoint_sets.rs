@@ -1,12 +1,12 @@
 //! Connected components, by union-find.
 
 /// Items numbered from 0, in groups that can be joined. Each group is a tree.
-pub struct Groups {
+pub struct DisjointSets {
     /// The item above each item. A root is its own parent.
     parents: Vec<u32>,
 }
 
-impl Groups {
+impl DisjointSets {
     /// Every item in a group of its own.
     pub fn new(items: usize) -> Self {
         Self {
