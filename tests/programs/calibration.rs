@@ -215,36 +215,34 @@ fn without_matches_no_mass_moves() {
 struct Ceilings {
     run: &'static str,
     sd_after: f64,
-    /// On the size of the median error.
-    median_after: f64,
     /// On the difference between the offsets that are found with and without matches.
     disagreement: f64,
 }
+
+/// The median error after calibration is zero but for chance, so one ceiling serves all runs.
+/// Measured: 0.0364 ppm at most.
+const MAX_MEDIAN_AFTER: f64 = 0.05;
 
 const HEK293: [Ceilings; 4] = [
     Ceilings {
         run: "HEK293_2",
         sd_after: 0.745,     // Measured: 0.7324.
-        median_after: 0.037, // Measured: 0.0364.
         disagreement: 0.186, // Measured: 0.1829.
     },
     Ceilings {
         run: "HEK293_3",
         sd_after: 0.748,     // Measured: 0.7339.
-        median_after: 0.012, // Measured: 0.0118.
         disagreement: 0.314, // Measured: 0.3080.
     },
     Ceilings {
         run: "HEK293_4",
-        sd_after: 0.752,        // Measured: 0.7378.
-        median_after: 0.000305, // Measured: 0.0003.
-        disagreement: 0.156,    // Measured: 0.1538.
+        sd_after: 0.752,     // Measured: 0.7378.
+        disagreement: 0.156, // Measured: 0.1538.
     },
     Ceilings {
         run: "HEK293_5",
-        sd_after: 0.917,       // Measured: 0.8996.
-        median_after: 0.00346, // Measured: 0.0034.
-        disagreement: 0.121,   // Measured: 0.1191.
+        sd_after: 0.917,     // Measured: 0.8996.
+        disagreement: 0.121, // Measured: 0.1191.
     },
 ];
 
@@ -270,7 +268,7 @@ fn the_hek293_runs_are_calibrated_alike_with_and_without_matches() {
         assert!(sd <= ceilings.sd_after, "{run}: SD {sd} ppm");
         let median = precursor_ppm(&matched, "median_after");
         assert!(
-            median.abs() <= ceilings.median_after,
+            median.abs() <= MAX_MEDIAN_AFTER,
             "{run}: median {median} ppm"
         );
         let disagreement =
