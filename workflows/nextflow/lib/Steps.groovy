@@ -2,6 +2,12 @@ import java.nio.file.Path
 
 /** Answers the pipeline's questions about the plan's steps. */
 class Steps {
+    /** A row of [id, meta] for each of a step's tasks. */
+    static List emptyRows(Map plan, Map step) {
+        def metas = step.scope == 'run' ? plan.runs*.meta : [plan.meta]
+        return metas.collect { meta -> [meta.id, meta] }
+    }
+
     /** Where a step's input comes from, or null if the plan does not give the step that input. */
     static Map source(Map step, String input) {
         return step.inputs.find { it.name == input }?.source

@@ -5,11 +5,12 @@ include { filesOf ; inOrderOfRuns ; tasks } from './tasks'
 workflow REPORT {
     take:
     plan     // map from Inputs.staged
+    sheet    // channel with the text of samples.tsv
     made     // channel of [meta, file] with all that the other steps wrote
     versions // channel of [process, program, version]
 
     main:
-    def samples = channel.of(plan.sheet).collectFile(name: 'samples.tsv')
+    def samples = sheet.collectFile(name: 'samples.tsv')
     samples.subscribe { path -> path.copyTo("${plan.output}/samples.tsv") }
 
     // The module takes the features apart from the rest, to give each table its run's name.

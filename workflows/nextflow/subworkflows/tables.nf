@@ -16,7 +16,8 @@ workflow TABLES {
 
     main:
     def flags = plan.flags
-    def made = channel.empty()
+    // Without `def`, or else `emit` could not see it.
+    made = channel.empty()
 
     FEATURE_FINDER(tasks(plan, 'feature_finder', made, ['run']), plan.mode, flags['feature-finder'])
     made = made.mix(FEATURE_FINDER.out.features, FEATURE_FINDER.out.summary)

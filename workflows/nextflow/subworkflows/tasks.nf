@@ -10,8 +10,7 @@ def tasks(plan, name, made, inputs) {
     if (!step) {
         return channel.empty()
     }
-    def metas = step.scope == 'run' ? plan.runs.collect { run -> run.meta } : [plan.meta]
-    def empty = channel.fromList(metas.collect { meta -> [meta.id, meta] })
+    def empty = channel.fromList(Steps.emptyRows(plan, step))
     def filled = inputs.inject(empty) { rows, input -> withInput(rows, plan, step, input, made) }
     return filled.map { row ->
         def files = row.drop(2)
