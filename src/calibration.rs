@@ -48,6 +48,7 @@ use crate::notes::Notes;
 use crate::numeric::random::hash;
 use crate::spectra::Run;
 use crate::spectra::mzml::Correction;
+use crate::spectra::{Analyser, Spectrum};
 use crate::tables::check_run;
 use crate::tables::features::Feature;
 
@@ -155,11 +156,6 @@ impl Calibration {
         self.precursor.tolerance
     }
 
-    /// The same for fragments; in daltons for an ion trap's.
-    pub fn fragment_tol(&self) -> Option<Tolerance> {
-        self.fragment.tolerance
-    }
-
     /// Corrects a feature's m/z and mass, keeping the old m/z in `mz_raw`.
     pub fn correct_feature(&self, feature: &mut Feature) {
         let raw = feature.mz;
@@ -220,7 +216,12 @@ impl Correction for Calibration {
             .correct(Coordinates::new(mz, rt, mobility))
     }
 
-    fn fragment(&self, mz: f64, rt: Option<f64>) -> f64 {
-        self.fragment.correct(Coordinates::new(mz, rt, None))
+    fn fragment(&self, mz: f64, spectrum: &Spectrum) -> f64 {
+        self.fragment
+            .correct(Coordinates::new(mz, spectrum.rt, None))
+    }
+
+    fn fragment_tol(&self, _analyser: Option<Analyser>) -> Option<Tolerance> {
+        self.fragment.tolerance
     }
 }

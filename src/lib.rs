@@ -14,6 +14,8 @@ mod features;
 mod files;
 mod flags;
 mod mapping;
+#[allow(dead_code)]
+mod measuring;
 pub mod metabolites;
 mod notes;
 mod numeric;

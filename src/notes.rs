@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use crate::measuring::Verdict;
+
 /// The body of a `--summary` file.
 #[derive(Debug, Default, Serialize)]
 pub struct Notes {
@@ -12,6 +14,7 @@ pub struct Notes {
     #[serde(skip)]
     subject: String,
     measured: Map<String, Value>,
+    verdicts: Vec<Verdict>,
     counts: Map<String, Value>,
     skipped: BTreeMap<String, usize>,
     warnings: Vec<String>,
@@ -35,6 +38,21 @@ impl Notes {
         log::debug!("{}{what} = {text:.200}", self.subject);
         self.measured
             .insert(what.into(), serde_json::from_str(&text).unwrap_or_default());
+    }
+
+    /// Records how a setting got its value, and warns of one that needs attention.
+    #[allow(dead_code)]
+    pub fn verdict(&mut self, verdict: Verdict) {
+        let sentence = match &verdict.run {
+            Some(run) => format!("{run}: {}", verdict.sentence()),
+            None => verdict.sentence(),
+        };
+        if verdict.needs_attention {
+            self.warn(sentence);
+        } else {
+            log::debug!("{}{sentence}", self.subject);
+        }
+        self.verdicts.push(verdict);
     }
 
     /// Counts input that was left out, under its reason.

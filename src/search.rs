@@ -66,7 +66,6 @@ pub struct Search<'a> {
 pub struct Calibrated<'a> {
     pub correction: &'a dyn Correction,
     pub precursor_tol: Option<Tolerance>,
-    pub fragment_tol: Option<Tolerance>,
 }
 
 /// What a search found.
@@ -127,7 +126,7 @@ impl Search<'_> {
     fn prepare(&self, spectrum: &Spectrum, tolerances: &Tolerances) -> PreparedSpectrum {
         let peaks = spectrum.peaks.iter().map(|(mz, intensity)| {
             let mz = match self.calibrated {
-                Some(calibrated) => calibrated.correction.fragment(mz, spectrum.rt),
+                Some(calibrated) => calibrated.correction.fragment(mz, spectrum),
                 None => mz,
             };
             (tolerances.remove_offset(mz), intensity)

@@ -7,6 +7,8 @@
 //! Each format's reader passes its spectra through [`screening`], so a step gets the same sorted,
 //! centroided peaks whatever the format.
 
+#[allow(dead_code)]
+mod acquisition;
 mod bruker;
 mod centroid;
 mod format;
@@ -21,10 +23,11 @@ mod spectrum;
 
 use std::path::Path;
 
+pub use acquisition::{Acquisition, Analyser};
 pub use format::Format;
 pub use peaks::Peaks;
 pub use run::{Run, Want};
-pub use spectrum::{Selection, Spectrum};
+pub use spectrum::{Activation, Selection, Spectrum};
 
 use crate::error::Result;
 use crate::files::input;

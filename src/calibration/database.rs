@@ -147,7 +147,7 @@ fn tallest_fragments(ms2: &[Spectrum]) -> Vec<ObservedMass> {
 fn commonest_series(ms2: &[Spectrum]) -> Series {
     let selections = ms2.iter().filter_map(|spectrum| spectrum.selection);
     let cz_spectra = selections
-        .filter(|selection| selection.series == Series::Cz)
+        .filter(|selection| selection.series() == Series::Cz)
         .count();
     if 2 * cz_spectra > ms2.len() {
         Series::Cz

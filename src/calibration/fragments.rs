@@ -108,7 +108,7 @@ fn expected_fragments<'a>(
         };
         let series = spectrum
             .selection
-            .map_or(Series::By, |selection| selection.series);
+            .map_or(Series::By, |selection| selection.series());
         let group = matches::group(psm);
         for mz in fragment_mzs(&peptide, series) {
             expected.push(ExpectedFragment {

@@ -138,6 +138,5 @@ fn calibrated(calibration: &Calibration) -> Calibrated<'_> {
     Calibrated {
         correction: calibration,
         precursor_tol: calibration.precursor_tol(),
-        fragment_tol: calibration.fragment_tol(),
     }
 }

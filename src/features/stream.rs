@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::chem::mass::Polarity;
 use crate::numeric::stats::{quantile, thin};
-use crate::spectra::{Peaks, Spectrum};
+use crate::spectra::{Analyser, Peaks, Spectrum};
 
 /// A scan's floor is this quantile of its intensities.
 const FLOOR_QUANTILE: f64 = 0.05;
@@ -17,6 +17,8 @@ const FLOOR_SAMPLE: usize = 128;
 pub struct Stream<'a> {
     pub polarity: Polarity,
     pub faims_cv: Option<f32>,
+    #[allow(dead_code)]
+    pub analyser: Option<Analyser>,
     /// In minutes.
     pub times: Vec<f64>,
     pub peaks: Vec<&'a Peaks>,
@@ -36,7 +38,7 @@ impl<'a> Stream<'a> {
             let polarity = spectrum.polarity.unwrap_or(assumed_polarity);
             let stream = streams
                 .entry((polarity, spectrum.faims_cv.map(f32::to_bits)))
-                .or_insert_with(|| Self::new(polarity, spectrum.faims_cv));
+                .or_insert_with(|| Self::new(polarity, spectrum));
             stream.times.push(spectrum.time());
             stream.peaks.push(&spectrum.peaks);
             stream.floors.push(floor);
@@ -44,10 +46,11 @@ impl<'a> Stream<'a> {
         streams.into_values().collect()
     }
 
-    fn new(polarity: Polarity, faims_cv: Option<f32>) -> Self {
+    fn new(polarity: Polarity, first: &Spectrum) -> Self {
         Self {
             polarity,
-            faims_cv,
+            faims_cv: first.faims_cv,
+            analyser: first.acquisition.analyser,
             times: Vec::new(),
             peaks: Vec::new(),
             floors: Vec::new(),

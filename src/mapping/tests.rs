@@ -1,7 +1,6 @@
 //! Which ions a spectrum gets, and in what order.
 
 use super::*;
-use crate::chem::fragments::Series;
 use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
 use crate::chem::mass::Polarity;
 use crate::spectra::Selection;
@@ -57,7 +56,7 @@ fn spectrum(charge: Option<u8>) -> Spectrum {
             mz: MZ,
             charge,
             window: Some((MZ - 0.7, MZ + 0.7)),
-            series: Series::By,
+            activation: None,
         }),
         ..Spectrum::default()
     }

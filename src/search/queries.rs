@@ -49,7 +49,7 @@ pub fn of_ions(search: &Search, ions: &[CandidateIon], tolerances: &Tolerances) 
         let spectrum = &search.ms2[ion.spectrum];
         let series = spectrum
             .selection
-            .map_or(Series::By, |selection| selection.series);
+            .map_or(Series::By, |selection| selection.series());
         let charges = match ion.charge {
             Some(charge) => vec![charge],
             None => possible_charges(spectrum, ion.mz, &settings.unknown_charges),

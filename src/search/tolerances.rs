@@ -154,7 +154,7 @@ fn known_fragment_tolerance(search: &Search) -> Option<Tolerance> {
     if let Some(given) = search.settings.fragment_tol.given() {
         return Some(given);
     }
-    Some(match search.calibrated?.fragment_tol? {
+    Some(match search.calibrated?.correction.fragment_tol(None)? {
         Tolerance::Ppm(ppm) => Tolerance::Ppm(ppm.max(MIN_FRAGMENT_PPM)),
         in_daltons => in_daltons,
     })

@@ -39,7 +39,7 @@ pub fn spectrum(injection: &Injection, isolation: &Isolation, scan: usize, rt: f
     let mut random = injection.random(Purpose::FragmentSpectrum, scan);
     let mut signals = Vec::new();
     for precursor in &isolation.precursors {
-        for signal in fragment_signals(precursor, isolation.selection.series, settings) {
+        for signal in fragment_signals(precursor, isolation.selection.series(), settings) {
             let error_ppm = injection.mass_error_ppm(rt, signal.mz, NO_MOBILITY);
             signals.push(signal.measured(error_ppm, &mut random));
         }

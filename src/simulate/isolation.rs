@@ -7,9 +7,8 @@ use super::detector::Signal;
 use super::injection::Injection;
 use super::ion::ElutingIon;
 use super::{NOISE_FLOOR, Purpose};
-use crate::chem::fragments::Series;
 use crate::numeric::random::Random;
-use crate::spectra::Selection;
+use crate::spectra::{Activation, Selection};
 
 /// Half the width of the isolation window, in m/z.
 const HALF_WINDOW: f64 = 1.0;
@@ -82,16 +81,16 @@ fn select(injection: &Injection, target: &ElutingIon, rt: f64, random: &mut Rand
     } else {
         Some(target.analyte.charge)
     };
-    let series = if injection.settings.etd {
-        Series::Cz
+    let activation = if injection.settings.etd {
+        Activation::Etd
     } else {
-        Series::By
+        Activation::Hcd
     };
     Selection {
         mz,
         charge,
         window: Some((mz - HALF_WINDOW, mz + HALF_WINDOW)),
-        series,
+        activation: Some(activation),
     }
 }
 

@@ -27,6 +27,7 @@ use self::metadata::Metadata;
 use self::points::Points;
 use super::limits::{MAX_COORDINATE, MIN_MZ};
 use super::screening::{Verdict, screen, screen_even_if_empty};
+use super::{Acquisition, Analyser};
 use super::{Peaks, Run, Spectrum, Want};
 use crate::error::{Error, Result};
 use crate::progress;
@@ -110,6 +111,7 @@ impl Folder {
             level: 1,
             rt: Some(frame.rt),
             polarity: Some(frame.polarity),
+            acquisition: Acquisition::by(Analyser::TimeOfFlight),
             ..Spectrum::default()
         };
         self.append_scans(
@@ -167,6 +169,7 @@ impl Folder {
             level: 2,
             rt: Some(frame.rt),
             polarity: Some(frame.polarity),
+            acquisition: Acquisition::by(Analyser::TimeOfFlight),
             mobility: mobility.filter(|mobility| mobility.is_finite()),
             selection: Some(isolation.selection)
                 .filter(|selection| (MIN_MZ..MAX_COORDINATE).contains(&selection.mz)),

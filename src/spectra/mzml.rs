@@ -16,6 +16,7 @@ mod dispatch;
 mod element;
 mod head;
 mod indexed;
+mod instrument;
 mod numpress;
 mod reader;
 mod rewriter;

@@ -67,7 +67,7 @@ impl Run {
                 if was_profile {
                     self.counts.profiles += 1;
                 }
-                self.keep(spectrum);
+                self.keep(*spectrum);
             }
             Verdict::Skipped(reason) => *self.counts.skipped.entry(reason).or_default() += 1,
             Verdict::Unwanted => self.counts.unwanted += 1,

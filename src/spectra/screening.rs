@@ -5,7 +5,7 @@ use super::{Spectrum, centroid, mobility};
 /// What became of one spectrum of the file.
 pub enum Verdict {
     Kept {
-        spectrum: Spectrum,
+        spectrum: Box<Spectrum>,
         was_profile: bool,
     },
     /// Unusable. The reason names such spectra in the plural, as the log and the summary show it.
@@ -46,7 +46,7 @@ pub fn screen_even_if_empty(mut spectrum: Spectrum) -> Verdict {
         spectrum.peaks = mobility::collapse(&spectrum.peaks);
     }
     Verdict::Kept {
-        spectrum,
+        spectrum: Box::new(spectrum),
         was_profile,
     }
 }

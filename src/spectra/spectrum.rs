@@ -1,6 +1,8 @@
 //! One spectrum, and what the instrument recorded about it.
 
-use super::Peaks;
+use std::str::FromStr;
+
+use super::{Acquisition, Peaks};
 use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
 use crate::tables::Text;
@@ -26,6 +28,9 @@ pub struct Spectrum {
     pub mobility: Option<f32>,
     /// The precursor. Every MS2 spectrum of a [`Run`](super::Run) has one.
     pub selection: Option<Selection>,
+    /// Further precursors, and further charges that the first may have. Mostly there are none.
+    pub other_selections: Vec<Selection>,
+    pub acquisition: Acquisition,
     pub peaks: Peaks,
 }
 
@@ -37,14 +42,56 @@ pub struct Selection {
     pub charge: Option<u8>,
     /// The isolation window's lower and upper bound in m/z.
     pub window: Option<(f64, f64)>,
-    /// The fragment ions that its kind of activation gives.
-    pub series: Series,
+    pub activation: Option<Activation>,
+}
+
+/// How a precursor was broken up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Activation {
+    /// By collisions, in a trap or of no stated kind.
+    Cid,
+    /// By collisions in a beam.
+    Hcd,
+    /// By the transfer or capture of an electron.
+    Etd,
+    /// By electron transfer, and then collisions of either kind.
+    Ethcd,
+    /// By free electrons of a chosen energy.
+    Ead,
+}
+
+impl Selection {
+    /// The main fragment ions that its activation gives.
+    pub fn series(&self) -> Series {
+        match self.activation {
+            Some(Activation::Etd | Activation::Ethcd | Activation::Ead) => Series::Cz,
+            Some(Activation::Cid | Activation::Hcd) | None => Series::By,
+        }
+    }
 }
 
 impl Spectrum {
     /// The retention time in minutes, or 0 if there is none.
     pub fn time(&self) -> f64 {
         self.rt.unwrap_or_default()
+    }
+
+    /// Every precursor that the file names, the first one first.
+    pub fn selections(&self) -> impl Iterator<Item = Selection> {
+        self.selection.iter().chain(&self.other_selections).copied()
+    }
+
+    /// Keeps each of them once.
+    pub(super) fn set_selections(&mut self, selections: impl IntoIterator<Item = Selection>) {
+        /// A converter that knows nothing may list every charge. More would only be damage.
+        const MAX_SELECTIONS: usize = 64;
+        let mut selections = selections.into_iter().take(MAX_SELECTIONS);
+        self.selection = selections.next();
+        for next in selections {
+            if !self.selections().any(|kept| kept == next) {
+                self.other_selections.push(next);
+            }
+        }
     }
 }
 
@@ -55,10 +102,13 @@ pub fn without_control_characters(id: &str) -> String {
 
 /// The number in an id's `scan=42` or `scanId=42`. MGF titles quote the id that they came from.
 pub fn scan_number_in(id: &str) -> Option<u32> {
-    id.split([' ', '"']).find_map(|word| {
-        let digits = word.strip_prefix("scan=").or(word.strip_prefix("scanId="));
-        digits?.parse().ok()
-    })
+    number_in_id(id, "scan=").or_else(|| number_in_id(id, "scanId="))
+}
+
+/// The number after a key of an id, such as `function=`.
+pub fn number_in_id<T: FromStr>(id: &str, key: &str) -> Option<T> {
+    id.split([' ', '"'])
+        .find_map(|word| word.strip_prefix(key)?.parse().ok())
 }
 
 #[cfg(test)]

@@ -66,6 +66,6 @@ fn pair_errors(spectrum: &Spectrum, fragment_fit: &Fit) -> Vec<f64> {
 fn sum_of_a_pair(spectrum: &Spectrum) -> Option<f64> {
     let selection = spectrum.selection?;
     let residue_mass = (selection.mz - PROTON) * f64::from(selection.charge?) - WATER;
-    let offset = |terminus| selection.series.ion_type(terminus).offset();
+    let offset = |terminus| selection.series().ion_type(terminus).offset();
     Some(residue_mass + offset(Terminus::N) + offset(Terminus::C))
 }

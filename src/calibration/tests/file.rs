@@ -54,7 +54,11 @@ fn an_altered_file_is_refused_or_usable() {
         };
         for (mz, rt) in [(100.0, 0.0), (700.0, 30.0), (5000.0, 1e5)] {
             assert_near(read.precursor(mz, Some(rt), Some(1.0)) / mz, 1.0, 0.1);
-            assert_near(read.fragment(mz, Some(rt)) / mz, 1.0, 0.1);
+            let spectrum = crate::spectra::Spectrum {
+                rt: Some(rt),
+                ..Default::default()
+            };
+            assert_near(read.fragment(mz, &spectrum) / mz, 1.0, 0.1);
         }
     }
 }

@@ -85,7 +85,7 @@ fn empty_spectrum(number: usize, precursor_mz: f64) -> Spectrum {
             mz: precursor_mz,
             charge: Some(2),
             window: None,
-            series: Series::By,
+            activation: None,
         }),
         ..Spectrum::default()
     }
@@ -110,9 +110,9 @@ fn high_resolution_fragments_are_corrected_in_ppm() {
     let calibration = searched.calibrated();
     let precursor = calibration.precursor(600.0, None, None);
     assert_near(mass::ppm(600.0, precursor), PRECURSOR_ERROR_PPM, 0.4);
-    let fragment = calibration.fragment(600.0, None);
+    let fragment = calibration.fragment(600.0, &Spectrum::default());
     assert_near(mass::ppm(600.0, fragment), 35.0, 0.4);
-    let tolerance = calibration.fragment_tol();
+    let tolerance = calibration.fragment_tol(None);
     assert!(matches!(tolerance, Some(Tolerance::Ppm(13.0..17.0))));
 }
 
@@ -120,8 +120,12 @@ fn high_resolution_fragments_are_corrected_in_ppm() {
 fn an_ion_traps_fragments_are_corrected_in_daltons() {
     let mut random = Random::new(7);
     let calibration = SearchedRun::new(100, |mz| mz + 0.1 + 0.08 * random.normal()).calibrated();
-    assert_near(calibration.fragment(600.0, None), 599.9, 0.01);
-    let tolerance = calibration.fragment_tol();
+    assert_near(
+        calibration.fragment(600.0, &Spectrum::default()),
+        599.9,
+        0.01,
+    );
+    let tolerance = calibration.fragment_tol(None);
     assert!(matches!(tolerance, Some(Tolerance::Da(0.35..0.45))));
 }
 

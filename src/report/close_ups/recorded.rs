@@ -7,6 +7,7 @@ use crate::chem::tolerance::Tolerance;
 use crate::features::{Mode, Settings};
 use crate::flags;
 use crate::report::RunData;
+use crate::spectra::mzml::Correction;
 
 /// For a run with neither a search summary nor a calibration: a usual choice at high resolution.
 const ASSUMED_FRAGMENT_TOLERANCE: Tolerance = Tolerance::Ppm(20.0);
@@ -16,7 +17,7 @@ pub fn fragment_tolerance(run: &RunData) -> Tolerance {
     run.summaries
         .get("db-search")
         .and_then(|summary| summary.measured("fragment_tol"))
-        .or_else(|| run.calibration.as_ref()?.fragment_tol())
+        .or_else(|| run.calibration.as_ref()?.fragment_tol(None))
         .unwrap_or(ASSUMED_FRAGMENT_TOLERANCE)
 }
 

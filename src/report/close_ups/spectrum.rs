@@ -67,7 +67,7 @@ pub fn annotated(
 
     let series = spectrum
         .selection
-        .map_or(Series::By, |selection| selection.series);
+        .map_or(Series::By, |selection| selection.series());
     let mut placer = LabelPlacer::new(&mzs, intensities.end);
     for (terminus, colour) in [(Terminus::N, MAIN), (Terminus::C, CONTRAST)] {
         let mut matched = Vec::new();
@@ -94,7 +94,7 @@ fn calibrated_peaks(spectrum: &Spectrum, calibration: Option<&Calibration>) -> V
     let mut peaks = Vec::new();
     for (mz, intensity) in spectrum.peaks.iter() {
         let mz = match calibration {
-            Some(calibration) => calibration.fragment(mz, spectrum.rt),
+            Some(calibration) => calibration.fragment(mz, spectrum),
             None => mz,
         };
         peaks.push(Point::new(mz, intensity.into()));

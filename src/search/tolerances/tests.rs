@@ -10,7 +10,7 @@ use crate::search::Calibrated;
 use crate::search::fixture::{Fixture, fragment_mzs, random_database};
 use crate::search::ions::candidate_ions;
 use crate::spectra::mzml::Correction;
-use crate::spectra::{Selection, Spectrum};
+use crate::spectra::{Analyser, Selection, Spectrum};
 
 /// Errors of -1, 0 and 1 times `step` around a centre, in turn. Their median absolute deviation is
 /// `step`, so the measured standard deviation is 1.4826 times that.
@@ -34,7 +34,7 @@ fn run_with_errors(
                 mz: mass::mz(observe_precursor(peptide.mass()), 2),
                 charge: Some(2),
                 window: None,
-                series: Series::By,
+                activation: None,
             }),
             ..Spectrum::default()
         };
@@ -132,8 +132,12 @@ impl Correction for NoCorrection {
         mz
     }
 
-    fn fragment(&self, mz: f64, _rt: Option<f64>) -> f64 {
+    fn fragment(&self, mz: f64, _spectrum: &Spectrum) -> f64 {
         mz
+    }
+
+    fn fragment_tol(&self, _analyser: Option<Analyser>) -> Option<Tolerance> {
+        Some(Tolerance::Ppm(5.0))
     }
 }
 
@@ -142,7 +146,6 @@ fn a_calibration_suggests_the_tolerances_that_are_not_given() {
     let calibrated = Some(Calibrated {
         correction: &NoCorrection,
         precursor_tol: Some(Tolerance::Ppm(4.0)),
-        fragment_tol: Some(Tolerance::Ppm(5.0)),
     });
     let mut fixture = Fixture::new(random_database(1 << 30));
     let (tolerances, _) = decide(&Search {

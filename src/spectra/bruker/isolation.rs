@@ -10,8 +10,7 @@ use std::ops::Range;
 use rusqlite::{Connection, Row};
 
 use super::metadata::has_table;
-use crate::chem::fragments::Series;
-use crate::spectra::Selection;
+use crate::spectra::{Activation, Selection};
 
 /// The mobility scans, of one or several frames, in which one precursor was isolated.
 pub struct Isolation {
@@ -109,7 +108,7 @@ impl Isolation {
             mz: row.get(column::PRECURSOR_MZ)?,
             charge: charge.map(i8::unsigned_abs).filter(|&charge| charge > 0),
             window: Some((centre - width / 2.0, centre + width / 2.0)),
-            series: Series::By,
+            activation: Some(Activation::Cid),
         };
         Ok(Self {
             id,

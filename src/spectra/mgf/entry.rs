@@ -1,7 +1,6 @@
 //! Parses one MGF entry, in any of the dialects that programs write.
 
 use super::EXPORT_AGAIN;
-use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
 use crate::error::{Error, Result, excerpt};
 use crate::spectra::limits::{CHARGES, MAX_COORDINATE, MIN_MZ};
@@ -124,7 +123,7 @@ impl<'a> Draft<'a> {
                 mz: self.precursor_mz,
                 charge,
                 window: None,
-                series: Series::By,
+                activation: None,
             });
         }
         spectrum

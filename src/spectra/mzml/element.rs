@@ -6,6 +6,7 @@
 mod array;
 mod parser;
 mod precursor;
+mod scan;
 mod value;
 
 pub use self::array::{Array, ArrayKind};
@@ -21,6 +22,8 @@ pub struct Element<'a> {
     pub spectrum: Spectrum,
     /// Whether it is a spectrum of light, such as a UV detector's, and not of ions.
     pub is_optical: bool,
+    /// Whether it shows a calibrant, such as a lock mass, and not the sample.
+    pub is_calibration: bool,
     /// The text of m/z values that summarise its peaks, such as the base peak's.
     pub peak_mz_values: Vec<&'a str>,
     /// The text of its precursors' m/z values.

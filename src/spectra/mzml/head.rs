@@ -2,8 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::instrument::analyser_of_term;
+use super::terms::Term;
 use super::xml::{Parsed, Tag, Token, Tokens};
 use crate::files::text::utf8_or_latin1;
+use crate::spectra::Analyser;
 
 /// The id of the `<software>` that marks a file as calibrated.
 pub const CALIBRATOR_ID: &str = "mzsteps_recalibrate";
@@ -21,6 +24,11 @@ pub struct Head {
     /// The `<cvParam>` tags of each parameter group as XML, by the group's id. A spectrum may refer
     /// to a group in place of repeating its tags.
     pub param_groups: FxHashMap<String, String>,
+    /// By the id of an instrument configuration. Of a hybrid's analysers the finest counts, since
+    /// the others only select or hold ions.
+    analysers: FxHashMap<String, Analyser>,
+    /// The configuration of the scans that name none.
+    default_configuration: String,
 }
 
 /// The parameter group whose tags are being read.
@@ -37,10 +45,29 @@ impl Head {
         Ok(Self { bytes, ..head })
     }
 
+    /// The analyser of an instrument configuration, or of the default one.
+    pub fn analyser(&self, configuration: Option<&str>) -> Option<Analyser> {
+        let id = configuration.unwrap_or(&self.default_configuration);
+        self.analysers.get(id).copied()
+    }
+
+    fn note_analyser(&mut self, configuration: &str, param: &Tag) -> Parsed<()> {
+        let term = param.attribute("accession")?.and_then(Term::from_accession);
+        if let Some(analyser) = term.and_then(analyser_of_term) {
+            let finest = self
+                .analysers
+                .entry(configuration.into())
+                .or_insert(analyser);
+            *finest = analyser.max(*finest);
+        }
+        Ok(())
+    }
+
     fn from_text(text: &str) -> Parsed<Self> {
         let mut head = Self::default();
         let mut is_mzml = false;
         let mut open_group: Option<OpenGroup> = None;
+        let mut configuration = None;
         let mut tokens = Tokens::new(text);
         while let Some(token) = tokens.next()? {
             let depth = tokens.depth();
@@ -55,6 +82,12 @@ impl Head {
                     is_mzml = true;
                 }
                 "software" => head.calibrated |= tag.attribute("id")? == Some(CALIBRATOR_ID),
+                "instrumentConfiguration" => configuration = tag.attribute("id")?,
+                "run" => {
+                    configuration = None;
+                    let id = tag.attribute("defaultInstrumentConfigurationRef")?;
+                    head.default_configuration = id.unwrap_or_default().into();
+                }
                 "spectrumList" => {
                     let count = tag.attribute("count")?;
                     head.stated_spectra = count.and_then(|count| count.trim().parse().ok());
@@ -69,6 +102,9 @@ impl Head {
                     };
                 }
                 "cvParam" => {
+                    if let Some(id) = configuration {
+                        head.note_analyser(id, &tag)?;
+                    }
                     if let Some(group) = open_group
                         && let Some(params) = head.param_groups.get_mut(group.id)
                     {

@@ -51,6 +51,9 @@ fn read_spectrum(text: &str, head: &Head, want: Want, codec: &mut Codec) -> Pars
     if element.is_optical {
         return Ok(Verdict::Skipped("spectra of light, such as UV"));
     }
+    if element.is_calibration {
+        return Ok(Verdict::Skipped("calibration scans"));
+    }
     match element.spectrum.level {
         0 => return Ok(Verdict::Skipped("spectra with MS level 0 or none")),
         3.. => return Ok(Verdict::Skipped("spectra of MS level 3 or more")),

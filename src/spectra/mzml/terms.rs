@@ -65,7 +65,20 @@ terms! {
     CONVERSION_TO_MZML = 1_000_544, "Conversion to mzML";
     MZ_CALIBRATION = 1_001_485, "m/z calibration";
 
+    // Analysers.
+    ORBITRAP = 1_000_484, "orbitrap";
+    FT_ICR = 1_000_079, "fourier transform ion cyclotron resonance mass spectrometer";
+    TIME_OF_FLIGHT = 1_000_084, "time-of-flight";
+    ASTRAL = 1_003_379, "asymmetric track lossless time-of-flight analyzer";
+    ION_TRAP = 1_000_264, "ion trap";
+    QUADRUPOLE_ION_TRAP = 1_000_082, "quadrupole ion trap";
+    LINEAR_ION_TRAP = 1_000_291, "linear ion trap";
+    AXIAL_LINEAR_ION_TRAP = 1_000_078, "axial ejection linear ion trap";
+    RADIAL_LINEAR_ION_TRAP = 1_000_083, "radial ejection linear ion trap";
+    QUADRUPOLE = 1_000_081, "quadrupole";
+
     // Kinds of spectrum.
+    CALIBRATION_SPECTRUM = 1_000_928, "calibration spectrum";
     MS_LEVEL = 1_000_511, "ms level";
     MS1_SPECTRUM = 1_000_579, "MS1 spectrum";
     MSN_SPECTRUM = 1_000_580, "MSn spectrum";
@@ -86,6 +99,11 @@ terms! {
     NEGATIVE_SCAN = 1_000_129, "negative scan";
     NO_COMBINATION = 1_000_795, "no combination";
     SCAN_START_TIME = 1_000_016, "scan start time";
+    FILTER_STRING = 1_000_512, "filter string";
+    RESOLVING_POWER = 1_000_800, "mass resolving power";
+    INJECTION_TIME = 1_000_927, "ion injection time";
+    SCAN_WINDOW_LOWER = 1_000_501, "scan window lower limit";
+    SCAN_WINDOW_UPPER = 1_000_500, "scan window upper limit";
     FAIMS_VOLTAGE = 1_001_581, "FAIMS compensation voltage";
     INVERSE_MOBILITY = 1_002_815, "inverse reduced ion mobility";
     DRIFT_TIME = 1_002_476, "ion mobility drift time";
@@ -94,12 +112,19 @@ terms! {
     SELECTED_ION_MZ = 1_000_744, "selected ion m/z";
     MZ = 1_000_040, "m/z";
     CHARGE_STATE = 1_000_041, "charge state";
+    POSSIBLE_CHARGE_STATE = 1_000_633, "possible charge state";
     ISOLATION_TARGET = 1_000_827, "isolation window target m/z";
     ISOLATION_LOWER_OFFSET = 1_000_828, "isolation window lower offset";
     ISOLATION_UPPER_OFFSET = 1_000_829, "isolation window upper offset";
 
     // Ways to fragment it.
     HCD = 1_000_422, "beam-type collision-induced dissociation";
+    HIGHER_ENERGY_HCD = 1_002_481, "higher energy beam-type collision-induced dissociation";
+    SUPPLEMENTAL_HCD = 1_002_678, "supplemental beam-type collision-induced dissociation";
+    CID = 1_000_133, "collision-induced dissociation";
+    TRAP_CID = 1_002_472, "trap-type collision-induced dissociation";
+    SUPPLEMENTAL_CID = 1_002_679, "supplemental collision-induced dissociation";
+    EAD = 1_003_294, "electron activated dissociation";
     ECD = 1_000_250, "electron capture dissociation";
     ETD = 1_000_598, "electron transfer dissociation";
     ETHCD = 1_002_631, "electron-transfer/higher-energy collision dissociation";

@@ -9,11 +9,10 @@ use std::io::Cursor;
 use super::binary::{Codec, Encoding, NumberType};
 use super::terms::{self, Term, Unit};
 use super::{Correction, read, rewrite, write};
-use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
 use crate::error::Result;
 use crate::numeric::random::Random;
-use crate::spectra::{Peaks, Run, Selection, Spectrum, Want};
+use crate::spectra::{Activation, Peaks, Run, Selection, Spectrum, Want};
 
 fn parse(bytes: impl Into<Vec<u8>>) -> Result<Run> {
     let mut run = read(Box::new(Cursor::new(bytes.into())), Want::Both)?;
@@ -38,7 +37,7 @@ impl Correction for Shift {
         mz + PRECURSOR_SHIFT
     }
 
-    fn fragment(&self, mz: f64, _: Option<f64>) -> f64 {
+    fn fragment(&self, mz: f64, _: &Spectrum) -> f64 {
         mz + FRAGMENT_SHIFT
     }
 }
@@ -71,7 +70,7 @@ fn random_spectra(count: u32, max_peaks: usize) -> Vec<Spectrum> {
                 mz: 500.25,
                 charge: Some(2),
                 window: Some((499.5, 501.5)),
-                series: Series::Cz,
+                activation: Some(Activation::Etd),
             });
         }
         spectra.push(spectrum);

@@ -9,10 +9,9 @@ use rayon::prelude::*;
 use super::binary::{Codec, Encoding, NumberType};
 use super::indexed::{IndexedWriter, WRAPPER_START};
 use super::terms::{self, CvParam, Term, Unit};
-use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
 use crate::files::output::Sink;
-use crate::spectra::{Peaks, Selection, Spectrum};
+use crate::spectra::{Activation, Peaks, Selection, Spectrum};
 
 /// Writes `count` spectra, which arrive in batches so that a run is never held whole.
 pub fn write(
@@ -145,9 +144,13 @@ fn write_precursor(xml: &mut Xml, selection: &Selection) {
     xml.line("</selectedIon>");
     xml.line("</selectedIonList>");
     xml.line("<activation>");
-    match selection.series {
-        Series::By => xml.flag(terms::HCD),
-        Series::Cz => xml.flag(terms::ETD),
+    match selection.activation {
+        Some(Activation::Cid) => xml.flag(terms::CID),
+        Some(Activation::Hcd) => xml.flag(terms::HCD),
+        Some(Activation::Etd) => xml.flag(terms::ETD),
+        Some(Activation::Ethcd) => xml.flag(terms::ETHCD),
+        Some(Activation::Ead) => xml.flag(terms::EAD),
+        None => {}
     }
     xml.line("</activation>");
     xml.line("</precursor>");

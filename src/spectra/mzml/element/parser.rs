@@ -4,10 +4,10 @@
 //! the arrays. So the tags that have begun tell what a `<cvParam>` describes, and no stack is kept.
 
 use super::precursor::PrecursorParams;
+use super::scan::ScanParams;
 use super::{Array, Element, value};
 use crate::chem::mass::Polarity;
 use crate::error::excerpt;
-use crate::spectra::limits::MIN_MZ;
 use crate::spectra::mzml::head::Head;
 use crate::spectra::mzml::terms::{self, Term};
 use crate::spectra::mzml::xml::{Parsed, Tag, Token, Tokens, unescape_id};
@@ -26,16 +26,18 @@ pub struct Parser<'a> {
     section: Section,
     /// The value of `ms level`, which overrules what the kind of spectrum implies.
     stated_level: Option<u8>,
-    first_precursor: PrecursorParams,
+    scan: ScanParams<'a>,
+    /// The last one is that being read.
+    precursors: Vec<PrecursorParams>,
 }
 
 /// How far the parser has come, before it reaches the arrays.
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
-    BeforePrecursors,
-    FirstPrecursor,
-    /// Further precursors, and products, whose isolation windows must not pass for the first's.
-    AfterFirstPrecursor,
+    Scans,
+    Precursors,
+    /// Their isolation windows must not pass for a precursor's.
+    Products,
 }
 
 impl<'a> Parser<'a> {
@@ -47,9 +49,10 @@ impl<'a> Parser<'a> {
                 size,
                 ..Element::default()
             },
-            section: Section::BeforePrecursors,
+            section: Section::Scans,
             stated_level: None,
-            first_precursor: PrecursorParams::default(),
+            scan: ScanParams::default(),
+            precursors: Vec::new(),
         }
     }
 
@@ -63,10 +66,14 @@ impl<'a> Parser<'a> {
             "userParam" => self.read_user_param(tag)?,
             "spectrum" => self.start_spectrum(tag)?,
             "referenceableParamGroupRef" => self.read_param_group(tag)?,
-            "precursor" if self.section == Section::BeforePrecursors => {
-                self.section = Section::FirstPrecursor;
+            "scan" => self.scan.configuration = tag.attribute("instrumentConfigurationRef")?,
+            "precursor" => self.start_precursor(tag)?,
+            "selectedIon" => {
+                if let Some(precursor) = self.precursors.last_mut() {
+                    precursor.start_ion();
+                }
             }
-            "precursor" | "product" => self.section = Section::AfterFirstPrecursor,
+            "product" => self.section = Section::Products,
             "binaryDataArray" => self.start_array(tag)?,
             _ => {}
         }
@@ -90,7 +97,9 @@ impl<'a> Parser<'a> {
         if let Some(level) = self.stated_level {
             element.spectrum.level = level;
         }
-        element.spectrum.selection = self.first_precursor.selection();
+        let selections = self.precursors.iter().flat_map(PrecursorParams::selections);
+        element.spectrum.set_selections(selections);
+        element.spectrum.acquisition = self.scan.finish(&element.spectrum, self.head);
         element
     }
 
@@ -101,6 +110,13 @@ impl<'a> Parser<'a> {
             return Err("it has no id".into());
         }
         self.element.default_array_length = value::length(tag, "defaultArrayLength")?;
+        Ok(())
+    }
+
+    fn start_precursor(&mut self, tag: &Tag<'a>) -> Parsed<()> {
+        self.section = Section::Precursors;
+        self.precursors.push(PrecursorParams::default());
+        self.scan.parent = self.scan.parent.or(tag.attribute("spectrumRef")?);
         Ok(())
     }
 
@@ -163,6 +179,7 @@ impl<'a> Parser<'a> {
             | terms::RADIATION_SPECTRUM
             | terms::EMISSION_SPECTRUM
             | terms::ABSORPTION_SPECTRUM => self.element.is_optical = true,
+            terms::CALIBRATION_SPECTRUM => self.element.is_calibration = true,
             terms::POSITIVE_SCAN => spectrum.polarity = Some(Polarity::Positive),
             terms::NEGATIVE_SCAN => spectrum.polarity = Some(Polarity::Negative),
             terms::SCAN_START_TIME if spectrum.rt.is_none() => spectrum.rt = value::minutes(tag)?,
@@ -175,25 +192,26 @@ impl<'a> Parser<'a> {
             terms::BASE_PEAK_MZ | terms::HIGHEST_OBSERVED_MZ | terms::LOWEST_OBSERVED_MZ => {
                 self.element.peak_mz_values.extend(tag.attribute("value")?);
             }
-            terms::SELECTED_ION_MZ | terms::MZ if self.section != Section::BeforePrecursors => {
-                self.read_selected_mz(tag)?;
-            }
-            _ if self.section == Section::FirstPrecursor => {
-                self.first_precursor.read_param(term, tag)?;
-            }
-            _ => {}
+            _ => match self.section {
+                Section::Scans => {
+                    let is_ms1 = self.stated_level.unwrap_or(spectrum.level) == 1;
+                    self.scan.read_param(term, tag, is_ms1)?;
+                }
+                Section::Precursors => self.read_precursor_param(term, tag)?,
+                Section::Products => {}
+            },
         }
         Ok(())
     }
 
-    /// Every selected ion's m/z is noted for the rewriter, but only the first is the precursor's.
-    fn read_selected_mz(&mut self, tag: &Tag<'a>) -> Parsed<()> {
-        let text = tag.attribute("value")?;
-        self.element.precursor_mz_values.extend(text);
-        let mz = value::number(tag, "precursor m/z")?.filter(|&mz| mz >= MIN_MZ);
-        if self.section == Section::FirstPrecursor && self.first_precursor.selected_mz.is_none() {
-            self.first_precursor.selected_mz = mz;
+    fn read_precursor_param(&mut self, term: Term, tag: &Tag<'a>) -> Parsed<()> {
+        if let terms::SELECTED_ION_MZ | terms::MZ = term {
+            let text = tag.attribute("value")?;
+            self.element.precursor_mz_values.extend(text);
         }
-        Ok(())
+        match self.precursors.last_mut() {
+            Some(precursor) => precursor.read_param(term, tag),
+            None => Ok(()),
+        }
     }
 }

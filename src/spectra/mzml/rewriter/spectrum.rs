@@ -101,6 +101,6 @@ fn corrected_peak(
 ) -> f64 {
     match spectrum.level {
         1 => correction.precursor_of(spectrum.polarity, mz, spectrum.rt, mobility),
-        _ => correction.fragment(mz, spectrum.rt),
+        _ => correction.fragment(mz, spectrum),
     }
 }
