@@ -13,6 +13,7 @@
 
 mod describe;
 mod hills;
+mod lobes;
 pub mod metabolites;
 mod output;
 mod peptides;
@@ -27,7 +28,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 pub use settings::{Mode, Settings};
 
-use self::stream::Stream;
+use self::stream::Survey;
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::Tolerance;
 use crate::notes::Notes;
@@ -76,11 +77,13 @@ pub fn find(ms1: &[Spectrum], run: &Text, settings: &Settings, notes: &mut Notes
 
     let mut features = Vec::new();
     let mut summaries = Vec::new();
-    for stream in Stream::split(ms1, settings.assumed_polarity()) {
-        let in_stream = match settings.mode {
+    let survey = Survey::of(ms1, settings.assumed_polarity(), notes);
+    for stream in survey.streams() {
+        let mut in_stream = match settings.mode {
             Mode::Peptide => peptides::find(&stream, settings),
             Mode::Metabolite => metabolites::find(&stream, settings),
         };
+        lobes::remove(&mut in_stream.features, &stream, notes);
         // Most runs have one stream, whose features need not be copied.
         if features.is_empty() {
             features = in_stream.features;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use crate::chem::mass::Polarity;
+use crate::notes::Notes;
 use crate::numeric::stats::{quantile, thin};
 use crate::spectra::{Analyser, Peaks, Spectrum};
 
@@ -12,6 +13,25 @@ use crate::spectra::{Analyser, Peaks, Spectrum};
 const FLOOR_QUANTILE: f64 = 0.05;
 /// The quantile is taken from at most this many of the scan's centroids.
 const FLOOR_SAMPLE: usize = 128;
+
+/// The MS1 scans of a run, made ready to be sorted into streams.
+pub struct Survey<'a> {
+    scans: &'a [Spectrum],
+    assumed_polarity: Polarity,
+}
+
+impl<'a> Survey<'a> {
+    pub fn of(ms1: &'a [Spectrum], assumed_polarity: Polarity, _notes: &mut Notes) -> Self {
+        Self {
+            scans: ms1,
+            assumed_polarity,
+        }
+    }
+
+    pub fn streams(&self) -> Vec<Stream<'_>> {
+        Stream::split(self.scans, self.assumed_polarity)
+    }
+}
 
 /// The scans of one stream in order of time. A scan is known by its index in these vectors.
 pub struct Stream<'a> {

@@ -6,8 +6,9 @@ use super::regions::Region;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
 use crate::features::scatter::Scatter;
-use crate::features::stream::Stream;
+use crate::features::stream::{Stream, Survey};
 use crate::features::trace::Centroid;
+use crate::notes::Notes;
 use crate::spectra::Spectrum;
 use crate::tables::features::Feature;
 
@@ -23,7 +24,8 @@ pub fn chromatograms_of(
     settings: &Settings,
 ) -> Vec<Option<Chromatogram>> {
     let mut chromatograms: Vec<Option<Chromatogram>> = features.iter().map(|_| None).collect();
-    for stream in Stream::split(ms1, settings.assumed_polarity()) {
+    let survey = Survey::of(ms1, settings.assumed_polarity(), &mut Notes::default());
+    for stream in survey.streams() {
         let (regions, resolved) = find_regions(&stream, Scatter::measure(&stream), settings);
         for (feature, chromatogram) in features.iter().zip(&mut chromatograms) {
             if is_in_stream(feature, &stream) {
