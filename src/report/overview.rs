@@ -72,7 +72,8 @@ impl Overview {
             let outliers = columns
                 .iter()
                 .filter_map(|column| column.reason_to_flag(index));
-            reasons.push(failures.chain(outliers).collect());
+            let settings = doubtful_settings(study, run);
+            reasons.push(failures.chain(outliers).chain(settings).collect());
         }
         Self {
             names: study.runs.iter().map(|run| run.name.clone()).collect(),
@@ -122,6 +123,17 @@ impl Overview {
         }
         line.push(&(self.reasons[run].len() as u32));
     }
+}
+
+/// A sentence for each of a run's measured settings that needs attention.
+fn doubtful_settings(study: &Study, run: &RunData) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for (program, verdict) in study.verdicts_on(run) {
+        if verdict.needs_attention {
+            sentences.push(format!("In {program}, {}.", verdict.sentence()));
+        }
+    }
+    sentences
 }
 
 /// What is wrong with a run whatever the others' figures are.

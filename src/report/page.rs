@@ -3,6 +3,7 @@
 mod plots;
 mod runs_table;
 mod summaries;
+mod verdicts;
 
 use std::fmt::{self, Display};
 
@@ -15,6 +16,7 @@ pub fn html(study: &Study, overview: &Overview, plotted: &[usize], examples: &Ex
     let mut page = Page::default();
     runs_table::add(&mut page, study, overview, plotted);
     summaries::add_warnings(&mut page, study);
+    verdicts::add(&mut page, study, overview);
     plots::add_study(&mut page, study, overview);
     plots::add_runs(&mut page, study, overview, plotted);
     plots::add_close_ups(&mut page, examples);
@@ -24,14 +26,20 @@ pub fn html(study: &Study, overview: &Overview, plotted: &[usize], examples: &Ex
         style = include_str!("page.css"),
         script = include_str!("page.js"),
         version = env!("CARGO_PKG_VERSION"),
-        verdict = verdict(overview.flagged_count(), study.runs.len()),
+        verdict = verdict(study, overview),
         links = page.links,
         body = page.body,
     )
 }
 
 /// The line beside the page's title.
-fn verdict(flagged: usize, runs: usize) -> String {
+fn verdict(study: &Study, overview: &Overview) -> String {
+    let flagged = overview.flagged_count();
+    let runs = study.runs.len();
+    let mut of_study = study.verdicts_on_study().into_iter();
+    if flagged == 0 && of_study.any(|(_, verdict)| verdict.needs_attention) {
+        return "<b>▲ A measured setting needs attention.</b>".into();
+    }
     match (flagged, runs) {
         (_, 0) => String::new(),
         (0, 1) => "1 run; nothing is flagged.".into(),

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::identifications::{QValueCounts, RunMatches};
 use super::{Content, FeatureDigest, Identifications, Quantities, Summary};
 use crate::calibration::Calibration;
+use crate::measuring::Verdict;
 use crate::tables::Text;
 
 #[derive(Default)]
@@ -73,6 +74,13 @@ pub struct EvidenceCounts {
     pub transferred: usize,
 }
 
+fn verdicts_in(summaries: &BTreeMap<String, Summary>) -> impl Iterator<Item = (&str, &Verdict)> {
+    summaries.iter().flat_map(|(program, summary)| {
+        let verdicts = summary.verdicts.iter();
+        verdicts.map(|verdict| (program.as_str(), verdict))
+    })
+}
+
 impl Study {
     /// The run of this name, which is added if it is new.
     pub fn run_mut(&mut self, name: &Text) -> &mut RunData {
@@ -129,6 +137,22 @@ impl Study {
     /// A program's summary for the study, or else for the first run that has one.
     pub fn summary(&self, program: &str) -> Option<&Summary> {
         self.summaries_of(program).next()
+    }
+
+    /// The verdicts on a run's settings, each with its program: those of its own steps, and those
+    /// of the study's that name it.
+    pub fn verdicts_on<'a>(&'a self, run: &'a RunData) -> Vec<(&'a str, &'a Verdict)> {
+        let names_it = |verdict: &Verdict| verdict.run.as_deref() == Some(&run.name);
+        let of_study = verdicts_in(&self.summaries).filter(|(_, verdict)| names_it(verdict));
+        verdicts_in(&run.summaries).chain(of_study).collect()
+    }
+
+    /// The verdicts that hold for all runs, each with its program.
+    pub fn verdicts_on_study(&self) -> Vec<(&str, &Verdict)> {
+        let verdicts = verdicts_in(&self.summaries);
+        verdicts
+            .filter(|(_, verdict)| verdict.run.is_none())
+            .collect()
     }
 
     /// A run's accepted matches, if a psms table has any row of it.

@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use crate::calibration::ErrorSample;
+use crate::measuring::Verdict;
 
 #[derive(Deserialize)]
 pub struct Summary {
@@ -17,6 +18,8 @@ pub struct Summary {
     pub settings: Value,
     #[serde(default)]
     pub measured: Measured,
+    #[serde(default)]
+    pub verdicts: Vec<Verdict>,
     #[serde(default)]
     pub counts: BTreeMap<String, f64>,
     #[serde(default)]

@@ -109,6 +109,32 @@ fn check_bad_requests_are_refused(folder: &Folder) {
 }
 
 #[test]
+fn measured_settings_are_shown_by_run_and_a_doubtful_one_flags_its_run() {
+    let summary = |run: &str, value: f64, origin: &str, needs_attention: bool| {
+        let verdict = serde_json::json!({
+            "setting": "mz_tol", "value": value, "unit": "ppm", "origin": origin,
+            "reason": MARKUP, "needs_attention": needs_attention,
+        });
+        let summary = serde_json::json!({
+            "program": "feature-finder", "version": "0", "measured": {"run": run},
+            "verdicts": [verdict],
+        });
+        summary.to_string()
+    };
+    let folder = Folder::with(&[
+        ("a.json", &summary("a", 80.0, "measured", true)),
+        ("b.json", &summary("b", 10.0, "assumed", false)),
+    ]);
+
+    let page = folder.output("qc-report a.json b.json");
+
+    assert_contains(&page, "1 run of 2 needs attention");
+    assert_contains(&page, "In feature-finder, mz_tol was measured as 80 ppm");
+    assert_contains(&page, "10 ppm <i>assumed</i>");
+    assert_lacks(&page, MARKUP);
+}
+
+#[test]
 fn a_metabolite_study_has_its_own_close_ups_until_its_runs_are_gone() {
     let folder = study("metabolite");
 
