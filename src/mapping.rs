@@ -56,11 +56,11 @@ fn precursors_of(
     run: &Text,
     settings: &Settings,
 ) -> Vec<Precursor> {
-    let Some(selection) = spectrum.selection else {
-        return Vec::new();
-    };
-    let candidates = candidates::find(spectrum, selection, index, settings);
-    ranking::rank(candidates, spectrum, selection, run, settings)
+    let lists = spectrum.selections().map(|selection| {
+        let candidates = candidates::find(spectrum, selection, index, settings);
+        ranking::rank(candidates, spectrum, selection, run, settings)
+    });
+    lists.reduce(ranking::merge).unwrap_or_default()
 }
 
 fn note_counts(precursors: &[Precursor], n_spectra: usize, notes: &mut Notes) {

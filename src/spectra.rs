@@ -12,11 +12,13 @@ mod acquisition;
 mod bruker;
 mod centroid;
 mod format;
+mod functions;
 mod limits;
 pub mod mgf;
 mod mobility;
 pub mod mzml;
 mod peaks;
+mod profile;
 mod run;
 mod screening;
 mod spectrum;
@@ -40,7 +42,7 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
         Format::Bruker => bruker::read(path, want),
     };
     let mut run = run.map_err(|error| error.in_file(path))?;
-    run.put_in_order();
+    run.finish();
     Ok(run)
 }
 

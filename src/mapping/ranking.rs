@@ -46,6 +46,29 @@ pub fn rank(
     rows
 }
 
+/// Joins the rows of a further precursor of the spectrum to those that it has. The ions that the
+/// instrument aimed at come first, and no ion comes twice.
+pub fn merge(rows: Vec<Precursor>, further: Vec<Precursor>) -> Vec<Precursor> {
+    let mut all = [rows, further].concat();
+    all.sort_by_key(|row| !is_aimed_at(row));
+    let mut merged: Vec<Precursor> = Vec::new();
+    for mut row in all.into_iter().take(u8::MAX.into()) {
+        if !merged.iter().any(|kept| is_same_ion(kept, &row)) {
+            row.rank = merged.len() as u8 + 1;
+            merged.push(row);
+        }
+    }
+    merged
+}
+
+fn is_aimed_at(row: &Precursor) -> bool {
+    row.feature_id.is_none() || row.picked_isotope.is_some()
+}
+
+fn is_same_ion(a: &Precursor, b: &Precursor) -> bool {
+    a.feature_id == b.feature_id && a.mz == b.mz && a.charge == b.charge
+}
+
 /// The position of the pick among candidates in order of intensity. Of those with an isotope at the
 /// instrument's m/z, it is the first that agrees on the charge, or else the first.
 fn find_pick(candidates: &[Candidate], selection: Selection) -> Option<usize> {

@@ -17,7 +17,7 @@ const ASSUMED_HALF_WINDOW: f64 = 1.0;
 #[serde(rename_all = "kebab-case")]
 #[group(skip)]
 pub struct Settings {
-    /// Most candidate ions for one spectrum
+    /// Most candidate ions for one spectrum, or for each of its precursors if it has several
     #[arg(long, default_value_t = 5, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
     pub max_candidates: u8,
     /// Half the isolation window in m/z [default: the run's own, or else 1]

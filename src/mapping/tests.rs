@@ -325,3 +325,28 @@ mod order {
         assert!((rows[1].isolated_share.unwrap() - 0.75).abs() < 1e-3);
     }
 }
+
+#[test]
+fn each_of_several_precursors_gets_its_feature_and_none_comes_twice() {
+    let mut multiplexed = spectrum(Some(2));
+    let first = multiplexed.selection.unwrap();
+    let elsewhere = Selection {
+        mz: 600.0,
+        window: Some((599.0, 601.0)),
+        ..first
+    };
+    let other_charge = Selection {
+        charge: Some(3),
+        ..first
+    };
+    multiplexed.other_selections = vec![elsewhere, other_charge];
+    let features = [
+        feature(1, MZ, 1e3),
+        feature(2, MZ + 0.2, 1e5),
+        feature(3, 600.0, 1e3),
+    ];
+    let rows = map_all(&[multiplexed], &features, "");
+    assert_eq!(ids(&rows), [1, 3, INSTRUMENT, 2]);
+    assert_eq!(rows[2].charge, Some(3));
+    assert!(rows.iter().map(|row| row.rank).eq(1..=4));
+}

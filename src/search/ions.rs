@@ -70,16 +70,15 @@ pub fn candidate_ions(search: &Search, notes: &mut Notes) -> Result<Vec<Candidat
 fn from_instrument(search: &Search) -> Vec<CandidateIon> {
     let mut ions = Vec::new();
     for (index, spectrum) in search.ms2.iter().enumerate() {
-        let Some(selection) = spectrum.selection else {
-            continue;
-        };
-        let row = Precursor {
-            mz: selection.mz,
-            charge: selection.charge,
-            mobility: spectrum.mobility,
-            ..Precursor::default()
-        };
-        ions.push(CandidateIon::new(search, index, &row));
+        for selection in spectrum.selections() {
+            let row = Precursor {
+                mz: selection.mz,
+                charge: selection.charge,
+                mobility: spectrum.mobility,
+                ..Precursor::default()
+            };
+            ions.push(CandidateIon::new(search, index, &row));
+        }
     }
     ions
 }

@@ -47,6 +47,8 @@ pub struct Acquisition {
     pub function: Option<u16>,
     /// The stretches of m/z that an MS1 scan looked at, in rising order. Empty if not stated.
     pub windows: Vec<RangeInclusive<f64>>,
+    /// Whether the file calls its points a profile. That is often wrong.
+    pub is_flagged_profile: bool,
     /// How long ions were collected, in milliseconds.
     pub injection_time: Option<f32>,
     /// The id of the spectrum in which the precursor was seen.

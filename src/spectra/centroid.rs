@@ -1,60 +1,16 @@
-//! Recognises profile spectra and centroids them.
-//!
-//! A *profile* spectrum samples the signal at closely and evenly spaced m/z values, so that each
-//! ion is a bell of several points. *Centroiding* leaves one point for each bell. Files flag which
-//! kind a spectrum is, but the flag is often wrong, so the points themselves decide.
+//! Centroids profile spectra: leaves one point for each ion's bell of points.
 //!
 //! A *step* is the distance in m/z between two consecutive points. The thresholds here are rules
 //! of thumb.
 
 use super::Peaks;
-
-/// Profile points are closer than this in m/z, even in an ion trap.
-const MAX_STEP: f64 = 0.15;
-/// Above this step, even spacing could also be the isotopes of a highly charged ion.
-const MAX_FINE_STEP: f64 = 0.03;
-/// A point is evenly spaced if its two steps differ by less than this share.
-const STEP_TOLERANCE: f64 = 0.1;
-/// Fewer evenly spaced points than this may be chance.
-const MIN_EVEN_POINTS: usize = 3;
-/// Coarse steps count only with this many evenly spaced points, more than an isotope pattern has.
-const MIN_EVEN_POINTS_IF_COARSE: usize = 30;
+use super::profile::MAX_STEP;
 
 /// Writers leave out stretches of zeros, so the next point may belong to another peak. It is taken
 /// to do so if its step is more than this many times the step on the other side.
 const MAX_STEP_RATIO: f64 = 2.5;
 /// A fitted apex is at most this many times as high as the highest point.
 const MAX_APEX_GAIN: f64 = 2.0;
-
-/// Whether most of the signal lies in points with the same small step on both sides.
-/// The points must be in order of m/z.
-pub fn is_profile(peaks: &Peaks) -> bool {
-    let mut total_signal = 0.0;
-    let mut fine_signal = 0.0;
-    let mut coarse_signal = 0.0;
-    let mut even_points = 0;
-    for (mz, &intensity) in peaks.mz.windows(3).zip(peaks.intensity.iter().skip(1)) {
-        let left_step = mz[1] - mz[0];
-        let right_step = mz[2] - mz[1];
-        let is_even = (left_step - right_step).abs() < STEP_TOLERANCE * left_step;
-        total_signal += intensity;
-        // `&` makes one branch of two, in a loop that sees every point of the run.
-        if (left_step < MAX_STEP) & is_even {
-            even_points += 1;
-            if left_step < MAX_FINE_STEP {
-                fine_signal += intensity;
-            } else {
-                coarse_signal += intensity;
-            }
-        }
-    }
-    let half_the_signal = 0.5 * total_signal;
-    let is_fine_profile = even_points >= MIN_EVEN_POINTS && fine_signal > half_the_signal;
-    let is_coarse_profile = even_points >= MIN_EVEN_POINTS_IF_COARSE
-        && 2 * even_points > peaks.len()
-        && fine_signal + coarse_signal > half_the_signal;
-    is_fine_profile || is_coarse_profile
-}
 
 /// One peak per local maximum, at the top of the Gaussian through it and its two neighbours.
 pub fn centroids(profile: &Peaks) -> Peaks {
@@ -161,6 +117,7 @@ impl Neighbour {
 mod tests {
     use super::*;
     use crate::numeric::random::Random;
+    use crate::spectra::profile::is_profile;
 
     const HEIGHT: f64 = 1e4;
 
@@ -186,25 +143,15 @@ mod tests {
                 .map(|i| 500.0 + step * (30.0 * f64::from(i) + random.between(10.0, 20.0)))
                 .collect();
             let profile = profile_of(&centres, step);
-            assert!(is_profile(&profile));
+            assert!(is_profile(&profile, false));
 
             let found = centroids(&profile);
-            assert!(!is_profile(&found));
+            assert!(!is_profile(&found, true));
             assert_eq!(found.len(), centres.len());
             for ((mz, height), centre) in found.iter().zip(centres) {
                 assert!((mz - centre).abs() < 1e-6);
                 assert!((f64::from(height) - HEIGHT).abs() < 1.0);
             }
         }
-    }
-
-    #[test]
-    fn the_isotopes_of_a_highly_charged_ion_are_not_a_profile() {
-        let charge = 12.0;
-        let mut peaks = Peaks::default();
-        for isotope in 0..15 {
-            peaks.push(900.0 + f64::from(isotope) / charge, 100.0);
-        }
-        assert!(!is_profile(&peaks));
     }
 }

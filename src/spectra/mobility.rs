@@ -16,6 +16,9 @@ use super::{Peaks, Spectrum};
 /// than [`MIN_RAW_SHARE`] of its intensity. Both are rules of thumb.
 const MIN_RAW_CLOUD_POINTS: u32 = 5;
 const MIN_RAW_SHARE: f64 = 0.2;
+/// Successive scans of one precursor differ in mobility by at most this share, even with empty
+/// ones left out between them. It is about a peak's width at a resolving power of 30.
+const MAX_SCAN_DISTANCE: f32 = 0.03;
 
 /// One peak per ion, with its mobility.
 pub fn centroid_frame(frame: &Peaks) -> Peaks {
@@ -57,7 +60,50 @@ pub fn join_scans_into_frames(spectra: &mut Vec<Spectrum>) {
 }
 
 fn are_of_one_frame(a: &Spectrum, b: &Spectrum) -> bool {
-    a.rt == b.rt && a.polarity == b.polarity && is_mobility_scan(a) && is_mobility_scan(b)
+    a.rt == b.rt
+        && a.polarity == b.polarity
+        && a.faims_cv == b.faims_cv
+        && a.acquisition.function == b.acquisition.function
+        && is_mobility_scan(a)
+        && is_mobility_scan(b)
+}
+
+/// Those converters spread one precursor's fragments over dozens of MS2 spectra, none of which has
+/// enough of them to be matched. Successive ones of one frame and precursor become one spectrum.
+pub fn sum_scans_of_each_precursor(ms2: &mut Vec<Spectrum>) {
+    let has_split_spectra = ms2
+        .windows(2)
+        .any(|pair| are_of_one_precursor(&pair[0], &pair[1]));
+    if has_split_spectra {
+        *ms2 = ms2.par_chunk_by(are_of_one_precursor).map(sum).collect();
+    }
+}
+
+/// Two ions of one m/z may be fragmented in one frame, at mobilities that lie apart.
+fn are_of_one_precursor(a: &Spectrum, b: &Spectrum) -> bool {
+    let (Some(first), Some(second)) = (a.mobility, b.mobility) else {
+        return false;
+    };
+    a.rt.is_some()
+        && are_of_one_frame(a, b)
+        && a.selection == b.selection
+        && (first / second - 1.0).abs() <= MAX_SCAN_DISTANCE
+}
+
+/// The sum of a precursor's scans, under the first one's id.
+fn sum(scans: &[Spectrum]) -> Spectrum {
+    let [first, .., last] = scans else {
+        return scans[0].clone();
+    };
+    Spectrum {
+        peaks: collapse(&points_of(scans)),
+        // Not weighted, so that it is the same for a step that does not decode the peaks.
+        mobility: first
+            .mobility
+            .zip(last.mobility)
+            .map(|(a, b)| (a + b) / 2.0),
+        ..first.clone()
+    }
 }
 
 fn is_mobility_scan(spectrum: &Spectrum) -> bool {
@@ -66,6 +112,14 @@ fn is_mobility_scan(spectrum: &Spectrum) -> bool {
 
 /// The centroided frame of these mobility scans, under the first one's id.
 fn join(scans: &[Spectrum]) -> Spectrum {
+    Spectrum {
+        peaks: centroid_frame(&points_of(scans)),
+        mobility: None,
+        ..scans[0].clone()
+    }
+}
+
+fn points_of(scans: &[Spectrum]) -> Peaks {
     let mut frame = Peaks::default();
     for scan in scans {
         frame.mz.extend(&scan.peaks.mz);
@@ -75,11 +129,7 @@ fn join(scans: &[Spectrum]) -> Spectrum {
         let scan_mobility = scan.mobility.unwrap_or(0.0);
         frame.mobility.resize(frame.mz.len(), scan_mobility);
     }
-    Spectrum {
-        peaks: centroid_frame(&frame),
-        mobility: None,
-        ..scans[0].clone()
-    }
+    frame
 }
 
 fn is_raw(clouds: &[Cloud]) -> bool {
@@ -106,6 +156,7 @@ fn to_peaks(clouds: &[Cloud]) -> Peaks {
 mod tests {
     use super::*;
     use crate::numeric::random::Random;
+    use crate::spectra::Selection;
 
     const MOBILITIES: [f32; 2] = [0.90, 0.96];
 
@@ -141,5 +192,39 @@ mod tests {
             }
             assert_eq!(collapse(&frame).intensity, [20_000.0]);
         }
+    }
+
+    fn mobility_scan(rt: f64, precursor_mz: f64, mobility: f32) -> Spectrum {
+        let mut scan = Spectrum {
+            id: format!("{rt} {mobility}").into(),
+            rt: Some(rt),
+            mobility: Some(mobility),
+            selection: Some(Selection {
+                mz: precursor_mz,
+                charge: Some(2),
+                window: None,
+                activation: None,
+            }),
+            ..Spectrum::default()
+        };
+        scan.peaks.push(300.0, 10.0);
+        scan
+    }
+
+    #[test]
+    fn scans_are_summed_within_a_frame_a_precursor_and_a_stretch_of_mobility() {
+        let mut ms2 = vec![
+            mobility_scan(1.0, 500.0, 1.02),
+            mobility_scan(1.0, 500.0, 1.01),
+            mobility_scan(1.0, 500.0, 1.0),
+            mobility_scan(1.0, 500.0, 0.8),
+            mobility_scan(1.0, 600.0, 0.79),
+            mobility_scan(2.0, 600.0, 0.78),
+        ];
+        sum_scans_of_each_precursor(&mut ms2);
+        let heights: Vec<&[f32]> = ms2.iter().map(|ms2| &ms2.peaks.intensity[..]).collect();
+        assert_eq!(heights, [[30.0], [10.0], [10.0], [10.0]]);
+        assert_eq!(&*ms2[0].id, "1 1.02");
+        assert_eq!(ms2[0].mobility, Some(1.01));
     }
 }

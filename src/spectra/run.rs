@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::screening::Verdict;
 use super::spectrum::scan_number_in;
-use super::{Spectrum, mobility};
+use super::{Spectrum, functions, mobility};
 use crate::notes::Notes;
 
 /// Which spectra a step needs. What it does not need is not decoded.
@@ -38,6 +40,8 @@ pub struct Run {
     /// Whether `recalibrate` wrote the file.
     pub calibrated: bool,
     pub(super) counts: Counts,
+    /// Each MS2 spectrum's position in the file, from 1, until the run is finished.
+    ms2_positions: Vec<u32>,
 }
 
 /// Numbers of spectra in the file, for the log and the summary.
@@ -53,6 +57,12 @@ pub(super) struct Counts {
     pub profiles: usize,
     /// Unusable ones, by the reason.
     pub skipped: BTreeMap<&'static str, usize>,
+    /// The Waters functions whose MS1 scans are no survey.
+    other_functions: Vec<u16>,
+    /// The scans in those.
+    other_function_scans: usize,
+    /// MS2 spectra of single mobility scans that were summed into another's.
+    summed_mobility_scans: usize,
 }
 
 impl Run {
@@ -75,21 +85,49 @@ impl Run {
     }
 
     fn keep(&mut self, mut spectrum: Spectrum) {
+        let position = self.counts.seen as u32;
         if spectrum.scan == 0 {
-            let position = self.counts.seen as u32;
             spectrum.scan = scan_number_in(&spectrum.id).unwrap_or(position);
         }
         if spectrum.level == 1 {
             self.ms1.push(spectrum);
         } else {
             self.ms2.push(spectrum);
+            self.ms2_positions.push(position);
         }
     }
 
-    /// Sorts the MS1 spectra by time, and joins the mobility scans of one time into one spectrum.
-    pub(super) fn put_in_order(&mut self) {
+    /// Does what needs all of the run's spectra, once they are read.
+    pub(super) fn finish(&mut self) {
         self.ms1.sort_by(|a, b| a.time().total_cmp(&b.time()));
+        let ms1_scans = self.ms1.len();
+        self.counts.other_functions = functions::keep_surveys(&mut self.ms1);
+        self.counts.other_function_scans = ms1_scans - self.ms1.len();
         mobility::join_scans_into_frames(&mut self.ms1);
+
+        self.renumber_repeated_scans();
+        let ms2_scans = self.ms2.len();
+        mobility::sum_scans_of_each_precursor(&mut self.ms2);
+        self.counts.summed_mobility_scans = ms2_scans - self.ms2.len();
+    }
+
+    /// Waters counts scans anew in each function, and Bruker in each frame. Tables and other
+    /// programs tell spectra apart by number, so those of such a run are numbered by position.
+    fn renumber_repeated_scans(&mut self) {
+        let positions = std::mem::take(&mut self.ms2_positions);
+        let is_counted_anew = |spectrum: &Spectrum| {
+            spectrum.acquisition.function.is_some()
+                || (spectrum.id.contains("frame=") && scan_number_in(&spectrum.id).is_some())
+        };
+        if !self.ms2.iter().any(is_counted_anew) {
+            return;
+        }
+        let numbers: FxHashSet<u32> = self.ms2.iter().map(|spectrum| spectrum.scan).collect();
+        if numbers.len() < self.ms2.len() {
+            for (spectrum, position) in self.ms2.iter_mut().zip(positions) {
+                spectrum.scan = position;
+            }
+        }
     }
 
     /// Notes what was read and skipped, for a step that wants these spectra.
@@ -113,9 +151,25 @@ impl Run {
         for (reason, &count) in &self.counts.skipped {
             notes.skip(reason, count);
         }
+        if want.includes(1) {
+            self.report_other_functions(notes);
+        }
+        if want.includes(2) && self.counts.summed_mobility_scans > 0 {
+            notes.count("mobility_scans_summed", self.counts.summed_mobility_scans);
+        }
         if let Some(warning) = self.warning_if_empty(want) {
             notes.warn(warning);
         }
+    }
+
+    fn report_other_functions(&self, notes: &mut Notes) {
+        let functions = &self.counts.other_functions;
+        let numbers: Vec<String> = functions.iter().map(u16::to_string).collect();
+        let reason = format!(
+            "MS1 scans taken for high-energy or lock-mass scans (Waters function {})",
+            numbers.join(", ")
+        );
+        notes.skip(&reason, self.counts.other_function_scans);
     }
 
     fn warning_if_empty(&self, want: Want) -> Option<&'static str> {

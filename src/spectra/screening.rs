@@ -1,6 +1,6 @@
 //! Decides whether a spectrum is usable, and turns its points into sorted centroids.
 
-use super::{Spectrum, centroid, mobility};
+use super::{Spectrum, centroid, mobility, profile};
 
 /// What became of one spectrum of the file.
 pub enum Verdict {
@@ -33,7 +33,7 @@ pub fn screen_even_if_empty(mut spectrum: Spectrum) -> Verdict {
     let mut was_profile = false;
     if spectrum.peaks.mobility.is_empty() {
         spectrum.peaks.sort();
-        was_profile = centroid::is_profile(&spectrum.peaks);
+        was_profile = profile::is_profile(&spectrum.peaks, spectrum.acquisition.is_flagged_profile);
         if was_profile {
             spectrum.peaks = centroid::centroids(&spectrum.peaks);
         }

@@ -6,7 +6,7 @@ use crate::error::{Error, Result, excerpt};
 use crate::spectra::limits::{CHARGES, MAX_COORDINATE, MIN_MZ};
 use crate::spectra::screening::{Verdict, screen};
 use crate::spectra::spectrum::{SECONDS_PER_MINUTE, without_control_characters};
-use crate::spectra::{Selection, Spectrum, Want};
+use crate::spectra::{Activation, Selection, Spectrum, Want};
 use crate::tables::Cell;
 
 const COMMENT_MARKS: [char; 4] = ['#', ';', '!', '/'];
@@ -41,7 +41,8 @@ impl<'a> Entry<'a> {
             }
             draft.set(key, value, &line)?;
         }
-        if !draft.spectrum.peaks.is_sane() || draft.precursor_mz >= MAX_COORDINATE {
+        let is_too_large = |precursor: &Pepmass| precursor.mz >= MAX_COORDINATE;
+        if !draft.spectrum.peaks.is_sane() || draft.precursors.iter().any(is_too_large) {
             let line = self.first_line;
             let problem = format!("the spectrum at line {line} holds an impossible value");
             return Err(Error::malformed(problem, EXPORT_AGAIN));
@@ -65,10 +66,16 @@ impl<'a> Entry<'a> {
 /// A spectrum as far as its entry has been read.
 struct Draft<'a> {
     spectrum: Spectrum,
-    /// 0 until the entry gives one.
-    precursor_mz: f64,
-    /// As written, such as `2+`.
+    precursors: Vec<Pepmass<'a>>,
+    activation: Option<Activation>,
+    /// For the precursors that have none of their own. As written, such as `2+ and 3+`.
     charge: &'a str,
+}
+
+/// One `PEPMASS` line. A spectrum of several precursors has one for each.
+struct Pepmass<'a> {
+    mz: f64,
+    charge: Option<&'a str>,
 }
 
 impl<'a> Draft<'a> {
@@ -78,31 +85,35 @@ impl<'a> Draft<'a> {
                 level: 2,
                 ..Spectrum::default()
             },
-            precursor_mz: 0.0,
+            precursors: Vec::new(),
+            activation: None,
             charge,
         }
     }
 
     /// Takes in one `KEY=value` line. Unknown keys are ignored.
     fn set(&mut self, key: &str, value: &'a str, line: &Line) -> Result<()> {
-        // Summed spectra give lists or ranges of scans and times, of which the start will do.
-        let first = value.split([' ', '\t', ',', '-']).next().unwrap_or(value);
+        // A spectrum that sums several scans numbers its keys, as in `SCANS[0]`.
+        let key = key.split('[').next().unwrap_or(key).trim_end();
+        let first = first_number(value);
+        let spectrum = &mut self.spectrum;
         match key.to_ascii_uppercase().as_str() {
-            "TITLE" => self.spectrum.id = without_control_characters(value).into(),
-            "PEPMASS" => {
-                // The m/z may be followed by an intensity, and that by a charge.
-                self.precursor_mz = line.parse_number(first)?;
-                if let Some(charge) = value.split_whitespace().nth(2) {
-                    self.charge = charge;
-                }
-            }
+            "TITLE" => spectrum.id = without_control_characters(value).into(),
+            // The m/z may be followed by an intensity, and that by a charge.
+            "PEPMASS" => self.precursors.push(Pepmass {
+                mz: line.parse_number(first)?,
+                charge: value.split_whitespace().nth(2),
+            }),
             "CHARGE" => self.charge = value,
-            "SCANS" => self.spectrum.scan = first.parse().unwrap_or(0),
+            "SCANS" if spectrum.scan == 0 => spectrum.scan = first.parse().unwrap_or(0),
             // A negative time stands for an unknown one.
-            "RTINSECONDS" if !value.starts_with('-') => {
-                self.spectrum.rt = Some(line.parse_number(first)? / SECONDS_PER_MINUTE);
+            "RTINSECONDS" if spectrum.rt.is_none() && !value.starts_with('-') => {
+                spectrum.rt = Some(line.parse_number(first)? / SECONDS_PER_MINUTE);
             }
-            "RTINMINUTES" => self.spectrum.rt = Some(line.parse_number(first)?),
+            "RTINMINUTES" if spectrum.rt.is_none() && !value.starts_with('-') => {
+                spectrum.rt = Some(line.parse_number(first)?);
+            }
+            "ACTIVATION" | "ACTIVATIONMETHOD" => self.activation = activation_named(value),
             _ => {}
         }
         Ok(())
@@ -110,23 +121,55 @@ impl<'a> Draft<'a> {
 
     fn finish(self) -> Spectrum {
         let mut spectrum = self.spectrum;
-        // Several charges, as in `2+ and 3+`, do not parse, and so count as unknown.
-        let charge = self.charge.trim_matches(['+', '-']).parse().ok();
-        let charge = charge.filter(|charge| CHARGES.contains(charge));
-        spectrum.polarity = match charge {
-            None => None,
-            Some(_) if self.charge.contains('-') => Some(Polarity::Negative),
-            Some(_) => Some(Polarity::Positive),
-        };
-        if self.precursor_mz >= MIN_MZ {
-            spectrum.selection = Some(Selection {
-                mz: self.precursor_mz,
+        let mut selections = Vec::new();
+        for precursor in self.precursors.iter().filter(|known| known.mz >= MIN_MZ) {
+            let written = precursor.charge.unwrap_or(self.charge);
+            let mut charges: Vec<Option<u8>> = charges_in(written).map(Some).collect();
+            if charges.is_empty() {
+                charges.push(None);
+            } else if written.contains('-') {
+                spectrum.polarity = Some(Polarity::Negative);
+            } else {
+                spectrum.polarity = Some(Polarity::Positive);
+            }
+            selections.extend(charges.into_iter().map(|charge| Selection {
+                mz: precursor.mz,
                 charge,
                 window: None,
-                activation: None,
-            });
+                activation: self.activation,
+            }));
         }
+        spectrum.set_selections(selections);
         spectrum
+    }
+}
+
+/// Summed spectra give lists or ranges of scans and times, of which the start will do. A hyphen
+/// after an `e` is an exponent's sign.
+fn first_number(value: &str) -> &str {
+    let word = value.split([' ', '\t', ',']).next().unwrap_or(value);
+    let mut hyphens = word.match_indices('-').map(|(place, _)| place);
+    match hyphens.find(|&place| !word[..place].ends_with(['e', 'E'])) {
+        Some(end) => &word[..end],
+        None => word,
+    }
+}
+
+/// The charges in `2+`, `3-` or `1+, 2+ and 3+`, without their signs.
+fn charges_in(text: &str) -> impl Iterator<Item = u8> {
+    text.split([' ', '\t', ','])
+        .filter_map(|word| word.trim_matches(['+', '-']).parse().ok())
+        .filter(|charge| CHARGES.contains(charge))
+}
+
+fn activation_named(name: &str) -> Option<Activation> {
+    match name.to_ascii_uppercase().as_str() {
+        "CID" => Some(Activation::Cid),
+        "HCD" => Some(Activation::Hcd),
+        "ETD" | "ECD" => Some(Activation::Etd),
+        "ETHCD" | "ETCID" => Some(Activation::Ethcd),
+        "EAD" => Some(Activation::Ead),
+        _ => None,
     }
 }
 

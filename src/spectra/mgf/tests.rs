@@ -37,9 +37,37 @@ fn an_entry_may_have_lower_case_ranges_bare_peaks_and_no_title() {
     assert_eq!(spectrum.rt, Some(1.0));
     assert_eq!(spectrum.peaks.mz, [200.5, 300.5]);
     assert_eq!(spectrum.peaks.intensity, [1.0, 7.0]);
-    let precursor = spectrum.selection.unwrap();
-    assert_eq!(precursor.mz, 500.25);
-    assert_eq!(precursor.charge, None);
+    assert_eq!(precursors(spectrum), [(500.25, Some(2)), (500.25, Some(3))]);
+}
+
+fn precursors(spectrum: &Spectrum) -> Vec<(f64, Option<u8>)> {
+    let selections = spectrum.selections();
+    selections.map(|ion| (ion.mz, ion.charge)).collect()
+}
+
+fn entry_with(lines: &str) -> Spectrum {
+    spectra_in(format!("BEGIN IONS\n{lines}\n100 5\nEND IONS\n").as_bytes()).remove(0)
+}
+
+#[test]
+fn of_numbered_keys_the_first_holds() {
+    let lines = "PEPMASS=400\nSCANS[0]=7\nRTINSECONDS[0]=60\nSCANS[1]=9\nRTINSECONDS[1]=66";
+    let spectrum = entry_with(lines);
+    assert_eq!(spectrum.scan, 7);
+    assert_eq!(spectrum.rt, Some(1.0));
+}
+
+#[test]
+fn an_exponents_sign_does_not_start_a_range() {
+    let spectrum = entry_with("PEPMASS=4000e-1\nRTINSECONDS=6.0e-01-7.0E-01");
+    assert_eq!(spectrum.rt, Some(0.01));
+    assert_eq!(precursors(&spectrum), [(400.0, None)]);
+}
+
+#[test]
+fn every_pepmass_line_is_a_precursor_with_its_own_charge_or_the_entrys() {
+    let spectrum = entry_with("PEPMASS=400 1e3 3+\nPEPMASS=400.7\nCHARGE=2+");
+    assert_eq!(precursors(&spectrum), [(400.0, Some(3)), (400.7, Some(2))]);
 }
 
 #[test]

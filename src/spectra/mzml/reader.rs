@@ -24,10 +24,8 @@ pub fn open(path: &Path) -> Result<Input> {
 /// Reads the wanted spectra, in the file's order.
 pub fn read(source: Input, want: Want) -> Result<Run> {
     let (blocks, head) = Blocks::open(source)?;
-    let mut run = Run {
-        calibrated: head.calibrated,
-        ..Run::default()
-    };
+    let mut run = Run::default();
+    run.calibrated = head.calibrated;
     run.counts.stated = head.stated_spectra;
     for_each_spectrum(
         blocks,

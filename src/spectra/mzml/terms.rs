@@ -83,6 +83,7 @@ terms! {
     MS1_SPECTRUM = 1_000_579, "MS1 spectrum";
     MSN_SPECTRUM = 1_000_580, "MSn spectrum";
     CENTROID_SPECTRUM = 1_000_127, "centroid spectrum";
+    PROFILE_SPECTRUM = 1_000_128, "profile spectrum";
     PDA_SPECTRUM = 1_000_620, "PDA spectrum";
     RADIATION_SPECTRUM = 1_000_804, "electromagnetic radiation spectrum";
     EMISSION_SPECTRUM = 1_000_805, "emission spectrum";

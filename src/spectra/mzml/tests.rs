@@ -3,6 +3,7 @@
 mod damage;
 mod reading;
 mod rewriting;
+mod scans;
 
 use std::io::Cursor;
 
@@ -16,7 +17,7 @@ use crate::spectra::{Activation, Peaks, Run, Selection, Spectrum, Want};
 
 fn parse(bytes: impl Into<Vec<u8>>) -> Result<Run> {
     let mut run = read(Box::new(Cursor::new(bytes.into())), Want::Both)?;
-    run.put_in_order();
+    run.finish();
     Ok(run)
 }
 

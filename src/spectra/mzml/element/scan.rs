@@ -18,6 +18,7 @@ pub struct ScanParams<'a> {
     /// The id of the spectrum in which its precursor was seen.
     pub parent: Option<&'a str>,
     filter: &'a str,
+    is_flagged_profile: bool,
     resolving_power: Option<f32>,
     injection_time: Option<f32>,
     windows: Vec<RangeInclusive<f64>>,
@@ -31,6 +32,7 @@ impl<'a> ScanParams<'a> {
     pub fn read_param(&mut self, term: Term, tag: &Tag<'a>, is_ms1: bool) -> Parsed<()> {
         match term {
             terms::FILTER_STRING => self.filter = tag.attribute("value")?.unwrap_or_default(),
+            terms::PROFILE_SPECTRUM => self.is_flagged_profile = true,
             terms::RESOLVING_POWER => self.resolving_power = positive(tag)?,
             terms::INJECTION_TIME => self.injection_time = positive(tag)?,
             terms::SCAN_WINDOW_LOWER if is_ms1 => self.low = number(tag)?,
@@ -63,6 +65,7 @@ impl<'a> ScanParams<'a> {
             resolving_power: self.resolving_power,
             function: number_in_id(&spectrum.id, "function="),
             windows,
+            is_flagged_profile: self.is_flagged_profile,
             injection_time: self.injection_time,
             parent: self.parent.map(Into::into),
         }
