@@ -35,6 +35,15 @@ fn every_file_is_written_once_and_before_it_is_read() {
     }
 }
 
+/// The workflows end with the report, and reach every other step through it.
+#[test]
+fn the_report_comes_last() {
+    for kind in StudyKind::all() {
+        let steps = steps(kind);
+        assert!(steps.last().unwrap().is_reader_of(Source::Results));
+    }
+}
+
 #[test]
 fn no_two_steps_share_a_name_or_a_summary() {
     for kind in StudyKind::all() {

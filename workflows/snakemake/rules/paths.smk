@@ -74,13 +74,17 @@ def paths_of(source: dict, folders: list[str]) -> list[str]:
             return [in_study(name)]
         case {"kind": "results"}:
             # One run is opened, for close-ups.
-            return [in_study(SHEET), *reported_files(folders), *SPECTRA.values()]
+            return [in_study(SHEET), *written_before_report(folders), *SPECTRA.values()]
     raise WorkflowError(f"This workflow is older than mzsteps, and does not know {source}. Write it out again.")
 
 
-def reported_files(folders: list[str]) -> list[str]:
-    files = [output["file"] for step in PLAN["steps"] for output in step["outputs"]]
-    return [path for file in files if file["is_reported"] for path in paths_of({"kind": "file", **file}, folders)]
+def written_before_report(folders: list[str]) -> list[str]:
+    """The files that the report reads, and a summary of every other step, so that none is left out of a study."""
+    files = []
+    for step in PLAN["steps"][:-1]:
+        files.append({"scope": step["scope"], "name": step["summary"]})
+        files += [output["file"] for output in step["outputs"] if output["file"]["is_reported"]]
+    return [path for file in files for path in paths_of({"kind": "file", **file}, folders)]
 
 
 def folders_of(step: dict, wildcards: Any) -> list[str]:
