@@ -7,6 +7,7 @@
 //! The spectra are indexed and the forms streamed past them, so memory does not grow with the
 //! database. A quick *sweep* keeps each query's best few forms, and those are then scored exactly.
 
+pub mod activation;
 mod choose;
 mod dia;
 mod evidence;
@@ -33,7 +34,7 @@ use self::ions::CandidateIon;
 use self::prepare::PreparedSpectrum;
 use self::queries::Query;
 use self::sweep::Shortlist;
-use self::tolerances::Tolerances;
+use self::tolerances::{Stream, Tolerances};
 use crate::chem::tolerance::Tolerance;
 use crate::confidence;
 use crate::database::Database;
@@ -73,7 +74,7 @@ pub struct Outcome {
     pub psms: Vec<Psm>,
     /// The match behind each row.
     matches: Vec<Match>,
-    tolerances: Tolerances,
+    streams: Vec<Stream>,
 }
 
 impl Search<'_> {
@@ -81,16 +82,39 @@ impl Search<'_> {
     pub fn run(&self, notes: &mut Notes) -> Result<Outcome> {
         dia::refuse(self.ms2)?;
         let ions = ions::candidate_ions(self, notes)?;
-        let tolerances = Tolerances::decide(self, &ions, notes)?;
-        let matches = self.best_matches(&ions, &tolerances)?;
-        let mut psms = psms::describe(self, &ions, &matches);
+        let streams = tolerances::decide(self, &ions, notes)?;
+        let matches = self.search_streams(&ions, &streams)?;
+        let mut psms = psms::describe(self, &ions, &streams, &matches);
         confidence::assess(&mut psms, notes);
         notes.count("candidate_ions", ions.len());
         Ok(Outcome {
             psms,
             matches,
-            tolerances,
+            streams,
         })
+    }
+
+    /// The matches of all streams, in the order of their spectra.
+    fn search_streams(&self, ions: &[CandidateIon], streams: &[Stream]) -> Result<Vec<Match>> {
+        if let [only] = streams {
+            return self.best_matches(ions, &only.tolerances);
+        }
+        let mut matches = Vec::new();
+        for (index, stream) in streams.iter().enumerate() {
+            let held: Vec<usize> = (0..ions.len())
+                .filter(|&ion| stream.holds(&ions[ion], self))
+                .collect();
+            let own_ions: Vec<CandidateIon> = held.iter().map(|&ion| ions[ion].clone()).collect();
+            let mut own = self.best_matches(&own_ions, &stream.tolerances)?;
+            for found in &mut own {
+                found.stream = index;
+                found.query.ion = held[found.query.ion];
+            }
+            choose::keep_better(&mut matches, &mut own);
+            matches.append(&mut own);
+        }
+        matches.sort_by_key(|found| found.query.spectrum);
+        Ok(matches)
     }
 
     /// The match of each ion that has one. Ions and matches are in the order of their spectra.

@@ -64,6 +64,26 @@ impl Series {
     }
 }
 
+/// Which series one spectrum holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fragmentation {
+    Collisions,
+    Electrons,
+    /// Both series, in any proportion.
+    Mixed,
+}
+
+impl Fragmentation {
+    /// The series that it has, and the second if it has two.
+    pub fn series(self) -> (Series, Option<Series>) {
+        match self {
+            Self::Collisions => (Series::By, None),
+            Self::Electrons => (Series::Cz, None),
+            Self::Mixed => (Series::By, Some(Series::Cz)),
+        }
+    }
+}
+
 /// A kind of fragment. The z ion is the radical, z•.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IonType {

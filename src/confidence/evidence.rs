@@ -5,12 +5,15 @@
 //! is fitted to the run's *anchors*, its best matches. Decoys are among them, so that the fit cannot
 //! tell a wrong target from a decoy.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::folds::CompositionKey;
 use super::retention::Retention;
 use super::threshold::confident_score;
 use crate::numeric::stats::{Spread, median, thin};
+use crate::tables::Text;
 use crate::tables::psms::Psm;
 
 // The constants of this module are rules of thumb.
@@ -139,8 +142,8 @@ pub struct Example {
 pub struct RunNorms {
     /// Of precursors, in ppm.
     mass_error: Option<Spread>,
-    /// The median of [`log_fragment_error`].
-    fragment_error: f32,
+    /// The median of [`log_fragment_error`] in each stream, which is known by its tolerance.
+    fragment_errors: BTreeMap<Option<Text>, f32>,
     retention: Option<Retention>,
 }
 
@@ -149,10 +152,9 @@ impl RunNorms {
     pub fn fit(psms: &[Psm]) -> Self {
         let anchors = anchors(psms);
         let mass_errors = anchors.iter().map(|psm| f64::from(psm.precursor_error_ppm));
-        let fragment_errors = anchors.iter().map(|psm| f64::from(log_fragment_error(psm)));
         Self {
             mass_error: Spread::of(mass_errors),
-            fragment_error: median(fragment_errors).unwrap_or(0.0) as f32,
+            fragment_errors: usual_fragment_errors(&anchors),
             retention: Retention::fit(&anchors),
         }
     }
@@ -164,9 +166,14 @@ impl RunNorms {
 
         for (value, &(name, value_of)) in plain.iter_mut().zip(&PLAIN_FEATURES) {
             *value = value_of(psm).clamp(-LARGEST_FEATURE, LARGEST_FEATURE);
-            // Runs of a study may differ in resolution.
+            // Runs of a study, and streams of a run, may differ in resolution.
             if name == LOG_FRAGMENT_ERROR {
-                *value -= self.fragment_error;
+                *value = match self.fragment_errors.get(&psm.fragment_tol) {
+                    Some(usual) => *value - usual,
+                    // Nothing is known of its stream, so the error counts neither for nor against it.
+                    None if !self.fragment_errors.is_empty() => 0.0,
+                    None => *value,
+                };
             }
         }
 
@@ -198,6 +205,18 @@ impl RunNorms {
         }
         Some((f64::from(psm.precursor_error_ppm) - usual.centre) / sd)
     }
+}
+
+fn usual_fragment_errors(anchors: &[&Psm]) -> BTreeMap<Option<Text>, f32> {
+    let mut by_stream: BTreeMap<&Option<Text>, Vec<f64>> = BTreeMap::new();
+    for psm in anchors {
+        let errors = by_stream.entry(&psm.fragment_tol).or_default();
+        errors.push(log_fragment_error(psm).into());
+    }
+    by_stream
+        .into_iter()
+        .map(|(stream, errors)| (stream.clone(), median(errors).unwrap_or(0.0) as f32))
+        .collect()
 }
 
 /// A run's matches with a confident plain score, targets and decoys alike.

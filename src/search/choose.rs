@@ -8,6 +8,8 @@ mod contender;
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
+
 use self::contender::{Contender, PeakSet, precursor_log_odds};
 use super::Search;
 use super::evidence::Evidence;
@@ -23,6 +25,8 @@ use crate::database::{Form, MAX_LENGTH};
 pub struct Match {
     pub query: Query,
     pub form: Form,
+    /// The index of the stream that it was found in.
+    pub stream: usize,
     /// 1 for the spectrum's best match.
     pub rank: u8,
     pub score: f32,
@@ -78,6 +82,7 @@ impl<'a> Chooser<'a> {
             matches.push(Match {
                 query: *winner.query,
                 form: winner.form,
+                stream: 0,
                 rank: (matches.len() + 1).try_into().unwrap_or(u8::MAX),
                 score: winner.score,
                 delta_score: winner.score - self.runner_up_score(&winner, &contenders),
@@ -105,7 +110,8 @@ impl<'a> Chooser<'a> {
         }
     }
 
-    /// Each ion's best hits over all its charges and isotope errors, scored exactly.
+    /// Each ion's best hits over all its charges and isotope errors, scored exactly. The sweep's
+    /// scores for different activations cannot be compared, so each has its own best.
     fn contenders<'q>(
         &mut self,
         queries: &'q [Query],
@@ -116,9 +122,9 @@ impl<'a> Chooser<'a> {
             .zip(shortlists)
             .flat_map(|(query, shortlist)| shortlist.hits.iter().map(move |hit| (query, hit)))
             .collect();
-        hits.sort_by_key(|(query, hit)| (query.ion, Reverse(hit.score)));
+        hits.sort_by_key(|(query, hit)| (query.ion, query.activation, Reverse(hit.score)));
         let top_n = usize::from(self.search.settings.top_n);
-        hits.chunk_by(|(a, _), (b, _)| a.ion == b.ion)
+        hits.chunk_by(|(a, _), (b, _)| a.ion == b.ion && a.activation == b.activation)
             .flat_map(|hits_of_ion| hits_of_ion.iter().take(top_n))
             .filter_map(|&(query, hit)| self.contender(query, hit.form))
             .collect()
@@ -201,7 +207,9 @@ impl<'a> Chooser<'a> {
         let masses = &mut buffer[..usize::from(form.length)];
         database.forms.fill_masses(form, &database.proteome, masses);
         ScoredForm {
-            score: self.scorer.score(masses, query.series, query.charge),
+            score: self
+                .scorer
+                .score(masses, query.fragmentation(), query.charge),
             mass: daltons(masses.iter().sum()) + WATER,
         }
     }
@@ -221,6 +229,24 @@ impl<'a> Chooser<'a> {
     fn same_sequence(&self, a: Form, b: Form) -> bool {
         a.length == b.length && self.residues(a).eq(self.residues(b))
     }
+}
+
+/// Of a spectrum that was searched in two ways, keeps only the matches of the way whose best match
+/// scores higher. The scores are log odds against chance, and so can be compared.
+pub fn keep_better(first: &mut Vec<Match>, second: &mut Vec<Match>) {
+    let best_scores = |matches: &[Match]| -> FxHashMap<usize, f32> {
+        let best = matches.iter().filter(|found| found.rank == 1);
+        best.map(|found| (found.query.spectrum, found.score))
+            .collect()
+    };
+    let first_scores = best_scores(first);
+    let second_scores = best_scores(second);
+    let second_wins = |found: &Match| {
+        let spectrum = found.query.spectrum;
+        second_scores.get(&spectrum) > first_scores.get(&spectrum)
+    };
+    first.retain(|found| !second_wins(found));
+    second.retain(second_wins);
 }
 
 fn max_charge<'q>(queries: impl Iterator<Item = &'q Query>) -> u8 {

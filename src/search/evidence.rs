@@ -6,7 +6,7 @@ use crate::chem::fragments::{ByTerminus, Fragment, Terminus};
 
 #[derive(Clone, Copy)]
 pub struct Evidence {
-    /// The fragments that were found.
+    /// The bonds whose fragment was found, in either series.
     pub hits: ByTerminus<u8>,
     /// The neutral losses that were found beside them.
     pub loss_hits: u8,
@@ -97,14 +97,16 @@ fn pattern_similarity(
                 + expected_height(residues, bond, Terminus::C)
         })
         .sum();
-    matched
+    let cosine: f32 = matched
         .iter()
         .map(|one| {
             let Fragment { bond, terminus, .. } = one.fragment;
             let share = height(one, spectrum) / summed_height;
             (share * expected_height(residues, bond, terminus) / summed_expected).sqrt()
         })
-        .sum()
+        .sum();
+    // Two series can give one side of a bond twice.
+    cosine.min(1.0)
 }
 
 /// A fragment's rough relative height. The preferences are well known; the factors are rules of thumb.

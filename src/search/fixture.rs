@@ -9,7 +9,7 @@ use crate::database::{Database, Rules};
 use crate::files::fasta::Protein;
 use crate::flags;
 use crate::notes::Notes;
-use crate::spectra::Spectrum;
+use crate::spectra::{Activation, Spectrum};
 
 /// Owns what a [`Search`] borrows.
 pub struct Fixture {
@@ -83,7 +83,7 @@ pub fn query_around(mass: f64, half_width: f64) -> Query {
         ion: 0,
         charge: 2,
         isotope_error: 0,
-        series: Series::By,
+        activation: Activation::Cid,
         mass,
         isolated_share: 0.0,
         min_mass: mass - half_width,

@@ -22,19 +22,25 @@ use crate::tables::write;
 const SPECTRA_PER_BATCH: usize = 2048;
 
 pub fn write_matched_ions(search: &Search, outcome: &Outcome, sink: Sink) -> io::Result<()> {
-    let tolerances = &outcome.tolerances;
     let by_spectrum: Vec<&[Match]> = outcome
         .matches
         .chunk_by(|a, b| a.query.spectrum == b.query.spectrum)
         .collect();
+    let new_choosers = || -> Vec<Chooser> {
+        let streams = outcome.streams.iter();
+        streams
+            .map(|stream| Chooser::new(search, &stream.tolerances))
+            .collect()
+    };
     write::header::<MatchedIon>(sink)?;
     for batch in by_spectrum.chunks(SPECTRA_PER_BATCH) {
         let rows: Vec<MatchedIon> = batch
             .par_iter()
-            .map_init(
-                || Chooser::new(search, tolerances),
-                |chooser, matches| rows_of_spectrum(search, tolerances, chooser, matches),
-            )
+            .map_init(new_choosers, |choosers, matches| {
+                let stream = matches[0].stream;
+                let tolerances = &outcome.streams[stream].tolerances;
+                rows_of_spectrum(search, tolerances, &mut choosers[stream], matches)
+            })
             .flatten_iter()
             .collect();
         write::rows(sink, &rows)?;

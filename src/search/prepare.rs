@@ -11,7 +11,7 @@ use crate::chem::mass::PROTON;
 use crate::chem::tolerance::Tolerance;
 
 /// A tolerance above this, at m/z 1,000, cannot tell an isotope from a neighbour.
-const HIGH_RESOLUTION_DA: f64 = 0.1;
+const HIGH_RESOLUTION_DA: f64 = 0.13;
 
 /// Highest first, since every other isotope of a doubly charged ion fits charge 1 too.
 const ISOTOPE_CHARGES: [u8; 3] = [3, 2, 1];

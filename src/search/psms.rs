@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::Search;
 use super::choose::Match;
 use super::ions::CandidateIon;
+use super::tolerances::Stream;
+use super::{Search, activation};
 use crate::chem::isotopes::PEPTIDE_STEP;
 use crate::chem::mass;
 use crate::confidence::round;
@@ -13,13 +14,25 @@ use crate::tables::Text;
 use crate::tables::psms::Psm;
 
 /// A row for each match, as yet without its learned score and its error rates.
-pub fn describe(search: &Search, ions: &[CandidateIon], matches: &[Match]) -> Vec<Psm> {
+pub fn describe(
+    search: &Search,
+    ions: &[CandidateIon],
+    streams: &[Stream],
+    matches: &[Match],
+) -> Vec<Psm> {
     let forms: Vec<Form> = matches.iter().map(|found| found.form).collect();
     let origins = search.database.origins(&forms);
+    let fragment_tols: Vec<String> = streams
+        .iter()
+        .map(|stream| stream.tolerances.fragment.to_string())
+        .collect();
     matches
         .par_iter()
         .zip(origins)
-        .map(|(found, origin)| row(search, &ions[found.query.ion], found, origin))
+        .map(|(found, origin)| Psm {
+            fragment_tol: Some(Text::from(&*fragment_tols[found.stream])),
+            ..row(search, &ions[found.query.ion], found, origin)
+        })
         .collect()
 }
 
@@ -71,6 +84,7 @@ fn row(search: &Search, ion: &CandidateIon, found: &Match, origin: Origin) -> Ps
         pattern_similarity: round(evidence.pattern_similarity),
         is_selected: ion.is_selected,
         isolated_share: ion.isolated_share,
+        activation: Some(activation::name(query.activation).into()),
         ..Psm::default()
     }
 }

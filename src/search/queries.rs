@@ -1,12 +1,13 @@
-//! The masses that a candidate ion may have: one query for each charge and isotope error.
+//! The masses that a candidate ion may have: one query for each charge, isotope error and
+//! activation.
 
-use super::Search;
 use super::ions::CandidateIon;
 use super::tolerances::Tolerances;
-use crate::chem::fragments::Series;
+use super::{Search, activation};
+use crate::chem::fragments::Fragmentation;
 use crate::chem::isotopes::PEPTIDE_STEP;
 use crate::chem::mass::Polarity;
-use crate::spectra::Spectrum;
+use crate::spectra::{Activation, Spectrum};
 
 /// The precursor's own isotopes reach about this far above its m/z.
 const PRECURSOR_WIDTH: f64 = 3.0;
@@ -23,7 +24,8 @@ pub struct Query {
     pub charge: u8,
     /// The isotope steps that were taken off the ion's mass.
     pub isotope_error: i8,
-    pub series: Series,
+    /// What its spectrum is searched as.
+    pub activation: Activation,
     /// The observed neutral mass.
     pub mass: f64,
     /// The ion's share of the isolation window; zero if unknown.
@@ -35,6 +37,10 @@ pub struct Query {
 }
 
 impl Query {
+    pub fn fragmentation(&self) -> Fragmentation {
+        activation::fragmentation(self.activation)
+    }
+
     /// The width in daltons of the window of masses that fit.
     pub fn window_width(&self) -> f64 {
         self.max_mass - self.min_mass
@@ -47,9 +53,11 @@ pub fn of_ions(search: &Search, ions: &[CandidateIon], tolerances: &Tolerances) 
     let mut queries = Vec::with_capacity(2 * ions.len());
     for (index, ion) in ions.iter().enumerate() {
         let spectrum = &search.ms2[ion.spectrum];
-        let series = spectrum
-            .selection
-            .map_or(Series::By, |selection| selection.series());
+        let known = activation::known(search, spectrum);
+        let activations = match &known {
+            Some(activation) => std::slice::from_ref(activation),
+            None => tolerances.unmarked,
+        };
         let charges = match ion.charge {
             Some(charge) => vec![charge],
             None => possible_charges(spectrum, ion.mz, &settings.unknown_charges),
@@ -66,17 +74,17 @@ pub fn of_ions(search: &Search, ions: &[CandidateIon], tolerances: &Tolerances) 
             for &isotope_error in isotope_errors {
                 let mass = picked_mass - f64::from(isotope_error) * PEPTIDE_STEP;
                 let (min_mass, max_mass) = window.calculated(mass);
-                queries.push(Query {
+                queries.extend(activations.iter().map(|&activation| Query {
                     spectrum: ion.spectrum,
                     ion: index,
                     charge,
                     isotope_error,
-                    series,
+                    activation,
                     mass,
                     isolated_share: ion.isolated_share.unwrap_or(0.0),
                     min_mass,
                     max_mass,
-                });
+                }));
             }
         }
     }

@@ -7,7 +7,7 @@
 //! The constants of the score are rules of thumb.
 
 use super::prepare::{PreparedSpectrum, ReducedPeak};
-use crate::chem::fragments::{ByTerminus, Fragment, FragmentModel, Loss, Series};
+use crate::chem::fragments::{ByTerminus, Fragment, FragmentModel, Fragmentation, Loss};
 use crate::chem::tolerance::Tolerance;
 use crate::database::UNITS;
 
@@ -17,6 +17,10 @@ const FOUND_BONUS: ByTerminus<f32> = ByTerminus { n: -0.4, c: 0.2 };
 const MISSING_PENALTY: ByTerminus<f32> = ByTerminus { n: 0.15, c: 0.35 };
 /// Added when the fragment before it in its series was found too.
 const IN_SERIES_BONUS: f32 = 0.5;
+
+/// Taken off each found fragment where two series are tried, which doubles the chance hits. It is
+/// less than ln 2, since such spectra also hold more true fragments.
+const TWO_SERIES_PENALTY: f32 = 0.5;
 
 /// The factor on a peak's weight for a fragment with no error.
 const BEST_CLOSENESS: f32 = 1.15;
@@ -57,6 +61,14 @@ pub struct MatchedLoss {
 struct FoundPeak {
     peak: ReducedPeak,
     log_odds: f32,
+}
+
+/// A peptide's score so far.
+#[derive(Default)]
+struct Tally {
+    score: f32,
+    /// Whether a fragment of the bond before was found.
+    previous_was_found: ByTerminus<bool>,
 }
 
 /// Scores peptides against one spectrum at a time, and keeps its buffers from one to the next.
@@ -127,35 +139,71 @@ impl Scorer {
     /// The log odds that a peptide made the spectrum's unclaimed peaks, which stay unclaimed.
     ///
     /// `residue_masses` are in [`UNITS`].
-    pub fn score(&mut self, residue_masses: &[i64], series: Series, precursor_charge: u8) -> f32 {
+    pub fn score(
+        &mut self,
+        residue_masses: &[i64],
+        fragmentation: Fragmentation,
+        precursor_charge: u8,
+    ) -> f32 {
         let total = daltons(residue_masses.iter().sum());
         let masses = residue_masses.iter().copied().map(daltons);
+        let bonds = |series| FragmentModel::new(series).bonds(masses.clone(), total);
         self.matched.clear();
-        let mut score = 0.0;
-        let mut previous_was_found = ByTerminus::<bool>::default();
-        for bond in FragmentModel::new(series).bonds(masses, total) {
-            for fragment in bond.fragments() {
-                let fragment = fragment.with_mz(fragment.mz as f32);
-                let terminus = fragment.terminus;
-                let found = self.find(fragment.mz, precursor_charge);
-                if let Some(FoundPeak { peak, log_odds }) = found {
-                    let mut gain = log_odds + FOUND_BONUS[terminus];
-                    if previous_was_found[terminus] {
-                        gain += IN_SERIES_BONUS;
-                    }
-                    score += gain;
-                    self.is_claimed[usize::from(peak.index)] = true;
-                    self.matched.push(MatchedFragment { fragment, peak });
-                } else {
-                    score -= MISSING_PENALTY[terminus];
+        let mut tally = Tally::default();
+        match fragmentation.series() {
+            (series, None) => {
+                for bond in bonds(series) {
+                    self.score_side([bond.n_terminal], precursor_charge, &mut tally);
+                    self.score_side([bond.c_terminal], precursor_charge, &mut tally);
                 }
-                previous_was_found[terminus] = found.is_some();
+            }
+            (series, Some(second_series)) => {
+                for (first, second) in bonds(series).zip(bonds(second_series)) {
+                    let n_terminal = [first.n_terminal, second.n_terminal];
+                    let c_terminal = [first.c_terminal, second.c_terminal];
+                    self.score_side(n_terminal, precursor_charge, &mut tally);
+                    self.score_side(c_terminal, precursor_charge, &mut tally);
+                }
             }
         }
         for matched in &self.matched {
             self.is_claimed[usize::from(matched.peak.index)] = false;
         }
-        score
+        tally.score
+    }
+
+    /// Scores one side of a bond, which has a fragment in each series. It is missing only if all are.
+    #[inline(always)]
+    fn score_side<const SERIES: usize>(
+        &mut self,
+        fragments: [Fragment; SERIES],
+        precursor_charge: u8,
+        tally: &mut Tally,
+    ) {
+        let terminus = fragments[0].terminus;
+        let mut is_found = false;
+        for fragment in fragments {
+            let fragment = fragment.with_mz(fragment.mz as f32);
+            let Some(FoundPeak { peak, log_odds }) = self.find(fragment.mz, precursor_charge)
+            else {
+                continue;
+            };
+            let mut gain = log_odds + FOUND_BONUS[terminus];
+            if tally.previous_was_found[terminus] {
+                gain += IN_SERIES_BONUS;
+            }
+            if SERIES > 1 {
+                gain -= TWO_SERIES_PENALTY;
+            }
+            tally.score += gain;
+            is_found = true;
+            self.is_claimed[usize::from(peak.index)] = true;
+            self.matched.push(MatchedFragment { fragment, peak });
+        }
+        if !is_found {
+            tally.score -= MISSING_PENALTY[terminus];
+        }
+        tally.previous_was_found[terminus] = is_found;
     }
 
     /// The fragments that were found of the peptide last scored.

@@ -3,6 +3,7 @@
 use clap::value_parser;
 use serde::Serialize;
 
+use super::activation::ActivationFlag;
 use crate::chem::tolerance::{Auto, Tolerance, Window};
 
 #[derive(Clone, Serialize, clap::Args)]
@@ -20,6 +21,9 @@ pub struct Settings {
     /// How far a fragment may be from its place: 20ppm, 0.5Da or auto
     #[arg(long, default_value = "auto", value_name = "TOL")]
     pub fragment_tol: Auto<Tolerance>,
+    /// How precursors were fragmented; auto takes each spectrum's word, or else finds out
+    #[arg(long, value_enum, default_value = "auto", value_name = "KIND")]
+    pub activation: ActivationFlag,
     /// Isotopes that the instrument may have picked in place of the first, for ions with no feature
     #[arg(
         long,

@@ -111,14 +111,14 @@ fn lanes<'a>(queries: &'a [Query], shortlists: &'a mut [Shortlist]) -> Vec<Lane<
         .collect()
 }
 
-/// Groups lanes of one ion series and of neighbouring mass.
+/// Groups lanes of the same ion series and of neighbouring mass.
 fn group<'a, 'q>(lanes: &'a mut [Lane<'q>]) -> Vec<&'a mut [Lane<'q>]> {
     lanes.par_sort_by(|a, b| {
-        let by_series = a.query.series.cmp(&b.query.series);
+        let by_series = a.query.fragmentation().cmp(&b.query.fragmentation());
         by_series.then(a.query.min_mass.total_cmp(&b.query.min_mass))
     });
     lanes
-        .chunk_by_mut(|a, b| a.query.series == b.query.series)
+        .chunk_by_mut(|a, b| a.query.fragmentation() == b.query.fragmentation())
         .flat_map(|of_one_series| of_one_series.chunks_mut(LANES))
         .collect()
 }

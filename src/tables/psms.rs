@@ -65,7 +65,7 @@ row! {
         delta_score: f32,
         /// Peptides that fitted the ion's mass.
         n_candidates: u32,
-        /// Matched N-terminal fragments: b ions, or c ions.
+        /// Matched N-terminal fragments: b ions, or c ions. A bond that gives both counts once.
         b_hits: u8,
         /// Matched C-terminal fragments: y ions, or z ions.
         y_hits: u8,
@@ -85,6 +85,10 @@ row! {
         is_selected: bool,
         /// As in the precursors table.
         isolated_share: Option<f32>,
+        /// The fragment tolerance that the spectrum was searched with, such as `15ppm` or `0.4Da`.
+        fragment_tol: Option<Text>,
+        /// What the spectrum was searched as: `cid`, `hcd`, `etd`, `ethcd` or `ead`.
+        activation: Option<Text>,
     }
 }
 

@@ -10,8 +10,9 @@ use crate::chem::peptide::Peptide;
 use crate::chem::tolerance::Tolerance;
 use crate::report::plot::colours::{CONTRAST, FAINT, MAIN};
 use crate::report::plot::{Label, MZ, Mark, Plot, Point, span, span_from_zero, stack};
-use crate::spectra::Spectrum;
+use crate::search::activation;
 use crate::spectra::mzml::Correction;
+use crate::spectra::{Activation, Spectrum};
 use crate::tables::psms::Psm;
 
 /// Room for the labels: a multiple of the tallest peak, and m/z beyond the outermost ones.
@@ -29,7 +30,8 @@ struct ExpectedFragment {
     mz: f64,
 }
 
-/// With a calibration, the peaks are drawn where it puts them.
+/// With a calibration, the peaks are drawn where it puts them. `tolerance` is the run's, for a
+/// match that has none of its own.
 pub fn annotated(
     psm: &Psm,
     peptide: &Peptide,
@@ -37,6 +39,8 @@ pub fn annotated(
     calibration: Option<&Calibration>,
     tolerance: Tolerance,
 ) -> String {
+    let own_tolerance = psm.fragment_tol.as_ref().and_then(|text| text.parse().ok());
+    let tolerance = own_tolerance.unwrap_or(tolerance);
     let peaks = calibrated_peaks(spectrum, calibration);
     let mzs = span(
         peaks
@@ -65,28 +69,39 @@ pub fn annotated(
         .y_range(-max_error..max_error)
         .with(Mark::horizontal(&mzs, 0.0, FAINT));
 
-    let series = spectrum
-        .selection
-        .map_or(Series::By, |selection| selection.series());
+    let series = searched_series(psm, spectrum);
     let mut placer = LabelPlacer::new(&mzs, intensities.end);
     for (terminus, colour) in [(Terminus::N, MAIN), (Terminus::C, CONTRAST)] {
         let mut matched = Vec::new();
         let mut labels = Vec::new();
         let mut errors = Vec::new();
-        for fragment in expected_fragments(peptide, series, terminus, psm.charge) {
+        for fragment in expected_fragments(peptide, &series, terminus, psm.charge) {
             if let Some(peak) = tallest_near(fragment.mz, &peaks, tolerance) {
                 matched.push(peak);
                 labels.push(placer.place(fragment.name, peak));
                 errors.push(Point::new(peak.x, unit.error(peak.x, fragment.mz)));
             }
         }
-        let legend = format!("{} ions", series.ion_type(terminus).letter());
+        let letters: Vec<String> = series
+            .iter()
+            .map(|series| series.ion_type(terminus).letter().into())
+            .collect();
+        let legend = format!("{} ions", letters.join(" and "));
         peak_panel = peak_panel
             .with(Mark::sticks(matched, colour).legend(legend))
             .with(Mark::labels(labels, colour));
         error_panel = error_panel.with(Mark::dots(errors, colour));
     }
     stack(&title, &[&peak_panel, &error_panel])
+}
+
+/// By the match's activation, or by the spectrum's if the table has none.
+fn searched_series(psm: &Psm, spectrum: &Spectrum) -> Vec<Series> {
+    let recorded = psm.activation.as_deref().and_then(activation::named);
+    let activation = recorded.or_else(|| spectrum.selection?.activation);
+    let fragmentation = activation::fragmentation(activation.unwrap_or(Activation::Cid));
+    let (first, second) = fragmentation.series();
+    [first].into_iter().chain(second).collect()
 }
 
 /// Each peak's m/z (x) and intensity (y).
@@ -105,11 +120,12 @@ fn calibrated_peaks(spectrum: &Spectrum, calibration: Option<&Calibration>) -> V
 /// The fragments that hold this terminus, from the first bond on.
 fn expected_fragments(
     peptide: &Peptide,
-    series: Series,
+    series: &[Series],
     terminus: Terminus,
     precursor_charge: u8,
 ) -> Vec<ExpectedFragment> {
-    let fragments = peptide.bonds(series).into_iter().flat_map(Bond::fragments);
+    let bonds = series.iter().flat_map(|&series| peptide.bonds(series));
+    let fragments = bonds.flat_map(Bond::fragments);
     let mut expected = Vec::new();
     for fragment in fragments.filter(|fragment| fragment.terminus == terminus) {
         expected.push(ExpectedFragment {
@@ -190,5 +206,24 @@ mod tests {
 
         assert!(svg.contains(">b2<") && svg.contains(">y5<"));
         assert!(!svg.contains(">b5<") && !svg.contains(">y2<"));
+    }
+
+    #[test]
+    fn a_match_is_drawn_with_the_ions_and_the_tolerance_of_its_search() {
+        let mut spectrum = Spectrum::default();
+        // PEPTIDE's b2 ion, and its z5 ion 0.2 Da off.
+        for mz in [227.1026, 558.4532] {
+            spectrum.peaks.push(mz, 10.0);
+        }
+        let psm = Psm {
+            fragment_tol: Some("0.4Da".into()),
+            activation: Some("ethcd".into()),
+            ..Psm::default()
+        };
+        let peptide = "PEPTIDE".parse().unwrap();
+
+        let svg = annotated(&psm, &peptide, &spectrum, None, Tolerance::Ppm(20.0));
+
+        assert!(svg.contains(">b2<") && svg.contains(">z5<"));
     }
 }

@@ -50,7 +50,9 @@ pub fn winner<'q>(contenders: &[Contender<'q>]) -> Option<Contender<'q>> {
         .max_by(|a, b| a.log_odds().total_cmp(&b.log_odds()))?;
     let mut strongest = best;
     for other in contenders {
-        let is_alike = other.form == best.form && other.query.charge == best.query.charge;
+        let is_alike = other.form == best.form
+            && other.query.charge == best.query.charge
+            && other.query.activation == best.query.activation;
         let fits_as_well = other.precursor_log_odds >= best.precursor_log_odds - ABOUT_EQUAL;
         let is_stronger = other.query.isolated_share > strongest.query.isolated_share;
         if is_alike && fits_as_well && is_stronger {

@@ -73,7 +73,9 @@ fn shortlist(fixture: &Fixture, texts: &[&str]) -> Shortlist {
 /// The matches of a spectrum with these peaks, given each query and the peptides on its shortlist.
 fn choose(fixture: &Fixture, peaks: Vec<f64>, listed: &[(Query, &[&str])]) -> Vec<Match> {
     let search = fixture.search();
-    let tolerances = Tolerances::decide(&search, &[], &mut Notes::default()).unwrap();
+    let tolerances = crate::search::tolerances::decide(&search, &[], &mut Notes::default())
+        .unwrap()[0]
+        .tolerances;
     let (queries, shortlists): (Vec<Query>, Vec<Shortlist>) = listed
         .iter()
         .map(|(query, texts)| (*query, shortlist(fixture, texts)))

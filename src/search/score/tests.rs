@@ -79,7 +79,8 @@ fn the_scorer_finds_what_two_pointers_find() {
     let mut total_hits = 0;
     for (case, &form) in forms.iter().enumerate() {
         let tolerance = tolerances[case % 3];
-        let series = [Series::By, Series::Cz][case % 2];
+        let fragmentation = [Fragmentation::Collisions, Fragmentation::Electrons][case % 2];
+        let (series, _) = fragmentation.series();
         let fragments = fragment_mzs(&database.peptide(form), series);
         let peaks = scattered_peaks(&fragments, tolerance, &mut random);
 
@@ -88,7 +89,7 @@ fn the_scorer_finds_what_two_pointers_find() {
             .forms
             .fill_masses(form, &database.proteome, &mut masses);
         let mut scorer = scorer_of(&peaks, tolerance);
-        scorer.score(&masses, series, 2);
+        scorer.score(&masses, fragmentation, 2);
         let mut hit_peaks: Vec<usize> = scorer
             .matched()
             .iter()

@@ -153,7 +153,9 @@ pub(super) fn compare(
 ) -> u64 {
     let forms = &sweeper.database.forms;
     let proteome = &sweeper.database.proteome;
-    let model = FragmentModel::new(lanes[0].query.series).in_units(UNITS);
+    let (series, second_series) = lanes[0].query.fragmentation().series();
+    let model = FragmentModel::new(series).in_units(UNITS);
+    let second_model = second_series.map(|series| FragmentModel::new(series).in_units(UNITS));
     let mut buffer = [0; MAX_LENGTH];
     let mut placements = std::mem::take(&mut sweeper.placements);
     let mut forms_compared = 0;
@@ -173,7 +175,11 @@ pub(super) fn compare(
                         masses[1..usize::from(entry.length) - 1].reverse();
                         form.reversed = !form.reversed;
                     }
-                    let scores = sweeper.index.scores(model, masses, total);
+                    let mut scores = sweeper.index.scores(model, masses, total);
+                    if let Some(model) = second_model {
+                        let more = sweeper.index.scores(model, masses, total);
+                        scores = std::array::from_fn(|lane| scores[lane] + more[lane]);
+                    }
                     if exceeds_any(&scores, &thresholds) {
                         sweeper.admit(form, &scores, &mut thresholds, lanes);
                     }

@@ -4,8 +4,10 @@ use crate::chem::fragments::{Bond, ByTerminus, Series};
 use crate::chem::peptide::Peptide;
 use crate::database::tests::forms;
 use crate::numeric::random::Random;
+use crate::search::activation::fragmentation;
 use crate::search::fixture::{Fixture, fragment_mzs, query_around, random_database};
 use crate::search::score::Scorer;
+use crate::spectra::Activation;
 
 const AMPLE_MEMORY: usize = 1 << 30;
 /// So little that the database comes in several blocks.
@@ -27,7 +29,13 @@ struct Sample {
 
 impl Sample {
     /// Noisy spectra of the database's peptides, at mixed charges and widths of window.
-    fn add(&mut self, database: &Database, count: usize, series: Series, tolerance: Tolerance) {
+    fn add(
+        &mut self,
+        database: &Database,
+        count: usize,
+        activation: Activation,
+        tolerance: Tolerance,
+    ) {
         let forms = forms(database);
         let mut random = Random::new(self.queries.len() as u64);
         for _ in 0..count {
@@ -36,9 +44,10 @@ impl Sample {
             self.queries.push(Query {
                 spectrum: self.spectra.len(),
                 charge: 1 + random.below(3) as u8,
-                series,
+                activation,
                 ..query_around(peptide.mass(), half_width)
             });
+            let (series, _) = fragmentation(activation).series();
             let spectrum = noisy_spectrum(&peptide, series, tolerance, &mut random);
             self.spectra.push(spectrum);
         }
@@ -69,8 +78,27 @@ fn plain_score(
     tolerance: Tolerance,
     bins_per_dalton: f32,
 ) -> u16 {
+    let (first, second) = query.fragmentation().series();
+    let score = |series| {
+        series_score(
+            peptide.bonds(series),
+            query,
+            spectrum,
+            tolerance,
+            bins_per_dalton,
+        )
+    };
+    score(first) + second.map_or(0, score)
+}
+
+fn series_score(
+    bonds: Vec<Bond>,
+    query: &Query,
+    spectrum: &PreparedSpectrum,
+    tolerance: Tolerance,
+    bins_per_dalton: f32,
+) -> u16 {
     let mut sums = ByTerminus::<u16>::default();
-    let bonds = peptide.bonds(query.series);
     for fragment in bonds.into_iter().flat_map(Bond::fragments) {
         let bin = (fragment.mz * f64::from(bins_per_dalton)) as usize;
         let mut best = 0;
@@ -132,8 +160,9 @@ fn shortlists_are_the_top_of_a_brute_force_search() {
     for (tolerance, bins_per_dalton) in TOLERANCES {
         // For each series, a full group and a part of one.
         let mut sample = Sample::default();
-        sample.add(&database, 45, Series::Cz, tolerance);
-        sample.add(&database, 45, Series::By, tolerance);
+        sample.add(&database, 45, Activation::Etd, tolerance);
+        sample.add(&database, 10, Activation::Ethcd, tolerance);
+        sample.add(&database, 45, Activation::Cid, tolerance);
         let Sample { queries, spectra } = &sample;
 
         let mut expected = Vec::new();
@@ -162,7 +191,7 @@ fn the_sweep_misses_no_fragment_that_the_exact_score_finds() {
     let database = &fixture.database;
     for (tolerance, _) in TOLERANCES {
         let mut sample = Sample::default();
-        sample.add(database, 64, Series::By, tolerance);
+        sample.add(database, 64, Activation::Cid, tolerance);
         let Sample { queries, spectra } = &sample;
         let shortlists = shortlist(&fixture.search(), queries, spectra, tolerance).unwrap();
 
@@ -174,7 +203,7 @@ fn the_sweep_misses_no_fragment_that_the_exact_score_finds() {
                 database
                     .forms
                     .fill_masses(form, &database.proteome, &mut masses);
-                scorer.score(&masses, query.series, query.charge);
+                scorer.score(&masses, query.fragmentation(), query.charge);
                 let weights = scorer.matched().iter().map(|matched| matched.peak.weight);
                 let least: u16 = weights.map(|weight| (2.0 * weight + 1.0) as u16).sum();
                 assert!(score >= least, "{score} < {least}");
@@ -213,7 +242,7 @@ fn the_vectorised_kernel_gives_what_the_plain_one_gives() {
     fixture.settings.top_n = 100;
     for (tolerance, _) in TOLERANCES {
         let mut sample = Sample::default();
-        sample.add(&fixture.database, LANES, Series::By, tolerance);
+        sample.add(&fixture.database, LANES, Activation::Cid, tolerance);
         let plain = shortlists_by(compare, &fixture, &sample, tolerance);
         let vectorised = shortlists_by(compare_vectorised, &fixture, &sample, tolerance);
         assert!(plain.iter().all(|shortlist| shortlist.hits.len() > 10));

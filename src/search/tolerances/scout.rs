@@ -1,83 +1,189 @@
-//! Measures tolerances from the errors of the confident matches among a sample of the ions.
+//! Searches a sample of the ions with wide tolerances, and finds the confident matches.
 //!
 //! The constants here are rules of thumb.
 
-use super::{MIN_FRAGMENT_PPM, PrecursorWindows, SCOUTING_PPM, Tolerances};
+use super::errors::ErrorRange;
+use super::resolution::Resolution;
+use super::{ION_TRAP_TOLERANCE, PrecursorWindows, SCOUTING_PPM, Tolerances, window_around};
 use crate::chem::mass;
 use crate::chem::tolerance::Tolerance;
 use crate::confidence::confident_score;
 use crate::database::{Database, Form};
 use crate::error::Result;
-use crate::notes::Notes;
+use crate::measuring::Estimate;
 use crate::numeric::stats::{Spread, thin};
-use crate::search::Search;
 use crate::search::choose::Match;
 use crate::search::ions::CandidateIon;
-use crate::search::prepare::is_high_resolution;
+use crate::search::{Search, activation};
 
 const MAX_SCOUTED_IONS: usize = 1000;
 /// Fewer confident matches than this measure nothing.
-const MIN_MATCHES: usize = 8;
+pub const MIN_MATCHES: usize = 8;
 
-/// A tolerance in ppm is this many standard deviations: enough for drift that the sample's core
-/// does not show.
-const SDS_PER_TOLERANCE: f64 = 5.0;
-const MIN_PRECURSOR_PPM: f64 = 8.0;
+/// If no more than one ion in this many is identified, the masses may be far off.
+const IONS_PER_MATCH_IF_POOR: usize = 10;
+/// The tolerance of a second try: an offset of 100 ppm, and room for the scatter around it.
+const FAR_PPM: f64 = 125.0;
+/// The second try is believed if it identifies this many times as many.
+const MIN_GAIN_FROM_FAR: usize = 2;
+/// Past this offset, scouting has cut off one tail of the errors.
+const MAX_OFF_CENTRE_PPM: f64 = SCOUTING_PPM / 2.0;
 
-/// An ion trap's tolerance is fewer standard deviations, since a wide one lets in many chance hits.
-const ION_TRAP_SDS_PER_TOLERANCE: f64 = 3.5;
-const MIN_ION_TRAP_DA: f64 = 0.25;
-const MAX_ION_TRAP_DA: f64 = 0.6;
-
-/// The centre and the scatter of a run's errors.
-struct MassErrors {
-    precursor_ppm: Spread,
-    fragment_ppm: Spread,
-    fragment_da: Spread,
+/// The tolerances that need no measuring.
+#[derive(Clone, Copy)]
+pub struct Known {
+    pub precursor: Option<PrecursorWindows>,
+    pub fragment: Option<Tolerance>,
 }
 
-/// Narrows wide tolerances to the run's errors. If those cannot be measured, they stay wide.
-pub fn narrow(
-    wide: Tolerances,
-    search: &Search,
-    ions: &[CandidateIon],
-    notes: &mut Notes,
-) -> Result<Tolerances> {
-    let mut matches = search.best_matches(&sample(ions), &wide)?;
-    keep_confident(&mut matches, search.database);
-    let Some(errors) = MassErrors::of(&matches, search.database) else {
-        if !ions.is_empty() {
-            notes.warn("too few good matches to measure tolerances from, so wide ones are used");
-        }
-        return Ok(wide);
-    };
+/// Where scouting looks for what is not known, in ppm.
+#[derive(Clone, Copy)]
+struct Aim {
+    precursor_offset: f64,
+    fragment_offset: f64,
+    tolerance: f64,
+}
 
-    let mut narrowed = wide;
-    narrowed.precursor = errors.precursor_windows();
-    if is_high_resolution(wide.fragment) {
-        narrowed.fragment = errors.high_resolution_tolerance();
-        narrowed.fragment_offset_ppm = (errors.fragment_ppm.centre * 10.0).round() / 10.0;
-    } else {
-        narrowed.fragment = errors.ion_trap_tolerance();
-    }
-    Ok(narrowed)
+const NEAR: Aim = Aim {
+    precursor_offset: 0.0,
+    fragment_offset: 0.0,
+    tolerance: SCOUTING_PPM,
+};
+const FAR: Aim = Aim {
+    tolerance: FAR_PPM,
+    ..NEAR
+};
+
+/// Scouts spectra of one resolution.
+#[derive(Clone, Copy)]
+pub struct Scout<'a> {
+    pub search: &'a Search<'a>,
+    pub known: Known,
+    pub resolution: Resolution,
+}
+
+/// What a scout found, and with which tolerances.
+pub struct Scouting {
+    pub tolerances: Tolerances,
+    pub matches: Vec<Match>,
+}
+
+/// The matches above the score at which decoys become rare.
+#[derive(Default)]
+pub struct Confident<'a> {
+    /// In order of time.
+    pub targets: Vec<&'a Match>,
+    /// They are the null: as many of the targets are there by chance.
+    pub decoys: Vec<&'a Match>,
 }
 
 /// Ions that the instrument aimed at, from all over the run.
-fn sample(ions: &[CandidateIon]) -> Vec<CandidateIon> {
-    let selected: Vec<&CandidateIon> = ions.iter().filter(|ion| ion.is_selected).collect();
+pub fn sample<'a>(ions: impl Iterator<Item = &'a CandidateIon>) -> Vec<CandidateIon> {
+    let selected: Vec<&CandidateIon> = ions.filter(|ion| ion.is_selected).collect();
     thin(&selected, MAX_SCOUTED_IONS)
         .map(|&ion| ion.clone())
         .collect()
 }
 
-fn keep_confident(matches: &mut Vec<Match>, database: &Database) {
-    let score = |found: &Match| found.score + found.delta_score;
-    let labelled = matches
-        .iter()
-        .map(|found| (score(found), is_decoy(found.form, database)));
-    let threshold = confident_score(labelled);
-    matches.retain(|found| score(found) >= threshold);
+impl Scout<'_> {
+    /// Looks near the calculated masses, farther if little is there, and again around a large offset.
+    pub fn explore(&self, sample: &[CandidateIon]) -> Result<Scouting> {
+        let mut scouting = self.look(sample, self.tolerances(NEAR))?;
+        if !self.seeks_precursor_offset() && !self.seeks_fragment_offset() {
+            return Ok(scouting);
+        }
+
+        let found_near = scouting.confident(self.search).targets.len();
+        if found_near < MIN_MATCHES || found_near * IONS_PER_MATCH_IF_POOR <= sample.len() {
+            let far = self.look(sample, self.tolerances(FAR))?;
+            let found_far = far.confident(self.search).targets.len();
+            if found_far >= MIN_MATCHES.max(MIN_GAIN_FROM_FAR * found_near) {
+                scouting = far;
+            }
+        }
+        match self.better_aim(&scouting) {
+            Some(aim) => self.look(sample, self.tolerances(aim)),
+            None => Ok(scouting),
+        }
+    }
+
+    pub fn look(&self, sample: &[CandidateIon], tolerances: Tolerances) -> Result<Scouting> {
+        let matches = self.search.best_matches(sample, &tolerances)?;
+        Ok(Scouting {
+            tolerances,
+            matches,
+        })
+    }
+
+    /// For spectra that need no scouting.
+    pub fn stay(&self) -> Scouting {
+        Scouting {
+            tolerances: self.tolerances(NEAR),
+            matches: Vec::new(),
+        }
+    }
+
+    /// A window that is open to mass shifts would only slow the scouting down, and is left out.
+    fn narrow_precursor_windows(&self) -> Option<PrecursorWindows> {
+        let known = self.known.precursor;
+        known.filter(|windows| !windows.with_feature.is_wide())
+    }
+
+    fn seeks_precursor_offset(&self) -> bool {
+        self.narrow_precursor_windows().is_none()
+    }
+
+    fn seeks_fragment_offset(&self) -> bool {
+        self.known.fragment.is_none() && self.resolution == Resolution::High
+    }
+
+    /// The known tolerances, and wide ones for the others.
+    fn tolerances(&self, aim: Aim) -> Tolerances {
+        let aimed = PrecursorWindows::same(window_around(aim.precursor_offset, aim.tolerance));
+        let (fragment, fragment_offset_ppm) = match (self.known.fragment, self.resolution) {
+            (Some(tolerance), _) => (tolerance, 0.0),
+            (None, Resolution::High) => (Tolerance::Ppm(aim.tolerance), aim.fragment_offset),
+            (None, Resolution::Low) => (ION_TRAP_TOLERANCE, 0.0),
+        };
+        Tolerances {
+            precursor: self.narrow_precursor_windows().unwrap_or(aimed),
+            fragment,
+            fragment_offset_ppm,
+            unmarked: activation::COLLISIONS_OR_ELECTRONS,
+            is_scouting: true,
+        }
+    }
+
+    /// The offsets that were found, if one of them is large.
+    fn better_aim(&self, scouting: &Scouting) -> Option<Aim> {
+        let confident = scouting.confident(self.search);
+        if confident.targets.len() < MIN_MATCHES {
+            return None;
+        }
+        let mut aim = NEAR;
+        if self.seeks_precursor_offset() {
+            aim.precursor_offset = confident.precursor_errors(self.search)?.typical;
+        }
+        if self.seeks_fragment_offset() {
+            aim.fragment_offset = confident.fragment_errors(&scouting.tolerances)?.typical;
+        }
+        let largest = aim.precursor_offset.abs().max(aim.fragment_offset.abs());
+        (largest > MAX_OFF_CENTRE_PPM).then_some(aim)
+    }
+}
+
+impl Scouting {
+    pub fn confident(&self, search: &Search) -> Confident<'_> {
+        let score = |found: &Match| found.score + found.delta_score;
+        let is_decoy = |found: &Match| is_decoy(found.form, search.database);
+        let labelled = self.matches.iter().map(|one| (score(one), is_decoy(one)));
+        let threshold = confident_score(labelled);
+        let passing = self.matches.iter().filter(|one| score(one) >= threshold);
+        let (decoys, targets) = passing.partition(|one| is_decoy(one));
+        let mut confident = Confident::default();
+        confident.add(Confident { targets, decoys }, search);
+        confident
+    }
 }
 
 /// Whether a form is a generated decoy, or comes from one of the FASTA's own.
@@ -87,38 +193,58 @@ fn is_decoy(form: Form, database: &Database) -> bool {
     form.reversed || form.offset >= proteome.starts[first_decoy]
 }
 
-impl MassErrors {
-    fn of(matches: &[Match], database: &Database) -> Option<Self> {
-        if matches.len() < MIN_MATCHES {
-            return None;
+impl Confident<'_> {
+    pub fn add(&mut self, other: Self, search: &Search) {
+        self.decoys.extend(other.decoys);
+        self.targets.extend(other.targets);
+        let time = |found: &Match| search.ms2[found.query.spectrum].time();
+        self.targets.sort_by(|a, b| time(a).total_cmp(&time(b)));
+    }
+
+    pub fn only(&self, keep: impl Fn(&Match) -> bool) -> Self {
+        Self {
+            targets: self.targets.iter().copied().filter(|m| keep(m)).collect(),
+            decoys: self.decoys.iter().copied().filter(|m| keep(m)).collect(),
         }
-        let precursor_errors = matches
+    }
+
+    /// A value that rests on these matches. As in a q-value, one more decoy is counted than was seen.
+    pub fn estimate(&self, value: f64) -> Estimate {
+        Estimate {
+            value,
+            evidence: self.targets.len(),
+            by_chance: self.decoys.len() as f64 + 1.0,
+        }
+    }
+
+    /// Whether there are enough to measure from, and more than chance gives.
+    pub fn are_evidence(&self) -> bool {
+        self.targets.len() >= MIN_MATCHES && self.estimate(0.0).beats_chance()
+    }
+
+    pub fn precursor_errors(&self, search: &Search) -> Option<ErrorRange> {
+        let errors: Vec<f64> = self
+            .targets
             .iter()
-            .map(|found| mass::ppm(found.query.mass, database.peptide(found.form).mass()));
-        let fragment_errors = matches.iter().flat_map(|found| &found.fragment_errors);
-        Some(Self {
-            precursor_ppm: Spread::of(precursor_errors)?,
-            fragment_ppm: Spread::of(fragment_errors.clone().map(|error| error.ppm.into()))?,
-            fragment_da: Spread::of(fragment_errors.map(|error| error.da.into()))?,
-        })
+            .map(|found| mass::ppm(found.query.mass, search.database.peptide(found.form).mass()))
+            .collect();
+        ErrorRange::of_precursors(&errors)
     }
 
-    fn precursor_windows(&self) -> PrecursorWindows {
-        let Spread { centre, sd } = self.precursor_ppm;
-        let half_width = (SDS_PER_TOLERANCE * sd).clamp(MIN_PRECURSOR_PPM, SCOUTING_PPM);
-        PrecursorWindows::around(centre, half_width)
+    /// With the offset put back that scouting took out.
+    pub fn fragment_errors(&self, scouted_with: &Tolerances) -> Option<ErrorRange> {
+        let errors_of = |found: &&Match| {
+            let errors = found.fragment_errors.iter();
+            errors
+                .map(|error| f64::from(error.ppm) + scouted_with.fragment_offset_ppm)
+                .collect()
+        };
+        let errors: Vec<Vec<f64>> = self.targets.iter().map(errors_of).collect();
+        ErrorRange::of_fragments(&errors)
     }
 
-    fn high_resolution_tolerance(&self) -> Tolerance {
-        let ppm = SDS_PER_TOLERANCE * self.fragment_ppm.sd;
-        Tolerance::rounded_ppm(ppm.clamp(MIN_FRAGMENT_PPM, SCOUTING_PPM))
-    }
-
-    /// An ion trap's typical error is not taken out, so the tolerance makes room for it.
-    fn ion_trap_tolerance(&self) -> Tolerance {
-        let Spread { centre, sd } = self.fragment_da;
-        let da = ION_TRAP_SDS_PER_TOLERANCE * sd + centre.abs();
-        let da = da.clamp(MIN_ION_TRAP_DA, MAX_ION_TRAP_DA);
-        Tolerance::Da((da * 100.0).round() / 100.0)
+    pub fn fragment_spread_da(&self) -> Option<Spread> {
+        let errors = self.targets.iter().flat_map(|found| &found.fragment_errors);
+        Spread::of(errors.map(|error| error.da.into()))
     }
 }

@@ -5,12 +5,15 @@ use serde_json::Value;
 use super::*;
 use crate::chem::fragments::Series;
 use crate::database::tests::forms;
+use crate::notes::Notes;
 use crate::numeric::random::Random;
-use crate::search::Calibrated;
+use crate::search::activation::ActivationFlag;
 use crate::search::fixture::{Fixture, fragment_mzs, random_database};
 use crate::search::ions::candidate_ions;
+use crate::search::{Calibrated, Search};
 use crate::spectra::mzml::Correction;
 use crate::spectra::{Analyser, Selection, Spectrum};
+use crate::tables::psms::Psm;
 
 /// Errors of -1, 0 and 1 times `step` around a centre, in turn. Their median absolute deviation is
 /// `step`, so the measured standard deviation is 1.4826 times that.
@@ -52,7 +55,9 @@ fn run_with_errors(
 fn decide(search: &Search) -> (Tolerances, Value) {
     let mut notes = Notes::default();
     let ions = candidate_ions(search, &mut notes).unwrap();
-    let tolerances = Tolerances::decide(search, &ions, &mut notes).unwrap();
+    let streams = super::decide(search, &ions, &mut notes).unwrap();
+    assert_eq!(streams.len(), 1);
+    let tolerances = streams[0].tolerances;
     assert!(!tolerances.is_scouting);
     (tolerances, serde_json::to_value(notes).unwrap())
 }
@@ -88,7 +93,6 @@ fn a_run_without_errors_gets_the_narrowest_tolerances() {
 fn an_ion_trap_is_recognised_and_measured_in_daltons() {
     let mut random = Random::new(1);
     let fixture = run_with_errors(90, |mass| mass, |mz| mz + 0.05 + 0.1 * random.normal());
-    assert!(!resolution::resolves_residues(&fixture.ms2));
     let (tolerances, _) = decide(&fixture.search());
     // 3.5 × 0.1 + 0.05
     assert!(matches!(tolerances.fragment, Tolerance::Da(0.36..0.44)));
@@ -123,6 +127,115 @@ fn a_given_tolerance_is_kept_while_the_other_is_measured() {
     assert_eq!(windows(&tolerances), ["-150Da..500Da"; 2]);
     assert_eq!(tolerances.fragment, Tolerance::Ppm(15.0));
     assert_eq!(tolerances.fragment_offset_ppm, -6.0);
+}
+
+#[test]
+fn the_window_covers_a_jump_in_a_fifth_of_the_run() {
+    let mut errors = [[10.0; 72].as_slice(), &[-5.0; 18]].concat().into_iter();
+    let jumping = |mass| mass * (1.0 + errors.next().unwrap() * 1e-6);
+    let fixture = run_with_errors(90, jumping, |mz| mz);
+    let (tolerances, _) = decide(&fixture.search());
+    assert_eq!(windows(&tolerances)[0], "-9ppm..18ppm");
+}
+
+#[test]
+fn large_offsets_are_found_together_or_apart_and_need_attention() {
+    for (precursor, fragment) in [(100.0, 100.0), (-70.0, 0.0), (0.0, -95.0), (60.0, -49.0)] {
+        let fixture = run_with_errors(30, errors_ppm(precursor, 0.0), errors_ppm(fragment, 1.5));
+        let (tolerances, summary) = decide(&fixture.search());
+        assert_eq!(
+            tolerances.precursor.with_feature,
+            window_around(precursor, 8.0)
+        );
+        assert!((tolerances.fragment_offset_ppm - fragment).abs() < 0.3);
+        assert_eq!(tolerances.fragment, Tolerance::Ppm(15.0));
+        let warning = summary["warnings"][0].as_str().unwrap();
+        assert!(warning.contains("a calibrated instrument"), "{warning}");
+    }
+}
+
+/// Each spectrum's match, which must be to a target, and the summary.
+fn search_all(fixture: &Fixture) -> (Vec<Psm>, Value) {
+    let mut notes = Notes::default();
+    let psms = fixture.search().run(&mut notes).unwrap().psms;
+    assert_eq!(psms.len(), fixture.ms2.len());
+    assert!(psms.iter().all(|psm| !psm.is_decoy));
+    (psms, serde_json::to_value(notes).unwrap())
+}
+
+#[test]
+fn two_analysers_get_their_own_tolerances_whatever_the_file_states() {
+    let orbitrap = Some(Analyser::FourierTransform);
+    let trap = Some(Analyser::IonTrap);
+    for stated in [[orbitrap, trap], [orbitrap; 2], [trap; 2], [None; 2]] {
+        let mut random = Random::new(1);
+        let mut fixture = run_with_errors(60, |mass| mass, errors_ppm(5.0, 1.0));
+        let blurred = run_with_errors(60, |mass| mass, |mz| mz + 0.1 * random.normal());
+        for (index, spectrum) in fixture.ms2.iter_mut().enumerate() {
+            if index % 2 == 1 {
+                *spectrum = blurred.ms2[index].clone();
+            }
+            spectrum.acquisition.analyser = stated[index % 2];
+        }
+
+        let (psms, summary) = search_all(&fixture);
+
+        for (index, psm) in psms.iter().enumerate() {
+            let tolerance = psm.fragment_tol.as_ref().unwrap();
+            assert!(
+                tolerance.ends_with(["15ppm", "Da"][index % 2]),
+                "{stated:?}"
+            );
+        }
+        let verdicts = summary["verdicts"].as_array().unwrap();
+        assert!(verdicts.iter().any(|one| one["stream"] == "ion-trap"));
+    }
+}
+
+/// Unmarked spectra that hold b and y ions, c and z ions, and all four, in turn.
+fn run_of_three_activations() -> Fixture {
+    let mut fixture = run_with_errors(45, |mass| mass, |mz| mz);
+    let forms = forms(&fixture.database);
+    let targets = forms.iter().filter(|form| !form.reversed);
+    for (index, (spectrum, &form)) in fixture.ms2.iter_mut().zip(targets).enumerate() {
+        if index % 3 == 1 {
+            spectrum.peaks = Default::default();
+        }
+        if index % 3 != 0 {
+            for mz in fragment_mzs(&fixture.database.peptide(form), Series::Cz) {
+                spectrum.peaks.push(mz, 1.0);
+            }
+        }
+        spectrum.peaks.sort();
+    }
+    fixture
+}
+
+#[test]
+fn each_unmarked_spectrum_is_searched_for_the_ions_that_it_holds() {
+    let (psms, _) = search_all(&run_of_three_activations());
+    for (index, psm) in psms.iter().enumerate() {
+        let expected = ["cid", "etd", "ethcd"][index % 3];
+        assert_eq!(psm.activation.as_deref(), Some(expected));
+    }
+
+    let collisions_only = run_with_errors(30, |mass| mass, |mz| mz);
+    let (tolerances, _) = decide(&collisions_only.search());
+    assert_eq!(tolerances.unmarked, [Activation::Cid]);
+}
+
+#[test]
+fn the_flag_overrules_the_file_and_ead_takes_either_series() {
+    let mut fixture = run_of_three_activations();
+    for spectrum in &mut fixture.ms2 {
+        spectrum.selection.as_mut().unwrap().activation = Some(Activation::Hcd);
+    }
+    fixture.settings.activation = ActivationFlag::Ead;
+    let (psms, _) = search_all(&fixture);
+    assert!(
+        psms.iter()
+            .all(|psm| psm.activation.as_deref() == Some("ead"))
+    );
 }
 
 struct NoCorrection;
