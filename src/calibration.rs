@@ -4,7 +4,8 @@
 //! the matches of a first search, a list of known masses, or a database. The first two give
 //! *points*, ions with a known error. Several [`Model`]s are fitted to them and judged on points
 //! left out. The best is kept as a *surface*, which gives the error to expect at any m/z, time and
-//! mobility. Precursors and fragments each have such a [`Fit`].
+//! mobility. Precursors have such a [`Fit`], and so have the fragments of each analyser. A fit that
+//! chance explains is not applied.
 //!
 //! After the software lock mass: Cox, Michalski and Mann, J Am Soc Mass Spectrom 22:1373 (2011).
 
@@ -23,11 +24,13 @@ mod peaks;
 mod point;
 mod reference;
 mod settings;
+mod streams;
 mod surface;
 #[cfg(test)]
 mod tests;
 mod tolerance;
 mod trend;
+mod verdicts;
 
 use std::borrow::Cow;
 
@@ -41,6 +44,7 @@ use self::point::Coordinates;
 pub use self::point::Unit;
 pub use self::reference::Reference;
 pub use self::settings::Settings;
+pub use self::streams::AnalyserFit;
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::Tolerance;
 use crate::error::{Error, Result};
@@ -67,7 +71,12 @@ pub struct Calibration {
     /// The negative ions of a run that switches polarity, which drift on their own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub negative_precursor: Option<Fit>,
+    /// Holds for all MS2 spectra. So it changes nothing in a run that states several analysers, and
+    /// a reader that knows no other key does no harm.
     pub fragment: Fit,
+    /// Takes the place of `fragment` in such a run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fragment_by_analyser: Vec<AnalyserFit>,
 }
 
 /// Fits a calibration. Too little evidence gives a simpler model or none, never an error.
@@ -94,6 +103,10 @@ pub fn calibrate(
         settings.fragment_model = Some(Model::None);
     }
     let fits = reference.fit(run, &features, &settings, notes);
+    let (fragment, fragment_by_analyser) = match <[AnalyserFit; 1]>::try_from(fits.fragments) {
+        Ok([only]) => (only.fit, Vec::new()),
+        Err(several) => (Fit::default(), several),
+    };
     let calibration = Calibration {
         run: name.into(),
         fingerprint: match reference {
@@ -105,7 +118,8 @@ pub fn calibrate(
         reference: reference.name().into(),
         precursor: fits.precursor,
         negative_precursor: fits.negative_precursor,
-        fragment: fits.fragment,
+        fragment,
+        fragment_by_analyser,
     };
     calibration.report(notes);
     calibration
@@ -174,6 +188,13 @@ impl Calibration {
         }
     }
 
+    fn fragment_fit(&self, analyser: Option<Analyser>) -> &Fit {
+        self.fragment_by_analyser
+            .iter()
+            .find(|of_analyser| of_analyser.analyser == analyser)
+            .map_or(&self.fragment, |of_analyser| &of_analyser.fit)
+    }
+
     /// Puts the headline figures into the summary, and a line for each fit into the log.
     fn report(&self, notes: &mut Notes) {
         notes.measure("model", self.precursor.model);
@@ -186,6 +207,13 @@ impl Calibration {
         }
         if self.fragment.is_measured() {
             notes.info(format!("fragments: {}", self.fragment));
+        }
+        for of_analyser in &self.fragment_by_analyser {
+            notes.info(format!(
+                "{} fragments: {}",
+                of_analyser.name(),
+                of_analyser.fit
+            ));
         }
     }
 }
@@ -217,11 +245,11 @@ impl Correction for Calibration {
     }
 
     fn fragment(&self, mz: f64, spectrum: &Spectrum) -> f64 {
-        self.fragment
+        self.fragment_fit(spectrum.acquisition.analyser)
             .correct(Coordinates::new(mz, spectrum.rt, None))
     }
 
-    fn fragment_tol(&self, _analyser: Option<Analyser>) -> Option<Tolerance> {
-        self.fragment.tolerance
+    fn fragment_tol(&self, analyser: Option<Analyser>) -> Option<Tolerance> {
+        self.fragment_fit(analyser).tolerance
     }
 }

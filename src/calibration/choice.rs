@@ -14,6 +14,19 @@ pub struct Chosen {
     pub errors: ErrorSample,
 }
 
+impl Chosen {
+    /// Puts the fit to a test. One that fails it has no errors worth plotting.
+    pub fn judged(self, judge: impl FnOnce(Fit) -> Fit) -> Self {
+        let fit = judge(self.fit);
+        let errors = if fit.is_measured() {
+            self.errors
+        } else {
+            ErrorSample::empty(fit.unit)
+        };
+        Self { fit, errors }
+    }
+}
+
 /// Judges the models on points left out, and gives the best as fitted to all the points.
 pub fn best_fit(points: &[Point], kind: IonKind, settings: &Settings) -> Chosen {
     let unit = kind.unit();

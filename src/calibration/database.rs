@@ -17,12 +17,14 @@ mod tilt;
 
 use std::ops::Range;
 
-use self::alignment::align;
+use self::alignment::{align, log_odds_of_best_offset};
 use self::comb::Histogram;
 pub use self::masses::DatabaseMasses;
 use super::fragments::fragment_mzs;
-use super::point::Coordinates;
+use super::point::{Coordinates, IonKind};
+use super::streams::Stream;
 use super::surface::rounded;
+use super::verdicts::{Subject, Support};
 use super::{Fit, Settings, peaks};
 use crate::chem::fragments::Series;
 use crate::chem::mass::Polarity;
@@ -45,13 +47,21 @@ struct ObservedMass {
     mass: f64,
 }
 
-/// Aligns the multiply charged features with the database's peptides. `fragment_fit` calibrates the
-/// fragments, pairs of which rule out most errors.
+/// The calibration of a stream's fragments.
+pub struct AlignedFragments<'a> {
+    pub fit: Fit,
+    spectra: &'a [&'a Spectrum],
+    /// The one that fits the peaks best.
+    series: Series,
+}
+
+/// Aligns the multiply charged features with the database's peptides. Pairs of calibrated
+/// `fragments` rule out most errors.
 pub fn fit_precursors(
     masses: &DatabaseMasses,
     features: &[Feature],
     ms2: &[Spectrum],
-    fragment_fit: &Fit,
+    fragments: &[AlignedFragments],
     settings: &Settings,
     notes: &mut Notes,
 ) -> Fit {
@@ -62,18 +72,40 @@ pub fn fit_precursors(
         );
         observed.extend(ms2.iter().filter_map(mass_of_precursor));
     }
-    let plausible = pairs::plausible_errors(ms2, fragment_fit, settings.max_error);
+    let plausible = pairs::plausible_errors(fragments, settings.max_error);
     let bounds = plausible
         .as_ref()
         .map(|errors| [rounded(errors.start), rounded(errors.end)]);
     notes.measure("errors_that_fragment_pairs_allow_ppm", bounds);
-    align(
+    let fit = align(
         &observed,
         &masses.precursors,
         plausible,
         settings.model,
         settings,
-    )
+    );
+    let subject = Subject {
+        kind: IonKind::Precursor,
+        stream: None,
+    };
+    judge(fit, subject, settings, notes)
+}
+
+/// An alignment has met its null already: it is measured only if it beats chance and every shifted
+/// error decisively.
+fn judge(fit: Fit, subject: Subject, settings: &Settings, notes: &mut Notes) -> Fit {
+    if !fit.is_measured() {
+        notes.verdict(subject.left_alone(
+            "the masses are too few or too coarse, or fit the database as well at other errors",
+        ));
+        return fit;
+    }
+    let support = Support {
+        what: "masses compared with the database",
+        count: fit.points,
+        by_chance: 0.0,
+    };
+    subject.judge(fit, support, settings, notes)
 }
 
 fn mass_of_feature(feature: &Feature) -> Option<ObservedMass> {
@@ -102,32 +134,45 @@ fn mass_of_likely_peptide(
     Some(ObservedMass { coordinates, mass })
 }
 
-/// Aligns the tallest peaks of the MS2 spectra with the fragments of the database's peptides.
-pub fn fit_fragments(
+/// Aligns the tallest peaks of a stream's spectra with the fragments of the database's peptides.
+pub fn fit_fragments<'a>(
     masses: &DatabaseMasses,
-    ms2: &[Spectrum],
+    stream: &'a Stream,
     settings: &Settings,
     notes: &mut Notes,
-) -> Fit {
-    let observed = tallest_fragments(ms2);
-    let expected = fragment_histogram(&masses.sample, commonest_series(ms2));
+) -> AlignedFragments<'a> {
+    let observed = tallest_fragments(&stream.spectra);
+    let expected = best_series(&observed, &masses.sample, settings);
     let fit = align(
         &observed,
-        &expected,
+        &expected.histogram,
         None,
         settings.fragment_model,
         settings,
     );
-    if !fit.is_measured() && !ms2.is_empty() {
+    if !fit.is_measured() {
         notes.info(
             "the fragments are too few or too coarse to line up with the database, \
              and are left as they are",
         );
     }
-    fit
+    let subject = Subject {
+        kind: IonKind::HighResolutionFragment,
+        stream: stream.name,
+    };
+    let fit = if fit.is_measured() && stream.holds_ion_trap_spectra() {
+        subject.refuse_mixture(fit.points, notes)
+    } else {
+        judge(fit, subject, settings, notes)
+    };
+    AlignedFragments {
+        fit,
+        spectra: &stream.spectra,
+        series: expected.series,
+    }
 }
 
-fn tallest_fragments(ms2: &[Spectrum]) -> Vec<ObservedMass> {
+fn tallest_fragments(ms2: &[&Spectrum]) -> Vec<ObservedMass> {
     let mut observed = Vec::new();
     for spectrum in thin(ms2, MAX_SPECTRA) {
         let in_range = spectrum
@@ -144,16 +189,29 @@ fn tallest_fragments(ms2: &[Spectrum]) -> Vec<ObservedMass> {
     observed
 }
 
-fn commonest_series(ms2: &[Spectrum]) -> Series {
-    let selections = ms2.iter().filter_map(|spectrum| spectrum.selection);
-    let cz_spectra = selections
-        .filter(|selection| selection.series() == Series::Cz)
-        .count();
-    if 2 * cz_spectra > ms2.len() {
-        Series::Cz
-    } else {
-        Series::By
-    }
+/// The database's fragments of one series, and how well the run's peaks fit them.
+struct ExpectedSeries {
+    series: Series,
+    histogram: Histogram,
+    log_odds: f32,
+}
+
+/// The peaks decide, since a file may mark no activation, or one that gives either series.
+fn best_series(
+    observed: &[ObservedMass],
+    peptides: &[Peptide],
+    settings: &Settings,
+) -> ExpectedSeries {
+    let expect = |series| {
+        let histogram = fragment_histogram(peptides, series);
+        ExpectedSeries {
+            series,
+            log_odds: log_odds_of_best_offset(observed, &histogram, settings),
+            histogram,
+        }
+    };
+    let (by, cz) = rayon::join(|| expect(Series::By), || expect(Series::Cz));
+    if cz.log_odds > by.log_odds { cz } else { by }
 }
 
 fn fragment_histogram(peptides: &[Peptide], series: Series) -> Histogram {

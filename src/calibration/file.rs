@@ -50,6 +50,9 @@ impl Calibration {
         if let Some(fit) = &calibration.negative_precursor {
             check_fit("negative_precursor", fit)?;
         }
+        for of_analyser in &calibration.fragment_by_analyser {
+            check_fit("fragment_by_analyser", &of_analyser.fit)?;
+        }
         Ok(calibration)
     }
 

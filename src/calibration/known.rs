@@ -1,8 +1,10 @@
 //! Follows lock masses and known compounds through the MS1 scans, and makes points of them.
 //!
-//! An ion's peaks are averaged over *stretches* of a few scans, each of which gives one point. The
-//! constants are rules of thumb.
+//! [`offset`] finds roughly where the ions are. There an ion's peaks are averaged over *stretches*
+//! of a few scans, each of which gives one point. The constants, here and in that module, are rules
+//! of thumb.
 
+mod offset;
 pub mod table;
 
 use rayon::prelude::*;
@@ -12,6 +14,7 @@ use super::Settings;
 use super::model::MIN_GROUPS;
 use super::peaks::tallest_near;
 use super::point::{Coordinates, Point, Precision};
+use super::verdicts::Support;
 use crate::chem::mass;
 use crate::numeric::random::mix;
 use crate::numeric::stats::{Spread, median};
@@ -26,21 +29,27 @@ const MIN_RELATIVE_INTENSITY: f32 = 0.05;
 const MAX_STRETCHES: usize = 400;
 /// True ions differ by this much across the m/z range, however well the others agree.
 const LEAST_SD_BETWEEN_IONS_PPM: f64 = 2.0;
+/// How far from the rough offset an ion is followed, which leaves room for drift.
+const DRIFT_PPM: f64 = 30.0;
+/// The ions this near to the rough offset show how well true ones agree.
+const CORE_PPM: f64 = 15.0;
 
 /// The known ions that are in the scans and agree with one another.
 pub struct FoundIons {
     pub points: Vec<Point>,
     /// How many ions the points are of.
     pub ions: usize,
+    pub support: Support,
 }
 
 pub fn find(known: &[KnownMass], scans: &[&Spectrum], settings: &Settings) -> FoundIons {
+    let rough = offset::find(known, scans, settings);
     let mut points_by_ion: Vec<Vec<Point>> = known
         .par_iter()
-        .map(|ion| follow(ion, scans, settings))
+        .map(|ion| follow(ion, scans, rough.ppm, settings))
         .collect();
     points_by_ion.retain(|points| !points.is_empty());
-    drop_disagreeing_ions(&mut points_by_ion, settings.outlier_sd);
+    drop_disagreeing_ions(&mut points_by_ion, rough.ppm, settings.outlier_sd);
     let ions = points_by_ion.len();
     let mut points = points_by_ion.concat();
     if ions < MIN_GROUPS {
@@ -49,14 +58,20 @@ pub fn find(known: &[KnownMass], scans: &[&Spectrum], settings: &Settings) -> Fo
             point.group = mix(index as u64);
         }
     }
-    FoundIons { points, ions }
+    FoundIons {
+        points,
+        ions,
+        support: rough.support,
+    }
 }
 
 /// Each ion has one vote here, or a wrong one that is in every scan would outweigh the rest.
-fn drop_disagreeing_ions(points_by_ion: &mut Vec<Vec<Point>>, outlier_sd: f64) {
+fn drop_disagreeing_ions(points_by_ion: &mut Vec<Vec<Point>>, offset_ppm: f64, outlier_sd: f64) {
     let median_error =
         |points: &[Point]| median(points.iter().map(|point| point.error)).unwrap_or(0.0);
-    let Some(spread) = Spread::of(points_by_ion.iter().map(|points| median_error(points))) else {
+    let errors = points_by_ion.iter().map(|points| median_error(points));
+    let core = errors.filter(|error| (error - offset_ppm).abs() <= CORE_PPM);
+    let Some(spread) = Spread::of(core) else {
         return;
     };
     let tolerance = outlier_sd * spread.sd.max(LEAST_SD_BETWEEN_IONS_PPM);
@@ -72,12 +87,17 @@ struct IonPeak {
 }
 
 /// A point for each stretch of the run in which the ion is seen.
-fn follow(ion: &KnownMass, scans: &[&Spectrum], settings: &Settings) -> Vec<Point> {
-    let peak_by_scan: Vec<Option<IonPeak>> = scans_to_search(ion, scans, settings.rt_tol)
-        .into_iter()
-        .map(|scan| peak_in(scan, ion.mz, settings.max_error))
-        .collect();
-    let mut peaks = steady_peaks(&peak_by_scan);
+fn follow(
+    ion: &KnownMass,
+    scans: &[&Spectrum],
+    offset_ppm: f64,
+    settings: &Settings,
+) -> Vec<Point> {
+    let scans = scans_to_search(ion, scans, settings.rt_tol);
+    let tolerance_ppm = DRIFT_PPM.min(settings.max_error);
+    let mut peaks = steady_peaks(&scans, |scan| {
+        peak_in(scan, ion.mz, offset_ppm, tolerance_ppm)
+    });
     let tallest = peaks.iter().map(|peak| peak.intensity).fold(0.0, f32::max);
     peaks.retain(|peak| peak.intensity >= MIN_RELATIVE_INTENSITY * tallest);
     peaks.sort_by(|a, b| a.rt.total_cmp(&b.rt));
@@ -110,8 +130,10 @@ fn may_hold(scan: &Spectrum, ion: &KnownMass, rt_tol: f64) -> bool {
     polarity_fits && ion.rt.is_none_or(|rt| (scan.time() - rt).abs() <= rt_tol)
 }
 
-fn peak_in(scan: &Spectrum, mz: f64, max_error_ppm: f64) -> Option<IonPeak> {
-    let peak = tallest_near(&scan.peaks, mz, mz * max_error_ppm * 1e-6)?;
+/// The tallest peak near an m/z that is `offset_ppm` off.
+fn peak_in(scan: &Spectrum, mz: f64, offset_ppm: f64, tolerance_ppm: f64) -> Option<IonPeak> {
+    let shifted_mz = mz * (1.0 + offset_ppm * 1e-6);
+    let peak = tallest_near(&scan.peaks, shifted_mz, mz * tolerance_ppm * 1e-6)?;
     Some(IonPeak {
         rt: scan.time(),
         error_ppm: mass::ppm(peak.mz, mz),
@@ -119,8 +141,9 @@ fn peak_in(scan: &Spectrum, mz: f64, max_error_ppm: f64) -> Option<IonPeak> {
     })
 }
 
-/// The peaks that last for [`STEADY_SCANS`] scans running.
-fn steady_peaks(peak_by_scan: &[Option<IonPeak>]) -> Vec<IonPeak> {
+/// Of the peak that `pick` takes from each scan, those that last for [`STEADY_SCANS`] scans running.
+fn steady_peaks(scans: &[&Spectrum], pick: impl Fn(&Spectrum) -> Option<IonPeak>) -> Vec<IonPeak> {
+    let peak_by_scan: Vec<Option<IonPeak>> = scans.iter().map(|scan| pick(scan)).collect();
     let traces = peak_by_scan.chunk_by(|earlier, later| match (earlier, later) {
         (Some(earlier), Some(later)) => (earlier.error_ppm - later.error_ppm).abs() <= STEADY_PPM,
         _ => false,

@@ -4,12 +4,15 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::fragments::Anchor;
 use super::point::{Coordinates, Point, Precision, Unit};
+use super::verdicts::Support;
 use crate::chem::mass;
 use crate::chem::peptide::Peptide;
 use crate::confidence::leading_matches;
 use crate::notes::Notes;
 use crate::numeric::random::hash;
+use crate::spectra::Spectrum;
 use crate::tables::features::Feature;
 use crate::tables::psms::Psm;
 
@@ -18,6 +21,9 @@ use crate::tables::psms::Psm;
 const DECOYS_PER_TARGET: [f64; 4] = [0.01, 0.05, 0.1, 0.2];
 /// A rule of thumb.
 const ENOUGH_ANCHORS: usize = 30;
+/// The threshold stops just short of a decoy, so the decoys above it understate chance. With this
+/// many more it takes 8 peptides and no decoy to pass, which a wrong database gives once in 256.
+const UNSEEN_DECOYS: usize = 2;
 
 /// The matches above a score threshold, best first. Decoys place the threshold, but one above it
 /// is an anchor like any target, so that the fit cannot favour targets in a second search.
@@ -32,6 +38,53 @@ pub fn anchors(psms: &[Psm]) -> Vec<&Psm> {
     }
     ranked.truncate(count);
     ranked
+}
+
+/// The target peptides among some anchors, against the decoy peptides. A table without any decoy
+/// has been filtered already, and is believed.
+pub fn support<'a>(anchors: impl Iterator<Item = &'a Psm>, all: &[Psm]) -> Support {
+    let mut targets = FxHashSet::default();
+    let mut decoys = FxHashSet::default();
+    for psm in anchors {
+        let peptides = if psm.is_decoy {
+            &mut decoys
+        } else {
+            &mut targets
+        };
+        peptides.insert(group(psm));
+    }
+    let has_decoys = all.iter().any(|psm| psm.is_decoy);
+    let unseen = if has_decoys { UNSEEN_DECOYS } else { 0 };
+    Support {
+        what: "matched peptides",
+        count: targets.len(),
+        by_chance: (decoys.len() + unseen) as f64,
+    }
+}
+
+/// The anchors whose spectrum the run has.
+pub fn with_spectra<'a>(
+    anchors: &[&'a Psm],
+    ms2: &'a [Spectrum],
+    notes: &mut Notes,
+) -> Vec<Anchor<'a>> {
+    let by_id: FxHashMap<&str, &Spectrum> = ms2
+        .iter()
+        .map(|spectrum| (&*spectrum.id, spectrum))
+        .collect();
+    let mut found = Vec::new();
+    for &psm in anchors {
+        if let Some(&spectrum) = by_id.get(&*psm.spectrum_id) {
+            found.push(Anchor { psm, spectrum });
+        }
+    }
+    let absent = anchors.len() - found.len();
+    if absent > 0 {
+        notes.warn(format!(
+            "{absent} matches name spectra that the run lacks; was the table made from this file?"
+        ));
+    }
+    found
 }
 
 /// By `match_score` if every match has one. The learned `score` has seen the mass errors, and would

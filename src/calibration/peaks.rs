@@ -2,6 +2,10 @@
 
 use crate::spectra::Peaks;
 
+/// The masses of organic ions cluster this many daltons apart. A null that is shifted by a multiple
+/// of it meets as many peaks by chance as the true m/z does.
+pub const CLUSTER_SPACING: f64 = 1.0005;
+
 #[derive(Clone, Copy)]
 pub struct Peak {
     pub mz: f64,
@@ -18,6 +22,16 @@ pub fn tallest_near(peaks: &Peaks, mz: f64, tolerance: f64) -> Option<Peak> {
         })
         .take_while(|peak| peak.mz <= mz + tolerance)
         .max_by(|a, b| a.intensity.total_cmp(&b.intensity))
+}
+
+/// The intensity of the lowest of the `count` tallest peaks, or zero if there are fewer.
+pub fn lowest_of_tallest(peaks: &Peaks, count: usize) -> f32 {
+    let Some(rank) = peaks.len().checked_sub(count.max(1)) else {
+        return 0.0;
+    };
+    let mut intensities = peaks.intensity.clone();
+    let (_, lowest, _) = intensities.select_nth_unstable_by(rank, f32::total_cmp);
+    *lowest
 }
 
 /// The `count` tallest of some `(m/z, intensity)` pairs, tallest first.

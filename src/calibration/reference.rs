@@ -1,8 +1,14 @@
 //! The three things that a run can be calibrated on: what each needs, and how each is fitted.
 
-use super::point::IonKind;
+use super::choice::Chosen;
+use super::database::AlignedFragments;
+use super::fragments::Anchor;
+use super::point::{IonKind, Unit};
+use super::streams::{self, Stream};
+use super::verdicts::Subject;
 use super::{
-    DatabaseMasses, Fit, KnownMass, Settings, choice, database, fragments, known, matches,
+    AnalyserFit, DatabaseMasses, ErrorSample, Fit, KnownMass, Settings, choice, database,
+    fragments, known, matches,
 };
 use crate::chem::mass::Polarity;
 use crate::notes::Notes;
@@ -25,8 +31,14 @@ pub enum Reference {
 pub(super) struct Fits {
     pub precursor: Fit,
     pub negative_precursor: Option<Fit>,
-    pub fragment: Fit,
+    /// One for each stream of MS2 spectra, if the reference says anything of fragments.
+    pub fragments: Vec<AnalyserFit>,
 }
+
+const PRECURSORS: Subject = Subject {
+    kind: IonKind::Precursor,
+    stream: None,
+};
 
 impl Reference {
     /// The spectra that have to be read to calibrate on this.
@@ -89,20 +101,80 @@ fn fit_to_matches(
     let anchors = matches::anchors(psms);
     notes.count("anchors", anchors.len());
     let precursor_points = matches::precursor_points(&anchors, features, notes);
-    let (precursor, fragment) = rayon::join(
+    let with_spectra = matches::with_spectra(&anchors, &run.ms2, notes);
+    let streams = streams::split(&run.ms2);
+    let (precursor, fragments) = rayon::join(
         || choice::best_fit(&precursor_points, IonKind::Precursor, settings),
-        || {
-            let found = fragments::find(&anchors, &run.ms2, notes);
-            choice::best_fit(&found.points, found.kind, settings)
+        || -> Vec<Chosen> {
+            let fit = |stream| fit_matched_fragments(stream, &with_spectra, psms, settings, notes);
+            streams.iter().map(fit).collect()
         },
     );
+    let support = matches::support(anchors.iter().copied(), psms);
+    let precursor = precursor.judged(|fit| PRECURSORS.judge(fit, support, settings, notes));
     notes.measure("precursor_errors", precursor.errors);
-    notes.measure("fragment_errors", fragment.errors);
+    record_fragment_errors(&fragments, notes);
     Fits {
         precursor: precursor.fit,
         negative_precursor: None,
-        fragment: fragment.fit,
+        fragments: by_analyser(&streams, fragments.into_iter().map(|chosen| chosen.fit)),
     }
+}
+
+fn fit_matched_fragments(
+    stream: &Stream,
+    anchors: &[Anchor],
+    psms: &[Psm],
+    settings: &Settings,
+    notes: &mut Notes,
+) -> Chosen {
+    let anchors: Vec<&Anchor> = anchors
+        .iter()
+        .filter(|anchor| anchor.spectrum.acquisition.analyser == stream.analyser)
+        .collect();
+    let found = fragments::find(&anchors, stream);
+    notes.skip(
+        "fragments of matches whose peptide is not ProForma",
+        found.unreadable,
+    );
+    let subject = Subject {
+        kind: found.kind,
+        stream: stream.name,
+    };
+    if found.is_mixed {
+        return Chosen {
+            fit: subject.refuse_mixture(found.points.len(), notes),
+            errors: ErrorSample::empty(found.kind.unit()),
+        };
+    }
+    // A search picks even a false match for its fragments, so those count only if the matches do.
+    let peptides = matches::support(anchors.iter().map(|anchor| anchor.psm), psms);
+    let support = if peptides.beats_chance() {
+        found.support
+    } else {
+        peptides
+    };
+    choice::best_fit(&found.points, found.kind, settings)
+        .judged(|fit| subject.judge(fit, support, settings, notes))
+}
+
+/// The keys go with those of the file: one sample for `fragment`, or one for each analyser.
+fn record_fragment_errors(fragments: &[Chosen], notes: &mut Notes) {
+    if let [only] = fragments {
+        notes.measure("fragment_errors", &only.errors);
+        return;
+    }
+    notes.measure("fragment_errors", ErrorSample::empty(Unit::Ppm));
+    let samples: Vec<&ErrorSample> = fragments.iter().map(|chosen| &chosen.errors).collect();
+    notes.measure("fragment_errors_by_analyser", samples);
+}
+
+fn by_analyser(streams: &[Stream], fits: impl Iterator<Item = Fit>) -> Vec<AnalyserFit> {
+    let analysers = streams.iter().map(|stream| stream.analyser);
+    analysers
+        .zip(fits)
+        .map(|(analyser, fit)| AnalyserFit { analyser, fit })
+        .collect()
 }
 
 /// Known ions are followed through the MS1 scans, apart for each polarity. Fragments are left
@@ -118,15 +190,21 @@ fn fit_to_known_masses(
     if positive.is_empty() || negative.is_empty() {
         let all: Vec<&Spectrum> = run.ms1.iter().collect();
         return Fits {
-            precursor: fit_scans(known, &all, "", settings, notes),
+            precursor: fit_scans(known, &all, None, settings, notes),
             negative_precursor: None,
-            fragment: Fit::default(),
+            fragments: Vec::new(),
         };
     }
     Fits {
-        precursor: fit_scans(known, &positive, "", settings, notes),
-        negative_precursor: Some(fit_scans(known, &negative, "negative_", settings, notes)),
-        fragment: Fit::default(),
+        precursor: fit_scans(known, &positive, Some(Polarity::Positive), settings, notes),
+        negative_precursor: Some(fit_scans(
+            known,
+            &negative,
+            Some(Polarity::Negative),
+            settings,
+            notes,
+        )),
+        fragments: Vec::new(),
     }
 }
 
@@ -137,16 +215,26 @@ fn scans_of(run: &Run, polarity: Polarity) -> Vec<&Spectrum> {
         .collect()
 }
 
-/// `key_prefix` starts the keys of this fit in the summary.
+/// `polarity` is that of the scans, in a run that has both.
 fn fit_scans(
     known: &[KnownMass],
     scans: &[&Spectrum],
-    key_prefix: &str,
+    polarity: Option<Polarity>,
     settings: &Settings,
     notes: &mut Notes,
 ) -> Fit {
+    let (stream, key_prefix) = match polarity {
+        None => (None, ""),
+        Some(Polarity::Positive) => (Some("positive"), ""),
+        Some(Polarity::Negative) => (Some("negative"), "negative_"),
+    };
+    let subject = Subject {
+        stream,
+        ..PRECURSORS
+    };
     let found = known::find(known, scans, settings);
-    let chosen = choice::best_fit(&found.points, IonKind::Precursor, settings);
+    let chosen = choice::best_fit(&found.points, IonKind::Precursor, settings)
+        .judged(|fit| subject.judge(fit, found.support, settings, notes));
     notes.count(&format!("{key_prefix}known_masses_found"), found.ions);
     notes.measure(&format!("{key_prefix}precursor_errors"), chosen.errors);
     chosen.fit
@@ -160,12 +248,16 @@ fn fit_to_database(
     settings: &Settings,
     notes: &mut Notes,
 ) -> Fits {
-    let fragment = database::fit_fragments(masses, &run.ms2, settings, notes);
+    let streams = streams::split(&run.ms2);
+    let fragments: Vec<AlignedFragments> = streams
+        .iter()
+        .map(|stream| database::fit_fragments(masses, stream, settings, notes))
+        .collect();
     let precursor =
-        database::fit_precursors(masses, features, &run.ms2, &fragment, settings, notes);
+        database::fit_precursors(masses, features, &run.ms2, &fragments, settings, notes);
     Fits {
         precursor,
         negative_precursor: None,
-        fragment,
+        fragments: by_analyser(&streams, fragments.into_iter().map(|aligned| aligned.fit)),
     }
 }

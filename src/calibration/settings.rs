@@ -39,7 +39,7 @@ pub struct Settings {
     #[arg(long, default_value_t = 5.0, value_name = "N", value_parser = within(1.0..=100.0))]
     pub tolerance_sd: f64,
     /// With --masses, --fasta or --db: the largest error to look for
-    #[arg(long, default_value_t = 60.0, value_name = "PPM", value_parser = within(1.0..=500.0))]
+    #[arg(long, default_value_t = 150.0, value_name = "PPM", value_parser = within(1.0..=500.0))]
     pub max_error: f64,
     /// With --masses: how far an ion may elute from its listed time
     #[arg(long, default_value_t = 0.5, value_name = "MINUTES", value_parser = within(0.001..=1000.0))]

@@ -1,6 +1,7 @@
 //! Calibrations of simulated points and runs, whose true errors are known.
 
 mod file;
+mod instruments;
 mod models;
 mod references;
 

@@ -33,10 +33,20 @@ pub fn align(
 ) -> Fit {
     let space = SearchSpace::new(observed, plausible, settings);
     let combs = expected.combs(&TOOTH_HALF_WIDTHS);
-    let tilt = tilt::find(observed, |untilted| {
-        Candidate::best(Model::Trend, &gather(untilted, &combs, &space)).log_odds
-    });
     let evidence = gather(observed, &combs, &space);
+    let level = Candidate::best(Model::Trend, &evidence);
+    // Each slope takes a search of its own, which need not look far if the error is clear already.
+    let space_of_tilts = if level.is_decisive() {
+        level
+            .evidence
+            .best_path(level.cost_of_moving)
+            .surroundings()
+    } else {
+        space.clone()
+    };
+    let tilt = tilt::find(observed, |untilted| {
+        Candidate::best(Model::Trend, &gather(untilted, &combs, &space_of_tilts)).log_odds
+    });
     let untilted_evidence = gather(&tilt::remove(observed, &tilt), &combs, &space);
 
     let uncorrected = Candidate::best(Model::None, &evidence);
@@ -70,6 +80,18 @@ pub fn align(
         surface,
         ..Fit::default()
     }
+}
+
+/// A quick measure of how well the masses fit: with one offset, on the bluntest comb.
+pub fn log_odds_of_best_offset(
+    observed: &[ObservedMass],
+    expected: &Histogram,
+    settings: &Settings,
+) -> f32 {
+    let space = SearchSpace::new(observed, None, settings);
+    let [.., bluntest] = TOOTH_HALF_WIDTHS;
+    let combs = expected.combs(&[bluntest]);
+    Candidate::best(Model::Offset, &gather(observed, &combs, &space)).log_odds
 }
 
 /// The evidence from each of the combs.

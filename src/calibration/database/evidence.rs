@@ -18,6 +18,8 @@ const MASSES_PER_STEP: usize = 50;
 const MAX_STEPS: usize = 200;
 /// A path this many bins or more from the best is a rival: formulas repeat, and with them the comb.
 const RIVAL_BINS: isize = 20;
+/// The steepest tilt moves the best path by less than this many bins.
+const SURROUNDING_BINS: usize = 40;
 /// The log odds of an implausible error. It outweighs any step's masses, and is still small enough
 /// to add up in single precision.
 const RULED_OUT: f32 = -1e4;
@@ -26,11 +28,15 @@ const RULED_OUT: f32 = -1e4;
 type Table = Vec<Vec<f32>>;
 
 /// The rows and columns of the table.
+#[derive(Clone)]
 pub struct SearchSpace {
     /// Has a node for each step. Without it the whole run is one step.
     pub time_axis: Option<Axis>,
-    /// The largest error either way, in bins. So it is also the column of no error.
+    /// The largest error either way, in bins. So it is also the column of no error, unless the space
+    /// has been narrowed.
     max_bins: usize,
+    /// The columns that the table holds, of all those up to the largest error.
+    window: Range<usize>,
     /// The errors in ppm that other evidence leaves open.
     plausible: Option<Range<f64>>,
 }
@@ -41,9 +47,11 @@ impl SearchSpace {
         plausible: Option<Range<f64>>,
         settings: &Settings,
     ) -> Self {
+        let max_bins = (settings.max_error / BIN_PPM) as usize;
         Self {
             time_axis: time_axis(observed, settings.rt_step),
-            max_bins: (settings.max_error / BIN_PPM) as usize,
+            max_bins,
+            window: 0..2 * max_bins + 1,
             plausible,
         }
     }
@@ -65,11 +73,11 @@ impl SearchSpace {
     }
 
     fn columns(&self) -> usize {
-        2 * self.max_bins + 1
+        self.window.len()
     }
 
     fn error_ppm(&self, column: usize) -> f64 {
-        (column as f64 - self.max_bins as f64) * BIN_PPM
+        ((self.window.start + column) as f64 - self.max_bins as f64) * BIN_PPM
     }
 
     /// The log odds of an error before any mass is seen.
@@ -115,7 +123,10 @@ impl<'a> Evidence<'a> {
             let fold = mix(ion.mass.round() as u64) as usize % FOLDS;
             let row = &mut folds[fold][space.step_of(ion)];
             // The higher the error, the lower the true mass.
-            for (sum, log_odds) in row.iter_mut().zip(around.iter().rev()) {
+            for (sum, log_odds) in row
+                .iter_mut()
+                .zip(around.iter().rev().skip(space.window.start))
+            {
                 *sum += log_odds;
             }
         }
@@ -179,6 +190,20 @@ impl BestPath<'_> {
             runner_up = runner_up.max(self.log_odds_moved_by(-bins));
         }
         (self.log_odds_moved_by(0) - runner_up) as f32
+    }
+
+    /// The same space with only the errors near this path, which is quicker to search.
+    pub fn surroundings(&self) -> SearchSpace {
+        let whole = &self.space.window;
+        let columns = self.columns.iter().map(|column| whole.start + column);
+        let lowest = columns.clone().min().unwrap_or(whole.start);
+        let highest = columns.max().unwrap_or(whole.end);
+        let start = lowest.saturating_sub(SURROUNDING_BINS).max(whole.start);
+        let end = (highest + SURROUNDING_BINS + 1).min(whole.end);
+        SearchSpace {
+            window: start..end,
+            ..self.space.clone()
+        }
     }
 
     /// The error at each step, placed between bins by a parabola through the whole path's log odds.

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
+use super::AlignedFragments;
+use crate::calibration::peaks;
 use crate::calibration::point::Coordinates;
-use crate::calibration::{Fit, peaks};
-use crate::chem::fragments::Terminus;
+use crate::chem::fragments::{Series, Terminus};
 use crate::chem::mass::{self, PROTON, WATER};
 use crate::numeric::stats::{Spread, thin};
 use crate::spectra::Spectrum;
@@ -23,20 +24,16 @@ const PLAUSIBLE_SDS: f64 = 2.0;
 /// Room for drift, and for a difference between features and the instrument's precursors.
 const MARGIN_PPM: f64 = 5.0;
 
-/// The precursor errors in ppm that the pairs allow, if they say anything. They say nothing unless
-/// `fragment_fit` can calibrate the peaks.
-pub fn plausible_errors(
-    ms2: &[Spectrum],
-    fragment_fit: &Fit,
-    max_error: f64,
-) -> Option<Range<f64>> {
-    if !fragment_fit.is_measured() {
-        return None;
+/// The precursor errors in ppm that the pairs allow, if they say anything. Only spectra whose peaks
+/// can be calibrated do.
+pub fn plausible_errors(streams: &[AlignedFragments], max_error: f64) -> Option<Range<f64>> {
+    let mut errors = Vec::new();
+    for stream in streams.iter().filter(|stream| stream.fit.is_measured()) {
+        for spectrum in thin(stream.spectra, MAX_SPECTRA) {
+            let of_pairs = pair_errors(spectrum, stream).into_iter();
+            errors.extend(of_pairs.filter(|error| error.abs() <= max_error));
+        }
     }
-    let errors: Vec<f64> = thin(ms2, MAX_SPECTRA)
-        .flat_map(|spectrum| pair_errors(spectrum, fragment_fit))
-        .filter(|error| error.abs() <= max_error)
-        .collect();
     let (Spread { centre, sd }, true_share) = Spread::of_peak(&errors, max_error)?;
     let true_pairs = true_share * errors.len() as f64;
     let is_clear = sd <= MAX_SD_PPM && true_pairs >= MIN_TRUE_PAIRS;
@@ -45,13 +42,17 @@ pub fn plausible_errors(
 }
 
 /// The precursor's error in ppm if each two of the tallest peaks were the two halves of it.
-fn pair_errors(spectrum: &Spectrum, fragment_fit: &Fit) -> Vec<f64> {
-    let Some(observed_sum) = sum_of_a_pair(spectrum) else {
+fn pair_errors(spectrum: &Spectrum, stream: &AlignedFragments) -> Vec<f64> {
+    let Some(observed_sum) = sum_of_a_pair(spectrum, stream.series) else {
         return Vec::new();
     };
     let mzs: Vec<f64> = peaks::tallest(spectrum.peaks.iter(), PEAKS_PER_SPECTRUM)
         .iter()
-        .map(|peak| fragment_fit.correct(Coordinates::new(peak.mz, spectrum.rt, None)))
+        .map(|peak| {
+            stream
+                .fit
+                .correct(Coordinates::new(peak.mz, spectrum.rt, None))
+        })
         .collect();
     let mut errors = Vec::new();
     for (index, mz) in mzs.iter().enumerate() {
@@ -63,9 +64,9 @@ fn pair_errors(spectrum: &Spectrum, fragment_fit: &Fit) -> Vec<f64> {
 }
 
 /// What the m/z of two singly charged complementary fragments add up to, going by the precursor.
-fn sum_of_a_pair(spectrum: &Spectrum) -> Option<f64> {
+fn sum_of_a_pair(spectrum: &Spectrum, series: Series) -> Option<f64> {
     let selection = spectrum.selection?;
     let residue_mass = (selection.mz - PROTON) * f64::from(selection.charge?) - WATER;
-    let offset = |terminus| selection.series().ion_type(terminus).offset();
+    let offset = |terminus| series.ion_type(terminus).offset();
     Some(residue_mass + offset(Terminus::N) + offset(Terminus::C))
 }

@@ -17,7 +17,7 @@ use crate::testing::settings;
 /// The error of the precursors of a [`SearchedRun`].
 const PRECURSOR_ERROR_PPM: f64 = -20.0;
 
-fn with_error(mz: f64, ppm: f64) -> f64 {
+pub fn with_error(mz: f64, ppm: f64) -> f64 {
     mz * (1.0 + ppm * 1e-6)
 }
 
@@ -35,14 +35,23 @@ fn tryptic_peptide(random: &mut Random) -> Peptide {
 }
 
 /// MS2 spectra of random peptides, and their true matches.
-struct SearchedRun {
-    run: Run,
-    matches: Reference,
+pub struct SearchedRun {
+    pub run: Run,
+    pub matches: Reference,
 }
 
 impl SearchedRun {
     /// `measure` turns a fragment's true m/z into the observed one.
-    fn new(spectra: usize, mut measure: impl FnMut(f64) -> f64) -> Self {
+    fn new(spectra: usize, measure: impl FnMut(f64) -> f64) -> Self {
+        Self::of_series(spectra, &[Series::By], measure)
+    }
+
+    /// The spectra mark no activation, whichever series they hold.
+    pub fn of_series(
+        spectra: usize,
+        series: &[Series],
+        mut measure: impl FnMut(f64) -> f64,
+    ) -> Self {
         let mut random = Random::new(6);
         let mut run = Run::default();
         let mut psms = Vec::new();
@@ -51,7 +60,7 @@ impl SearchedRun {
             let error = PRECURSOR_ERROR_PPM + random.normal();
             let precursor_mz = with_error(mass::mz(peptide.mass(), 2), error);
             let mut spectrum = empty_spectrum(number, precursor_mz);
-            for mz in fragment_mzs(&peptide, Series::By) {
+            for mz in series.iter().flat_map(|&one| fragment_mzs(&peptide, one)) {
                 spectrum.peaks.push(measure(mz), 1.0);
             }
             spectrum.peaks.sort();
@@ -69,6 +78,13 @@ impl SearchedRun {
         Self {
             run,
             matches: Reference::Matches(psms),
+        }
+    }
+
+    pub fn psms(&mut self) -> &mut [Psm] {
+        match &mut self.matches {
+            Reference::Matches(psms) => psms,
+            _ => &mut [],
         }
     }
 
@@ -130,19 +146,21 @@ fn an_ion_traps_fragments_are_corrected_in_daltons() {
 }
 
 /// A database of random peptides, and a run of other ones whose fragments are 9 ppm off.
-fn database_and_run(random: &mut Random) -> (Reference, Run) {
+pub fn database_and_run(series: Series, random: &mut Random) -> (Reference, Run) {
     let peptides: Vec<Peptide> = (0..100_000).map(|_| tryptic_peptide(random)).collect();
     let mut masses = DatabaseMasses::new(peptides.clone());
     for peptide in &peptides {
         masses.add_precursor(peptide.mass(), 0);
     }
-    let searched = SearchedRun::new(1500, |mz| with_error(mz, 9.0 + 2.0 * random.normal()));
+    let searched = SearchedRun::of_series(1500, &[series], |mz| {
+        with_error(mz, 9.0 + 2.0 * random.normal())
+    });
     (Reference::Database(masses), searched.run)
 }
 
 #[test]
 fn a_database_finds_the_offset_of_peptides_that_it_does_not_hold() {
-    let (database, run) = database_and_run(&mut Random::new(8));
+    let (database, run) = database_and_run(Series::By, &mut Random::new(8));
     let found = calibrated(&run, &database);
     assert_near(found.precursor.surface.offset, PRECURSOR_ERROR_PPM, 0.3);
     assert_near(found.fragment.surface.offset, 9.0, 0.3);
@@ -150,7 +168,7 @@ fn a_database_finds_the_offset_of_peptides_that_it_does_not_hold() {
 
 #[test]
 fn a_database_finds_an_error_that_grows_with_mz() {
-    let (database, mut run) = database_and_run(&mut Random::new(8));
+    let (database, mut run) = database_and_run(Series::By, &mut Random::new(8));
     let tilt = |mz: f64| (mz - 600.0) / 100.0;
     for spectrum in &mut run.ms2 {
         let selection = spectrum.selection.as_mut().unwrap();
@@ -166,7 +184,7 @@ fn a_database_finds_an_error_that_grows_with_mz() {
 #[test]
 fn a_database_finds_nothing_in_noise() {
     let mut random = Random::new(8);
-    let (database, mut run) = database_and_run(&mut random);
+    let (database, mut run) = database_and_run(Series::By, &mut random);
     for spectrum in &mut run.ms2 {
         spectrum.selection.as_mut().unwrap().mz += 0.05 * random.normal();
         for mz in &mut spectrum.peaks.mz {

@@ -24,7 +24,8 @@ pub fn groups(run: &RunData) -> Vec<Group> {
     let Some(calibration) = &run.calibration else {
         return Vec::new();
     };
-    let measured = match run.summaries.get("recalibrate") {
+    let summary = run.summaries.get("recalibrate");
+    let measured = match summary {
         Some(summary) => &summary.measured,
         None => &Measured::default(),
     };
@@ -35,8 +36,17 @@ pub fn groups(run: &RunData) -> Vec<Group> {
         let errors = measured.negative_precursor_errors.as_ref();
         groups.push(group("Negative precursors", fit, errors));
     }
-    let errors = measured.fragment_errors.as_ref();
-    groups.push(group("Fragments", &calibration.fragment, errors));
+    if calibration.fragment_by_analyser.is_empty() {
+        let errors = measured.fragment_errors.as_ref();
+        groups.push(group("Fragments", &calibration.fragment, errors));
+    }
+    let samples: Vec<ErrorSample> = summary
+        .and_then(|summary| summary.measured("fragment_errors_by_analyser"))
+        .unwrap_or_default();
+    for (index, of_analyser) in calibration.fragment_by_analyser.iter().enumerate() {
+        let ions = format!("Fragments of the {} scans", of_analyser.name());
+        groups.push(group(&ions, &of_analyser.fit, samples.get(index)));
+    }
     groups
 }
 
