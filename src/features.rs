@@ -12,25 +12,33 @@
 //! source is a rule of thumb.
 
 mod describe;
+mod follow;
 mod hills;
 mod lobes;
 pub mod metabolites;
 mod output;
 mod peptides;
 mod profile;
+mod saturation;
 mod scatter;
 mod settings;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod trace;
+mod width;
 
 pub use output::{isotope_rows, write_table};
 use rayon::prelude::*;
 use serde::Serialize;
 pub use settings::{Mode, Settings};
 
-use self::stream::Survey;
+use self::saturation::Mended;
+use self::scatter::Scatter;
+use self::stream::{Stream, Survey};
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::Tolerance;
+use crate::measuring::Verdict;
 use crate::notes::Notes;
 use crate::spectra::Spectrum;
 use crate::tables::Text;
@@ -51,6 +59,7 @@ pub struct Found {
 struct StreamFeatures {
     features: Vec<Found>,
     summary: StreamSummary,
+    peak_width: Verdict,
 }
 
 /// A stream and the settings that were used for it, as `--summary` lists them.
@@ -78,12 +87,11 @@ pub fn find(ms1: &[Spectrum], run: &Text, settings: &Settings, notes: &mut Notes
     let mut features = Vec::new();
     let mut summaries = Vec::new();
     let survey = Survey::of(ms1, settings.assumed_polarity(), notes);
-    for stream in survey.streams() {
-        let mut in_stream = match settings.mode {
-            Mode::Peptide => peptides::find(&stream, settings),
-            Mode::Metabolite => metabolites::find(&stream, settings),
-        };
-        lobes::remove(&mut in_stream.features, &stream, notes);
+    let streams = survey.streams();
+    let has_several = streams.len() > 1;
+    for stream in streams {
+        let name = has_several.then(|| name_of(&stream));
+        let in_stream = find_in_stream(stream, name, settings, notes);
         // Most runs have one stream, whose features need not be copied.
         if features.is_empty() {
             features = in_stream.features;
@@ -101,6 +109,58 @@ pub fn find(ms1: &[Spectrum], run: &Text, settings: &Settings, notes: &mut Notes
         notes.warn("no features were found");
     }
     features
+}
+
+/// Measures a stream, mends its saturated peaks and finds its features. The verdicts get `name`.
+fn find_in_stream(
+    stream: Stream,
+    name: Option<String>,
+    settings: &Settings,
+    notes: &mut Notes,
+) -> StreamFeatures {
+    let (scatter, measured) = Scatter::measure(&stream);
+    let mended = Mended::of(&stream, scatter);
+    let stream = mended.apply(stream);
+    let mut found = match settings.mode {
+        Mode::Peptide => peptides::find(&stream, scatter, settings),
+        Mode::Metabolite => metabolites::find(&stream, scatter, settings),
+    };
+    lobes::remove(&mut found.features, &stream, notes);
+
+    let tolerance = settings.given_tolerance().map_or(measured, scatter::given);
+    for mut verdict in [tolerance, found.peak_width.clone()] {
+        verdict.stream.clone_from(&name);
+        notes.verdict(verdict);
+    }
+    if mended.peaks > 0 {
+        notes.info(format!(
+            "{} saturated peaks take the m/z of their flanks",
+            mended.peaks
+        ));
+    }
+    if settings.mode == Mode::Peptide && scatter.is_unit_resolution() {
+        let scans = name.as_deref().unwrap_or("MS1");
+        notes.warn(format!(
+            "the {scans} scans have unit resolution, at which a peptide's isotopes do not tell its \
+             charge, so their features are unreliable; --mode metabolite finds peaks without charges"
+        ));
+    }
+    found
+}
+
+/// What tells a stream from the others of its run. It completes "the ... scans".
+fn name_of(stream: &Stream) -> String {
+    let mut name = String::from(match stream.polarity {
+        Polarity::Positive => "positive",
+        Polarity::Negative => "negative",
+    });
+    if let Some(volts) = stream.faims_cv {
+        name += &format!(" {volts} V");
+    }
+    if let Some(analyser) = stream.analyser {
+        name += &format!(" {}", analyser.name());
+    }
+    name
 }
 
 /// Sorts the features by m/z, and gives each its run and its id.

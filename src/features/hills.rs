@@ -100,7 +100,7 @@ impl<'a> ErrorModel<'a> {
         let tallest = intensities.fold(0.0, f32::max);
         let over_floor = tallest / self.floors[apex_scan as usize];
         let copies = mz.total_intensity / f64::from(tallest);
-        mz.mean * 1e-6 * self.scatter.ppm(f64::from(over_floor)) / copies.sqrt()
+        self.scatter.sd(mz.mean, f64::from(over_floor)) / copies.sqrt()
     }
 }
 

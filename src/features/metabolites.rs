@@ -41,12 +41,11 @@ const REGIONS_PER_TASK: usize = 64;
 const MIN_PEAK_CENTROIDS: usize = 4;
 
 /// Finds the peaks in one stream, and groups their isotopes.
-pub(super) fn find(stream: &Stream, settings: &Settings) -> StreamFeatures {
-    let scatter = Scatter::measure(stream);
+pub(super) fn find(stream: &Stream, scatter: Scatter, settings: &Settings) -> StreamFeatures {
     let (regions, resolved) = find_regions(stream, scatter, settings);
     let errors = ErrorModel::new(stream, scatter, settings.bootstrap);
     let (hills, descriptors) = find_hills(&regions, stream, &resolved, errors);
-    let groups = grouping::group_isotopes(&hills, settings);
+    let groups = grouping::group_isotopes(&hills, scatter, settings);
     let features = groups
         .par_iter()
         .map(|group| feature(group, &hills, &descriptors, stream))
@@ -61,7 +60,11 @@ pub(super) fn find(stream: &Stream, settings: &Settings) -> StreamFeatures {
         min_scans: resolved.min_scans,
         traces: regions.len(),
     };
-    StreamFeatures { features, summary }
+    StreamFeatures {
+        features,
+        summary,
+        peak_width: resolved.width_verdict,
+    }
 }
 
 /// The regions that are long and tall enough, and the settings that were measured on the way.
@@ -70,7 +73,7 @@ fn find_regions<'a>(
     scatter: Scatter,
     settings: &'a Settings,
 ) -> (Vec<Region>, Resolved<'a>) {
-    let tolerance = resolved::tolerance(settings, scatter);
+    let tolerance = settings.given_tolerance().unwrap_or(scatter.tolerance());
     let mut regions = regions::build(stream, tolerance, settings);
     let resolved = Resolved::new(settings, tolerance, &regions, stream);
     regions.retain(|region| resolved.keeps_region(region));

@@ -22,7 +22,7 @@ use self::splitting::Splitter;
 use super::hills::{Batch, ErrorModel, Hills};
 use super::scatter::Scatter;
 use super::stream::Stream;
-use super::{Settings, StreamFeatures, StreamSummary, trace};
+use super::{Settings, StreamFeatures, StreamSummary, width};
 
 const SCANS_PER_TASK: usize = 16;
 /// Peaks narrower than this many scans at half height are sparsely sampled.
@@ -32,12 +32,12 @@ const NARROW_PEAK_SCANS: f32 = 8.0;
 const COUNTING_VARIANCE: f32 = 0.12;
 
 /// Finds the isotope patterns in one stream.
-pub(super) fn find(stream: &Stream, settings: &Settings) -> StreamFeatures {
-    let scatter = Scatter::measure(stream);
+pub(super) fn find(stream: &Stream, scatter: Scatter, settings: &Settings) -> StreamFeatures {
     let tolerance = settings.given_tolerance().unwrap_or(scatter.tolerance());
     let links = Links::new(stream, tolerance, settings);
 
-    let peak_width = trace::peak_width(links.sample_traces(stream));
+    let width_verdict = width::measure(links.sample_traces(stream), stream);
+    let peak_width = width_verdict.value as f32;
     let min_scans = min_scans(settings, peak_width);
     let splitter = Splitter::new(peak_width, min_scans, &settings.peptides);
     let errors = ErrorModel::new(stream, scatter, settings.bootstrap);
@@ -64,7 +64,11 @@ pub(super) fn find(stream: &Stream, settings: &Settings) -> StreamFeatures {
         min_scans,
         traces: hills.all.len(),
     };
-    StreamFeatures { features, summary }
+    StreamFeatures {
+        features,
+        summary,
+        peak_width: width_verdict,
+    }
 }
 
 /// The fewest centroids that make a hill. Where peaks are narrow, a weak isotope has only two.

@@ -1,35 +1,49 @@
 //! Measures how far a centroid's m/z scatters, which sets the tolerance for following an ion.
 //!
-//! A *step* is the difference in m/z between a centroid and one close to it in the next scan. Steps
-//! between centroids of one ion pile up around zero, and those of chance pairs lie flat under the
-//! pile. Its width is measured for weak and for strong centroids, since weak ones scatter more.
+//! Most centroids of a real scan are noise or side lobes, so only long strong traces are evidence.
+//! A *step* is the difference in m/z between two successive centroids of such a trace. Steps are
+//! measured apart for weak and for strong centroids, since weak ones scatter more.
+
+mod cores;
+mod steps;
 
 use std::f64::consts::SQRT_2;
-use std::ops::Range;
 
-use super::stream::{Stream, mobility_difference};
-use crate::chem::mass;
+use self::cores::{Cores, HALF_NOMINAL_MZ};
+use self::steps::{MIN_STEPS, Step};
+use super::stream::Stream;
 use crate::chem::tolerance::Tolerance;
-use crate::numeric::stats::{Spread, median};
+use crate::measuring::{Estimate, Origin, Prior, Setting, Verdict};
+use crate::numeric::stats::median;
+use crate::spectra::Analyser;
 
-/// Steps are sampled from at most this many scans, and this many centroids of each.
-const SAMPLED_SCANS: usize = 40;
-const SAMPLED_CENTROIDS: usize = 300;
-/// No one crowded m/z may fill the sample.
-const MAX_STEPS_PER_CENTROID: usize = 8;
-/// Wider than any instrument's steps, so that the flat background shows.
-const MAX_STEP_PPM: f64 = 100.0;
-/// The relative difference in mobility beyond which two centroids are different ions.
-const MAX_MOBILITY_DIFFERENCE: f64 = 0.02;
+/// Strong ions step by a few ppm in an Orbitrap or a TOF, and by hundreds in a quadrupole.
+const UNIT_RESOLUTION_PPM: f64 = 40.0;
+/// A centroid is weak below this many times the floor.
+const WEAK_BELOW: f64 = 10.0;
 
-/// A pile of steps is believed if it holds this many, is this share of all, and is this narrow.
-const MIN_PILE_STEPS: usize = 30;
-const MIN_PILE_SHARE: f64 = 0.15;
-const MAX_PILE_SD_PPM: f64 = MAX_STEP_PPM / 3.0;
+/// What a stream's scatter is the same in at every m/z: ppm at high resolution, and daltons at unit
+/// resolution.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Unit {
+    Ppm,
+    Da,
+}
 
-/// The standard deviation of one centroid's m/z: `√(base² + counting² × floor / intensity)` ppm.
+impl Unit {
+    /// The size of one unit at an m/z.
+    fn in_mz(self, mz: f64) -> f64 {
+        match self {
+            Self::Ppm => mz * 1e-6,
+            Self::Da => 1.0,
+        }
+    }
+}
+
+/// The standard deviation of one centroid's m/z: `√(base² + counting² × floor / intensity)`.
 #[derive(Clone, Copy)]
 pub struct Scatter {
+    unit: Unit,
     /// What remains however strong the centroid is.
     base: f64,
     /// What comes from counting few ions, for a centroid at the floor.
@@ -37,51 +51,136 @@ pub struct Scatter {
 }
 
 impl Scatter {
-    /// Roughly an Orbitrap's, for a stream too short to measure.
-    const ASSUMED: Self = Self {
+    const ORBITRAP: Self = Self {
+        unit: Unit::Ppm,
         base: 1.0,
         counting: 2.0,
     };
+    const TIME_OF_FLIGHT: Self = Self {
+        unit: Unit::Ppm,
+        base: 3.5,
+        counting: 7.0,
+    };
+    const UNIT_RESOLUTION: Self = Self {
+        unit: Unit::Da,
+        base: 0.05,
+        counting: 0.1,
+    };
 
-    /// Measures the scatter on the weaker half and the strongest fifth of a stream's steps.
-    pub fn measure(stream: &Stream) -> Self {
-        let mut steps = sample_steps(stream);
-        steps.sort_by(|a, b| a.over_floor.total_cmp(&b.over_floor));
-        let weak = &steps[..steps.len() / 2];
-        let strong = &steps[steps.len() * 4 / 5..];
-
-        if let Some(bin_ppm) = bin_width(strong) {
-            return Self::of_bins(bin_ppm);
+    /// The scatter of a stream, and the verdict on the tolerance that follows from it.
+    pub fn measure(stream: &Stream) -> (Self, Verdict) {
+        if let Some((scatter, estimate)) = Self::estimate(stream) {
+            // Converters call many a hybrid instrument by its quadrupole or its trap.
+            let analyser = stream
+                .analyser
+                .filter(|stated| stated.is_high_resolution() || scatter.is_unit_resolution());
+            let verdict = scatter.decide(analyser, Some(estimate));
+            if verdict.origin == Origin::Measured {
+                return (scatter, verdict);
+            }
+            let usual = Self::usual_for(stream.analyser);
+            return (usual, usual.decide(stream.analyser, Some(estimate)));
         }
-        match (Variance::of(weak), Variance::of(strong)) {
-            (Some(weak), Some(strong)) => Self::through(weak, strong),
-            (None, Some(strong)) => Self::of_strong(strong),
-            (_, None) => Self::ASSUMED,
+        let usual = Self::usual_for(stream.analyser);
+        (usual, usual.decide(stream.analyser, None))
+    }
+
+    fn usual_for(analyser: Option<Analyser>) -> Self {
+        match analyser {
+            Some(Analyser::FourierTransform) | None => Self::ORBITRAP,
+            Some(Analyser::TimeOfFlight) => Self::TIME_OF_FLIGHT,
+            Some(Analyser::Quadrupole | Analyser::IonTrap) => Self::UNIT_RESOLUTION,
         }
     }
 
+    /// Sets an estimate against what is usual for the analyser, in this scatter's unit.
+    fn decide(self, analyser: Option<Analyser>, estimate: Option<Estimate>) -> Verdict {
+        /// The m/z at which a range in ppm is put into daltons.
+        const TYPICAL_MZ: f64 = 500.0;
+
+        let (unit, low, high) = match (analyser, self.unit) {
+            (Some(Analyser::FourierTransform), _) => (Unit::Ppm, 2.0, 25.0),
+            (Some(Analyser::TimeOfFlight), _) | (None, Unit::Ppm) => (Unit::Ppm, 2.0, 100.0),
+            _ => (Unit::Da, 0.1, HALF_NOMINAL_MZ),
+        };
+        let basis = match (analyser, self.unit) {
+            (Some(analyser), _) => format!("{} scans", analyser.name()),
+            (None, Unit::Ppm) => "high resolution".into(),
+            (None, Unit::Da) => "unit resolution".into(),
+        };
+        let scale = unit.in_mz(TYPICAL_MZ) / self.unit.in_mz(TYPICAL_MZ);
+        let (setting, value) = as_setting(self.tolerance());
+        let prior = Prior {
+            value,
+            plausible: low * scale..=high * scale,
+            basis,
+        };
+        setting.decide(&prior, estimate)
+    }
+
+    /// The scatter that the strong traces show, and its tolerance with the evidence for it.
+    fn estimate(stream: &Stream) -> Option<(Self, Estimate)> {
+        let cores = Cores::find(stream)?;
+        let is_coarse = cores.roughness_ppm > UNIT_RESOLUTION_PPM || is_rounded_coarsely(&cores);
+        let unit = if is_coarse { Unit::Da } else { Unit::Ppm };
+        let steps = steps::along(&cores, stream, unit);
+        let scatter = Self::of_steps(&steps, unit)?;
+        let (_, value) = as_setting(scatter.tolerance());
+        let estimate = Estimate {
+            value,
+            evidence: cores.seeds.len(),
+            by_chance: cores.by_chance as f64,
+        };
+        Some((scatter, estimate))
+    }
+
+    /// `steps` have the weakest first.
+    fn of_steps(steps: &[Step], unit: Unit) -> Option<Self> {
+        /// Unit-resolution m/z is often rounded to 0.1, which alone gives this standard deviation.
+        const MIN_BASE_DA: f64 = 0.03;
+
+        if unit == Unit::Ppm
+            && let Some(bin_ppm) = steps::bin_width_ppm(steps)
+        {
+            return Some(Self::of_bins(bin_ppm));
+        }
+        let weak = &steps[..steps.partition_point(|step| step.over_floor < WEAK_BELOW)];
+        let strong = Variance::of(&steps[steps.len() / 2..])?;
+        let mut scatter = if weak.len() >= MIN_STEPS {
+            Self::through(Variance::of(weak)?, strong, unit)
+        } else {
+            Self::of_strong(strong, unit)
+        };
+        if unit == Unit::Da {
+            scatter.base = scatter.base.max(MIN_BASE_DA);
+        }
+        Some(scatter)
+    }
+
     /// The straight line of variance against floor / intensity through two measurements.
-    fn through(weak: Variance, strong: Variance) -> Self {
+    fn through(weak: Variance, strong: Variance, unit: Unit) -> Self {
         /// Two measurements at nearly one intensity must not give a steep line.
         const MIN_WEAKNESS_DIFFERENCE: f64 = 0.05;
         /// The base keeps this share of the strong centroids' variance, whatever the line says.
         const MIN_BASE_SHARE: f64 = 0.25;
 
         let difference = (weak.weakness - strong.weakness).max(MIN_WEAKNESS_DIFFERENCE);
-        let slope = ((weak.ppm_squared - strong.ppm_squared) / difference).max(0.0);
-        let intercept = strong.ppm_squared - slope * strong.weakness;
+        let slope = ((weak.value - strong.value) / difference).max(0.0);
+        let intercept = strong.value - slope * strong.weakness;
         Self {
-            base: intercept.max(MIN_BASE_SHARE * strong.ppm_squared).sqrt(),
+            unit,
+            base: intercept.max(MIN_BASE_SHARE * strong.value).sqrt(),
             counting: slope.sqrt(),
         }
     }
 
-    /// Where the weak centroids are mostly noise, the two parts keep their assumed proportion.
-    fn of_strong(strong: Variance) -> Self {
-        let base = strong.ppm_squared.sqrt();
+    /// Where no trace gets down to the floor, the two parts keep their usual proportion.
+    fn of_strong(strong: Variance, unit: Unit) -> Self {
+        let base = strong.value.sqrt();
         Self {
+            unit,
             base,
-            counting: Self::ASSUMED.counting / Self::ASSUMED.base * base,
+            counting: Self::ORBITRAP.counting / Self::ORBITRAP.base * base,
         }
     }
 
@@ -89,13 +188,23 @@ impl Scatter {
     fn of_bins(bin_ppm: f64) -> Self {
         let sd = bin_ppm / 3.0;
         Self {
+            unit: Unit::Ppm,
             base: sd,
             counting: sd,
         }
     }
 
-    /// The standard deviation in ppm of a centroid that is `over_floor` times the floor.
-    pub fn ppm(self, over_floor: f64) -> f64 {
+    /// Whether ions of one nominal mass cannot be told apart, as in a quadrupole or an ion trap.
+    pub fn is_unit_resolution(self) -> bool {
+        self.unit == Unit::Da
+    }
+
+    /// The standard deviation in m/z of a centroid that is `over_floor` times the floor.
+    pub fn sd(self, mz: f64, over_floor: f64) -> f64 {
+        self.unit.in_mz(mz) * self.sd_in_units(over_floor)
+    }
+
+    fn sd_in_units(self, over_floor: f64) -> f64 {
         (self.base.powi(2) + self.counting.powi(2) / over_floor).sqrt()
     }
 
@@ -103,101 +212,70 @@ impl Scatter {
     pub fn tolerance(self) -> Tolerance {
         const SDS: f64 = 4.0;
         const WEAK_OVER_FLOOR: f64 = 2.0;
+        /// No two ions are resolved at these distances, so a tighter tolerance gains nothing.
         const MIN_PPM: f64 = 5.0;
-        const MAX_PPM: f64 = 80.0;
+        const MIN_DA: f64 = 0.3;
 
-        let ppm = SDS * SQRT_2 * self.ppm(WEAK_OVER_FLOOR);
-        Tolerance::rounded_ppm(ppm.clamp(MIN_PPM, MAX_PPM))
-    }
-}
-
-struct Step {
-    ppm: f64,
-    /// The intensity of the weaker of the two centroids over the floor; at least 1.
-    over_floor: f64,
-}
-
-/// Steps from centroids that are spread evenly over the stream.
-fn sample_steps(stream: &Stream) -> Vec<Step> {
-    let mut steps = Vec::new();
-    for scan in (1..stream.len()).step_by(stream.len().div_ceil(SAMPLED_SCANS)) {
-        let earlier = stream.peaks[scan - 1];
-        let later = stream.peaks[scan];
-        let stride = earlier.len().div_ceil(SAMPLED_CENTROIDS).max(1);
-        for i in (0..earlier.len()).step_by(stride) {
-            let mz = earlier.mz[i];
-            let max_step = Tolerance::Ppm(MAX_STEP_PPM).at(mz);
-            let start = later.mz.partition_point(|&other| other < mz - max_step);
-            let end = later.mz.partition_point(|&other| other < mz + max_step);
-            let partners = (start..end)
-                .filter(|&j| mobility_difference(earlier, i, later, j) < MAX_MOBILITY_DIFFERENCE)
-                .take(MAX_STEPS_PER_CENTROID);
-            for j in partners {
-                let weaker = earlier.intensity[i].min(later.intensity[j]);
-                steps.push(Step {
-                    ppm: mass::ppm(later.mz[j], mz),
-                    over_floor: f64::from(weaker / stream.floors[scan]).max(1.0),
-                });
+        let width = SDS * SQRT_2 * self.sd_in_units(WEAK_OVER_FLOOR);
+        match self.unit {
+            Unit::Ppm => Tolerance::rounded_ppm(width.max(MIN_PPM)),
+            Unit::Da => {
+                let da = width.clamp(MIN_DA, HALF_NOMINAL_MZ);
+                Tolerance::Da((da * 100.0).round() / 100.0)
             }
         }
     }
-    steps
+}
+
+/// The verdict on a tolerance from a flag or a preset.
+pub fn given(tolerance: Tolerance) -> Verdict {
+    let (setting, value) = as_setting(tolerance);
+    setting.given(value)
+}
+
+/// The setting in a tolerance's unit, and the tolerance's number.
+fn as_setting(tolerance: Tolerance) -> (Setting, f64) {
+    let (unit, value) = match tolerance {
+        Tolerance::Ppm(ppm) => ("ppm", ppm),
+        Tolerance::Da(da) => ("Da", da),
+    };
+    let setting = Setting {
+        name: "mz_tol",
+        unit,
+        evidence: "strong traces",
+        min_evidence: 15,
+    };
+    (setting, value)
+}
+
+/// Whether m/z was written in steps of 0.05 or more, so that most steps are nothing at all.
+fn is_rounded_coarsely(cores: &Cores) -> bool {
+    const GRID: f64 = 0.05;
+    /// The rounding of a 32-bit m/z of 2,000.
+    const SLACK: f64 = 1.3e-4;
+
+    let is_on_grid = |mz: f64| (mz - GRID * (mz / GRID).round()).abs() < SLACK;
+    cores.seeds.iter().all(|seed| is_on_grid(seed.mz))
 }
 
 /// The variance of one centroid's m/z, among centroids of similar intensity.
 #[derive(Clone, Copy)]
 struct Variance {
-    ppm_squared: f64,
+    value: f64,
     /// The median of floor / intensity.
     weakness: f64,
 }
 
 impl Variance {
-    /// None if the steps show no pile that can be believed.
     fn of(steps: &[Step]) -> Option<Self> {
-        let sizes: Vec<f64> = steps.iter().map(|step| step.ppm).collect();
-        let (pile, share) = Spread::of_peak(&sizes, MAX_STEP_PPM)?;
-        let is_believable = share * steps.len() as f64 >= MIN_PILE_STEPS as f64
-            && share > MIN_PILE_SHARE
-            && pile.sd < MAX_PILE_SD_PPM;
-        if !is_believable {
-            return None;
-        }
+        /// The median size of a normal deviate, in standard deviations.
+        const MEDIAN_SIZE: f64 = 0.6745;
+
+        let step_sd = median(steps.iter().map(|step| step.size))? / MEDIAN_SIZE;
         Some(Self {
             // A step holds the errors of two centroids.
-            ppm_squared: pile.sd.powi(2) / 2.0,
+            value: step_sd.powi(2) / 2.0,
             weakness: median(steps.iter().map(|step| 1.0 / step.over_floor))?,
         })
     }
-}
-
-/// The usual width in ppm of the flight-time bins, if centroids were put on them. Then a step is
-/// either nothing or a whole bin, and the width of the pile says nothing of the scatter.
-fn bin_width(steps: &[Step]) -> Option<f64> {
-    const SAME_BIN_PPM: Range<f64> = 0.0..0.5;
-    const PART_OF_A_BIN_PPM: Range<f64> = 0.5..3.0;
-    const WHOLE_BIN_PPM: Range<f64> = 3.0..40.0;
-    /// As wide as the range of a whole bin, so that the two counts can be compared.
-    const CHANCE_PPM: Range<f64> = 63.0..100.0;
-    /// How many times rarer than its neighbours a step of part of a bin must be.
-    const GAP_CONTRAST: usize = 4;
-    /// How many times more common than chance a step of a whole bin must be.
-    const CHANCE_CONTRAST: usize = 2;
-
-    let same = sizes_within(steps, SAME_BIN_PPM).count();
-    let part = sizes_within(steps, PART_OF_A_BIN_PPM).count();
-    let whole = sizes_within(steps, WHOLE_BIN_PPM).count();
-    let chance = sizes_within(steps, CHANCE_PPM).count();
-    let is_binned = whole >= MIN_PILE_STEPS
-        && same.min(whole) > GAP_CONTRAST * part
-        && whole > CHANCE_CONTRAST * chance;
-    if !is_binned {
-        return None;
-    }
-    median(sizes_within(steps, WHOLE_BIN_PPM))
-}
-
-fn sizes_within(steps: &[Step], ppm: Range<f64>) -> impl Iterator<Item = f64> {
-    let sizes = steps.iter().map(|step| step.ppm.abs());
-    sizes.filter(move |size| ppm.contains(size))
 }

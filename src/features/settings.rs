@@ -90,10 +90,13 @@ impl Settings {
         Ok(())
     }
 
-    /// The tolerance of `--mz-tol`, unless it is `auto`.
+    /// The tolerance of `--mz-tol`, or else that of `--instrument`, which is for metabolites.
     pub(super) fn given_tolerance(&self) -> Option<Tolerance> {
         let Auto(given) = self.mz_tol;
-        given
+        match (given, self.mode, self.metabolites.instrument) {
+            (None, Mode::Metabolite, Some(preset)) => Some(preset.tolerance()),
+            _ => given,
+        }
     }
 
     /// The polarity of scans that do not state theirs.

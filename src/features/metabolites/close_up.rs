@@ -5,6 +5,7 @@ use super::peaks::Chromatogram;
 use super::regions::Region;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
+use crate::features::saturation::Mended;
 use crate::features::scatter::Scatter;
 use crate::features::stream::{Stream, Survey};
 use crate::features::trace::Centroid;
@@ -26,7 +27,10 @@ pub fn chromatograms_of(
     let mut chromatograms: Vec<Option<Chromatogram>> = features.iter().map(|_| None).collect();
     let survey = Survey::of(ms1, settings.assumed_polarity(), &mut Notes::default());
     for stream in survey.streams() {
-        let (regions, resolved) = find_regions(&stream, Scatter::measure(&stream), settings);
+        let (scatter, _) = Scatter::measure(&stream);
+        let mended = Mended::of(&stream, scatter);
+        let stream = mended.apply(stream);
+        let (regions, resolved) = find_regions(&stream, scatter, settings);
         for (feature, chromatogram) in features.iter().zip(&mut chromatograms) {
             if is_in_stream(feature, &stream) {
                 let region = region_of(feature, &regions, &stream, resolved.tolerance);

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use crate::chem::isotopes::CARBON_STEP;
 use crate::features::Settings;
 use crate::features::hills::{Hill, Hills, Similarity};
+use crate::features::scatter::Scatter;
 
 const MAX_CHARGE: u8 = 3;
 const MAX_CARBON_ISOTOPE: u8 = 5;
@@ -20,6 +21,8 @@ const ERROR_FACTOR: f64 = 3.0;
 const SYSTEMATIC_PPM: f64 = 2.5;
 /// However large the errors are, an isotope is looked for only this far (40 ppm) from its place.
 const MAX_RELATIVE_ERROR: f64 = 40e-6;
+/// At unit resolution it is looked for this far in m/z.
+const MAX_UNIT_RESOLUTION_ERROR: f64 = 0.3;
 
 /// The heavy isotope of an element other than carbon.
 struct HeavyIsotope {
@@ -87,7 +90,7 @@ impl Group {
 }
 
 /// Puts every hill into exactly one group. The groups are in order of m/z.
-pub fn group_isotopes(hills: &Hills, settings: &Settings) -> Vec<Group> {
+pub fn group_isotopes(hills: &Hills, scatter: Scatter, settings: &Settings) -> Vec<Group> {
     let mut by_mz: Vec<usize> = (0..hills.all.len()).collect();
     // Positive numbers order as their bits do.
     by_mz.par_sort_by_key(|&hill| hills.all[hill].mz.to_bits());
@@ -98,6 +101,7 @@ pub fn group_isotopes(hills: &Hills, settings: &Settings) -> Vec<Group> {
         hills,
         settings,
         by_mz: &by_mz,
+        is_unit_resolution: scatter.is_unit_resolution(),
     };
     let proposals = by_mz.par_iter().map(|&hill| finder.propose(hill)).collect();
     settle(proposals, hills.all.len())
@@ -191,6 +195,8 @@ struct IsotopeFinder<'a> {
     settings: &'a Settings,
     /// The indices of the hills in order of m/z.
     by_mz: &'a [usize],
+    /// Then the isotopes of one nominal mass are one peak, and only charge 1 can be told.
+    is_unit_resolution: bool,
 }
 
 impl IsotopeFinder<'_> {
@@ -199,7 +205,12 @@ impl IsotopeFinder<'_> {
     fn propose(&self, index: usize) -> Group {
         let hill = &self.hills.all[index];
         let mut group = Group::lone(index);
-        for charge in (1..=MAX_CHARGE).rev() {
+        let max_charge = if self.is_unit_resolution {
+            1
+        } else {
+            MAX_CHARGE
+        };
+        for charge in (1..=max_charge).rev() {
             self.add_carbon_isotopes(hill, charge, &mut group.members);
             if group.members.len() > 1 {
                 self.add_heavy_isotopes(hill, charge, &mut group.members);
@@ -232,7 +243,11 @@ impl IsotopeFinder<'_> {
     /// Of the hills that meet the expectation, the one that co-elutes best.
     fn find(&self, monoisotopic: &Hill, expectation: &Expectation) -> Option<usize> {
         let target = monoisotopic.mz + expectation.offset;
-        let max_distance = expectation.slack + MAX_RELATIVE_ERROR * target;
+        let max_distance = if self.is_unit_resolution {
+            MAX_UNIT_RESOLUTION_ERROR
+        } else {
+            expectation.slack + MAX_RELATIVE_ERROR * target
+        };
         let mz = |index: usize| self.hills.all[index].mz;
         let start = self
             .by_mz

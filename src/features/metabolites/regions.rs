@@ -23,7 +23,7 @@ pub type Region = Vec<Centroid>;
 
 /// Builds the regions of a stream.
 pub fn build(stream: &Stream, tolerance: Tolerance, settings: &Settings) -> Vec<Region> {
-    slabs::bounds(stream)
+    slabs::bounds(stream, tolerance)
         .par_windows(2)
         .flat_map_iter(|slab| build_in_slab(slab[0]..slab[1], stream, tolerance, settings))
         .collect()

@@ -9,9 +9,10 @@ use super::settings::MetaboliteSettings;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
 use crate::features::profile::{MAX_SMOOTHING_SD, MIN_SMOOTHING_SD};
-use crate::features::scatter::Scatter;
 use crate::features::stream::Stream;
-use crate::features::trace::{self, Centroid};
+use crate::features::trace::Centroid;
+use crate::features::width;
+use crate::measuring::Verdict;
 use crate::numeric::stats::{median, thin};
 
 pub struct Resolved<'a> {
@@ -19,6 +20,7 @@ pub struct Resolved<'a> {
     pub tolerance: Tolerance,
     /// The usual width of a peak at half height, in scans.
     pub peak_width: f32,
+    pub width_verdict: Verdict,
     /// The fewest centroids in a region.
     pub min_scans: usize,
     /// What the tallest centroid of a region must reach.
@@ -37,11 +39,13 @@ impl<'a> Resolved<'a> {
         stream: &Stream,
     ) -> Self {
         let given = &settings.metabolites;
-        let peak_width = peak_width(regions);
+        let width_verdict = measure_width(regions, stream);
+        let peak_width = width_verdict.value as f32;
         Self {
             given,
             tolerance,
             peak_width,
+            width_verdict,
             min_scans: min_scans(settings, peak_width),
             min_intensity: min_intensity(given, stream) as f32,
             smoothing_sd: smoothing_sd(given, peak_width),
@@ -62,20 +66,15 @@ impl<'a> Resolved<'a> {
     }
 }
 
-/// The tolerance is settled before the rest, which is measured on the regions that it gives.
-pub fn tolerance(settings: &Settings, scatter: Scatter) -> Tolerance {
-    match (settings.given_tolerance(), settings.metabolites.instrument) {
-        (Some(given), _) => given,
-        (None, Some(preset)) => preset.tolerance(),
-        (None, None) => scatter.tolerance(),
-    }
-}
+fn measure_width(regions: &[Region], stream: &Stream) -> Verdict {
+    const SAMPLED_REGIONS: usize = 4000;
 
-fn peak_width(regions: &[Region]) -> f32 {
-    const SAMPLED_REGIONS: usize = 20_000;
-
-    let sample: Vec<&Region> = thin(regions, SAMPLED_REGIONS).collect();
-    trace::peak_width(sample.into_par_iter().cloned())
+    let strong: Vec<&Region> = regions
+        .par_iter()
+        .filter(|region| width::is_strong(region, stream))
+        .collect();
+    let sample: Vec<&Region> = thin(&strong, SAMPLED_REGIONS).copied().collect();
+    width::measure(sample.into_par_iter().cloned(), stream)
 }
 
 fn min_scans(settings: &Settings, peak_width: f32) -> usize {
