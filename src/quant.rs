@@ -8,11 +8,13 @@
 mod groups;
 mod maxlfq;
 mod normalise;
+mod verdicts;
 
 use rayon::prelude::*;
 use serde::Serialize;
 
 pub use self::groups::{AcceptedGroups, Assignment};
+use self::normalise::Loading;
 use crate::notes::Notes;
 use crate::tables::Text;
 use crate::tables::consensus::{Consensus, Wide};
@@ -65,9 +67,11 @@ pub fn quantify(
     let ions_by_group = groups.assign(&rows, notes);
 
     let mut profiles: Vec<Profile> = rows.into_par_iter().map(profile).collect();
-    if !settings.no_normalise {
-        let log_loadings = normalise::remove_loadings(&mut profiles, runs.len());
-        report_loadings(runs, &log_loadings, notes);
+    if settings.no_normalise {
+        notes.verdict(verdicts::without_normalising());
+    } else {
+        let loadings = normalise::remove_loadings(&mut profiles, runs.len());
+        report_loadings(runs, &loadings, notes);
     }
 
     let quantities: Vec<Wide<ProteinQuantity>> = groups
@@ -114,16 +118,19 @@ fn quantify_group(
     Some(Wide { row, cells })
 }
 
-fn report_loadings(runs: &[Text], log_loadings: &[f64], notes: &mut Notes) {
+fn report_loadings(runs: &[Text], loadings: &[Loading], notes: &mut Notes) {
     let entries: Vec<Normalisation> = runs
         .iter()
-        .zip(log_loadings)
-        .map(|(run, log_loading)| Normalisation {
+        .zip(loadings)
+        .map(|(run, loading)| Normalisation {
             run,
-            factor: (-log_loading).exp() as f32,
+            factor: loading.factor() as f32,
         })
         .collect();
     notes.measure("normalisation", entries);
+    for verdict in verdicts::on_loadings(runs, loadings) {
+        notes.verdict(verdict);
+    }
 }
 
 fn report_counts(ions: usize, groups: usize, runs: usize, notes: &mut Notes) {

@@ -24,19 +24,32 @@ struct IonInRun {
     log_intensity: f32,
 }
 
-/// Takes each run's log loading off its intensities, and returns the log loadings, whose median is
-/// zero.
-pub fn remove_loadings(profiles: &mut [Profile], runs: usize) -> Vec<f64> {
-    let log_loadings = fit_log_loadings(profiles, runs);
-    profiles.par_iter_mut().for_each(|profile| {
-        for observation in profile {
-            observation.log_intensity -= log_loadings[observation.run as usize];
-        }
-    });
-    log_loadings
+/// How much sample a run was given, relative to the others.
+pub struct Loading {
+    log: f64,
+    /// How many of the sampled ions it shares with other runs.
+    pub shared_ions: usize,
 }
 
-fn fit_log_loadings(profiles: &[Profile], runs: usize) -> Vec<f64> {
+impl Loading {
+    /// What the run's intensities are multiplied by.
+    pub fn factor(&self) -> f64 {
+        (-self.log).exp()
+    }
+}
+
+/// Takes each run's log loading off its intensities, and returns the loadings, whose median is one.
+pub fn remove_loadings(profiles: &mut [Profile], runs: usize) -> Vec<Loading> {
+    let loadings = fit_loadings(profiles, runs);
+    profiles.par_iter_mut().for_each(|profile| {
+        for observation in profile {
+            observation.log_intensity -= loadings[observation.run as usize].log;
+        }
+    });
+    loadings
+}
+
+fn fit_loadings(profiles: &[Profile], runs: usize) -> Vec<Loading> {
     let in_several_runs: Vec<&Profile> = profiles
         .iter()
         .filter(|profile| profile.len() > 1)
@@ -61,6 +74,13 @@ fn fit_log_loadings(profiles: &[Profile], runs: usize) -> Vec<f64> {
         }
     }
     log_loadings
+        .into_iter()
+        .zip(&ions_by_run)
+        .map(|(log, ions)| Loading {
+            log,
+            shared_ions: ions.len(),
+        })
+        .collect()
 }
 
 fn by_run(ions: &[&Profile], runs: usize) -> Vec<Vec<IonInRun>> {
