@@ -1,8 +1,9 @@
 //! Joins the features of many runs into one row per ion.
 //!
-//! Every run is *aligned*: put on the time, m/z and mobility axes of one reference run. Features of
-//! different runs that lie together are then *linked* into a *row*, whose *members* they are. A
-//! member with no spectrum of its own may take its row's peptide, which is called a *transfer*.
+//! Every run is *aligned*: put on the time, m/z and mobility axes of one reference run of its
+//! polarity. Features of different runs that lie together are then *linked* into a *row*, whose
+//! *members* they are. A member with no spectrum of its own may take its row's peptide, which is
+//! called a *transfer*.
 //!
 //! Linking works through one *slab*, a stretch of m/z, at a time. The slabs' bounds depend on the
 //! data alone, so the memory budget decides where the features wait, and never the result.
@@ -20,7 +21,10 @@ mod identification;
 mod identities;
 mod interval;
 mod link;
+mod mz_unit;
+mod polarities;
 mod rows;
+mod rt_aware;
 mod runs;
 mod settings;
 mod slabs;
@@ -33,13 +37,14 @@ use std::path::PathBuf;
 
 pub use self::budget::Budget;
 use self::identities::Identities;
+use self::rt_aware::Linker;
 use self::runs::Runs;
 use self::settings::Method;
 pub use self::settings::Settings;
-use self::slabs::{LinkedSlab, Slab, Slabs};
+use self::slabs::{LinkedSlab, Slabs};
 use self::store::Store;
 pub use self::study::Study;
-use self::transfer::{Grader, Tally};
+use self::transfer::Tally;
 use crate::chem::tolerance::Tolerance;
 use crate::error::Result;
 use crate::notes::Notes;
@@ -75,13 +80,19 @@ pub fn build<'a>(
         identities: &identities,
         store: &store,
     };
-    let mut runs = reader.read_all(inputs.features, budget.tables_at_once())?;
+    let runs = reader.read_all(inputs.features, budget.tables_at_once())?;
     runs.report(notes);
+    let names = runs.names();
 
     let mut tally = Tally::default();
     let slabs = match settings.method {
         Method::RtAware => {
-            align_and_link(&mut runs, &identities, settings, &store, &mut tally, notes)?
+            let linker = Linker {
+                peptides: identities.peptides(),
+                settings,
+                store: &store,
+            };
+            linker.align_and_link(runs, &mut tally, notes)?
         }
         Method::MzOnly => bin_by_mz(&runs, settings, &store, notes)?,
     };
@@ -90,41 +101,13 @@ pub fn build<'a>(
     let megabytes = store.bytes_on_disk() >> 20;
     log::debug!("{megabytes} MB went to the temporary file");
     Ok(Study {
-        runs: runs.names(),
+        runs: names,
         slabs,
         transfers,
         peptides: identities.into_peptides(),
         was_given_psms: !inputs.psms.is_empty(),
         settings,
         store,
-    })
-}
-
-/// The `rt-aware` method. Candidate transfers and their decoys are counted in `tally`.
-fn align_and_link(
-    runs: &mut Runs,
-    identities: &Identities,
-    settings: &Settings,
-    store: &Store,
-    tally: &mut Tally,
-    notes: &mut Notes,
-) -> Result<Vec<LinkedSlab>> {
-    let tolerances = align::align_runs(runs, settings, store, notes)?;
-    let grader = Grader::new(&tolerances, identities.peptides(), runs.typical_times());
-    Slabs::new(runs, store)?.link_each(|features, end_mz| {
-        let slab = Slab::new(features, &tolerances);
-        let mut rows = link::link(&slab, &tolerances);
-        // A row within a tolerance of the slab's end may have members beyond it, so it waits.
-        let last_safe_mz = tolerances.scale_mz(end_mz) - 1.0;
-        rows.retain(|row| {
-            row.iter()
-                .all(|&member| slab.position(member).mz <= last_safe_mz)
-        });
-        if !settings.no_transfer {
-            let graded = grader.grade(&slab, &rows);
-            tally.enter(graded, features);
-        }
-        rows
     })
 }
 

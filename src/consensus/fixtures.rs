@@ -5,9 +5,8 @@ use clap::{Args, Command, FromArgMatches};
 use super::feature::Feature;
 use super::identification::{Identification, PeptideId};
 use super::settings::Settings;
-use super::tolerances::Tolerances;
+use super::tolerances::{Limits, Observed, Tolerances};
 use crate::chem::mass::Polarity;
-use crate::notes::Notes;
 
 /// An unidentified feature of charge 2+, with a peak 0.1 min wide.
 pub fn feature(run: u32, mz: f64, rt: f64) -> Feature {
@@ -62,7 +61,11 @@ pub fn numbered_and_sorted(features: &[Feature]) -> Vec<Feature> {
 
 /// The tolerances when nothing could be measured: 10 ppm, 0.3 min and 3%, unless flags give others.
 pub fn tolerances(flags: &[&str]) -> Tolerances {
+    let settings = settings(flags);
+    Tolerances::new(&Limits::decide(&Observed::default(), &settings), &settings)
+}
+
+pub fn settings(flags: &[&str]) -> Settings {
     let command = Settings::augment_args(Command::new("test").no_binary_name(true));
-    let settings = Settings::from_arg_matches(&command.get_matches_from(flags)).unwrap();
-    Tolerances::new(&[], 0.0, &settings, &mut Notes::default())
+    Settings::from_arg_matches(&command.get_matches_from(flags)).unwrap()
 }

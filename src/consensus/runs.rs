@@ -6,8 +6,11 @@ pub use self::reader::Reader;
 use super::feature::Feature;
 use super::identities::MatchCounts;
 use super::interval::Interval;
-use super::store::Stored;
+use super::polarities::PolarityCounts;
+use super::store::{Store, Stored};
+use crate::error::Result;
 use crate::notes::Notes;
+use crate::numeric::random::hash;
 use crate::numeric::stats::median;
 use crate::tables::Text;
 
@@ -25,12 +28,50 @@ pub struct Run {
     pub sampled_mz: Vec<f64>,
     /// From the first apex to the last.
     pub times: Interval,
+    pub polarities: PolarityCounts,
     highest_mz: f64,
     /// The path of its table, for messages.
     source: String,
     /// Whether its table's times were taken as seconds.
     in_seconds: bool,
     matches: MatchCounts,
+}
+
+impl Run {
+    /// Stores the features, which are by m/z. It knows nothing of a table or of matches.
+    pub fn new(name: Text, features: Vec<Feature>, store: &Store) -> Result<Self> {
+        Ok(Self {
+            signal: signal(&features),
+            sampled_mz: sample_mz(&features, &name),
+            times: Interval::covering(features.iter().map(|feature| feature.rt)),
+            polarities: PolarityCounts::of(&features),
+            highest_mz: features.last().map_or(0.0, |feature| feature.mz),
+            features: store.put(features)?,
+            source: String::new(),
+            in_seconds: false,
+            matches: MatchCounts::default(),
+            name,
+        })
+    }
+}
+
+fn signal(features: &[Feature]) -> f64 {
+    features
+        .iter()
+        .map(|feature| f64::from(feature.intensity).sqrt())
+        .sum()
+}
+
+/// Each run's sample starts at a place of its own, so that runs which are alike do not all give the
+/// same few values.
+fn sample_mz(features: &[Feature], run: &str) -> Vec<f64> {
+    let first = hash(run.bytes()) as usize % FEATURES_PER_SAMPLED_MZ;
+    features
+        .iter()
+        .skip(first)
+        .step_by(FEATURES_PER_SAMPLED_MZ)
+        .map(|feature| feature.mz)
+        .collect()
 }
 
 /// In order of name, so that the order of the inputs leaves no trace.
@@ -102,11 +143,11 @@ impl Runs {
         }
     }
 
-    fn with_features(&self) -> impl Iterator<Item = &Run> {
+    pub fn with_features(&self) -> impl Iterator<Item = &Run> {
         self.all.iter().filter(|run| !run.features.is_empty())
     }
 
-    fn total(&self, count: impl Fn(&Run) -> usize) -> usize {
+    pub fn total(&self, count: impl Fn(&Run) -> usize) -> usize {
         self.all.iter().map(count).sum()
     }
 }

@@ -3,29 +3,14 @@
 //! Linking works on *scaled* axes, whose unit is the tolerance: two features are within tolerance
 //! on an axis if their [`Position`]s differ by at most 1 on it.
 
+mod limits;
+
+use self::limits::{DEVIATIONS_PER_TOLERANCE, Limit};
+pub use self::limits::{Limits, Observed, Scatter, Sizes};
 use super::feature::Feature;
 use super::settings::Settings;
 use crate::chem::tolerance::Tolerance;
-use crate::notes::Notes;
-use crate::numeric::stats::quantile;
 
-/// A tolerance is this many standard deviations of the difference between two runs. Real errors
-/// have long tails, and inside the tolerance the nearest row wins, so a wide one costs little.
-const DEVIATIONS_PER_TOLERANCE: f64 = 6.0;
-/// Tolerances suit the run at this quantile of scatter.
-const TYPICAL_RUN_QUANTILE: f64 = 0.75;
-const MZ_PPM: Fallbacks = Fallbacks {
-    least: 5.0,
-    unmeasured: 10.0,
-};
-const RT_MINUTES: Fallbacks = Fallbacks {
-    least: 0.03,
-    unmeasured: 0.3,
-};
-const MOBILITY_PERCENT: Fallbacks = Fallbacks {
-    least: 1.0,
-    unmeasured: 3.0,
-};
 /// However alike the runs are, a standard deviation is taken to be at least this, in tolerances.
 const MIN_SCALED_DEVIATION: f64 = 0.04;
 /// Two parts of one ion are joined over at most this many measured tolerances in time.
@@ -34,31 +19,6 @@ const MAX_RT_STRETCH: f64 = 3.0;
 const DEGREES_OF_FREEDOM: f64 = 4.0;
 /// Intensities count only as a hint: their log ratio is taken to be Cauchy, of this scale.
 const LOG_INTENSITY_SCALE: f64 = 0.7;
-
-/// The tolerances of one axis where a measurement will not do.
-struct Fallbacks {
-    /// No measured tolerance is less.
-    least: f64,
-    /// For when there is nothing to measure.
-    unmeasured: f64,
-}
-
-impl Fallbacks {
-    fn tolerance(&self, sd: Option<f64>) -> f64 {
-        match sd {
-            Some(sd) => (DEVIATIONS_PER_TOLERANCE * sd).max(self.least),
-            None => self.unmeasured,
-        }
-    }
-}
-
-/// Standard deviations of the differences between a run and the reference.
-#[derive(Clone, Copy)]
-pub struct Scatter {
-    pub ppm: f64,
-    pub minutes: f64,
-    pub log_mobility: Option<f64>,
-}
 
 /// Where a feature, or the mean of several, lies on the scaled axes.
 #[derive(Clone, Copy)]
@@ -112,43 +72,15 @@ pub struct Tolerances {
 }
 
 impl Tolerances {
-    /// Takes the tolerances that the settings give, and measures the others from the runs' scatter.
-    /// Apexes closer than `peak_width`, that of a typical peak in minutes, are not told apart.
-    pub fn new(
-        scatters: &[Scatter],
-        peak_width: f64,
-        settings: &Settings,
-        notes: &mut Notes,
-    ) -> Self {
-        let ppm_sd = typical(scatters.iter().map(|run| run.ppm));
-        let minutes_sd = typical(scatters.iter().map(|run| run.minutes));
-        let log_mobilities = scatters.iter().filter_map(|run| run.log_mobility);
-        let percent_sd = typical(log_mobilities.map(|sd| 100.0 * sd));
-
-        // Measured tolerances are rounded, so that they read well and can be given back as flags.
-        let measured_mz = Tolerance::rounded_ppm(MZ_PPM.tolerance(ppm_sd));
-        let measured_minutes = round_to(RT_MINUTES.tolerance(minutes_sd).max(peak_width), 1e3);
-        let measured_percent = round_to(MOBILITY_PERCENT.tolerance(percent_sd), 1e2);
-        let mz = settings.given_mz_tol().unwrap_or(measured_mz);
-        let minutes = settings.rt_tol.unwrap_or(measured_minutes);
-        let percent = settings.mobility_tol.unwrap_or(measured_percent);
-        notes.measure("mz_tol", mz);
-        notes.measure("rt_tol", minutes);
-        notes.measure("mobility_tol", percent_sd.and(Some(percent)));
-        notes.info(format!("linking within {mz} and {minutes} min"));
-
-        let scaled_mz_sd = match mz {
-            Tolerance::Ppm(ppm) => ppm_sd.map(|sd| sd / ppm),
-            Tolerance::Da(_) => None,
-        };
+    pub fn new(limits: &Limits, settings: &Settings) -> Self {
         Self {
-            mz,
-            minutes,
-            log_mobility: percent / 100.0,
+            mz: limits.mz_unit.tolerance(limits.mz.size),
+            minutes: limits.minutes.size,
+            log_mobility: limits.mobility_percent.size / 100.0,
             variance: PerAxis {
-                mz: feature_variance(scaled_mz_sd),
-                rt: feature_variance(minutes_sd.map(|sd| sd / minutes)),
-                mobility: feature_variance(percent_sd.map(|sd| sd / percent)),
+                mz: feature_variance(&limits.mz),
+                rt: feature_variance(&limits.minutes),
+                mobility: feature_variance(&limits.mobility_percent),
             },
             // A tolerance that was asked for is not stretched.
             max_rt_stretch: match settings.rt_tol {
@@ -203,16 +135,11 @@ impl Tolerances {
     }
 }
 
-fn typical(deviations: impl Iterator<Item = f64>) -> Option<f64> {
-    quantile(deviations, TYPICAL_RUN_QUANTILE)
-}
-
-fn round_to(value: f64, steps_per_unit: f64) -> f64 {
-    (value * steps_per_unit).round() / steps_per_unit
-}
-
 /// The variance of one feature's error, which is half that of the difference between two.
-fn feature_variance(scaled_difference_sd: Option<f64>) -> f64 {
-    let sd = scaled_difference_sd.unwrap_or(1.0 / DEVIATIONS_PER_TOLERANCE);
+fn feature_variance(limit: &Limit) -> f64 {
+    let sd = match limit.sd {
+        Some(sd) => sd / limit.size,
+        None => 1.0 / DEVIATIONS_PER_TOLERANCE,
+    };
     (sd.powi(2) / 2.0).max(MIN_SCALED_DEVIATION.powi(2))
 }

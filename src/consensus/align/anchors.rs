@@ -4,13 +4,13 @@
 use super::pairs::{self, Pair};
 use super::ridge::Ridge;
 use super::spline::{self, Curve};
+use crate::consensus::mz_unit::MzUnit;
 use crate::numeric::stats::{MAD_TO_SD, Spread, thin};
 
 /// Pairs that suffice to find the offset in mass.
 const MASS_SAMPLE: usize = 1000;
-/// Pairs are kept within this many standard deviations of that offset, or [`MIN_MASS_WINDOW_PPM`].
+/// Pairs are kept within this many standard deviations of that offset.
 const MASS_WINDOW_DEVIATIONS: f64 = 4.0;
-const MIN_MASS_WINDOW_PPM: f64 = 3.0;
 
 /// Anchors are sought within the widest of these: cells of the ridge's grid, widths of a typical
 /// peak, and standard deviations of the anchors of the round before.
@@ -25,24 +25,28 @@ const MAX_TIME_KNOTS: usize = 80;
 
 /// How far a run's m/z values lie above the reference's.
 pub struct MassOffset {
-    pub ppm: f64,
-    /// Pairs of one ion lie within this of the offset.
-    pub window_ppm: f64,
+    pub unit: MzUnit,
+    pub centre: f64,
+    /// Pairs of one ion lie within this of the centre.
+    pub window: f64,
 }
 
 impl MassOffset {
-    /// True pairs form a peak above the chance ones, which are spread evenly over `±search_ppm`.
-    pub fn measure(pairs: &[Pair], search_ppm: f64) -> Option<Self> {
-        let differences: Vec<f64> = thin(pairs, MASS_SAMPLE).map(|pair| pair.ppm).collect();
-        let (peak, _) = Spread::of_peak(&differences, search_ppm)?;
+    /// True pairs form a peak above the chance ones, which are spread evenly over `±half_width`.
+    pub fn measure(pairs: &[Pair], unit: MzUnit, half_width: f64) -> Option<Self> {
+        let errors: Vec<f64> = thin(pairs, MASS_SAMPLE)
+            .map(|pair| pair.mz_error(unit))
+            .collect();
+        let (peak, _) = Spread::of_peak(&errors, half_width)?;
         Some(Self {
-            ppm: peak.centre,
-            window_ppm: (MASS_WINDOW_DEVIATIONS * peak.sd).max(MIN_MASS_WINDOW_PPM),
+            unit,
+            centre: peak.centre,
+            window: (MASS_WINDOW_DEVIATIONS * peak.sd).max(unit.narrowest_window()),
         })
     }
 
     pub fn admits(&self, pair: &Pair) -> bool {
-        (pair.ppm - self.ppm).abs() <= self.window_ppm
+        (pair.mz_error(self.unit) - self.centre).abs() <= self.window
     }
 }
 

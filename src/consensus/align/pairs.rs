@@ -2,8 +2,12 @@
 
 use std::cmp::Reverse;
 
+use crate::chem::tolerance::Tolerance;
 use crate::consensus::feature::Feature;
+use crate::consensus::mz_unit::MzUnit;
 
+/// This many shared identifications show that two runs belong together, however they scatter.
+pub const ENOUGH_IDENTIFIED: usize = 10;
 /// An m/z that this many features of a run share is background, and says nothing about time.
 const MAX_PARTNERS: usize = 32;
 /// Mobilities of one ion differ by less than this share, even between calibrations.
@@ -22,8 +26,8 @@ pub struct Pair {
     pub mz: f64,
     /// What must be added to the feature's time to get its partner's.
     pub shift: f64,
-    /// How far the feature's m/z lies above its partner's.
-    pub ppm: f64,
+    /// How far the feature's m/z lies above its partner's, in daltons.
+    pub mz_difference: f64,
     /// The log of the feature's mobility over its partner's.
     pub log_mobility_ratio: Option<f64>,
     /// Whether both were identified as one peptide.
@@ -57,10 +61,14 @@ impl Pair {
             rt: feature.rt,
             mz: feature.mz,
             shift: partner.rt - feature.rt,
-            ppm: (feature.mz - partner.mz) / feature.mz * 1e6,
+            mz_difference: feature.mz - partner.mz,
             log_mobility_ratio,
             identified,
         })
+    }
+
+    pub fn mz_error(&self, unit: MzUnit) -> f64 {
+        unit.express(self.mz_difference, self.mz)
     }
 
     pub fn partner_rt(&self) -> f64 {
@@ -84,13 +92,13 @@ pub fn landmarks(features: &[Feature], most: usize) -> Vec<Feature> {
     chosen.into_iter().map(|index| features[index]).collect()
 }
 
-/// All pairs within `tolerance_ppm`, in the order of `features`. Both lists are by m/z.
-pub fn find(features: &[Feature], reference: &[Feature], tolerance_ppm: f64) -> Vec<Pair> {
+/// All pairs within the tolerance, in the order of `features`. Both lists are by m/z.
+pub fn find(features: &[Feature], reference: &[Feature], tolerance: Tolerance) -> Vec<Pair> {
     let mut pairs = Vec::new();
     let mut first = 0;
     for (index, feature) in features.iter().enumerate() {
-        let low = feature.mz * (1.0 - tolerance_ppm * 1e-6);
-        let high = feature.mz * (1.0 + tolerance_ppm * 1e-6);
+        let low = feature.mz - tolerance.at(feature.mz);
+        let high = feature.mz + tolerance.at(feature.mz);
         first += reference[first..]
             .iter()
             .take_while(|other| other.mz < low)
@@ -113,15 +121,37 @@ pub fn find(features: &[Feature], reference: &[Feature], tolerance_ppm: f64) -> 
 /// Identified pairs, and then the closest of those within `window` of the shift that is expected at
 /// their time, using each feature and each partner once. They keep their order.
 pub fn closest(pairs: &[Pair], expected_shift: impl Fn(f64) -> f64, window: f64) -> Vec<Pair> {
+    one_to_one(pairs, expected_shift, window, |pair| pair.identified)
+}
+
+/// As [`closest`], but an identification counts for nothing.
+pub fn closest_in_time(
+    pairs: &[Pair],
+    expected_shift: impl Fn(f64) -> f64,
+    window: f64,
+) -> Vec<Pair> {
+    one_to_one(pairs, expected_shift, window, |_| false)
+}
+
+fn one_to_one(
+    pairs: &[Pair],
+    expected_shift: impl Fn(f64) -> f64,
+    window: f64,
+    is_certain: impl Fn(&Pair) -> bool,
+) -> Vec<Pair> {
     let mut candidates: Vec<(usize, f64)> = Vec::new();
     for (index, pair) in pairs.iter().enumerate() {
         let distance = (pair.shift - expected_shift(pair.rt)).abs();
-        if pair.identified || distance <= window {
+        if is_certain(pair) || distance <= window {
             candidates.push((index, distance));
         }
     }
     candidates.sort_unstable_by_key(|&(index, distance)| {
-        (Reverse(pairs[index].identified), distance.to_bits(), index)
+        (
+            Reverse(is_certain(&pairs[index])),
+            distance.to_bits(),
+            index,
+        )
     });
 
     let mut feature_is_taken = vec![false; index_bound(pairs)];

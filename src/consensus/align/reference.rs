@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::pairs;
+use crate::chem::tolerance::Tolerance;
 use crate::consensus::feature::Feature;
 use crate::consensus::runs::Runs;
 use crate::consensus::store::Store;
@@ -17,7 +18,7 @@ const MIN_SIGNAL_SHARE: f64 = 0.5;
 const MAX_SKETCHES: usize = 12;
 const LANDMARKS_PER_SKETCH: usize = 1000;
 /// Wide enough for runs that were never calibrated.
-const SKETCH_TOLERANCE_PPM: f64 = 15.0;
+const SKETCH_TOLERANCE: Tolerance = Tolerance::Ppm(15.0);
 
 /// A few landmarks, which stand for their run when runs are compared.
 struct Sketch {
@@ -25,14 +26,17 @@ struct Sketch {
     landmarks: Vec<Feature>,
 }
 
-/// The index of the run that was asked for or else, among the strong runs, of the one that shares
-/// most with the rest. Of equals, the strongest is taken.
-pub fn choose(runs: &Runs, wanted: Option<&str>, store: &Store) -> Result<usize> {
-    if let Some(name) = wanted {
-        return find_named(runs, name);
+/// The index of the strong run that shares most with the rest. Of equals, the strongest is taken.
+///
+/// `preferred` is the reference of the other polarity. It is taken if it is no blank in this one,
+/// so that runs which switch polarity keep one axis of time.
+pub fn choose(runs: &Runs, preferred: Option<usize>, store: &Store) -> Result<usize> {
+    let mut every_run: Vec<usize> = (0..runs.all.len()).collect();
+    every_run.retain(|&run| !runs.all[run].features.is_empty());
+    if let Some(run) = preferred.filter(|&run| every_run.contains(&run) && !is_faint(run, runs)) {
+        return Ok(run);
     }
-    let every_run: Vec<usize> = (0..runs.all.len()).collect();
-    let candidates = sketch_some(&strong_runs(runs), runs, store)?;
+    let candidates = sketch_some(&strong_runs(&every_run, runs), runs, store)?;
     let panel = sketch_some(&every_run, runs, store)?;
     let best = candidates
         .par_iter()
@@ -41,7 +45,7 @@ pub fn choose(runs: &Runs, wanted: Option<&str>, store: &Store) -> Result<usize>
     Ok(best.map_or(0, |(_, candidate)| candidate.run))
 }
 
-fn find_named(runs: &Runs, name: &str) -> Result<usize> {
+pub fn find_named(runs: &Runs, name: &str) -> Result<usize> {
     runs.find(name).ok_or_else(|| {
         let cure = suggestion(name, runs.all.iter().map(|run| &*run.name));
         Error::usage(format!("--reference: there is no run `{name}`"), cure)
@@ -49,14 +53,20 @@ fn find_named(runs: &Runs, name: &str) -> Result<usize> {
 }
 
 /// The stronger half of the runs, less any that may be blanks; the strongest first.
-fn strong_runs(runs: &Runs) -> Vec<usize> {
+fn strong_runs(indices: &[usize], runs: &Runs) -> Vec<usize> {
     let signal = |run: usize| runs.all[run].signal;
-    let mut strong: Vec<usize> = (0..runs.all.len()).collect();
+    let mut strong = indices.to_vec();
     strong.sort_by(|&a, &b| signal(b).total_cmp(&signal(a)));
     strong.truncate(strong.len().div_ceil(2));
-    let highest_signal = strong.first().map_or(0.0, |&run| signal(run));
-    strong.retain(|&run| signal(run) >= MIN_SIGNAL_SHARE * highest_signal);
+    strong.retain(|&run| !is_faint(run, runs));
     strong
+}
+
+fn is_faint(run: usize, runs: &Runs) -> bool {
+    let signal = runs.all[run].signal;
+    runs.all
+        .iter()
+        .any(|other| signal < MIN_SIGNAL_SHARE * other.signal)
 }
 
 /// Sketches an evenly spaced sample of the runs at `indices`.
@@ -80,7 +90,7 @@ impl Sketch {
 
     /// How many of its landmarks have a partner in the other run, at any time.
     fn shared_with(&self, other: &Self) -> usize {
-        let pairs = pairs::find(&self.landmarks, &other.landmarks, SKETCH_TOLERANCE_PPM);
+        let pairs = pairs::find(&self.landmarks, &other.landmarks, SKETCH_TOLERANCE);
         pairs.chunk_by(|a, b| a.feature == b.feature).count()
     }
 }

@@ -4,8 +4,9 @@
 //! the path from the first column to the last that gathers most votes, found by dynamic
 //! programming. It needs no first guess, and most of the pairs may be wrong.
 
-use super::pairs::{Pair, index_bound};
+use super::pairs::{ENOUGH_IDENTIFIED, Pair, index_bound};
 use super::spline::Curve;
+use super::stretch::Stretch;
 use crate::consensus::interval::Interval;
 use crate::numeric::random::Random;
 use crate::numeric::stats::quantile_of;
@@ -32,34 +33,63 @@ const IDENTIFIED_VOTES: f64 = 5.0;
 /// times.
 const FACTOR_OVER_CHANCE: f64 = 1.5;
 const MARGIN_OVER_CHANCE: f64 = 4.0;
-/// This many shared identifications show that the runs belong together, however they scatter.
-const ENOUGH_IDENTIFIED: usize = 10;
+/// The score by chance is the mean of this many scramblings.
+const SCRAMBLINGS: usize = 3;
 
 pub struct Ridge {
-    /// Minutes, by the run's time.
+    /// Comes before the shift.
+    pub stretch: Stretch,
+    /// Minutes, by the run's stretched time.
     pub shift: Curve,
     /// How finely the shift is known, in minutes.
     pub cell_height: f64,
+    score: f64,
+    /// The score among scrambled times.
+    by_chance: f64,
 }
 
-/// Gives `None` if the runs share no more than chance would.
+/// Gives `None` if the runs share no more than chance would. Where the gradients seem to differ in
+/// length, the run is tried both as it is and stretched.
 pub fn find(pairs: &[Pair], peak_width: f64) -> Option<Ridge> {
-    let grid = Grid::new(pairs, peak_width)?;
     let votes = votes(pairs);
-    let mut partner_times: Vec<f64> = pairs.iter().map(Pair::partner_rt).collect();
-    let real = grid.best_path(grid.count(pairs, &partner_times, &votes));
-    Random::new(0).shuffle(&mut partner_times);
-    let chance = grid.best_path(grid.count(pairs, &partner_times, &votes));
+    let ridge = [Stretch::NONE]
+        .into_iter()
+        .chain(Stretch::suggested_by(pairs))
+        .filter_map(|stretch| Ridge::after(stretch, pairs, &votes, peak_width))
+        .max_by(|a, b| a.excess().total_cmp(&b.excess()))?;
 
-    let beats_chance = real.score >= FACTOR_OVER_CHANCE * chance.score + MARGIN_OVER_CHANCE;
+    let beats_chance = ridge.score >= FACTOR_OVER_CHANCE * ridge.by_chance + MARGIN_OVER_CHANCE;
     let identified = pairs.iter().filter(|pair| pair.identified).count();
-    if !beats_chance && identified < ENOUGH_IDENTIFIED {
-        return None;
+    (beats_chance || identified >= ENOUGH_IDENTIFIED).then_some(ridge)
+}
+
+impl Ridge {
+    fn after(stretch: Stretch, pairs: &[Pair], votes: &[f64], peak_width: f64) -> Option<Self> {
+        let pairs = stretch.apply(pairs);
+        let grid = Grid::new(&pairs, peak_width)?;
+        let mut partner_times: Vec<f64> = pairs.iter().map(Pair::partner_rt).collect();
+        let real = grid.best_path(grid.count(&pairs, &partner_times, votes));
+
+        let mut random = Random::new(0);
+        let mut total_by_chance = 0.0;
+        for _ in 0..SCRAMBLINGS {
+            random.shuffle(&mut partner_times);
+            total_by_chance += grid
+                .best_path(grid.count(&pairs, &partner_times, votes))
+                .score;
+        }
+        Some(Self {
+            stretch,
+            shift: real.shift,
+            cell_height: grid.cell_height,
+            score: real.score,
+            by_chance: total_by_chance / SCRAMBLINGS as f64,
+        })
     }
-    Some(Ridge {
-        shift: real.shift,
-        cell_height: grid.cell_height,
-    })
+
+    fn excess(&self) -> f64 {
+        self.score - self.by_chance
+    }
 }
 
 /// Each pair's votes. A feature in several pairs shares one vote among them.

@@ -4,15 +4,13 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::{FEATURES_PER_SAMPLED_MZ, Run, Runs};
+use super::{Run, Runs};
 use crate::consensus::feature::Feature;
 use crate::consensus::identities::Identities;
-use crate::consensus::interval::Interval;
 use crate::consensus::settings::Quantity;
 use crate::consensus::store::Store;
 use crate::error::{Error, Result};
 use crate::files::paths::expand_lists;
-use crate::numeric::random::hash;
 use crate::progress;
 use crate::tables::features::{self, TimeUnit};
 use crate::tables::tidy_name;
@@ -66,15 +64,10 @@ impl Reader<'_> {
         let name = tidy_name(&table.run);
         let matches = self.identities.attach(&name, &mut features, self.store)?;
         Ok(Run {
-            signal: signal(&features),
-            sampled_mz: sample_mz(&features, &name),
-            times: Interval::covering(features.iter().map(|feature| feature.rt)),
-            highest_mz: features.last().map_or(0.0, |feature| feature.mz),
-            features: self.store.put(features)?,
             source: path.display().to_string(),
             in_seconds: table.in_seconds,
-            name,
             matches,
+            ..Run::new(name, features, self.store)?
         })
     }
 
@@ -88,25 +81,6 @@ impl Reader<'_> {
             )),
         }
     }
-}
-
-fn signal(features: &[Feature]) -> f64 {
-    features
-        .iter()
-        .map(|feature| f64::from(feature.intensity).sqrt())
-        .sum()
-}
-
-/// Each run's sample starts at a place of its own, so that runs which are alike do not all give the
-/// same few values.
-fn sample_mz(features: &[Feature], run: &str) -> Vec<f64> {
-    let first = hash(run.bytes()) as usize % FEATURES_PER_SAMPLED_MZ;
-    features
-        .iter()
-        .skip(first)
-        .step_by(FEATURES_PER_SAMPLED_MZ)
-        .map(|feature| feature.mz)
-        .collect()
 }
 
 fn repeated_names(runs: &Runs) -> Vec<Error> {

@@ -78,6 +78,67 @@ fn a_longer_gradient_and_a_mass_offset_are_undone() {
     assert!(recall < 0.5, "recall {recall} without alignment");
 }
 
+/// Tables `pos1` to `pos3` and `neg1` to `neg3`, of two samples that share no ion, and `both1` to
+/// `both3`, which hold the features of both.
+fn tables_of_both_polarities() -> Folder {
+    let flags = "--runs 3 --ions 600 --minutes 30";
+    let folder = simulated_tables(flags);
+    let other_sample = simulated_tables(&format!("{flags} --seed 9"));
+    for (index, table) in (1..).zip(table_names(&folder)) {
+        let positive = folder.table(&table);
+        let mut negative = other_sample.table(&table);
+        for feature in &mut negative {
+            set(feature, "polarity", "-");
+            set(
+                feature,
+                "feature_id",
+                1000.0 + number(feature, "feature_id"),
+            );
+        }
+        let both = [positive.clone(), negative.clone()].concat();
+        for (kind, mut features) in [("pos", positive), ("neg", negative), ("both", both)] {
+            let run = format!("{kind}{index}");
+            for feature in &mut features {
+                set(feature, "run", &run);
+            }
+            write_table(&folder, &format!("{run}.tsv"), &features);
+        }
+    }
+    folder
+}
+
+#[test]
+fn each_polarity_is_aligned_among_its_own_runs() {
+    let folder = tables_of_both_polarities();
+
+    let tables = "pos1.tsv pos2.tsv pos3.tsv neg1.tsv neg2.tsv neg3.tsv";
+    link(&folder, &format!("{tables} --reference neg2"));
+
+    let recall = accuracy(&folder).recall;
+    assert!(recall > 0.99, "recall {recall}");
+    let runs = alignments(&folder);
+    assert_eq!(runs.len(), 6);
+    assert!(runs.iter().all(|run| run["aligned"] == true), "{runs:?}");
+    let measured = &folder.json("summary.json")["measured"];
+    assert_eq!(measured["reference"], "neg2");
+    assert_eq!(measured["polarities"][1]["polarity"], "positive");
+    let rows = folder.table("consensus.tsv");
+    assert!(rows.iter().map(|row| number(row, "mz")).is_sorted());
+}
+
+#[test]
+fn runs_that_switch_polarity_are_aligned_in_each_to_one_reference() {
+    let folder = tables_of_both_polarities();
+
+    link(&folder, "both1.tsv both2.tsv both3.tsv");
+
+    let recall = accuracy(&folder).recall;
+    assert!(recall > 0.99, "recall {recall}");
+    assert_eq!(alignments(&folder).len(), 3);
+    let polarities = &folder.json("summary.json")["measured"]["polarities"];
+    assert_eq!(polarities[0]["reference"], polarities[1]["reference"]);
+}
+
 #[test]
 fn empty_and_unrelated_runs_keep_their_columns_and_are_never_the_reference() {
     let folder = simulated_tables("--runs 2 --ions 2000 --minutes 30");
