@@ -1,5 +1,14 @@
-//! A stream: the MS1 scans of one polarity and FAIMS voltage, which can be compared.
+//! A stream: the MS1 scans of one polarity, FAIMS voltage, function and analyser, which can be
+//! compared.
 
+mod analysers;
+mod coverage;
+mod cycles;
+mod stitching;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
@@ -14,30 +23,100 @@ const FLOOR_QUANTILE: f64 = 0.05;
 /// The quantile is taken from at most this many of the scan's centroids.
 const FLOOR_SAMPLE: usize = 128;
 
-/// The MS1 scans of a run, made ready to be sorted into streams.
+/// A spectrum of the run, or one that was made from some.
+type Scan<'a> = Cow<'a, Spectrum>;
+
+/// The MS1 scans of a run, arranged so that an ion is in one stream, and in each of its scans.
 pub struct Survey<'a> {
-    scans: &'a [Spectrum],
+    /// The scans of each stream are in order of time.
+    scans: Vec<Scan<'a>>,
     assumed_polarity: Polarity,
 }
 
 impl<'a> Survey<'a> {
-    pub fn of(ms1: &'a [Spectrum], assumed_polarity: Polarity, _notes: &mut Notes) -> Self {
+    /// Leaves out what a finer analyser saw too, and stitches scans of several ranges together.
+    pub fn of(ms1: &'a [Spectrum], assumed_polarity: Polarity, notes: &mut Notes) -> Self {
+        let groups = group(ms1, assumed_polarity);
+        let mut scans = Vec::new();
+        for key in groups.keys() {
+            let own = analysers::unseen_by_finer(key, &groups, notes);
+            scans.extend(stitching::one_scan_per_cycle(own, notes));
+        }
         Self {
-            scans: ms1,
+            scans,
             assumed_polarity,
         }
     }
 
     pub fn streams(&self) -> Vec<Stream<'_>> {
-        Stream::split(self.scans, self.assumed_polarity)
+        Stream::split(self.scans.iter().map(Cow::as_ref), self.assumed_polarity)
     }
+}
+
+/// What the scans of a stream have in common.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    polarity: Polarity,
+    faims_cv_bits: Option<u32>,
+    function: Option<u16>,
+    analyser: Option<Analyser>,
+}
+
+impl Key {
+    /// What tells this stream from the others, such as "negative -45 V". None if it is alone.
+    fn name_among(&self, all: &[Self]) -> Option<String> {
+        let mut words = Vec::new();
+        if all.iter().any(|other| other.polarity != self.polarity) {
+            words.push(match self.polarity {
+                Polarity::Positive => "positive".into(),
+                Polarity::Negative => "negative".into(),
+            });
+        }
+        let bits = self.faims_cv_bits;
+        if all.iter().any(|other| other.faims_cv_bits != bits) {
+            words.extend(bits.map(|bits| format!("{} V", f32::from_bits(bits))));
+        }
+        if all.iter().any(|other| other.function != self.function) {
+            words.extend(self.function.map(|number| format!("function {number}")));
+        }
+        if all.iter().any(|other| other.analyser != self.analyser) {
+            words.extend(self.analyser.map(|analyser| analyser.name().into()));
+        }
+        (!words.is_empty()).then(|| words.join(" "))
+    }
+}
+
+type Groups<'a> = BTreeMap<Key, Vec<&'a Spectrum>>;
+
+/// Keeps the order of the spectra. One that states no analyser counts as the run's finest.
+fn group<'a>(
+    spectra: impl IntoIterator<Item = &'a Spectrum>,
+    assumed_polarity: Polarity,
+) -> Groups<'a> {
+    let spectra: Vec<&Spectrum> = spectra.into_iter().collect();
+    let stated = spectra.iter().map(|scan| scan.acquisition.analyser);
+    let finest = stated.flatten().max();
+    let mut groups = Groups::new();
+    for spectrum in spectra {
+        let key = Key {
+            polarity: spectrum.polarity.unwrap_or(assumed_polarity),
+            faims_cv_bits: spectrum.faims_cv.map(f32::to_bits),
+            function: spectrum.acquisition.function,
+            analyser: spectrum.acquisition.analyser.or(finest),
+        };
+        groups.entry(key).or_default().push(spectrum);
+    }
+    groups
 }
 
 /// The scans of one stream in order of time. A scan is known by its index in these vectors.
 pub struct Stream<'a> {
+    /// What tells it from the run's other streams, if there are any.
+    pub name: Option<String>,
     pub polarity: Polarity,
     pub faims_cv: Option<f32>,
-    #[allow(dead_code)]
+    /// The function of a Waters method.
+    pub function: Option<u16>,
     pub analyser: Option<Analyser>,
     /// In minutes.
     pub times: Vec<f64>,
@@ -48,32 +127,28 @@ pub struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     /// Sorts spectra, which are in order of time, into their streams. No stream is empty.
-    pub fn split(spectra: &'a [Spectrum], assumed_polarity: Polarity) -> Vec<Self> {
-        let floors: Vec<f32> = spectra
-            .par_iter()
-            .map(|spectrum| floor(&spectrum.peaks))
-            .collect();
-        let mut streams = BTreeMap::new();
-        for (spectrum, floor) in spectra.iter().zip(floors) {
-            let polarity = spectrum.polarity.unwrap_or(assumed_polarity);
-            let stream = streams
-                .entry((polarity, spectrum.faims_cv.map(f32::to_bits)))
-                .or_insert_with(|| Self::new(polarity, spectrum));
-            stream.times.push(spectrum.time());
-            stream.peaks.push(&spectrum.peaks);
-            stream.floors.push(floor);
-        }
-        streams.into_values().collect()
+    pub fn split(
+        spectra: impl IntoIterator<Item = &'a Spectrum>,
+        assumed_polarity: Polarity,
+    ) -> Vec<Self> {
+        let groups = group(spectra, assumed_polarity);
+        let keys: Vec<Key> = groups.keys().copied().collect();
+        groups
+            .iter()
+            .map(|(key, scans)| Self::new(key, key.name_among(&keys), scans))
+            .collect()
     }
 
-    fn new(polarity: Polarity, first: &Spectrum) -> Self {
+    fn new(key: &Key, name: Option<String>, scans: &[&'a Spectrum]) -> Self {
         Self {
-            polarity,
-            faims_cv: first.faims_cv,
-            analyser: first.acquisition.analyser,
-            times: Vec::new(),
-            peaks: Vec::new(),
-            floors: Vec::new(),
+            name,
+            polarity: key.polarity,
+            faims_cv: key.faims_cv_bits.map(f32::from_bits),
+            function: key.function,
+            analyser: key.analyser,
+            times: scans.iter().map(|scan| scan.time()).collect(),
+            peaks: scans.iter().map(|scan| &scan.peaks).collect(),
+            floors: scans.par_iter().map(|scan| floor(&scan.peaks)).collect(),
         }
     }
 

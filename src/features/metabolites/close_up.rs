@@ -32,7 +32,8 @@ pub fn chromatograms_of(
         let stream = mended.apply(stream);
         let (regions, resolved) = find_regions(&stream, scatter, settings);
         for (feature, chromatogram) in features.iter().zip(&mut chromatograms) {
-            if is_in_stream(feature, &stream) {
+            // Streams of different functions or analysers can share polarity and voltage.
+            if chromatogram.is_none() && is_in_stream(feature, &stream) {
                 let region = region_of(feature, &regions, &stream, resolved.tolerance);
                 *chromatogram =
                     region.map(|region| Chromatogram::analyse(region, &stream, &resolved));
