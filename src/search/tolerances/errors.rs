@@ -2,7 +2,7 @@
 //!
 //! An instrument's error is not one bell curve. It drifts, and jumps when a lock mass is lost or
 //! found, and a robust spread sees only the commonest state. So a tolerance also covers every
-//! *level*: the median error of a few matches in a row, which one wrong match cannot move.
+//! *level*: an error that a few matches in a row agree on, as wrong or co-isolated ions do not.
 //!
 //! The constants here are rules of thumb.
 
@@ -13,6 +13,8 @@ use crate::numeric::stats::{Spread, median};
 const SDS_PER_TOLERANCE: f64 = 5.0;
 const MIN_PRECURSOR_PPM: f64 = 8.0;
 const MATCHES_PER_LEVEL: usize = 5;
+/// This many of them must lie within the room that the level would get.
+const MIN_AGREEING: usize = 4;
 /// The outermost levels hold few matches, and get this share of the room that the typical one gets.
 const OUTER_LEVEL_SHARE: f64 = 0.5;
 
@@ -50,12 +52,13 @@ impl ErrorRange {
         let room = (SDS_PER_TOLERANCE * spread.sd).clamp(min_ppm, SCOUTING_PPM);
         let mut low = spread.centre - room;
         let mut high = spread.centre + room;
+        let outer_room = OUTER_LEVEL_SHARE * min_ppm;
         let levels = by_match
             .windows(MATCHES_PER_LEVEL)
-            .filter_map(|in_a_row| median(in_a_row.iter().copied()));
+            .filter_map(|in_a_row| level(in_a_row, outer_room));
         for level in levels {
-            low = low.min(level - OUTER_LEVEL_SHARE * min_ppm);
-            high = high.max(level + OUTER_LEVEL_SHARE * min_ppm);
+            low = low.min(level - outer_room);
+            high = high.max(level + outer_room);
         }
         Self {
             typical: spread.centre,
@@ -71,6 +74,13 @@ impl ErrorRange {
     pub fn half_width(self) -> f64 {
         (self.high - self.low) / 2.0
     }
+}
+
+/// The median of some errors in a row, if enough of them lie within `room` of it.
+fn level(in_a_row: &[f64], room: f64) -> Option<f64> {
+    let level = median(in_a_row.iter().copied())?;
+    let agrees = |error: &&f64| (**error - level).abs() <= room;
+    (in_a_row.iter().filter(agrees).count() >= MIN_AGREEING).then_some(level)
 }
 
 /// In daltons. An ion trap's typical error is not taken out, so the tolerance makes room for it.
