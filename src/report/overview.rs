@@ -154,7 +154,7 @@ fn failures(study: &Study, run: &RunData) -> Vec<&'static str> {
     if let Some(calibration) = &run.calibration
         && calibration.precursor.median_before.is_none()
     {
-        failures.push("Too few ions to calibrate on.");
+        failures.push("Too few ions to calibrate on, or no more than chance gives.");
     }
     // In a study with no aligned run at all, this one is not to blame.
     if let Some(alignment) = &run.alignment

@@ -8,7 +8,8 @@ use crate::spectra::limits::MAX_COORDINATE;
 
 pub fn analyser_of_term(term: Term) -> Option<Analyser> {
     match term {
-        terms::ORBITRAP | terms::FT_ICR => Some(Analyser::FourierTransform),
+        // Some converters name only a Q Exactive's quadrupole, and then its detector gives it away.
+        terms::ORBITRAP | terms::FT_ICR | terms::INDUCTIVE_DETECTOR => Some(Analyser::FourierTransform),
         terms::TIME_OF_FLIGHT | terms::ASTRAL => Some(Analyser::TimeOfFlight),
         terms::ION_TRAP
         | terms::QUADRUPOLE_ION_TRAP
@@ -50,6 +51,12 @@ pub fn scan_window(low: f64, high: f64) -> Option<RangeInclusive<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_fourier_analyser_has_an_inductive_detector() {
+        let analyser = analyser_of_term(terms::INDUCTIVE_DETECTOR);
+        assert_eq!(analyser, Some(Analyser::FourierTransform));
+    }
 
     #[test]
     fn a_filter_line_gives_the_analyser_and_every_box() {

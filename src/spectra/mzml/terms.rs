@@ -75,6 +75,7 @@ terms! {
     LINEAR_ION_TRAP = 1_000_291, "linear ion trap";
     AXIAL_LINEAR_ION_TRAP = 1_000_078, "axial ejection linear ion trap";
     RADIAL_LINEAR_ION_TRAP = 1_000_083, "radial ejection linear ion trap";
+    INDUCTIVE_DETECTOR = 1_000_624, "inductive detector";
     QUADRUPOLE = 1_000_081, "quadrupole";
 
     // Kinds of spectrum.
