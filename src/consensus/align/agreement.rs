@@ -21,6 +21,10 @@ const WINDOWS_TO_WRONG_TIME: f64 = 3.0;
 const DALTONS_TO_WRONG_MZ: f64 = 11.005;
 /// More chance pairs than this share would widen a median, so the window is narrowed.
 const HARMLESS_CHANCE_SHARE: f64 = 0.1;
+/// A feature in more pairs than this, at whatever times, may be part of a background ion.
+const MAX_PAIRS_OF_UNCROWDED: usize = 3;
+/// Among few uncrowded pairs, a curve that was fitted to chance can pass for a real one.
+const MIN_UNCROWDED_PAIRS: usize = 200;
 const MAX_NARROWINGS: usize = 3;
 /// A narrowed window spans this many standard deviations either way.
 const WINDOW_DEVIATIONS: f64 = 4.0;
@@ -46,9 +50,20 @@ impl Agreement {
     /// Gives `None` if chance explains too many pairs, unless enough of them are shared peptides.
     /// Both lists are by m/z.
     pub fn measure(features: &[Feature], reference: &[Feature], window: Window) -> Option<Self> {
-        let mut pairs = pairs::find(features, reference, window.unit.tolerance(window.mz));
+        let pairs = pairs::find(features, reference, window.unit.tolerance(window.mz));
         let times = Interval::covering(features.iter().map(|feature| feature.rt));
-        let mut window = window;
+        if let Some(agreement) = Self::by_position(pairs.clone(), window, times) {
+            return Some(agreement);
+        }
+        // A background ion is cut into many features, which pair at any time and can drown the rest.
+        let uncrowded = pairs::uncrowded(&pairs, MAX_PAIRS_OF_UNCROWDED);
+        Self::of_shared_peptides(pairs, window.unit).or_else(|| {
+            Self::by_position(uncrowded, window, times)
+                .filter(|agreement| agreement.scatter.pairs >= MIN_UNCROWDED_PAIRS)
+        })
+    }
+
+    fn by_position(mut pairs: Vec<Pair>, mut window: Window, times: Interval) -> Option<Self> {
         let mut scatter = scatter_within(&pairs, window, times)?;
         for _ in 0..MAX_NARROWINGS {
             if scatter.by_chance <= HARMLESS_CHANCE_SHARE * scatter.pairs as f64 {
@@ -64,10 +79,7 @@ impl Agreement {
             window: Some(window),
         };
         let estimate = by_position.estimate(0.0, scatter.by_chance);
-        if estimate.evidence >= MIN_PAIRS && estimate.beats_chance() {
-            return Some(by_position);
-        }
-        Self::of_shared_peptides(pairs, window.unit)
+        (estimate.evidence >= MIN_PAIRS && estimate.beats_chance()).then_some(by_position)
     }
 
     fn of_shared_peptides(mut pairs: Vec<Pair>, unit: MzUnit) -> Option<Self> {

@@ -173,6 +173,19 @@ fn one_to_one(
         .collect()
 }
 
+/// The pairs whose feature and partner are each in at most `most` pairs.
+pub fn uncrowded(pairs: &[Pair], most: usize) -> Vec<Pair> {
+    let mut pairs_of_feature = vec![0; index_bound(pairs)];
+    let mut pairs_of_partner = pairs_of_feature.clone();
+    for pair in pairs {
+        pairs_of_feature[pair.feature] += 1;
+        pairs_of_partner[pair.partner] += 1;
+    }
+    let mut kept = pairs.to_vec();
+    kept.retain(|pair| pairs_of_feature[pair.feature].max(pairs_of_partner[pair.partner]) <= most);
+    kept
+}
+
 /// One more than the highest index of a feature or a partner.
 pub fn index_bound(pairs: &[Pair]) -> usize {
     pairs
