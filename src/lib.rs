@@ -14,7 +14,6 @@ mod features;
 mod files;
 mod flags;
 mod mapping;
-#[allow(dead_code)]
 mod measuring;
 pub mod metabolites;
 mod notes;

@@ -41,7 +41,6 @@ impl Notes {
     }
 
     /// Records how a setting got its value, and warns of one that needs attention.
-    #[allow(dead_code)]
     pub fn verdict(&mut self, verdict: Verdict) {
         let sentence = match &verdict.run {
             Some(run) => format!("{run}: {}", verdict.sentence()),

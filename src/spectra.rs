@@ -7,7 +7,6 @@
 //! Each format's reader passes its spectra through [`screening`], so a step gets the same sorted,
 //! centroided peaks whatever the format.
 
-#[allow(dead_code)]
 mod acquisition;
 mod bruker;
 mod centroid;

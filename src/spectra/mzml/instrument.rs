@@ -9,7 +9,9 @@ use crate::spectra::limits::MAX_COORDINATE;
 pub fn analyser_of_term(term: Term) -> Option<Analyser> {
     match term {
         // Some converters name only a Q Exactive's quadrupole, and then its detector gives it away.
-        terms::ORBITRAP | terms::FT_ICR | terms::INDUCTIVE_DETECTOR => Some(Analyser::FourierTransform),
+        terms::ORBITRAP | terms::FT_ICR | terms::INDUCTIVE_DETECTOR => {
+            Some(Analyser::FourierTransform)
+        }
         terms::TIME_OF_FLIGHT | terms::ASTRAL => Some(Analyser::TimeOfFlight),
         terms::ION_TRAP
         | terms::QUADRUPOLE_ION_TRAP
