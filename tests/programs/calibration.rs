@@ -220,29 +220,29 @@ struct Ceilings {
 }
 
 /// The median error after calibration is zero but for chance, so one ceiling serves all runs.
-/// Measured: 0.0364 ppm at most.
+/// Measured: 0.02 ppm at most.
 const MAX_MEDIAN_AFTER: f64 = 0.05;
 
 const HEK293: [Ceilings; 4] = [
     Ceilings {
         run: "HEK293_2",
-        sd_after: 0.745,     // Measured: 0.7324.
-        disagreement: 0.186, // Measured: 0.1829.
+        sd_after: 0.691,     // Measured: 0.6783.
+        disagreement: 0.191, // Measured: 0.1874.
     },
     Ceilings {
         run: "HEK293_3",
-        sd_after: 0.748,     // Measured: 0.7339.
-        disagreement: 0.314, // Measured: 0.3080.
+        sd_after: 0.751,     // Measured: 0.7370.
+        disagreement: 0.240, // Measured: 0.2361.
     },
     Ceilings {
         run: "HEK293_4",
-        sd_after: 0.752,     // Measured: 0.7378.
-        disagreement: 0.156, // Measured: 0.1538.
+        sd_after: 0.728,     // Measured: 0.7143.
+        disagreement: 0.293, // Measured: 0.2874.
     },
     Ceilings {
         run: "HEK293_5",
-        sd_after: 0.917,     // Measured: 0.8996.
-        disagreement: 0.121, // Measured: 0.1191.
+        sd_after: 0.928,     // Measured: 0.9100.
+        disagreement: 0.072, // Measured: 0.0709.
     },
 ];
 

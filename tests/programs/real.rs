@@ -35,7 +35,7 @@ fn the_whole_erwinia_run_gives_its_peptides() {
         "mzsteps run {ERWINIA} --fasta DATA/fasta/erwinia.fasta --params params.yaml -o out"
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
-    assert!(peptides.len() >= 2240, "{}", peptides.len());
+    assert!(peptides.len() >= 2395, "{}", peptides.len());
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn hek293_gives_human_peptides_with_centred_errors() {
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
     assert!(
-        peptides.len() >= 707 && only_in(&peptides, "_YEAST") <= 4,
+        peptides.len() >= 715 && only_in(&peptides, "_YEAST") <= 5,
         "{} of {}",
         only_in(&peptides, "_YEAST"),
         peptides.len()

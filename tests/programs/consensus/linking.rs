@@ -155,7 +155,7 @@ fn urine_controls_of_two_batches_give_steady_rows_without_duplicates() {
     let mut complete = folder.table("consensus.tsv");
     complete.retain(|row| row["n_runs"] == "6");
     let steady = count(&complete, |row| coefficient_of_variation(row) < 0.3);
-    assert!(steady >= 557, "{steady} steady rows"); // Measured: 568.
+    assert!(steady >= 574, "{steady} steady rows"); // Measured: 585.
 
     for (index, row) in complete.iter().enumerate() {
         let highest_mz = number(row, "mz") * (1.0 + 5e-6);
