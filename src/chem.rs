@@ -4,6 +4,8 @@ pub mod decoys;
 pub mod enzyme;
 pub mod fragments;
 pub mod isotopes;
+#[allow(dead_code)]
+pub mod labels;
 pub mod mass;
 pub mod modification;
 pub mod peptide;

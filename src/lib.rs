@@ -8,6 +8,8 @@ mod cli;
 mod confidence;
 mod consensus;
 mod database;
+#[allow(dead_code, unused_imports)]
+mod design;
 mod error;
 mod export;
 mod features;

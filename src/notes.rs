@@ -70,6 +70,9 @@ impl Notes {
     /// For the log, the summary and the report.
     pub fn warn(&mut self, message: impl Into<String>) {
         let message = message.into();
+        if self.warnings.contains(&message) {
+            return;
+        }
         log::warn!("{}{message}", self.subject);
         self.warnings.push(message);
     }

@@ -19,6 +19,7 @@ mod pin;
 mod prepare;
 mod psms;
 mod queries;
+mod rescoring;
 mod score;
 mod settings;
 mod sweep;
@@ -36,7 +37,6 @@ use self::queries::Query;
 use self::sweep::Shortlist;
 use self::tolerances::{Stream, Tolerances};
 use crate::chem::tolerance::Tolerance;
-use crate::confidence;
 use crate::database::Database;
 use crate::error::Result;
 use crate::notes::Notes;
@@ -84,14 +84,14 @@ impl Search<'_> {
         let ions = ions::candidate_ions(self, notes)?;
         let streams = tolerances::decide(self, &ions, notes)?;
         let matches = self.search_streams(&ions, &streams)?;
-        let mut psms = psms::describe(self, &ions, &streams, &matches);
-        confidence::assess(&mut psms, notes);
-        notes.count("candidate_ions", ions.len());
-        Ok(Outcome {
-            psms,
+        let mut outcome = Outcome {
+            psms: psms::describe(self, &ions, &streams, &matches),
             matches,
             streams,
-        })
+        };
+        rescoring::assess(self, &mut outcome, notes);
+        notes.count("candidate_ions", ions.len());
+        Ok(outcome)
     }
 
     /// The matches of all streams, in the order of their spectra.

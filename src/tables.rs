@@ -8,10 +8,16 @@ pub mod batches;
 mod cell;
 pub mod consensus;
 pub mod features;
+#[allow(dead_code)]
+pub mod filled;
+#[allow(dead_code)]
+pub mod pairs;
 pub mod precursors;
 pub mod proteins;
 pub mod psms;
 pub mod read;
+#[allow(dead_code)]
+pub mod reporters;
 mod row;
 mod run_names;
 mod wide;
@@ -19,5 +25,5 @@ pub mod write;
 
 pub use cell::{Cell, Text};
 pub(crate) use row::row;
-pub use row::{Column, Row};
+pub use row::{Column, Row, column_name};
 pub use run_names::{check_run, one_run, tidy_name};

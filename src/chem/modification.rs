@@ -8,7 +8,7 @@ use super::residues::Residues;
 use crate::error::suggestion;
 
 /// Unimod names and monoisotopic shifts of the modifications in common use.
-const UNIMOD: [(&str, f64); 40] = [
+const UNIMOD: [(&str, f64); 42] = [
     ("Acetyl", 42.010565),
     ("Amidated", -0.984016),
     ("Ammonia-loss", -17.026549),
@@ -23,6 +23,8 @@ const UNIMOD: [(&str, f64); 40] = [
     ("Dehydrated", -18.010565),
     ("Dimethyl", 28.0313),
     ("Dimethyl:2H(4)", 32.056407),
+    ("Dimethyl:2H(4)13C(2)", 34.063117),
+    ("Dimethyl:2H(6)13C(2)", 36.07567),
     ("Dioxidation", 31.989829),
     ("Formyl", 27.994915),
     ("GG", 114.042927),

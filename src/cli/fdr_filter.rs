@@ -67,6 +67,7 @@ impl Program for FdrFilter {
             psms: &self.output,
             peptides: self.peptides.as_deref(),
             proteins: self.proteins.as_deref(),
+            on_matches: &mut |_| {},
         };
         confidence::pool(tables, &settings, outputs, &mut job.notes)
     }

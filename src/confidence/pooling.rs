@@ -35,6 +35,8 @@ pub struct PoolOutputs<'a> {
     pub psms: &'a Path,
     pub peptides: Option<&'a Path>,
     pub proteins: Option<&'a Path>,
+    /// Is shown each table's matches, once they have the study's error rates.
+    pub on_matches: &'a mut dyn FnMut(&[Psm]),
 }
 
 /// Rescores the psms tables at `paths` together, and writes matches, peptides and protein groups.
@@ -62,6 +64,7 @@ pub fn pool(
             let mut psms = table.into_scored_rows(&model)?;
             rankings.set_error_rates(&mut psms);
             peptides.add(&psms);
+            (outputs.on_matches)(&psms);
             if let Some(entrapment) = &mut entrapment {
                 entrapment.add_psms(&psms);
             }

@@ -96,6 +96,11 @@ fn verdicts(notes: &Notes) -> Vec<Verdict> {
     serde_json::from_value(serde_json::json!(notes)["verdicts"].take()).unwrap()
 }
 
+fn verdict_on(setting: &str, notes: &Notes) -> Verdict {
+    let mut all = verdicts(notes).into_iter();
+    all.find(|verdict| verdict.setting == setting).unwrap()
+}
+
 fn warnings(notes: &Notes) -> Vec<String> {
     serde_json::from_value(serde_json::json!(notes)["warnings"].take()).unwrap()
 }
@@ -165,8 +170,8 @@ fn nothing_is_measured_on_noise() {
     let mut notes = Notes::default();
     features(&record(orbitrap(), 0), "", &mut notes);
 
-    assert_eq!(verdicts(&notes).len(), 2);
-    for verdict in &verdicts(&notes) {
+    for setting in ["mz_tol", "peak_width"] {
+        let verdict = verdict_on(setting, &notes);
         assert_eq!(verdict.origin, Origin::Assumed, "{verdict:?}");
     }
 }
@@ -197,7 +202,7 @@ fn the_peak_width_is_that_of_the_ions_and_not_of_their_lobes() {
         let mut notes = Notes::default();
         features(&spectra, flags, &mut notes);
 
-        let width = &verdicts(&notes)[1];
+        let width = verdict_on("peak_width", &notes);
         assert!((width.value - 7.06).abs() < 0.4, "{width:?}");
     }
 }

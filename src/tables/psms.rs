@@ -89,6 +89,12 @@ row! {
         fragment_tol: Option<Text>,
         /// What the spectrum was searched as: `cid`, `hcd`, `etd`, `ethcd` or `ead`.
         activation: Option<Text>,
+        /// The probability that every variable modification sits where `peptide` puts it; empty if there is no choice.
+        site_probability: Option<f32>,
+        /// Each variable modification's residue, its 1-based place in the peptide, and the probability that it is modified: `S3=0.98;M7=1`. The termini are `n` and `c`: `n=1`.
+        modified_sites: Option<Text>,
+        /// In a wide search, the residues that `mass_shift` sits on most likely, with their places: `S3;T4`.
+        shift_sites: Option<Text>,
     }
 }
 

@@ -14,6 +14,14 @@ pub struct Column {
     pub meaning: &'static str,
 }
 
+/// A field's name as its column's. A keyword such as `type` is a field only behind `r#`.
+pub const fn column_name(field: &'static str) -> &'static str {
+    match field.as_bytes() {
+        [b'r', b'#', ..] => field.split_at(2).1,
+        _ => field,
+    }
+}
+
 /// A type whose values are the rows of a table. [`row!`] implements it.
 pub trait Row: Sized + Send + Sync {
     /// What the table is called in messages.
@@ -65,7 +73,7 @@ macro_rules! row {
             const ABOUT: &str = concat!($($about),*);
             const REQUIRED: &[&str] = &[$(stringify!($required)),*];
             const COLUMNS: &[$crate::tables::Column] = &[$($crate::tables::Column {
-                name: stringify!($field),
+                name: $crate::tables::column_name(stringify!($field)),
                 aliases: &[$($alias),*],
                 #[cfg(test)]
                 meaning: concat!($($doc),+),

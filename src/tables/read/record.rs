@@ -74,10 +74,14 @@ impl<'a> Record<'a> {
         &self.sheet.header[position]
     }
 
+    /// The row's line, from 1. It is counted from the top, which only a small table can afford.
+    pub fn line(&self) -> usize {
+        self.sheet.line_of(self.offset)
+    }
+
     /// An error that names this row's line.
     pub fn fault(&self, problem: impl Display, cure: impl Display) -> Error {
-        let line = self.sheet.line_of(self.offset);
-        Error::malformed(problem, cure).at(format!("line {line}"))
+        Error::malformed(problem, cure).at(format!("line {}", self.line()))
     }
 }
 
