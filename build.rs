@@ -1,16 +1,25 @@
-//! Lists the files of `workflows/`, so that `mzsteps workflow` carries every one of them.
+//! Writes the two tables that the programs carry: the files of `workflows/`, and Unimod.
+
+#[path = "src/chem/unimod/build.rs"]
+mod unimod;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
+    let out_dir = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it"));
+    fs::write(out_dir.join("workflows.rs"), workflows()?)?;
+    fs::write(out_dir.join("unimod.rs"), unimod::table())
+}
+
+/// A Rust expression: a slice of each workflow file's name and bytes.
+fn workflows() -> io::Result<String> {
     println!("cargo::rerun-if-changed=workflows");
     let root = Path::new("workflows");
     let mut files = Vec::new();
     collect(root, &mut files)?;
     files.sort();
 
-    // A Rust expression: a slice of each file's name and bytes.
     let mut code = String::from("&[\n");
     for file in &files {
         let name = file.strip_prefix(root).expect("it was found there");
@@ -18,8 +27,7 @@ fn main() -> io::Result<()> {
         code += &format!("({name:?}, include_bytes!({path})),\n");
     }
     code += "]";
-    let out_dir = env::var_os("OUT_DIR").expect("Cargo sets it");
-    fs::write(Path::new(&out_dir).join("workflows.rs"), code)
+    Ok(code)
 }
 
 fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {

@@ -11,6 +11,8 @@ pub mod modification;
 pub mod peptide;
 pub mod residues;
 pub mod tolerance;
+#[allow(dead_code)]
+pub mod unimod;
 
 /// Writes a type to JSON as its `Display` text, and reads it back through `FromStr`.
 macro_rules! serde_as_text {

@@ -1,100 +1,14 @@
 //! Modifications and where they may sit: `Oxidation@M`, `+79.966331@STY`, `Acetyl@protein-n-term`.
 
+mod shift;
+
 use std::fmt::{self, Display};
-use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+#[allow(unused_imports)]
+pub use shift::{COMMON, Shift};
+
 use super::residues::Residues;
-use crate::error::suggestion;
-
-/// Unimod names and monoisotopic shifts of the modifications in common use.
-const UNIMOD: [(&str, f64); 42] = [
-    ("Acetyl", 42.010565),
-    ("Amidated", -0.984016),
-    ("Ammonia-loss", -17.026549),
-    ("Biotin", 226.077598),
-    ("Butyryl", 70.041865),
-    ("Carbamidomethyl", 57.021464),
-    ("Carbamyl", 43.005814),
-    ("Carboxymethyl", 58.005479),
-    ("Crotonyl", 68.026215),
-    ("Cysteinyl", 119.004099),
-    ("Deamidated", 0.984016),
-    ("Dehydrated", -18.010565),
-    ("Dimethyl", 28.0313),
-    ("Dimethyl:2H(4)", 32.056407),
-    ("Dimethyl:2H(4)13C(2)", 34.063117),
-    ("Dimethyl:2H(6)13C(2)", 36.07567),
-    ("Dioxidation", 31.989829),
-    ("Formyl", 27.994915),
-    ("GG", 114.042927),
-    ("Gln->pyro-Glu", -17.026549),
-    ("Glu->pyro-Glu", -18.010565),
-    ("Hex", 162.052824),
-    ("HexNAc", 203.079373),
-    ("iTRAQ4plex", 144.102063),
-    ("iTRAQ8plex", 304.20536),
-    ("Label:13C(6)", 6.020129),
-    ("Label:13C(6)15N(2)", 8.014199),
-    ("Label:13C(6)15N(4)", 10.008269),
-    ("Label:2H(4)", 4.025107),
-    ("Malonyl", 86.000394),
-    ("Methyl", 14.01565),
-    ("Methylthio", 45.987721),
-    ("Nethylmaleimide", 125.047679),
-    ("Nitro", 44.985078),
-    ("Oxidation", 15.994915),
-    ("Phospho", 79.966331),
-    ("Propionamide", 71.037114),
-    ("Propionyl", 56.026215),
-    ("Succinyl", 100.016044),
-    ("TMT6plex", 229.162932),
-    ("TMTpro", 304.207146),
-    ("Trimethyl", 42.04695),
-];
-
-/// The sizes of shift that can be given by mass, in daltons. Anything else is a slip.
-const SHIFT_SIZES: RangeInclusive<f64> = 1e-4..=5000.0;
-
-/// A change of mass, under its Unimod name if it was given one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shift {
-    pub mass: f64,
-    name: Option<&'static str>,
-}
-
-impl FromStr for Shift {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let known = UNIMOD
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(text));
-        if let Some(&(name, mass)) = known {
-            let name = Some(name);
-            return Ok(Self { mass, name });
-        }
-        let Ok(mass) = text.parse::<f64>() else {
-            let hint = suggestion(text, UNIMOD.map(|(name, _)| name));
-            return Err(format!(
-                "unknown modification. {hint} Any other can be given by mass, as in +79.966331@STY."
-            ));
-        };
-        if !SHIFT_SIZES.contains(&mass.abs()) {
-            return Err("a mass shift is between 0.0001 and 5000 Da, of either sign".into());
-        }
-        Ok(Self { mass, name: None })
-    }
-}
-
-impl Display for Shift {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.name {
-            Some(name) => f.write_str(name),
-            None => write!(f, "{:+}", self.mass),
-        }
-    }
-}
 
 /// Where a modification sits: on a residue anywhere, or on a terminus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

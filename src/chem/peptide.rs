@@ -99,7 +99,8 @@ impl FromStr for Peptide {
             text = &text[next.len_utf8()..];
             match next {
                 '[' => {
-                    let (shift, rest) = text.split_once(']').ok_or("a [ is never closed")?;
+                    let (shift, rest) =
+                        split_at_closing_bracket(text).ok_or("a [ is never closed")?;
                     // A modification follows its residue; before any residue, that makes site 0.
                     let site = if is_at_c_terminus {
                         peptide.c_terminal_site()
@@ -121,6 +122,21 @@ impl FromStr for Peptide {
         }
         Ok(peptide)
     }
+}
+
+/// The text before and after the `]` that closes an open `[`. A name such as `Cation:Fe[II]` has
+/// brackets of its own.
+fn split_at_closing_bracket(text: &str) -> Option<(&str, &str)> {
+    let mut depth = 0;
+    for (index, byte) in text.bytes().enumerate() {
+        match byte {
+            b'[' => depth += 1,
+            b']' if depth == 0 => return Some((&text[..index], &text[index + 1..])),
+            b']' => depth -= 1,
+            _ => {}
+        }
+    }
+    None
 }
 
 #[cfg(test)]

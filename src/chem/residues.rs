@@ -9,19 +9,22 @@ pub struct Residues(u32);
 impl Residues {
     pub const ALL: Self = Self((1 << 26) - 1);
 
+    /// From upper-case letters.
+    pub const fn of(mut letters: &[u8]) -> Self {
+        let mut bits = 0;
+        while let [letter, rest @ ..] = letters {
+            bits |= 1 << (*letter - b'A');
+            letters = rest;
+        }
+        Self(bits)
+    }
+
     /// From one or more letters of either case, and nothing else.
     pub fn parse(letters: &str) -> Option<Self> {
-        if letters.is_empty() {
+        if letters.is_empty() || !letters.bytes().all(|letter| letter.is_ascii_alphabetic()) {
             return None;
         }
-        let mut bits = 0;
-        for letter in letters.bytes() {
-            if !letter.is_ascii_alphabetic() {
-                return None;
-            }
-            bits |= 1 << (letter.to_ascii_uppercase() - b'A');
-        }
-        Some(Self(bits))
+        Some(Self::of(letters.to_ascii_uppercase().as_bytes()))
     }
 
     /// False for any byte that is not an upper-case letter.

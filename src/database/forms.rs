@@ -17,7 +17,7 @@ use self::composition::Composition;
 use super::proteome::{END, Proteome};
 use super::rules::Rules;
 use crate::chem::mass;
-use crate::chem::modification::{Modification, Place};
+use crate::chem::modification::{Modification, Place, Shift};
 use crate::chem::peptide::Peptide;
 use crate::error::Result;
 
@@ -208,6 +208,21 @@ impl Forms {
         if form.reversed {
             masses[1..length - 1].reverse();
         }
+    }
+
+    /// A form's variable modifications, at the sites that they have in its peptide.
+    #[allow(dead_code)]
+    pub fn variable_shifts(&self, form: Form) -> impl Iterator<Item = (usize, Shift)> {
+        let length = usize::from(form.length);
+        form.placement.iter().map(move |placed| {
+            let is_mirrored = form.reversed && (2..length).contains(&placed.site);
+            let site = if is_mirrored {
+                length + 1 - placed.site
+            } else {
+                placed.site
+            };
+            (site, self.variable[placed.kind].shift)
+        })
     }
 
     /// Spells out a form's residues and modifications.
