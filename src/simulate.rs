@@ -3,6 +3,7 @@
 //! A *sample* of *analytes*, each a molecule at one charge, is made once. Each *injection* gives them
 //! one run's own amounts, drift in time and error in mass. The *acquisition* then records that run in
 //! *cycles*: a *survey scan* (MS1), and a fragment spectrum (MS2) of each of its tallest ions.
+//! What is injected is a *mixture* of one or more *specimens*, or a fraction of it.
 //!
 //! Unless its comment gives a source, every constant of this module is a rule of thumb, meant to make
 //! a run look real. None is fitted to data.
@@ -11,12 +12,18 @@
 
 mod acquisition;
 mod detector;
+mod fractions;
 mod fragments;
 mod injection;
 mod ion;
 mod isolation;
+mod mixture;
+mod overlap;
+mod planting;
+mod reporters;
 mod sample;
 mod settings;
+mod sheet;
 mod study;
 mod survey;
 mod truth;
@@ -45,6 +52,11 @@ enum Purpose {
     FragmentSpectrum,
     FragmentPattern,
     FeatureTable,
+    Mixing,
+    Plex,
+    Fractions,
+    Planting,
+    Reporters,
 }
 
 impl Settings {

@@ -9,7 +9,7 @@ use super::injection::Injection;
 use super::ion::ElutingIon;
 use super::isolation::Isolation;
 use super::truth::TrueIsolation;
-use super::{NOISE_FLOOR, Settings, fragments, survey};
+use super::{NOISE_FLOOR, Settings, fragments, reporters, survey};
 use crate::features::Mode;
 use crate::spectra::Spectrum;
 
@@ -38,6 +38,8 @@ struct Cycle<'a> {
     eluting: Vec<&'a ElutingIon<'a>>,
     /// Those of the eluting ions that get an MS2 spectrum, tallest first.
     targets: Vec<&'a ElutingIon<'a>>,
+    /// Whether an MS3 spectrum follows each MS2 spectrum.
+    has_ms3: bool,
 }
 
 /// Spectra in order, with what each MS2 spectrum among them really holds.
@@ -89,6 +91,7 @@ fn cycles_with_eluting_ions<'a>(injection: &'a Injection) -> Vec<Cycle<'a>> {
     let mut cycles: Vec<Cycle> = (0..count)
         .map(|number| Cycle {
             number,
+            has_ms3: injection.settings.ms3,
             ..Cycle::default()
         })
         .collect();
@@ -135,7 +138,8 @@ impl Cycle<'_> {
     }
 
     fn spectrum_count(&self) -> usize {
-        1 + self.targets.len()
+        let per_target = if self.has_ms3 { 2 } else { 1 };
+        1 + per_target * self.targets.len()
     }
 
     /// Picks the tallest ions. Among peptides, singly charged ones are passed over.
@@ -165,19 +169,27 @@ impl Cycle<'_> {
         };
         let mut spectra = vec![survey];
         let mut truth = Vec::new();
-        for (position, target) in (1..).zip(&self.targets) {
-            let empty = self.empty_spectrum(position, injection.settings);
+        for target in &self.targets {
+            let empty = self.empty_spectrum(spectra.len(), injection.settings);
             let scan = empty.scan as usize;
             let rt = empty.time();
             let isolation = Isolation::new(injection, target, &self.eluting, scan, rt);
             truth.extend(TrueIsolation::all(&injection.name, &empty.id, &isolation));
-            spectra.push(Spectrum {
+            let ms2 = Spectrum {
                 level: 2,
                 peaks: fragments::spectrum(injection, &isolation, scan, rt),
                 selection: Some(isolation.selection),
                 mobility: target.reported_mobility(),
                 ..empty
-            });
+            };
+            if self.has_ms3 {
+                let empty = self.empty_spectrum(spectra.len() + 1, injection.settings);
+                let (ms3, its_truth) = record_ms3(injection, &isolation, &ms2, empty);
+                truth.extend(its_truth);
+                spectra.extend([ms2, ms3]);
+            } else {
+                spectra.push(ms2);
+            }
         }
         Recording { spectra, truth }
     }
@@ -194,4 +206,24 @@ impl Cycle<'_> {
             ..Spectrum::default()
         }
     }
+}
+
+/// Fills `spectrum` with the reporter ions of the tallest fragments of `ms2`.
+fn record_ms3(
+    injection: &Injection,
+    isolation: &Isolation,
+    ms2: &Spectrum,
+    mut spectrum: Spectrum,
+) -> (Spectrum, Vec<TrueIsolation>) {
+    let notches = reporters::notches(&ms2.peaks, &isolation.selection);
+    let kept = reporters::through_notches(injection, isolation, &notches);
+    let scan = spectrum.scan as usize;
+    spectrum.level = 3;
+    spectrum.peaks = reporters::ms3_spectrum(injection, &kept, scan, spectrum.time());
+    spectrum.acquisition.parent = Some(ms2.id.clone());
+    let mut notches = notches.into_iter();
+    spectrum.selection = notches.next().or(ms2.selection);
+    spectrum.other_selections = notches.collect();
+    let truth = TrueIsolation::all(&injection.name, &spectrum.id, &kept);
+    (spectrum, truth)
 }

@@ -54,15 +54,18 @@ pub enum Analyser {
     Orbitrap { resolving_power: f64 },
     /// Its peaks have one width at any m/z.
     IonTrap { peak_width: f64 },
+    /// Its peaks have one width relative to their m/z.
+    TimeOfFlight { peak_width_ppm: f64 },
 }
 
 impl Analyser {
-    fn peak_width(self, mz: f64) -> f64 {
+    pub fn peak_width(self, mz: f64) -> f64 {
         match self {
             Self::Orbitrap { resolving_power } => {
                 mz / (resolving_power * (ORBITRAP_REFERENCE_MZ / mz).sqrt())
             }
             Self::IonTrap { peak_width } => peak_width,
+            Self::TimeOfFlight { peak_width_ppm } => mz * peak_width_ppm * 1e-6,
         }
     }
 

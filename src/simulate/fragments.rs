@@ -1,12 +1,13 @@
 //! Fragment spectra of everything in an isolation window.
 
 mod pattern;
+mod phosphate;
 
 use self::pattern::PatternPeak;
 use super::detector::{Analyser, Signal};
 use super::injection::Injection;
 use super::isolation::{Isolation, Precursor};
-use super::{NO_MOBILITY, NOISE_FLOOR, Purpose, Settings};
+use super::{NO_MOBILITY, NOISE_FLOOR, Purpose, Settings, reporters};
 use crate::chem::fragments::Series;
 use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
 use crate::chem::mass::{self, PROTON};
@@ -21,7 +22,7 @@ const ION_TRAP: Analyser = Analyser::IonTrap { peak_width: 0.5 };
 const ION_TRAP_SCATTER: f64 = 0.09;
 
 /// Ions are gathered for longer in MS2, so weaker peaks show.
-const FRAGMENT_FLOOR: f64 = NOISE_FLOOR / 4.0;
+pub const FRAGMENT_FLOOR: f64 = NOISE_FLOOR / 4.0;
 /// Weaker signals are not simulated.
 const WEAKEST_SIGNAL: f64 = 0.3 * FRAGMENT_FLOOR;
 /// The log-normal deviation of the share of a precursor that turns into fragments.
@@ -47,6 +48,9 @@ pub fn spectrum(injection: &Injection, isolation: &Isolation, scan: usize, rt: f
     for _ in 0..NOISE_PEAKS {
         signals.push(chemical_noise(&mut random));
     }
+    if !settings.ms3 {
+        signals.extend(reporters::signals(injection, isolation, scan, rt));
+    }
 
     if !settings.low_resolution {
         return ORBITRAP.resolve(signals, FRAGMENT_FLOOR);
@@ -58,7 +62,7 @@ pub fn spectrum(injection: &Injection, isolation: &Isolation, scan: usize, rt: f
 }
 
 /// Shares a precursor's height out among its fragments, and adds their isotopes.
-fn fragment_signals(precursor: &Precursor, series: Series, settings: &Settings) -> Vec<Signal> {
+pub fn fragment_signals(precursor: &Precursor, series: Series, settings: &Settings) -> Vec<Signal> {
     let analyte = precursor.ion.analyte;
     // An analyte breaks the same way every time.
     let mut random = settings

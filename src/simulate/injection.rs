@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::ion::ElutingIon;
+use super::mixture::{Mixture, numbered};
 use super::sample::{Analyte, Sample};
-use super::{NO_MOBILITY, Purpose, Settings};
+use super::{NO_MOBILITY, Purpose, Settings, fractions};
 use crate::numeric::random::Random;
 use crate::tables::Text;
 
@@ -18,33 +19,15 @@ const RT_NOISE: f64 = 0.15;
 /// Unless it is set, the drift in time is the gradient's length over this.
 const GRADIENT_PER_DRIFT: f64 = 60.0;
 
-#[derive(Clone, Copy)]
-pub enum Condition {
-    A,
-    B,
-}
-
-impl Condition {
-    /// Runs are taken from these in turn.
-    const ALL: [Self; 2] = [Self::A, Self::B];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::A => "A",
-            Self::B => "B",
-        }
-    }
-}
-
 pub struct Injection<'a> {
     pub settings: &'a Settings,
     /// Counts the study's runs from 0.
     number: u32,
-    /// Such as `B03`: the condition and the replicate.
+    /// Its mixture's name, and then its fraction if it has one: `B03` or `B03_F2`.
     pub name: Text,
-    pub condition: Condition,
-    /// Counts the condition's runs from 1.
-    pub replicate: u32,
+    pub mixture: Mixture,
+    /// Counts from 1.
+    pub fraction: Option<u32>,
     /// How much more or less of everything was injected.
     pub loading: f64,
     /// The analytes that are present, by rising id.
@@ -55,10 +38,15 @@ pub struct Injection<'a> {
 impl<'a> Injection<'a> {
     /// Run `number` counts from 0.
     pub fn new(sample: &'a Sample, settings: &'a Settings, number: u32) -> Self {
-        let conditions = Condition::ALL.len() as u32;
-        let condition = Condition::ALL[(number % conditions) as usize];
-        let replicate = number / conditions + 1;
-        let digits = settings.runs.div_ceil(conditions).to_string().len();
+        let mixture = Mixture::new(settings, number / settings.fraction_count());
+        let fraction = settings.fractions.map(|count| number % count + 1);
+        let name = match fraction {
+            Some(fraction) => {
+                let prefix = format!("{}_F", mixture.name);
+                numbered(&prefix, fraction, settings.fraction_count())
+            }
+            None => mixture.name.clone(),
+        };
 
         let mut random = settings.random(Purpose::Injection).fork(number.into());
         let loading = random.log_normal(LOADING_NOISE);
@@ -67,9 +55,9 @@ impl<'a> Injection<'a> {
         let mut injection = Self {
             settings,
             number,
-            name: format!("{}{replicate:0digits$}", condition.name()).into(),
-            condition,
-            replicate,
+            name,
+            mixture,
+            fraction,
             loading,
             ions: Vec::new(),
             mass_drift: MassDrift::draw(&mut random),
@@ -93,12 +81,10 @@ impl<'a> Injection<'a> {
         // All charges of a molecule elute together, but each has its own noise in height.
         let mut for_molecule = random.fork(analyte.molecule.id);
         let jitter = RT_NOISE * analyte.elution.sigma * for_molecule.normal();
-        let mut for_ion = for_molecule.fork(id.into());
-        let fold_change = match self.condition {
-            Condition::A => 1.0,
-            Condition::B => analyte.molecule.fold_change,
-        };
-        let amount = self.loading * for_ion.log_normal(AMOUNT_NOISE) * fold_change;
+        // Its labelled forms are sprayed together, and share that noise.
+        let noise_id = analyte.form.map_or(id, |form| form.pair_id);
+        let mut for_ion = for_molecule.fork(noise_id.into());
+        let amount = self.loading * for_ion.log_normal(AMOUNT_NOISE) * self.level_of(analyte);
         let mobility = if self.settings.mobility {
             analyte.mobility * for_ion.log_normal(MOBILITY_NOISE)
         } else {
@@ -110,6 +96,19 @@ impl<'a> Injection<'a> {
             rt: time_drift.applied_to(analyte.elution.rt) + jitter,
             height: analyte.height * amount,
             mobility,
+        }
+    }
+
+    /// How much of an analyte is in this run's vial, relative to the whole of condition A.
+    fn level_of(&self, analyte: &Analyte) -> f64 {
+        let molecule = &analyte.molecule;
+        let mixture = &self.mixture;
+        let level = mixture.level_of(analyte) * mixture.plex_effect(molecule, self.settings);
+        match self.fraction {
+            Some(fraction) => {
+                level * fractions::share(molecule, fraction, mixture.number, self.settings)
+            }
+            None => level,
         }
     }
 

@@ -11,7 +11,7 @@ use crate::numeric::random::Random;
 use crate::spectra::{Activation, Selection};
 
 /// Half the width of the isolation window, in m/z.
-const HALF_WINDOW: f64 = 1.0;
+pub const HALF_WINDOW: f64 = 1.0;
 /// An ion whose monoisotopic m/z is further than this from the window's middle is not looked at.
 const NEIGHBOUR_DISTANCE: f64 = 6.0;
 /// How far an isolated ion's mobility may be from the target's, relative to it.
@@ -83,6 +83,8 @@ fn select(injection: &Injection, target: &ElutingIon, rt: f64, random: &mut Rand
     };
     let activation = if injection.settings.etd {
         Activation::Etd
+    } else if injection.settings.ms3 {
+        Activation::Cid
     } else {
         Activation::Hcd
     };
@@ -105,7 +107,7 @@ fn pick_isotope(target: &ElutingIon, random: &mut Random) -> usize {
 }
 
 /// Whether mobility fails to separate an ion from the target, as it always does in a study without it.
-fn drifts_with(target: &ElutingIon, ion: &ElutingIon) -> bool {
+pub fn drifts_with(target: &ElutingIon, ion: &ElutingIon) -> bool {
     (ion.mobility - target.mobility).abs() <= MOBILITY_TOLERANCE * target.mobility
 }
 

@@ -3,6 +3,7 @@
 //! Most are *originals*, made independently. The rest are *twins*: each has an original's m/z, and
 //! differs from it only a little, in time or in mobility.
 
+mod labels;
 mod metabolites;
 mod peptides;
 mod residues;
@@ -10,6 +11,7 @@ mod twins;
 
 use rustc_hash::FxHashSet;
 
+use self::labels::Form;
 pub use self::residues::random_proteins;
 use super::{Purpose, Settings};
 use crate::chem::isotopes::Envelope;
@@ -29,6 +31,10 @@ const ELUTION_SPAN: f64 = 0.94;
 const WIDTH_SPREAD: f64 = 0.2;
 /// The longest tail, in units of a peak's `sigma`.
 const MAX_TAILING: f64 = 0.8;
+/// The same two in a crowd, where a peak may also lean the other way, by this much at most.
+const CROWDED_WIDTH_SPREAD: f64 = 0.4;
+const CROWDED_MAX_TAILING: f64 = 1.6;
+const CROWDED_MAX_FRONTING: f64 = 0.3;
 /// The log-normal deviation of mobility from its trend with m/z and charge.
 const MOBILITY_SPREAD: f64 = 0.04;
 
@@ -47,6 +53,8 @@ pub struct Analyte {
     pub mobility: f64,
     /// Of the summed isotopes at the apex, in condition A.
     pub height: f64,
+    /// `None` without SILAC or dimethyl labels.
+    pub form: Option<Form>,
 }
 
 #[derive(Clone)]
@@ -57,6 +65,8 @@ pub struct Molecule {
     pub peptide: Option<Peptide>,
     /// `None` for what is in no database.
     pub protein: Option<Text>,
+    /// In condition A, relative to a typical protein. It is 1 for a metabolite.
+    pub protein_amount: f64,
     pub mass: f64,
     pub envelope: Envelope,
     /// Its amount in condition B over that in condition A.
@@ -70,7 +80,7 @@ pub struct Elution {
     pub rt: f64,
     /// The Gaussian width.
     pub sigma: f64,
-    /// The time constant of the tail.
+    /// The time constant of the tail, which is negative for a peak that fronts.
     pub tail: f64,
 }
 
@@ -93,9 +103,13 @@ impl Sample {
         while originals > 0 && builder.analytes.len() < total {
             builder.add_twin(originals);
         }
-        Self {
-            analytes: builder.analytes,
-        }
+        let analytes = match settings.label {
+            Some(kit) if !kit.is_isobaric() => {
+                labels::in_all_forms(&builder.analytes, kit, &settings.labels())
+            }
+            _ => builder.analytes,
+        };
+        Self { analytes }
     }
 }
 
@@ -144,8 +158,17 @@ impl<'a> SampleBuilder<'a> {
     /// `retention` runs from 0 for what elutes first to 1 for what elutes last.
     fn draw_elution(&mut self, retention: f64, typical_sigma_seconds: f64) -> Elution {
         let rt = self.settings.minutes * (ELUTION_START + ELUTION_SPAN * retention);
-        let sigma = typical_sigma_seconds / 60.0 * self.random.log_normal(WIDTH_SPREAD);
-        let tail = sigma * self.random.between(0.0, MAX_TAILING);
+        let (spread, least_tailing, most_tailing) = if self.settings.crowded {
+            (
+                CROWDED_WIDTH_SPREAD,
+                -CROWDED_MAX_FRONTING,
+                CROWDED_MAX_TAILING,
+            )
+        } else {
+            (WIDTH_SPREAD, 0.0, MAX_TAILING)
+        };
+        let sigma = typical_sigma_seconds / 60.0 * self.random.log_normal(spread);
+        let tail = sigma * self.random.between(least_tailing, most_tailing);
         Elution { rt, sigma, tail }
     }
 
@@ -163,6 +186,7 @@ impl<'a> SampleBuilder<'a> {
             mz,
             mobility,
             height,
+            form: None,
         });
     }
 }

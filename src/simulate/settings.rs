@@ -2,12 +2,17 @@
 
 use serde::Serialize;
 
+use super::planting::Planting;
+use crate::chem::labels::{Kit, Label};
 use crate::chem::mass::Polarity;
+use crate::error::{Error, Result};
 use crate::features::Mode;
 use crate::flags::within;
 
 const PEPTIDE_IONS_PER_HOUR: f64 = 64_000.0;
 const METABOLITE_IONS_PER_HOUR: f64 = 12_000.0;
+const CROWDED_IONS_PER_HOUR: f64 = 72_000.0;
+const CROWDED_RESOLUTION_PPM: f64 = 12.0;
 
 #[derive(Clone, Serialize, clap::Args)]
 #[serde(rename_all = "kebab-case")]
@@ -19,7 +24,7 @@ pub struct Settings {
     /// The same seed and flags give the same files
     #[arg(long, default_value_t = 1, value_name = "N")]
     pub seed: u64,
-    /// Runs, taken in turn from conditions A and B
+    /// Runs, taken in turn from conditions A and B; with labels or fractions, the mixtures or samples
     #[arg(long, default_value_t = 4, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub runs: u32,
     /// Length of the gradient; a survey scan is taken every second
@@ -67,15 +72,97 @@ pub struct Settings {
     /// Write feature tables, each missing a fifth of the ions, in place of spectra
     #[arg(long)]
     pub tables: bool,
+    /// Mix samples in each run, labelled with this kit
+    #[arg(long, value_name = "KIT")]
+    pub label: Option<Kit>,
+    /// Of SILAC or dimethyl labels: 2 for light and heavy, 3 for medium too [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..=3))]
+    pub channels: Option<u8>,
+    /// Record TMT or iTRAQ reporter ions in SPS-MS3 spectra
+    #[arg(long)]
+    pub ms3: bool,
+    /// Spread each sample or mixture over so many runs
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..=1000))]
+    pub fractions: Option<u32>,
+    /// Put a modification on a tenth of its sites, or on a given share: Phospho@STY=0.3; repeatable
+    #[arg(long, value_name = "MOD", allow_hyphen_values = true)]
+    pub plant: Vec<Planting>,
+    /// Make elution peaks more skewed and varied, with 1,200 ions a minute and a resolution of 12 ppm
+    #[arg(long, conflicts_with = "mobility")]
+    pub crowded: bool,
+    /// Survey peaks closer than this merge into one [default: an Orbitrap's, at 120,000]
+    #[arg(long, value_name = "PPM", conflicts_with = "mobility", value_parser = within(0.1..=1000.0))]
+    pub resolution: Option<f64>,
 }
 
 impl Settings {
-    /// The number of ions in the sample.
+    /// Refuses flags that would have no effect beside the others.
+    pub(super) fn check(&self) -> Result<()> {
+        let mut problems = Vec::new();
+        if self.mode != Mode::Peptide && (self.label.is_some() || !self.plant.is_empty()) {
+            let cure = "Leave them out, or use --mode peptide.";
+            problems.push(Error::usage("--label and --plant are for peptides", cure));
+        }
+        if self.ms3 && self.isobaric_kit().is_none() {
+            let cure = "Give --label a TMT or iTRAQ kit.";
+            problems.push(Error::usage("--ms3 needs reporter ions", cure));
+        }
+        if self.channels.is_some() && self.label.is_none_or(Kit::is_isobaric) {
+            let cure = "Leave it out, or use --label silac or --label dimethyl.";
+            problems.push(Error::usage("--channels is for SILAC and dimethyl", cure));
+        }
+        Error::all(problems)
+    }
+
+    pub(super) fn isobaric_kit(&self) -> Option<Kit> {
+        self.label.filter(|kit| kit.is_isobaric())
+    }
+
+    /// The labels of each mixture, lightest first.
+    pub(super) fn labels(&self) -> Vec<Label> {
+        let Some(kit) = self.label else {
+            return Vec::new();
+        };
+        match kit.labels()[..] {
+            [light, medium, heavy, ..] if !kit.is_isobaric() => match self.channels {
+                Some(3) => vec![light, medium, heavy],
+                _ => vec![light, heavy],
+            },
+            ref all => all.to_vec(),
+        }
+    }
+
+    pub(super) fn fraction_count(&self) -> u32 {
+        self.fractions.unwrap_or(1)
+    }
+
+    pub(super) fn run_count(&self) -> u32 {
+        self.runs * self.fraction_count()
+    }
+
+    /// The width of a survey peak in ppm, if it is the same at every m/z.
+    pub(super) fn resolution_ppm(&self) -> Option<f64> {
+        let of_crowd = self.crowded.then_some(CROWDED_RESOLUTION_PPM);
+        self.resolution.or(of_crowd)
+    }
+
+    /// Whether runs and samples are different things.
+    pub(super) fn has_design(&self) -> bool {
+        self.label.is_some() || self.fractions.is_some()
+    }
+
+    /// Whether the truth has its further columns and tables.
+    pub(super) fn has_detailed_truth(&self) -> bool {
+        self.has_design() || !self.plant.is_empty() || self.resolution_ppm().is_some()
+    }
+
+    /// The number of ions in the sample, before SILAC or dimethyl labels give each several forms.
     pub fn ion_count(&self) -> usize {
         if let Some(ions) = self.ions {
             return ions as usize;
         }
         let per_hour = match self.mode {
+            _ if self.crowded => CROWDED_IONS_PER_HOUR,
             Mode::Peptide => PEPTIDE_IONS_PER_HOUR,
             Mode::Metabolite => METABOLITE_IONS_PER_HOUR,
         };

@@ -3,35 +3,25 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Settings;
 use super::acquisition::Acquisition;
 use super::injection::Injection;
+use super::mixture::{Mixture, Specimen};
 use super::sample::{Sample, random_proteins};
-use super::truth::{TrueIon, TrueIsolation, feature_table};
+use super::sheet::{ListedRun, ListedSample};
+use super::truth::{
+    TrueIon, TrueIonAmount, TrueIonDetails, TrueIsolation, TrueProteinAmount, feature_table,
+};
+use super::{Settings, sheet};
 use crate::error::Result;
 use crate::features::Mode;
 use crate::files::fasta;
 use crate::files::output::{Filled, Outputs, Sink, check_clashes};
 use crate::notes::Notes;
 use crate::spectra::mzml;
-use crate::tables::{Row, Text, row, write};
+use crate::tables::{Row, write};
 
 const RANDOM_PROTEINS: &str = "proteins.fasta";
 const SAMPLE_SHEET: &str = "samples.tsv";
-
-row! {
-    /// A line of the sample sheet.
-    ListedRun in "samples" requires [file] {
-        /// Its file, beside the sheet.
-        file: Text,
-        /// Its name.
-        run: Text,
-        /// A or B.
-        condition: Text,
-        /// Counts the condition's runs from 1.
-        replicate: u32,
-    }
-}
 
 /// Simulates a study in `folder`. Its peptides come from `fastas` or, with none, from random proteins.
 pub fn write_study(
@@ -41,6 +31,7 @@ pub fn write_study(
     outputs: &mut Outputs,
     notes: &mut Notes,
 ) -> Result<()> {
+    settings.check()?;
     let mut files = StudyFiles {
         folder,
         fastas,
@@ -63,11 +54,20 @@ pub fn write_study(
         write_params(&databases, settings, &mut files)?;
     }
 
+    if settings.has_detailed_truth() {
+        files.write("truth_proteins.tsv", |sink| {
+            write_by_specimen(sink, &sample, settings, TrueProteinAmount::all)
+        })?;
+        files.write("truth_ions.tsv", |sink| {
+            write_by_specimen(sink, &sample, settings, TrueIonAmount::all)
+        })?;
+    }
+
     let ions = sample.analytes.len();
     notes.count("ions", ions);
     notes.info(format!(
         "simulated {} runs of {ions} ions in {}",
-        settings.runs,
+        settings.run_count(),
         folder.display()
     ));
     Ok(())
@@ -78,7 +78,7 @@ fn injections<'a>(
     sample: &'a Sample,
     settings: &'a Settings,
 ) -> impl Iterator<Item = Injection<'a>> {
-    (0..settings.runs).map(|number| Injection::new(sample, settings, number))
+    (0..settings.run_count()).map(|number| Injection::new(sample, settings, number))
 }
 
 fn write_feature_tables(
@@ -86,13 +86,13 @@ fn write_feature_tables(
     settings: &Settings,
     files: &mut StudyFiles,
 ) -> Result<()> {
-    let mut sheet = Vec::new();
+    let mut lines = Vec::new();
     for injection in injections(sample, settings) {
-        let listed = ListedRun::of(&injection, "features.tsv");
-        files.table(&listed.file, &feature_table(&injection))?;
-        sheet.push(listed);
+        let file = format!("{}.features.tsv", injection.name);
+        files.table(&file, &feature_table(&injection))?;
+        lines.extend(sheet::lines(&injection, &file));
     }
-    files.table(SAMPLE_SHEET, &sheet)
+    write_sheet(lines, settings, files)
 }
 
 fn write_spectra_and_truth(
@@ -100,29 +100,86 @@ fn write_spectra_and_truth(
     settings: &Settings,
     files: &mut StudyFiles,
 ) -> Result<()> {
-    let mut sheet = Vec::new();
+    let mut lines = Vec::new();
     let mut isolations: Vec<TrueIsolation> = Vec::new();
     for injection in injections(sample, settings) {
-        let listed = ListedRun::of(&injection, "mzML");
+        let file = format!("{}.mzML", injection.name);
         let acquisition = Acquisition::new(&injection);
         let spectra = acquisition.batches().map(|batch| {
             isolations.extend(batch.truth);
             batch.spectra
         });
-        files.write(&listed.file, |sink| {
+        files.write(&file, |sink| {
             Ok(mzml::write(sink, acquisition.spectrum_count(), spectra)?)
         })?;
-        sheet.push(listed);
+        lines.extend(sheet::lines(&injection, &file));
     }
-    files.table(SAMPLE_SHEET, &sheet)?;
-    files.write("truth.tsv", |sink| {
-        write::header::<TrueIon>(sink)?;
-        for injection in injections(sample, settings) {
-            write::rows(sink, &TrueIon::all(&injection))?;
-        }
-        Ok(())
-    })?;
+    write_sheet(lines, settings, files)?;
+    files.write("truth.tsv", |sink| write_ions(sink, sample, settings))?;
     files.table("truth_spectra.tsv", &isolations)
+}
+
+fn write_sheet(
+    lines: Vec<(ListedRun, ListedSample)>,
+    settings: &Settings,
+    files: &mut StudyFiles,
+) -> Result<()> {
+    if !settings.has_design() {
+        let runs: Vec<ListedRun> = lines.into_iter().map(|(run, _)| run).collect();
+        return files.table(SAMPLE_SHEET, &runs);
+    }
+    files.write(SAMPLE_SHEET, |sink| {
+        joined_header::<ListedRun, ListedSample>(sink)?;
+        Ok(joined_rows(sink, &lines)?)
+    })
+}
+
+fn write_ions(sink: Sink, sample: &Sample, settings: &Settings) -> Filled {
+    if settings.has_detailed_truth() {
+        joined_header::<TrueIon, TrueIonDetails>(sink)?;
+    } else {
+        write::header::<TrueIon>(sink)?;
+    }
+    for injection in injections(sample, settings) {
+        let ions = TrueIon::all(&injection);
+        if settings.has_detailed_truth() {
+            let details = TrueIonDetails::all(&injection);
+            joined_rows(sink, &Vec::from_iter(ions.into_iter().zip(details)))?;
+        } else {
+            write::rows(sink, &ions)?;
+        }
+    }
+    Ok(())
+}
+
+fn write_by_specimen<R: Row>(
+    sink: Sink,
+    sample: &Sample,
+    settings: &Settings,
+    rows_of: fn(&Sample, &Specimen) -> Vec<R>,
+) -> Filled {
+    write::header::<R>(sink)?;
+    for number in 0..settings.runs {
+        for specimen in &Mixture::new(settings, number).specimens {
+            write::rows(sink, &rows_of(sample, specimen))?;
+        }
+    }
+    Ok(())
+}
+
+/// The header of a table that has the columns of two row types.
+fn joined_header<A: Row, B: Row>(sink: Sink) -> io::Result<()> {
+    write::line(sink, write::TAB, |line| {
+        line.push_names::<A>();
+        line.push_names::<B>();
+    })
+}
+
+fn joined_rows<A: Row, B: Row>(sink: Sink, rows: &[(A, B)]) -> io::Result<()> {
+    write::lines(sink, write::TAB, rows, |(left, right), line| {
+        left.write(line);
+        right.write(line);
+    })
 }
 
 /// The params with which `mzsteps run` analyses the study.
@@ -141,17 +198,6 @@ fn write_params(databases: &[String], settings: &Settings, files: &mut StudyFile
 fn absolute(path: &Path) -> String {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
     absolute.to_string_lossy().into_owned()
-}
-
-impl ListedRun {
-    fn of(injection: &Injection, extension: &str) -> Self {
-        Self {
-            file: format!("{}.{extension}", injection.name).into(),
-            run: injection.name.clone(),
-            condition: injection.condition.name().into(),
-            replicate: injection.replicate,
-        }
-    }
 }
 
 /// Writes into the study's folder, but never over one of the FASTA files.

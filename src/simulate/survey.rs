@@ -10,7 +10,7 @@ use crate::features::Mode;
 use crate::numeric::random::Random;
 use crate::spectra::Peaks;
 
-const ANALYSER: Analyser = Analyser::Orbitrap {
+const ORBITRAP: Analyser = Analyser::Orbitrap {
     resolving_power: 120_000.0,
 };
 /// Weaker signals are not simulated, since noise would hardly ever lift them over the floor.
@@ -65,9 +65,16 @@ pub fn scan(injection: &Injection, cycle: usize, rt: f64, eluting: &[&ElutingIon
     if settings.mobility {
         return mobility_frame(&signals, &mut random);
     }
-    let mut peaks = ANALYSER.resolve(signals, NOISE_FLOOR);
+    let mut peaks = analyser(settings).resolve(signals, NOISE_FLOOR);
     drop_some_weak_peaks(&mut peaks, &mut random);
     peaks
+}
+
+pub fn analyser(settings: &Settings) -> Analyser {
+    match settings.resolution_ppm() {
+        Some(peak_width_ppm) => Analyser::TimeOfFlight { peak_width_ppm },
+        None => ORBITRAP,
+    }
 }
 
 fn isotope_signals(ion: &ElutingIon, rt: f64) -> impl Iterator<Item = Signal> {

@@ -1,9 +1,12 @@
 //! The tables that say what a simulated run really holds, and feature tables made straight from that.
 
+mod amounts;
+
+pub use self::amounts::{TrueIonAmount, TrueProteinAmount};
 use super::injection::Injection;
 use super::ion::ElutingIon;
 use super::isolation::Isolation;
-use super::{NOISE_FLOOR, Purpose};
+use super::{NOISE_FLOOR, Purpose, overlap};
 use crate::chem::peptide::Peptide;
 use crate::tables::features::Feature;
 use crate::tables::{Text, row};
@@ -14,6 +17,8 @@ const MISSING_SHARE: f64 = 0.2;
 const FEATURE_MZ_SCATTER: f64 = 1.5e-6;
 /// A feature starts one width at half height before its apex, and ends this many after it.
 const FEATURE_TAIL_WIDTHS: f64 = 1.5;
+/// An ion counts as overlapped from this share of other ions' signal on.
+const OVERLAPPED_SHARE: f64 = 0.1;
 
 row! {
     /// An ion in a simulated run.
@@ -48,6 +53,20 @@ row! {
         fold_change: f32,
         /// The factor on all of this run's amounts.
         loading: f32,
+    }
+}
+
+row! {
+    /// The further columns of an ion in a simulated run.
+    TrueIonDetails in "truth" requires [overlap] {
+        /// Other ions' share of the signal at the worst of its main isotopes.
+        overlap: f32,
+        /// Whether that is a tenth or more.
+        is_overlapped: bool,
+        /// Its SILAC or dimethyl label.
+        label: Option<Text>,
+        /// The same for the ions that differ only in that label.
+        pair_id: Option<u32>,
     }
 }
 
@@ -97,6 +116,20 @@ impl TrueIon {
             fold_change: molecule.fold_change as f32,
             loading: injection.loading as f32,
         }
+    }
+}
+
+impl TrueIonDetails {
+    /// A row for each ion of the run.
+    pub(super) fn all(injection: &Injection) -> Vec<Self> {
+        let ions = injection.ions.iter().zip(overlap::shares(injection));
+        ions.map(|(ion, overlap)| Self {
+            overlap: overlap as f32,
+            is_overlapped: overlap >= OVERLAPPED_SHARE,
+            label: ion.analyte.form.map(|form| form.label.to_string().into()),
+            pair_id: ion.analyte.form.map(|form| form.pair_id),
+        })
+        .collect()
     }
 }
 

@@ -13,6 +13,7 @@ mod releases;
 mod report;
 mod search;
 mod shipping;
+mod simulation;
 mod study;
 mod support;
 mod truth;

@@ -1,5 +1,6 @@
 //! An analyte's fragmentation *pattern*: which fragments it gives, and how much of each.
 
+use super::phosphate::LabilePhosphates;
 use crate::chem::fragments::Series;
 use crate::chem::fragments::{Bond, Fragment, Loss, Terminus};
 use crate::chem::mass::PROTON;
@@ -77,19 +78,26 @@ fn terminal_fragments(
     random: &mut Random,
 ) -> Vec<PatternPeak> {
     let mut pattern = Vec::new();
+    let phosphates = LabilePhosphates::of(peptide, series);
+    pattern.extend(phosphates.precursor_loss(peptide.mass(), precursor_charge, random));
     for bond in peptide.bonds(series) {
+        if phosphates.silence_bond(random) {
+            continue;
+        }
         let fragility = proline_effect(peptide, &bond, series) * random.log_normal(BOND_SPREAD);
         for fragment in bond.fragments() {
             let typical = typical_weight(&fragment, peptide.residues.len());
             let weight = fragility * typical * random.log_normal(FRAGMENT_SPREAD);
-            pattern.push(PatternPeak {
+            let mut peak = PatternPeak {
                 singly_charged_mz: fragment.mz,
                 charge: draw_charge(&fragment, precursor_charge, random),
                 weight,
-            });
+            };
+            pattern.extend(phosphates.split_off_loss(&fragment, &mut peak, random));
+            pattern.push(peak);
             if series == Series::By && random.chance(LOSS_CHANCE) {
                 let mz = fragment.mz - draw_loss(random).mass();
-                pattern.push(PatternPeak::singly_charged(mz, LOSS_WEIGHT * weight));
+                pattern.push(PatternPeak::singly_charged(mz, LOSS_WEIGHT * peak.weight));
             }
         }
     }

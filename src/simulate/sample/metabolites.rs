@@ -31,6 +31,7 @@ impl SampleBuilder<'_> {
             id: self.random.bits(),
             peptide: None,
             protein: None,
+            protein_amount: 1.0,
             mass,
             envelope: carbon_envelope(carbons),
             fold_change,

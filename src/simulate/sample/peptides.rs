@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::labels::add_tags;
 use super::residues::{count_of, hydrophobicity, random_sequence};
 use super::{Molecule, SampleBuilder};
 use crate::chem::enzyme::Enzyme;
@@ -10,7 +11,8 @@ use crate::chem::peptide::Peptide;
 use crate::chem::{isotopes, mass};
 use crate::files::fasta::Protein;
 use crate::numeric::random::{Random, hash};
-use crate::simulate::NOISE_FLOOR;
+use crate::simulate::planting::{Position, is_free};
+use crate::simulate::{NOISE_FLOOR, Purpose, Settings};
 use crate::tables::Text;
 
 const LENGTHS: RangeInclusive<usize> = 7..=27;
@@ -49,13 +51,6 @@ struct Origin {
     fold_change: f64,
 }
 
-/// Where in its protein a peptide lies.
-#[derive(Clone, Copy, PartialEq)]
-enum Position {
-    Start,
-    Elsewhere,
-}
-
 impl SampleBuilder<'_> {
     /// Takes tryptic peptides from proteins in random order, until the sample has `wanted` analytes.
     /// Abundant proteins show more of theirs.
@@ -75,9 +70,9 @@ impl SampleBuilder<'_> {
                     let residues = &protein.sequence[start..end];
                     let is_seen = self.random.chance(factor * chance);
                     if is_seen && self.analytes.len() < wanted && is_measurable(residues) {
-                        let position = match start {
-                            0 => Position::Start,
-                            _ => Position::Elsewhere,
+                        let position = Position {
+                            starts_protein: start == 0,
+                            ends_protein: end == protein.sequence.len(),
                         };
                         self.add_peptide(residues, position, &origin);
                     }
@@ -93,7 +88,7 @@ impl SampleBuilder<'_> {
         let mut residues = random_sequence(length - 1, &mut self.random);
         residues.push(b"KR"[self.random.below(2)]);
         let origin = self.draw_origin(None);
-        self.add_peptide(&residues, Position::Elsewhere, &origin);
+        self.add_peptide(&residues, Position::default(), &origin);
     }
 
     fn draw_origin(&mut self, accession: Option<Text>) -> Origin {
@@ -112,7 +107,12 @@ impl SampleBuilder<'_> {
         }
         let random = &mut self.random;
         let modifications = Modifications::draw(residues, position, random);
-        let peptide = modifications.applied_to(residues);
+        let mut peptide = with_plantings(residues, position, id, self.settings);
+        modifications.add_to(&mut peptide);
+        if let Some(kit) = self.settings.isobaric_kit() {
+            add_tags(&mut peptide, kit);
+        }
+        peptide.shifts.sort_by_key(|&(site, _)| site);
         let mass = peptide.mass();
         let retention = draw_retention(residues, &modifications, random);
         let height = TYPICAL_HEIGHT * origin.amount * random.log_normal(IONISATION_SPREAD);
@@ -126,6 +126,7 @@ impl SampleBuilder<'_> {
             id,
             peptide: Some(peptide),
             protein: origin.accession.clone(),
+            protein_amount: origin.amount,
             mass,
             envelope: isotopes::envelope(apparent_mass, Some(sulfur_atoms)),
             fold_change: origin.fold_change,
@@ -155,6 +156,19 @@ fn is_measurable(residues: &[u8]) -> bool {
     LENGTHS.contains(&residues.len()) && residues.iter().all(has_mass)
 }
 
+/// The peptide of this `id`, with the modifications that are planted on it.
+fn with_plantings(residues: &[u8], position: Position, id: u64, settings: &Settings) -> Peptide {
+    let mut random = settings.random(Purpose::Planting).fork(id);
+    let mut peptide = Peptide {
+        residues: residues.to_vec(),
+        shifts: Vec::new(),
+    };
+    for planting in &settings.plant {
+        planting.apply(&mut peptide, position, &mut random);
+    }
+    peptide
+}
+
 /// A peptide's variable modifications.
 struct Modifications {
     is_acetylated: bool,
@@ -164,7 +178,7 @@ struct Modifications {
 
 impl Modifications {
     fn draw(residues: &[u8], position: Position, random: &mut Random) -> Self {
-        let is_acetylated = position == Position::Start && random.chance(ACETYLATION_CHANCE);
+        let is_acetylated = position.starts_protein && random.chance(ACETYLATION_CHANCE);
         let first_methionine = residues.iter().position(|&letter| letter == b'M');
         Self {
             is_acetylated,
@@ -172,14 +186,14 @@ impl Modifications {
         }
     }
 
-    /// Every cysteine is alkylated besides.
-    fn applied_to(&self, residues: &[u8]) -> Peptide {
+    /// Every cysteine is alkylated besides. A site that is taken already stays as it is.
+    fn add_to(&self, peptide: &mut Peptide) {
         let shift = |name: &str| name.parse::<Shift>().expect("the name is known");
         let mut shifts = Vec::new();
         if self.is_acetylated {
             shifts.push((0, shift("Acetyl")));
         }
-        for (index, &letter) in residues.iter().enumerate() {
+        for (index, &letter) in peptide.residues.iter().enumerate() {
             let site = index + 1;
             if letter == b'C' {
                 shifts.push((site, shift("Carbamidomethyl")));
@@ -187,10 +201,8 @@ impl Modifications {
                 shifts.push((site, shift("Oxidation")));
             }
         }
-        Peptide {
-            residues: residues.to_vec(),
-            shifts,
-        }
+        shifts.retain(|&(site, _)| is_free(peptide, site));
+        peptide.shifts.extend(shifts);
     }
 }
 
