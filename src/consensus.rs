@@ -3,7 +3,7 @@
 //! Every run is *aligned*: put on the time, m/z and mobility axes of one reference run of its
 //! polarity. Features of different runs that lie together are then *linked* into a *row*, whose
 //! *members* they are. A member with no spectrum of its own may take its row's peptide, which is
-//! called a *transfer*.
+//! called a *transfer*. In a study of fractions, all three reach no further than the next fraction.
 //!
 //! Linking works through one *slab*, a stretch of m/z, at a time. The slabs' bounds depend on the
 //! data alone, so the memory budget decides where the features wait, and never the result.
@@ -16,6 +16,7 @@ mod budget;
 mod feature;
 #[cfg(test)]
 mod fixtures;
+mod fractions;
 mod gaps;
 mod identification;
 mod identities;
@@ -38,7 +39,7 @@ use std::path::PathBuf;
 pub use self::budget::Budget;
 use self::identities::Identities;
 use self::rt_aware::Linker;
-use self::runs::Runs;
+use self::runs::{Roles, Runs};
 use self::settings::Method;
 pub use self::settings::Settings;
 use self::slabs::{LinkedSlab, Slabs};
@@ -46,6 +47,7 @@ use self::store::Store;
 pub use self::study::Study;
 use self::transfer::Tally;
 use crate::chem::tolerance::Tolerance;
+use crate::design::Design;
 use crate::error::Result;
 use crate::notes::Notes;
 use crate::tables::features::TimeUnit;
@@ -59,6 +61,8 @@ pub struct Inputs<'a> {
     pub features: &'a [PathBuf],
     /// Tables of matches with q-values; none for metabolites.
     pub psms: &'a [PathBuf],
+    /// Says which runs are blanks, and of which fraction each is.
+    pub design: Option<&'a Design>,
     /// The unit of time in features tables that another program wrote.
     pub rt_unit: TimeUnit,
 }
@@ -77,6 +81,7 @@ pub fn build<'a>(
     let reader = runs::Reader {
         rt_unit: inputs.rt_unit,
         intensity: settings.intensity,
+        roles: Roles::new(inputs.design),
         identities: &identities,
         store: &store,
     };

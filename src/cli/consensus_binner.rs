@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::job::{Job, Program};
 use crate::consensus::{self, Budget, Inputs};
+use crate::design::Design;
 use crate::error::Result;
 use crate::files::output::STDOUT;
 use crate::flags;
@@ -20,6 +21,9 @@ pub struct ConsensusBinner {
     /// Matches with q-values, from fdr-filter; @FILE lists them
     #[arg(long, num_args = 1.., value_name = "PSMS")]
     psms: Vec<PathBuf>,
+    /// The sample sheet, for each run's fraction and to know the blanks
+    #[arg(long, value_name = "FILE")]
+    samples: Option<PathBuf>,
     /// The consensus table; .gz compresses [default: standard output]
     #[arg(short, long, default_value = STDOUT, hide_default_value = true, value_name = "FILE")]
     output: PathBuf,
@@ -46,7 +50,8 @@ impl Program for ConsensusBinner {
     const EXAMPLE: &str = "consensus-binner runs/*/features.tsv --psms psms.tsv --members members.tsv -o consensus.tsv";
 
     fn inputs(&self) -> Vec<&PathBuf> {
-        self.features.iter().chain(&self.psms).collect()
+        let tables = self.features.iter().chain(&self.psms);
+        tables.chain(&self.samples).collect()
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
@@ -58,9 +63,14 @@ impl Program for ConsensusBinner {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
+        let design = match &self.samples {
+            Some(path) => Some(Design::read(path, &mut job.notes)?),
+            None => None,
+        };
         let inputs = Inputs {
             features: &self.features,
             psms: &self.psms,
+            design: design.as_ref(),
             rt_unit: self.rt_unit,
         };
         let budget = Budget {

@@ -6,9 +6,11 @@
 //! *anchors*.
 
 mod agreement;
+mod aligner;
 mod anchors;
 mod outcome;
 mod pairs;
+mod plan;
 mod reference;
 mod ridge;
 mod search;
@@ -18,147 +20,178 @@ mod stretch;
 mod tests;
 mod warp;
 
+use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use self::agreement::Agreement;
+use self::aligner::{Aligner, LANDMARKS, Overlap};
 pub use self::outcome::Outcome;
-pub use self::reference::{choose as choose_reference, find_named};
-use self::search::Alignment;
-use super::feature::Feature;
-use super::interval::Interval;
+pub use self::plan::Plan;
+use self::plan::Step;
+pub use self::reference::find_named;
 use super::runs::{Run, Runs};
 use super::settings::Settings;
 use super::store::Store;
 use super::tolerances::{Observed, Scatter};
 use crate::error::Result;
-use crate::numeric::stats::median;
 use crate::progress;
 use crate::tables::Text;
 
-/// The landmarks of a run: some 60 to a knot of the curve, if most are shared.
-const LANDMARKS: usize = 6000;
-
 /// What aligning the runs of one polarity showed.
 pub struct Aligned {
+    /// The run whose axes the others were put on.
     pub reference: Text,
     /// One for each run.
     pub outcomes: Vec<Outcome>,
     pub observed: Observed,
 }
 
-/// Aligns the runs in place to the one at index `reference`.
+/// Aligns the runs in place: first the fractions' references to one another, and then all other
+/// runs to their fraction's reference.
 pub fn align_runs(
     runs: &mut Runs,
-    reference: usize,
+    plan: &Plan,
     settings: &Settings,
     store: &Store,
 ) -> Result<Aligned> {
-    let chosen = &runs.all[reference];
-    let features = store.get(&chosen.features)?.into_owned();
-    let minutes = chosen.times.length();
-    let aligner = Aligner::new(chosen.name.clone(), features, settings.no_align);
-    let outcomes = aligner.align_all(runs, store)?;
-
-    let features = &aligner.reference_features;
-    let observed = Observed {
-        scatters: outcomes.iter().filter_map(|run| run.scatter).collect(),
-        peak_width: aligner.peak_width,
-        minutes,
-        has_mobility: features.iter().any(|own| own.known_mobility().is_some()),
-        has_several_runs: runs.with_features().count() > 1,
+    let mut outcomes: Vec<Outcome> = runs.all.iter().map(|_| Outcome::default()).collect();
+    let work = Work {
+        measure_only: settings.no_align,
+        store,
+        progress: progress::bar("aligning", runs.with_features().count() as u64),
     };
+    for step in plan.steps(runs) {
+        outcomes[step.run] = work.align_reference(&step, runs)?;
+    }
+    group_by_fraction(runs, &mut outcomes, plan)
+        .into_par_iter()
+        .try_for_each(|group| work.align_group(group))?;
+
     Ok(Aligned {
-        reference: aligner.reference_name,
+        reference: runs.all[plan.root].name.clone(),
+        observed: observe(runs, &outcomes, plan, store)?,
         outcomes,
-        observed,
     })
 }
 
-/// The reference run, ready to have others aligned to it.
-struct Aligner {
-    reference_name: Text,
-    /// By m/z.
-    reference_features: Vec<Feature>,
-    reference_landmarks: Vec<Feature>,
-    /// Of a typical peak at half height, in minutes.
-    peak_width: f64,
-    /// Under `--no-align` the runs' differences are measured, for the tolerances, but left in.
-    measure_only: bool,
+/// The runs of one fraction that have features.
+struct Group<'a> {
+    reference: &'a Run,
+    others: Vec<(&'a mut Run, &'a mut Outcome)>,
 }
 
-impl Aligner {
-    fn new(name: Text, features: Vec<Feature>, measure_only: bool) -> Self {
-        let widths = features.iter().map(|feature| f64::from(feature.width));
-        Self {
-            peak_width: median(widths).unwrap_or(0.0),
-            measure_only,
-            reference_name: name,
-            reference_landmarks: pairs::landmarks(&features, LANDMARKS),
-            reference_features: features,
+fn group_by_fraction<'a>(
+    runs: &'a mut Runs,
+    outcomes: &'a mut [Outcome],
+    plan: &Plan,
+) -> Vec<Group<'a>> {
+    let mut groups = Vec::new();
+    let mut others = Vec::new();
+    for (index, (run, outcome)) in runs.all.iter_mut().zip(outcomes).enumerate() {
+        if plan.references.contains(&index) {
+            groups.push(Group {
+                reference: run,
+                others: Vec::new(),
+            });
+        } else if !run.features.is_empty() {
+            others.push((run, outcome));
         }
     }
-
-    fn align_all(&self, runs: &mut Runs, store: &Store) -> Result<Vec<Outcome>> {
-        let progress = progress::bar("aligning", runs.all.len() as u64);
-        runs.all
-            .par_iter_mut()
-            .map(|run| self.align_run(run, store))
-            .inspect(|_| progress.inc(1))
-            .collect()
+    for group in &mut groups {
+        let fraction = group.reference.role.fraction;
+        let own = others.extract_if(.., |(run, _)| run.role.fraction == fraction);
+        group.others = own.collect();
     }
+    groups
+}
 
-    fn align_run(&self, run: &mut Run, store: &Store) -> Result<Outcome> {
+struct Work<'a> {
+    /// Under `--no-align` the runs' differences are measured, for the tolerances, but left in.
+    measure_only: bool,
+    store: &'a Store,
+    progress: ProgressBar,
+}
+
+impl Work<'_> {
+    /// A reference that shares too little with its neighbour keeps its axes, as the root does.
+    fn align_reference(&self, step: &Step, runs: &mut Runs) -> Result<Outcome> {
+        self.progress.inc(1);
+        let run = &runs.all[step.run];
         if run.features.is_empty() {
             return Ok(Outcome::default());
         }
-        if run.name == self.reference_name {
-            let landmarks = self.reference_landmarks.len();
+        let unmoved = Outcome {
+            aligned: !self.measure_only,
+            ..Outcome::of_reference(run.times, run.features.len().min(LANDMARKS))
+        };
+        let Some(neighbour) = step.neighbour else {
+            return Ok(unmoved);
+        };
+        let aligner = Aligner::to(&runs.all[neighbour], self.measure_only, self.store)?;
+        let mut outcome =
+            aligner.align_run(&mut runs.all[step.run], Overlap::Possible, self.store)?;
+        let Some(scatter) = &mut outcome.scatter else {
+            let verdicts = outcome.verdicts;
             return Ok(Outcome {
-                aligned: !self.measure_only,
-                ..Outcome::of_reference(run.times, landmarks)
+                verdicts,
+                ..unmoved
             });
+        };
+        // That two fractions share only strong features says nothing against the weak ones.
+        scatter.of_strong_only = false;
+        if runs.all[neighbour].role.is_blank {
+            outcome.scatter = None;
         }
-        store.update(&mut run.features, |features| {
-            let outcome = self.align(&run.name, features);
-            run.times = Interval::covering(features.iter().map(|feature| feature.rt));
-            outcome
+        Ok(outcome)
+    }
+
+    fn align_group(&self, group: Group) -> Result<()> {
+        if group.others.is_empty() {
+            return Ok(());
+        }
+        let aligner = Aligner::to(group.reference, self.measure_only, self.store)?;
+        group.others.into_par_iter().try_for_each(|(run, outcome)| {
+            let overlap = if run.role.is_blank {
+                Overlap::Possible
+            } else {
+                Overlap::Expected
+            };
+            *outcome = aligner.align_run(run, overlap, self.store)?;
+            self.progress.inc(1);
+            Ok(())
         })
     }
+}
 
-    /// Changes nothing unless an alignment is found that beats chance.
-    fn align(&self, name: &str, features: &mut [Feature]) -> Outcome {
-        let landmarks = pairs::landmarks(features, LANDMARKS);
-        let found = search::align(&landmarks, &self.reference_landmarks, self.peak_width);
-        match found {
-            None if self.measure_only => Outcome::default(),
-            None => Outcome::of_failure(name, &self.reference_name),
-            Some(alignment) if self.measure_only => Outcome::left_as_it_is(&alignment),
-            Some(alignment) => {
-                alignment.warp.apply(features);
-                let scatter = self.scatter(features, &alignment);
-                Outcome::of_success(name, &alignment, scatter)
-            }
+/// What the tolerances are measured from. Blanks are left out: the little that they share with a
+/// sample is background. Neighbouring fractions share little too, and are aligned less well for it,
+/// so they count only where no two runs of one fraction agree.
+fn observe(runs: &Runs, outcomes: &[Outcome], plan: &Plan, store: &Store) -> Result<Observed> {
+    let mut within_fractions: Vec<Scatter> = Vec::new();
+    let mut between_fractions: Vec<Scatter> = Vec::new();
+    let mut has_replicates = false;
+    for (index, (run, outcome)) in runs.all.iter().zip(outcomes).enumerate() {
+        if run.role.is_blank || run.features.is_empty() {
+            continue;
+        }
+        if plan.references.contains(&index) {
+            between_fractions.extend(outcome.scatter);
+        } else {
+            within_fractions.extend(outcome.scatter);
+            has_replicates = true;
         }
     }
-
-    /// Weak features scatter more than landmarks do, so as many of the aligned features are
-    /// measured as still beat chance.
-    fn scatter(&self, features: &[Feature], alignment: &Alignment) -> Scatter {
-        let reference = &self.reference_features;
-        let all = features.len().max(reference.len());
-        for count in search::ever_fewer(all).take_while(|&count| count > alignment.landmarks) {
-            let own = pairs::landmarks(features, count);
-            let others = pairs::landmarks(reference, count);
-            if let Some(agreement) = Agreement::measure(&own, &others, alignment.window) {
-                return Scatter {
-                    of_strong_only: count < all,
-                    ..agreement.scatter
-                };
-            }
-        }
-        Scatter {
-            of_strong_only: alignment.landmarks < all,
-            ..alignment.agreement.scatter
-        }
-    }
+    let scatters = if within_fractions.is_empty() {
+        between_fractions
+    } else {
+        within_fractions
+    };
+    let root = &runs.all[plan.root];
+    let features = store.get(&root.features)?;
+    Ok(Observed {
+        peak_width: aligner::peak_width(&features),
+        minutes: root.times.length(),
+        has_mobility: features.iter().any(|own| own.known_mobility().is_some()),
+        has_several_runs: has_replicates || !scatters.is_empty(),
+        scatters,
+    })
 }

@@ -1,7 +1,8 @@
-//! A feature, cut down to the 64 bytes that linking needs.
+//! A feature, cut down to the 80 bytes that linking needs.
 
 use std::cmp::Ordering;
 
+use super::fractions::Fraction;
 use super::identification::{Identification, PeptideId};
 use super::store::record::record;
 use super::transfer::Grade;
@@ -22,15 +23,22 @@ record! {
         pub rt: f64,
         /// What alignment took off the m/z.
         pub mz_shift: f32,
+        /// What alignment added to the time.
+        pub rt_shift: f32,
         /// 0 when there is none.
         pub mobility: f32,
         pub intensity: f32,
         /// At half height, in minutes; 0 when unknown.
         pub width: f32,
+        /// The mobility and the width as they were before alignment.
+        pub measured_mobility: f32,
+        pub measured_width: f32,
         /// NaN without FAIMS.
         pub faims_cv: f32,
         /// The index of its run, which is set when the feature enters a slab.
         pub run: u32,
+        /// That of its run.
+        pub fraction: Option<Fraction>,
         /// Its `feature_id` in the run's table.
         pub id: u32,
         /// What its own spectra say that it is.
@@ -44,22 +52,28 @@ record! {
 }
 
 // Memory, and the size of the temporary file that the docs give, follow from this.
-const _: () = assert!(size_of::<Feature>() == 64);
+const _: () = assert!(size_of::<Feature>() == 80);
 
 impl Feature {
     /// From a row of a features table, with the one of its intensities that is to be used.
-    pub fn new(row: &features::Feature, intensity: f32) -> Self {
+    pub fn new(row: &features::Feature, intensity: f32, fraction: Option<Fraction>) -> Self {
         let width_from_bounds = ((row.rt_end - row.rt_start) / WIDTHS_PER_FEATURE) as f32;
+        let width = row.fwhm.unwrap_or(width_from_bounds).max(0.0);
+        let mobility = row.mobility.unwrap_or(0.0);
         Self {
             mz: row.mz,
             rt: row.rt_apex,
             mz_shift: 0.0,
-            mobility: row.mobility.unwrap_or(0.0),
+            rt_shift: 0.0,
+            mobility,
             intensity,
-            width: row.fwhm.unwrap_or(width_from_bounds).max(0.0),
+            width,
+            measured_mobility: mobility,
+            measured_width: width,
             // Adding zero makes -0 and 0 one voltage.
             faims_cv: row.faims_cv.map_or(f32::NAN, |voltage| voltage + 0.0),
             run: 0,
+            fraction,
             id: row.feature_id,
             identification: None,
             transfer_grade: None,
@@ -79,6 +93,11 @@ impl Feature {
     /// The m/z as it was before alignment.
     pub fn measured_mz(&self) -> f64 {
         self.mz + f64::from(self.mz_shift)
+    }
+
+    /// The time as it was before alignment.
+    pub fn measured_rt(&self) -> f64 {
+        self.rt - f64::from(self.rt_shift)
     }
 
     pub fn known_charge(&self) -> Option<u8> {

@@ -3,7 +3,8 @@
 //! Gaps in m/z and time that no row can span cut a slab into *islands*, most of which are plainly
 //! one ion. In the others each run in turn is taken out and its features are given to the likeliest
 //! rows that the other runs form, until nothing moves. Rows that are close and share no run are
-//! then joined.
+//! then joined. In a study of fractions, a feature enters only a row that has a member in its own
+//! fraction or a neighbour.
 
 mod assign;
 mod cluster;
@@ -15,6 +16,7 @@ mod tests;
 use rayon::prelude::*;
 
 pub use self::cluster::Cluster;
+use super::fractions;
 use super::slabs::{Members, Slab};
 use super::tolerances::Tolerances;
 
@@ -29,6 +31,7 @@ pub fn link(slab: &Slab, tolerances: &Tolerances) -> Vec<Members> {
         .par_chunk_by_mut(|&a, &b| slab.position(b).mz - slab.position(a).mz <= 1.0)
         .flat_map(|band| islands(band, slab, tolerances))
         .flat_map_iter(|island| link_island(island, slab, tolerances))
+        .flat_map_iter(|row| fractions::split_at_gaps(row, |&member| slab.feature(member).fraction))
         .collect()
 }
 

@@ -89,7 +89,7 @@ pub fn split(runs: Runs, store: &Store, notes: &mut Notes) -> Result<Vec<Part>> 
 /// The run without its features of this polarity, and the run with only those. Only a run that
 /// switches polarity is copied.
 fn take_out(run: Run, polarity: Polarity, store: &Store) -> Result<(Run, Run)> {
-    let with = |features| Run::new(run.name.clone(), features, store);
+    let with = |features| Run::new(run.name.clone(), run.role, features, store);
     let count = run.polarities.count(polarity);
     if count == 0 {
         let empty = with(Vec::new())?;

@@ -1,6 +1,7 @@
 //! A finished row: its members, its peptide, and the lines that it gives in the two tables.
 
 use super::feature::Feature;
+use super::fractions::{self, Fraction};
 use super::identification::{PeptideId, vote};
 use super::identities::Peptides;
 use super::settings::Combine;
@@ -21,18 +22,23 @@ pub struct Row {
 
 /// Makes rows of features that were linked together. The peptide with the most support takes the
 /// accepted transfers. What is left forms a row for each other peptide, and one without any.
+/// Each is cut where a fraction is missing in it.
 pub fn split_by_peptide(linked: &[Feature], transfers: &Transfers) -> Vec<Row> {
     let mut rows = Vec::new();
+    let mut add_rows = |peptide, members: Vec<Feature>| {
+        let pieces = fractions::split_at_gaps(members, |member| member.fraction);
+        rows.extend(pieces.map(|piece| Row::new(peptide, piece)));
+    };
     let mut rest = linked.to_vec();
     rest.sort_by_key(|feature| feature.run);
     while let Some(peptide) = best_target(&rest) {
         let members = rest.extract_if(.., |feature| {
             feature.peptide() == Some(peptide) || transfers.q_value(feature).is_some()
         });
-        rows.push(Row::new(Some(peptide), members.collect()));
+        add_rows(Some(peptide), members.collect());
     }
     if !rest.is_empty() {
-        rows.push(Row::new(None, rest));
+        add_rows(None, rest);
     }
     rows
 }
@@ -94,6 +100,12 @@ impl Row {
             rt_aligned: member.rt,
             evidence: self.evidence(member),
             transfer_q_value: transfers.q_value(member),
+            run_mz: Some(member.measured_mz()),
+            run_rt: Some(member.measured_rt()),
+            run_fwhm: Some(member.measured_width).filter(|&width| width > 0.0),
+            run_mobility: Some(member.measured_mobility).filter(|&mobility| mobility > 0.0),
+            run_intensity: Some(member.intensity),
+            fraction: member.fraction.map(Fraction::number),
         })
     }
 

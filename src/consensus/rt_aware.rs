@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::align::{self, Aligned, Outcome};
+use super::align::{self, Aligned, Outcome, Plan};
+use super::fractions::Fraction;
 use super::identities::Peptides;
 use super::link;
 use super::polarities::{self, Part};
@@ -65,14 +66,12 @@ impl Linker<'_> {
         parts.sort_by_key(|part| wanted.is_some_and(|run| lacks(part, run)));
 
         let mut done = Vec::new();
-        let mut last_reference = None;
+        let mut last_plan = None;
         for mut part in parts {
-            let reference = match wanted.filter(|&run| !lacks(&part, run)) {
-                Some(run) => run,
-                None => align::choose_reference(&part.runs, last_reference, self.store)?,
-            };
-            last_reference = Some(reference);
-            let aligned = align::align_runs(&mut part.runs, reference, self.settings, self.store)?;
+            let root = wanted.filter(|&run| !lacks(&part, run));
+            let plan = Plan::new(&part.runs, root, last_plan.as_ref(), self.store)?;
+            let aligned = align::align_runs(&mut part.runs, &plan, self.settings, self.store)?;
+            last_plan = Some(plan);
             done.push(AlignedPart {
                 limits: Limits::decide(&aligned.observed, self.settings),
                 part,
@@ -115,6 +114,11 @@ struct RunEntry<'a> {
     outcome: &'a Outcome,
     #[serde(skip_serializing_if = "Option::is_none")]
     polarity: Option<Polarity>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fraction: Option<u32>,
+    /// A blank that is not aligned is no fault.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    is_blank: bool,
 }
 
 /// One polarity's entry in the summary of a study that has both.
@@ -160,10 +164,13 @@ impl AlignedPart {
     }
 
     fn run_entry(&self, run: usize) -> RunEntry<'_> {
+        let role = self.part.runs.all[run].role;
         RunEntry {
             run: &self.part.runs.all[run].name,
             outcome: &self.aligned.outcomes[run],
             polarity: self.part.polarity.filter(|_| self.features_of(run) > 0),
+            fraction: role.fraction.map(Fraction::number),
+            is_blank: role.is_blank,
         }
     }
 

@@ -1,8 +1,10 @@
 //! The runs of a study, with their features in the store.
 
 mod reader;
+mod roles;
 
 pub use self::reader::Reader;
+pub use self::roles::{Role, Roles};
 use super::feature::Feature;
 use super::identities::MatchCounts;
 use super::interval::Interval;
@@ -19,6 +21,7 @@ pub const FEATURES_PER_SAMPLED_MZ: usize = 256;
 
 pub struct Run {
     pub name: Text,
+    pub role: Role,
     /// By m/z.
     pub features: Stored<Feature>,
     /// The sum of the roots of the intensities, which neither a few contaminants nor noise can
@@ -39,7 +42,7 @@ pub struct Run {
 
 impl Run {
     /// Stores the features, which are by m/z. It knows nothing of a table or of matches.
-    pub fn new(name: Text, features: Vec<Feature>, store: &Store) -> Result<Self> {
+    pub fn new(name: Text, role: Role, features: Vec<Feature>, store: &Store) -> Result<Self> {
         Ok(Self {
             signal: signal(&features),
             sampled_mz: sample_mz(&features, &name),
@@ -51,6 +54,7 @@ impl Run {
             in_seconds: false,
             matches: MatchCounts::default(),
             name,
+            role,
         })
     }
 }
@@ -121,7 +125,8 @@ impl Runs {
             self.total(|run| run.matches.mismatched),
         );
         self.report_time_unit(notes);
-        for run in self.all.iter().filter(|run| run.features.is_empty()) {
+        let samples = self.all.iter().filter(|run| !run.role.is_blank);
+        for run in samples.filter(|run| run.features.is_empty()) {
             let name = &run.name;
             notes.warn(format!(
                 "run `{name}` has no features, so its column is empty"

@@ -174,7 +174,7 @@ mod tests {
         ];
         let store = Store::new(0, std::env::temp_dir());
         let stored = store.put(features.clone()).unwrap();
-        assert_eq!(store.bytes_on_disk(), 4 * 64);
+        assert_eq!(store.bytes_on_disk(), 4 * 80);
 
         // As text, because a feature without FAIMS holds a NaN.
         let read = store.get(&stored).unwrap();

@@ -76,11 +76,11 @@ impl<'a> Grader<'a> {
 
     /// Grades the candidates and the decoys of every row that may pass its peptide on.
     pub fn grade(&self, slab: &Slab, rows: &[Members]) -> Vec<GradedRow> {
-        donors::best_row_of_each_ion(rows, slab)
+        donors::best_offers(rows, slab)
             .par_iter()
-            .map(|row| {
+            .map(|offer| {
                 self.grade_row(
-                    &Donors::new(row, slab, self.peptides, self.tolerances),
+                    &Donors::new(offer, slab, self.peptides, self.tolerances),
                     slab,
                 )
             })
@@ -90,7 +90,8 @@ impl<'a> Grader<'a> {
     fn grade_row(&self, donors: &Donors, slab: &Slab) -> GradedRow {
         let mut candidates = Vec::new();
         for &member in donors.row {
-            if !donors.include(slab.feature(member)) {
+            let feature = slab.feature(member);
+            if donors.reach(feature) && !donors.include(feature) {
                 let cost = donors.cost(slab.position(member), &donors.centre);
                 candidates.push(Candidate {
                     member,

@@ -90,5 +90,17 @@ row! {
         evidence: Evidence,
         /// For a transfer, the lowest false discovery rate at which it is accepted.
         transfer_q_value: Option<f32>,
+        /// Its m/z as its run's features table gives it.
+        run_mz: Option<f64>,
+        /// Its apex on its run's own time axis.
+        run_rt: Option<f64>,
+        /// Its width at half height on that axis; empty when unknown.
+        run_fwhm: Option<f32>,
+        /// Its mobility before alignment.
+        run_mobility: Option<f32>,
+        /// The area or height that it gives to the row's cell.
+        run_intensity: Option<f32>,
+        /// Its run's fraction; empty in a study without fractions.
+        fraction: Option<u32>,
     }
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::agreement::{MIN_PAIRS, scatter_of};
+use super::aligner::Overlap;
 use super::search::Alignment;
 use crate::consensus::interval::Interval;
 use crate::consensus::mz_unit::MzUnit;
@@ -60,8 +61,13 @@ impl Outcome {
     }
 
     /// `scatter` is what is left of the run's differences from the reference.
-    pub(super) fn of_success(run: &str, alignment: &Alignment, scatter: Scatter) -> Self {
-        let verdicts = [time_verdict(alignment), mz_verdict(alignment)];
+    pub(super) fn of_success(
+        run: &str,
+        alignment: &Alignment,
+        scatter: Scatter,
+        overlap: Overlap,
+    ) -> Self {
+        let verdicts = [time_verdict(alignment, overlap), mz_verdict(alignment)];
         Self {
             aligned: true,
             residual_after: Some(alignment.residual as f32),
@@ -73,10 +79,10 @@ impl Outcome {
         }
     }
 
-    pub(super) fn of_failure(run: &str, reference: &str) -> Self {
+    pub(super) fn of_failure(run: &str, reference: &str, overlap: Overlap) -> Self {
         let why = format!("run `{run}` shares too little with `{reference}` to be aligned");
         let time = Verdict {
-            needs_attention: true,
+            needs_attention: overlap == Overlap::Expected,
             ..RT_SHIFT.assume(&no_correction(f64::INFINITY), &why)
         };
         let mz = MZ_OFFSET.assume(&no_correction(USUAL_OFFSET_PPM), &why);
@@ -112,7 +118,7 @@ impl Outcome {
     }
 }
 
-fn time_verdict(alignment: &Alignment) -> Verdict {
+fn time_verdict(alignment: &Alignment, overlap: Overlap) -> Verdict {
     let agreement = &alignment.agreement;
     let shift = median(alignment.anchors.iter().map(|anchor| anchor.shift));
     let estimate = shift.map(|shift| agreement.estimate(shift, agreement.scatter.by_chance));
@@ -124,7 +130,7 @@ fn time_verdict(alignment: &Alignment) -> Verdict {
     let mut verdict = setting.decide(&no_correction(f64::INFINITY), estimate);
     if !alignment.is_conclusive && !agreement.is_by_peptides() {
         verdict.reason += "; few of its features pair up, so the curve may be wrong in parts";
-        verdict.needs_attention = true;
+        verdict.needs_attention |= overlap == Overlap::Expected;
     }
     verdict
 }

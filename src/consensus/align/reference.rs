@@ -26,23 +26,41 @@ struct Sketch {
     landmarks: Vec<Feature>,
 }
 
-/// The index of the strong run that shares most with the rest. Of equals, the strongest is taken.
+/// Of the runs at `indices`, the strong one that shares most with the rest. Of equals, the strongest
+/// is taken. A blank is taken only if all are blanks.
 ///
-/// `preferred` is the reference of the other polarity. It is taken if it is no blank in this one,
-/// so that runs which switch polarity keep one axis of time.
-pub fn choose(runs: &Runs, preferred: Option<usize>, store: &Store) -> Result<usize> {
-    let mut every_run: Vec<usize> = (0..runs.all.len()).collect();
-    every_run.retain(|&run| !runs.all[run].features.is_empty());
-    if let Some(run) = preferred.filter(|&run| every_run.contains(&run) && !is_faint(run, runs)) {
+/// `preferred` are the references of the other polarity. One of them is taken if it is not faint in
+/// this one, so that runs which switch polarity keep one axis of time.
+pub fn choose(indices: &[usize], runs: &Runs, preferred: &[usize], store: &Store) -> Result<usize> {
+    let eligible = without_blanks(indices, runs);
+    let is_fit = |run: &&usize| eligible.contains(run) && !is_faint(**run, &eligible, runs);
+    if let Some(&run) = preferred.iter().find(is_fit) {
         return Ok(run);
     }
-    let candidates = sketch_some(&strong_runs(&every_run, runs), runs, store)?;
-    let panel = sketch_some(&every_run, runs, store)?;
+    let candidates = sketch_some(&strong_runs(&eligible, runs), runs, store)?;
+    let panel = sketch_some(&eligible, runs, store)?;
     let best = candidates
         .par_iter()
         .enumerate()
         .max_by_key(|&(rank, candidate)| (candidate.mean_shared(&panel), Reverse(rank)));
-    Ok(best.map_or(0, |(_, candidate)| candidate.run))
+    Ok(best.map_or(indices[0], |(_, candidate)| candidate.run))
+}
+
+/// Of the runs at `indices`, the one with most signal. It is a blank only if all are.
+pub fn strongest(indices: &[usize], runs: &Runs) -> Option<usize> {
+    let signal = |run: usize| runs.all[run].signal;
+    let eligible = without_blanks(indices, runs).into_iter();
+    eligible.max_by(|&a, &b| signal(a).total_cmp(&signal(b)))
+}
+
+/// All of them, if that would leave none.
+fn without_blanks(indices: &[usize], runs: &Runs) -> Vec<usize> {
+    let mut samples = indices.to_vec();
+    samples.retain(|&run| !runs.all[run].role.is_blank);
+    if samples.is_empty() {
+        return indices.to_vec();
+    }
+    samples
 }
 
 pub fn find_named(runs: &Runs, name: &str) -> Result<usize> {
@@ -58,15 +76,15 @@ fn strong_runs(indices: &[usize], runs: &Runs) -> Vec<usize> {
     let mut strong = indices.to_vec();
     strong.sort_by(|&a, &b| signal(b).total_cmp(&signal(a)));
     strong.truncate(strong.len().div_ceil(2));
-    strong.retain(|&run| !is_faint(run, runs));
+    strong.retain(|&run| !is_faint(run, indices, runs));
     strong
 }
 
-fn is_faint(run: usize, runs: &Runs) -> bool {
+fn is_faint(run: usize, among: &[usize], runs: &Runs) -> bool {
     let signal = runs.all[run].signal;
-    runs.all
+    among
         .iter()
-        .any(|other| signal < MIN_SIGNAL_SHARE * other.signal)
+        .any(|&other| signal < MIN_SIGNAL_SHARE * runs.all[other].signal)
 }
 
 /// Sketches an evenly spaced sample of the runs at `indices`.

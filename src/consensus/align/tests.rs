@@ -1,6 +1,7 @@
 //! Runs of one sample that differ in a known way, aligned to an undistorted one.
 
 use super::*;
+use crate::consensus::feature::Feature;
 use crate::consensus::fixtures::{feature, numbered_and_sorted, settings};
 use crate::consensus::mz_unit::MzUnit;
 use crate::consensus::tolerances::Limits;
@@ -50,7 +51,7 @@ fn changed(mut features: Vec<Feature>, change: impl FnMut(&mut Feature)) -> Vec<
 fn align(features: &[Feature], reference: &[Feature]) -> (Outcome, Vec<Feature>) {
     let aligner = Aligner::new("reference".into(), numbered_and_sorted(reference), false);
     let mut features = numbered_and_sorted(features);
-    let outcome = aligner.align("run", &mut features);
+    let outcome = aligner.align("run", &mut features, Overlap::Expected);
     features.sort_by_key(|feature| feature.id);
     (outcome, features)
 }

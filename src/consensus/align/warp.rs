@@ -87,7 +87,9 @@ impl Warp {
             // However small an m/z is, it must stay above zero.
             feature.mz_shift = daltons.min(feature.mz / 2.0) as f32;
             feature.mz -= f64::from(feature.mz_shift);
-            feature.rt = rt + self.shift.at(rt);
+            let aligned_rt = rt + self.shift.at(rt);
+            feature.rt_shift = (aligned_rt - feature.rt) as f32;
+            feature.rt = aligned_rt;
             feature.width *= self.time_factor as f32;
             feature.mobility *= self.mobility_factor;
         }

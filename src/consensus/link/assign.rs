@@ -169,6 +169,9 @@ fn entry_cost(member: u32, cluster: &Cluster, slab: &Slab, tolerances: &Toleranc
     if cluster.is_empty() || !feature.kind().suits(cluster.kind) {
         return None;
     }
+    if !cluster.fractions.is_near(feature.fraction) {
+        return None;
+    }
     let position = slab.position(member);
     let centre = cluster.centre();
     if !position.is_near(&centre, 1.0) {

@@ -1,6 +1,7 @@
 //! A row in the making: the running mean of its members and what they have in common.
 
 use crate::consensus::feature::{IonKind, UNKNOWN_CHARGE};
+use crate::consensus::fractions::FractionCounts;
 use crate::consensus::identification::PeptideId;
 use crate::consensus::slabs::Slab;
 use crate::consensus::tolerances::Position;
@@ -11,6 +12,7 @@ pub struct Cluster {
     pub size: usize,
     /// Its charge and polarity are known while any member's are.
     pub kind: IonKind,
+    pub fractions: FractionCounts,
     sums: Sums,
     members_with_charge: u32,
     members_with_polarity: u32,
@@ -39,6 +41,7 @@ impl Cluster {
         Self {
             size: 0,
             kind,
+            fractions: FractionCounts::default(),
             sums: Sums::default(),
             members_with_charge: 0,
             members_with_polarity: 0,
@@ -65,6 +68,9 @@ impl Cluster {
         let position = slab.position(member);
         self.size += 1;
         self.sums.add_times(1.0, position);
+        if let Some(fraction) = feature.fraction {
+            self.fractions.add(fraction);
+        }
         if position.mobility.is_some() {
             self.members_with_mobility += 1;
         }
@@ -93,6 +99,9 @@ impl Cluster {
         let position = slab.position(member);
         self.size -= 1;
         self.sums.add_times(-1.0, position);
+        if let Some(fraction) = feature.fraction {
+            self.fractions.remove(fraction);
+        }
         if position.mobility.is_some() {
             self.members_with_mobility -= 1;
         }

@@ -87,6 +87,7 @@ impl Part {
 
     fn may_join(&self, other: &Self, slab: &Slab, tolerances: &Tolerances) -> bool {
         self.cluster.kind.suits(other.cluster.kind)
+            && self.cluster.fractions.touches(&other.cluster.fractions)
             && are_close(&self.cluster, &other.cluster, tolerances)
             && share_no_run(&self.members, &other.members, slab)
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::{Run, Runs};
+use super::{Roles, Run, Runs};
 use crate::consensus::feature::Feature;
 use crate::consensus::identities::Identities;
 use crate::consensus::settings::Quantity;
@@ -19,6 +19,7 @@ use crate::tables::tidy_name;
 pub struct Reader<'a> {
     pub rt_unit: TimeUnit,
     pub intensity: Quantity,
+    pub roles: Roles<'a>,
     pub identities: &'a Identities,
     pub store: &'a Store,
 }
@@ -53,21 +54,22 @@ impl Reader<'_> {
 
     fn read(&self, path: &Path) -> Result<Run> {
         let table = features::read(path, self.rt_unit, None)?;
+        let name = tidy_name(&table.run);
+        let role = self.roles.of(&name).map_err(|error| error.in_file(path))?;
         let mut features = table
             .features
             .iter()
-            .map(|row| Ok(Feature::new(row, self.intensity_of(row)?)))
+            .map(|row| Ok(Feature::new(row, self.intensity_of(row)?, role.fraction)))
             .collect::<Result<Vec<_>>>()
             .map_err(|error| error.in_file(path))?;
         features.sort_unstable_by(Feature::by_mz);
 
-        let name = tidy_name(&table.run);
         let matches = self.identities.attach(&name, &mut features, self.store)?;
         Ok(Run {
             source: path.display().to_string(),
             in_seconds: table.in_seconds,
             matches,
-            ..Run::new(name, features, self.store)?
+            ..Run::new(name, role, features, self.store)?
         })
     }
 

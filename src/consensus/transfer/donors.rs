@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::grade::{ErrorStep, Grade};
+use super::grade::{ErrorStep, Grade, Reach};
 use crate::consensus::feature::{Feature, IonKind};
+use crate::consensus::fractions::{Fraction, are_near};
 use crate::consensus::identification::{Claim, PeptideId, vote};
 use crate::consensus::identities::Peptides;
 use crate::consensus::link::Cluster;
@@ -13,40 +14,75 @@ use crate::consensus::tolerances::{Position, Tolerances};
 /// Rows of one peptide that are this close in m/z are of one charge.
 const SAME_CHARGE_MZ: f64 = 0.1;
 
-/// A row, and the claim that won the vote among its members.
-pub struct IdentifiedRow<'a> {
+/// A row's offer of its peptide to the runs of one fraction, or to all in a study without any.
+pub struct Offer<'a> {
     members: &'a [u32],
+    fraction: Option<Fraction>,
+    /// The surest claim of the donors in that fraction and its neighbours, with the support of all.
     winner: Claim<'a>,
+    /// The support from that fraction alone.
+    own_support: f32,
 }
 
-/// For each identified ion, its best-supported row. Its other rows are mostly isomers that were
-/// isolated along with it, so they pass nothing on. Nor does a row that has only stray matches.
-pub fn best_row_of_each_ion<'a>(rows: &'a [Members], slab: &Slab<'a>) -> Vec<IdentifiedRow<'a>> {
-    let mut identified: Vec<IdentifiedRow> = rows
+/// For each identified ion and fraction, the offer of its best-supported row. Its other rows are
+/// mostly isomers that were isolated along with it, so they pass nothing on. Nor does a row that
+/// has only stray matches.
+pub fn best_offers<'a>(rows: &'a [Members], slab: &Slab<'a>) -> Vec<Offer<'a>> {
+    let mut offers: Vec<Offer> = rows
         .par_iter()
-        .filter_map(|members| IdentifiedRow::new(members, slab))
-        .filter(|row| row.support() > 0.0)
+        .flat_map_iter(|members| offers_of(members, slab))
+        .filter(|offer| offer.support() > 0.0)
         .collect();
-    identified.sort_by(|a, b| {
+    offers.sort_by(|a, b| {
         a.ion()
             .cmp(&b.ion())
+            .then(b.own_support.total_cmp(&a.own_support))
             .then(b.support().total_cmp(&a.support()))
     });
-    identified.dedup_by(|a, b| a.is_same_ion(b));
-    identified
+    offers.dedup_by(|a, b| a.is_same_ion(b));
+    offers
 }
 
-impl<'a> IdentifiedRow<'a> {
-    fn new(members: &'a [u32], slab: &Slab<'a>) -> Option<Self> {
-        let winner = vote(members.iter().map(|&member| slab.feature(member)))?;
-        Some(Self { members, winner })
+/// The row's peptide is offered to each fraction that has a donor, and to its neighbours.
+fn offers_of<'a>(members: &'a [u32], slab: &Slab<'a>) -> Vec<Offer<'a>> {
+    let features = members.iter().map(|&member| slab.feature(member));
+    let Some(winner) = vote(features.clone()) else {
+        return Vec::new();
+    };
+    let donors = features.filter(|feature| feature.peptide() == winner.feature.peptide());
+    let mut reached: Vec<Option<Fraction>> = donors
+        .clone()
+        .filter_map(|donor| donor.fraction)
+        .flat_map(Fraction::with_neighbours)
+        .map(Some)
+        .collect();
+    if reached.is_empty() {
+        reached.push(None);
     }
+    reached.sort_unstable();
+    reached.dedup();
 
+    let offer_to = |fraction| {
+        let near = donors
+            .clone()
+            .filter(|donor| are_near(donor.fraction, fraction));
+        let own = donors.clone().filter(|donor| donor.fraction == fraction);
+        Some(Offer {
+            members,
+            fraction,
+            winner: vote(near)?,
+            own_support: vote(own).map_or(0.0, |claim| claim.identification.support),
+        })
+    };
+    reached.into_iter().filter_map(offer_to).collect()
+}
+
+impl Offer<'_> {
     fn support(&self) -> f32 {
         self.winner.identification.support
     }
 
-    /// A key that the rows of one ion share: peptide, charge and FAIMS voltage.
+    /// A key that rival offers share: peptide, charge, FAIMS voltage and fraction.
     fn ion(&self) -> impl Ord + use<> {
         let Claim {
             feature,
@@ -56,6 +92,7 @@ impl<'a> IdentifiedRow<'a> {
             identification.peptide,
             feature.charge,
             feature.faims_cv.to_bits(),
+            self.fraction,
         )
     }
 
@@ -66,7 +103,8 @@ impl<'a> IdentifiedRow<'a> {
     }
 }
 
-/// The members of a row that were identified as its peptide.
+/// The members of a row that were identified as its peptide, in or next to the fraction that it is
+/// offered to.
 pub struct Donors<'a> {
     /// All members of the row, by run.
     pub row: &'a [u32],
@@ -74,6 +112,8 @@ pub struct Donors<'a> {
     /// The mean of their positions.
     pub centre: Position,
     pub kind: IonKind,
+    fraction: Option<Fraction>,
+    reach: Reach,
     count: usize,
     error_step: ErrorStep,
     tolerances: &'a Tolerances,
@@ -81,14 +121,22 @@ pub struct Donors<'a> {
 
 impl<'a> Donors<'a> {
     pub fn new(
-        row: &IdentifiedRow<'a>,
+        offer: &Offer<'a>,
         slab: &Slab,
         peptides: &Peptides,
         tolerances: &'a Tolerances,
     ) -> Self {
-        let surest = row.winner.identification;
-        let mut donors = row.members.to_vec();
-        donors.retain(|&member| slab.feature(member).peptide() == Some(surest.peptide));
+        let surest = offer.winner.identification;
+        let mut donors = offer.members.to_vec();
+        donors.retain(|&member| {
+            let feature = slab.feature(member);
+            feature.peptide() == Some(surest.peptide) && are_near(feature.fraction, offer.fraction)
+        });
+        let reach = if offer.own_support > 0.0 {
+            Reach::SameFraction
+        } else {
+            Reach::NextFraction
+        };
         let cluster = Cluster::of(&donors, slab);
         // Wrong matches repeat from run to run, so more donors lessen the chance only in
         // proportion.
@@ -96,14 +144,21 @@ impl<'a> Donors<'a> {
             * peptides.lone_peptide_factor(surest.peptide)
             / donors.len() as f64;
         Self {
-            row: row.members,
+            row: offer.members,
             peptide: surest.peptide,
             centre: cluster.centre(),
             kind: cluster.kind,
+            fraction: offer.fraction,
+            reach,
             count: donors.len(),
             error_step: ErrorStep::of(error_probability),
             tolerances,
         }
+    }
+
+    /// Whether the feature is of the fraction that their peptide is offered to.
+    pub fn reach(&self, feature: &Feature) -> bool {
+        feature.fraction == self.fraction
     }
 
     /// Whether a member of the row is one of them.
@@ -118,6 +173,6 @@ impl<'a> Donors<'a> {
 
     /// The grade of a transfer from them at this cost.
     pub fn grade(&self, cost: f64) -> Grade {
-        Grade::new(self.error_step, cost)
+        Grade::new(self.reach, self.error_step, cost)
     }
 }

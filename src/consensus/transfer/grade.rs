@@ -11,6 +11,17 @@ const STEPS_PER_DECADE: f64 = 4.0;
 pub const COST_STEPS: usize = 96;
 const STEPS_PER_UNIT_COST: f64 = 4.0;
 
+/// The places where a candidate can lie: each step of cost, at each [`Reach`].
+pub const PLACINGS: usize = 2 * COST_STEPS;
+
+/// Where the nearest donor is. An ion is far more often absent from the next fraction than from its
+/// own, so the two have error rates of their own.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    SameFraction,
+    NextFraction,
+}
+
 /// The chance that the donors' peptide is wrong, on a log scale. A higher step is surer.
 #[derive(Clone, Copy)]
 pub struct ErrorStep(usize);
@@ -23,8 +34,8 @@ impl ErrorStep {
 }
 
 record! {
-    /// A step of the donors' error probability, and a step of the cost of taking a feature for
-    /// their ion.
+    /// A step of the donors' error probability, their reach, and a step of the cost of taking a
+    /// feature for their ion.
     pub struct Grade {
         /// Its index plus one, so that an `Option<Grade>` takes no more room.
         number: NonZeroU16,
@@ -35,11 +46,11 @@ impl NeverZero for Grade {}
 
 impl Grade {
     /// How many grades there are.
-    pub const COUNT: usize = ERROR_STEPS * COST_STEPS;
+    pub const COUNT: usize = ERROR_STEPS * PLACINGS;
 
-    pub fn new(ErrorStep(error_step): ErrorStep, cost: f64) -> Self {
+    pub fn new(reach: Reach, ErrorStep(error_step): ErrorStep, cost: f64) -> Self {
         let cost_step = ((cost * STEPS_PER_UNIT_COST) as usize).min(COST_STEPS - 1);
-        Self::from_index(error_step * COST_STEPS + cost_step)
+        Self::from_index(error_step * PLACINGS + reach as usize * COST_STEPS + cost_step)
     }
 
     /// Every grade, by index.
@@ -58,14 +69,14 @@ impl Grade {
         usize::from(self.number.get() - 1)
     }
 
-    /// Below [`COST_STEPS`]. A lower step lies closer to the donors.
-    pub fn cost_step(self) -> usize {
-        self.index() % COST_STEPS
+    /// Below [`PLACINGS`]: by reach, and then by step of cost.
+    pub fn placing(self) -> usize {
+        self.index() % PLACINGS
     }
 
     /// The highest error probability of the donors that gives this grade.
     pub fn error_probability(self) -> f64 {
-        let error_step = (self.index() / COST_STEPS) as f64;
+        let error_step = (self.index() / PLACINGS) as f64;
         10f64.powf(-error_step / STEPS_PER_DECADE)
     }
 }

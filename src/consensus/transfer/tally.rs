@@ -1,6 +1,6 @@
 //! Counts candidates and decoys by grade, and turns the counts into q-values.
 
-use super::grade::{COST_STEPS, Grade};
+use super::grade::{COST_STEPS, Grade, PLACINGS};
 use super::{GradedRow, Source, wrong_places};
 use crate::consensus::feature::Feature;
 use crate::notes::Notes;
@@ -104,7 +104,7 @@ impl Tally {
             .map(|grade| {
                 (
                     grade,
-                    wrong_place_rates[grade.cost_step()] + grade.error_probability(),
+                    wrong_place_rates[grade.placing()] + grade.error_probability(),
                 )
             })
             .collect();
@@ -112,16 +112,22 @@ impl Tally {
         risks.into_iter().map(|(grade, _)| grade).collect()
     }
 
-    /// For each step of cost, the wrong-place decoys per candidate, made to rise with the cost.
+    /// For each placing, the wrong-place decoys per candidate, made to rise with the cost.
     fn wrong_place_rates(&self) -> Vec<f64> {
-        let mut decoys = [0.0; COST_STEPS];
+        let mut decoys = [0.0; PLACINGS];
         // One more than were counted, so that a step without any has a rate too.
-        let mut candidates = [1.0; COST_STEPS];
+        let mut candidates = [1.0; PLACINGS];
         for (grade, counts) in Grade::all().zip(&self.by_grade) {
-            decoys[grade.cost_step()] += counts.wrong_place();
-            candidates[grade.cost_step()] += counts.candidates as f64;
+            decoys[grade.placing()] += counts.wrong_place();
+            candidates[grade.placing()] += counts.candidates as f64;
         }
-        isotonic((0..COST_STEPS).map(|step| (decoys[step] / candidates[step], candidates[step])))
+        let rates: Vec<(f64, f64)> = (0..PLACINGS)
+            .map(|placing| (decoys[placing] / candidates[placing], candidates[placing]))
+            .collect();
+        rates
+            .chunks(COST_STEPS)
+            .flat_map(|of_reach| isotonic(of_reach.iter().copied()))
+            .collect()
     }
 
     /// For each place in the ranking, the decoys per candidate down to it.

@@ -56,7 +56,7 @@ pub fn find_decoys(places: &[Position], donors: &Donors, slab: &Slab) -> Vec<Gra
 
     let mut lowest_costs: FxHashMap<Trial, f64> = FxHashMap::default();
     for (position, feature) in within_mz {
-        if !feature.kind().suits(donors.kind) {
+        if !donors.reach(feature) || !feature.kind().suits(donors.kind) {
             continue;
         }
         for (place, expected) in places.iter().enumerate() {
