@@ -4,7 +4,9 @@
 //! samples, one for each label. The design has an *entry* for each run, or for each run and label.
 
 mod checks;
+mod description;
 mod names;
+mod sdrf;
 mod sheet;
 #[cfg(test)]
 mod tests;
@@ -13,10 +15,12 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+pub use self::description::Description;
+pub use self::sdrf::{Protocol, Stated};
+#[cfg(test)]
 pub use self::sheet::SheetRow;
 use crate::chem::labels::{Kit, Label};
 use crate::error::{Error, Result};
-use crate::files::text;
 use crate::notes::Notes;
 use crate::spectra;
 use crate::tables::{Text, tidy_name};
@@ -82,10 +86,11 @@ pub struct Design {
 }
 
 impl Design {
-    /// Reads a sample sheet, the user's or the one in a study's results.
+    /// Reads a sample sheet, the user's or the one in a study's results, or an SDRF.
     pub fn read(path: &Path, notes: &mut Notes) -> Result<Self> {
-        sheet::parse(&text::read(path)?, path, notes)
-            .and_then(Self::new)
+        let description = Description::read(path, None, notes)?;
+        Error::all(description.problems)
+            .and_then(|()| Self::new(description.entries))
             .map_err(|error| error.in_file(path))
     }
 

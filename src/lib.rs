@@ -8,7 +8,7 @@ mod cli;
 mod confidence;
 mod consensus;
 mod database;
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code)]
 mod design;
 mod error;
 mod export;

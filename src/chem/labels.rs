@@ -57,7 +57,10 @@ impl Kit {
 
     /// The smallest kit that has all of these labels.
     pub fn holding(labels: &[Label]) -> Option<Self> {
-        let holds_all = |kit: &Self| labels.iter().all(|&label| kit.position(label).is_some());
+        let holds = |kit: Self, label: Label| {
+            kit.position(label).is_some() && (!label.is_pro || kit.tag() == Some("TMTpro"))
+        };
+        let holds_all = |&kit: &Self| labels.iter().all(|&label| holds(kit, label));
         Self::ALL.into_iter().find(holds_all)
     }
 
@@ -73,7 +76,12 @@ impl Kit {
             Self::Silac => (Family::Silac, &WEIGHTS),
             Self::Dimethyl => (Family::Dimethyl, &DIMETHYL),
         };
-        names.iter().map(|&name| Label { family, name }).collect()
+        let label = |&name| Label {
+            family,
+            name,
+            is_pro: false,
+        };
+        names.iter().map(label).collect()
     }
 
     /// Where a label stands among the kit's.
@@ -117,6 +125,8 @@ enum Family {
 pub struct Label {
     family: Family,
     name: &'static str,
+    /// Whether it was spelt `TMTpro`, which tells its kit but makes it no other label.
+    is_pro: bool,
 }
 
 /// `TMT131` of the smaller kits is `TMT131N` of the larger ones.
@@ -159,6 +169,7 @@ impl FromStr for Label {
             let letters = text.chars().filter(|c| c.is_alphanumeric());
             letters.flat_map(char::to_lowercase).collect()
         };
+        let is_pro = squeeze(text).starts_with("tmtpro");
         let wanted = squeeze(text).replace("tmtpro", "tmt");
         let wanted = match wanted.as_str() {
             "tmt126c" => "tmt126",
@@ -169,6 +180,7 @@ impl FromStr for Label {
         let mut known = Kit::ALL.into_iter().flat_map(Kit::labels);
         known
             .find(|label| squeeze(&label.to_string()) == wanted)
+            .map(|label| Self { is_pro, ..label })
             .ok_or_else(|| {
                 "labels are spelt like TMT126, TMT127N, iTRAQ114, SILAC heavy or Dimethyl light"
                     .into()
@@ -247,7 +259,7 @@ mod tests {
         assert_eq!(kit("TMT126,tmt 127,TMT131"), Some(Kit::Tmt6));
         assert_eq!(kit("TMT126,TMT127C,TMT131N"), Some(Kit::Tmt10));
         assert_eq!(kit("TMT131,TMT131C"), Some(Kit::Tmt11));
-        assert_eq!(kit("TMTpro126,TMTpro-134N"), Some(Kit::Tmt16));
+        assert_eq!(kit("TMTpro126,TMTpro-127N"), Some(Kit::Tmt16));
         assert_eq!(kit("ITRAQ114,iTRAQ121"), Some(Kit::Itraq8));
         assert_eq!(kit("TMT127,TMT127C"), None);
         assert_eq!(kit("TMT126,SILAC heavy"), None);

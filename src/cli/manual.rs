@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::entry::{Entry, HELP_WIDTH};
 use super::{STEPS, mzsteps};
+use crate::design::SheetRow;
 use crate::simulate::{TrueIon, TrueIsolation};
-use crate::study::samples::SheetRow;
 use crate::tables::Row;
 use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::{Feature, Isotope};

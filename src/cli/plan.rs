@@ -8,13 +8,14 @@ use serde::Serialize;
 use super::embedded::InProcess;
 use super::job::{Job, Program};
 use super::step_commands;
+use crate::design::Description;
 use crate::error::{Error, Result};
 use crate::files::fasta;
 use crate::files::output::STDOUT;
 use crate::notes::Notes;
 use crate::study::params::Params;
 use crate::study::plan::Plan;
-use crate::study::{runner, samples};
+use crate::study::runner;
 
 #[derive(Args, Serialize)]
 pub struct PlanCommand {
@@ -53,7 +54,8 @@ impl Program for PlanCommand {
             let error = Error::usage("there is no `samples` key", "Name a sample sheet.");
             return Err(error.in_file(origin));
         };
-        let plan = Plan::new(params, samples::read(&sheet)?, &programs)?;
+        let study = Description::read(&sheet, params.run_dir.as_deref(), &mut job.notes)?;
+        let plan = Plan::new(params, study, &programs)?;
         runner::check(&plan, &[sheet, origin.clone()], &InProcess::new(job.cache))?;
         if !self.no_open {
             open_inputs(&plan, &mut job.notes)?;

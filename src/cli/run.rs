@@ -1,6 +1,6 @@
 //! `mzsteps run`: a whole study on this machine.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Command;
 use serde::Serialize;
@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::embedded::InProcess;
 use super::job::{Job, Program};
 use super::step_commands;
+use crate::design::Description;
 use crate::error::{Error, Result};
 use crate::features::Mode;
 use crate::files::output::Outputs;
@@ -17,7 +18,7 @@ use crate::simulate;
 use crate::study::params::Params;
 use crate::study::plan::{DEFAULT_OUTPUT, Plan};
 use crate::study::runner;
-use crate::study::samples::{self, Sample};
+use crate::study::step::Extra;
 
 /// The length of the example's runs: over a thousand peptides, analysed in seconds.
 const EXAMPLE_MINUTES: f64 = 3.0;
@@ -28,15 +29,30 @@ pub struct Run {
     /// The runs, or @FILE with one path a line
     #[arg(value_name = "RUN", conflicts_with_all = ["samples", "example"])]
     runs: Vec<PathBuf>,
-    /// A sample sheet with a column `file`, and perhaps `run`, `condition` and `replicate`
+    /// An SDRF, or a sample sheet with a column `file`
     #[arg(long, value_name = "FILE", conflicts_with = "example")]
     samples: Option<PathBuf>,
+    /// The folder of the runs that the sheet names [default: the sheet's own]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["runs", "example"])]
+    run_dir: Option<PathBuf>,
     /// Simulate a small study in the output folder, and run that
     #[arg(long, conflicts_with = "fasta")]
     example: bool,
     /// Proteins, plain or gzipped; repeat the flag for each file
     #[arg(long, value_name = "FILE")]
     fasta: Vec<PathBuf>,
+    /// Proteins that are searched too, and flagged as contaminants; repeatable
+    #[arg(long, value_name = "FILE")]
+    contaminants: Vec<PathBuf>,
+    /// Known compounds, to calibrate on and to name metabolites by
+    #[arg(long, value_name = "FILE")]
+    masses: Option<PathBuf>,
+    /// Spectra to name metabolites by, as MSP or MGF; repeatable
+    #[arg(long, value_name = "FILE")]
+    library: Vec<PathBuf>,
+    /// Leave the cells empty for which no feature was detected
+    #[arg(long)]
+    no_gap_filler: bool,
     /// What the samples hold [default: peptide]
     #[arg(long)]
     mode: Option<Mode>,
@@ -60,6 +76,9 @@ impl Program for Run {
         let mut inputs: Vec<&PathBuf> = self.runs.iter().collect();
         inputs.extend(&self.samples);
         inputs.extend(&self.fasta);
+        inputs.extend(&self.contaminants);
+        inputs.extend(&self.masses);
+        inputs.extend(&self.library);
         inputs.extend(&self.params);
         inputs
     }
@@ -74,10 +93,10 @@ impl Program for Run {
         if self.example {
             simulate_example(&mut params, &mut job.notes)?;
         }
-        let runs = self.read_runs(params.samples.as_deref())?;
+        let study = self.describe(&params, &mut job.notes)?;
         let descriptions: Vec<PathBuf> =
             params.samples.iter().chain(&self.params).cloned().collect();
-        let plan = Plan::new(params, runs, &commands)?;
+        let plan = Plan::new(params, study, &commands)?;
 
         let mut programs = InProcess::new(job.cache);
         runner::check(&plan, &descriptions, &programs)?;
@@ -94,6 +113,11 @@ impl Run {
         };
         params.mode = self.mode.or(params.mode);
         params.output = self.output.clone().or(params.output);
+        params.run_dir = self.run_dir.clone().or(params.run_dir);
+        params.masses = self.masses.clone().or(params.masses);
+        params.set_extra(Extra::Contaminants, self.contaminants.clone());
+        params.set_extra(Extra::Library, self.library.clone());
+        params.no_gap_filler |= self.no_gap_filler;
         params.max_memory = self.max_memory;
         if self.samples.is_some() || !self.runs.is_empty() {
             params.samples.clone_from(&self.samples);
@@ -104,9 +128,9 @@ impl Run {
         Ok(params)
     }
 
-    fn read_runs(&self, sheet: Option<&Path>) -> Result<Vec<Sample>> {
-        if let Some(sheet) = sheet {
-            return samples::read(sheet);
+    fn describe(&self, params: &Params, notes: &mut Notes) -> Result<Description> {
+        if let Some(sheet) = &params.samples {
+            return Description::read(sheet, params.run_dir.as_deref(), notes);
         }
         if self.runs.is_empty() {
             return Err(Error::usage(
@@ -114,8 +138,7 @@ impl Run {
                 "Name them, or give --samples or --example.",
             ));
         }
-        let files = paths::expand_lists(&self.runs)?;
-        Ok(files.into_iter().map(Sample::of_file).collect())
+        Ok(Description::of_files(paths::expand_lists(&self.runs)?))
     }
 }
 

@@ -66,8 +66,8 @@ struct Line {
     row: SheetRow,
 }
 
-/// `path` is the sheet's own, which the files in it are relative to.
-pub fn parse(text: &str, path: &Path, notes: &mut Notes) -> Result<Vec<Entry>> {
+/// The files in it are relative to `run_folder`.
+pub fn parse(text: &str, run_folder: &Path, notes: &mut Notes) -> Result<Vec<Entry>> {
     let mut sheet = Sheet::of::<SheetRow>(text)
         .or_else(|no_file_column| Sheet::of::<NamedRun>(text).map_err(|_| no_file_column))?;
     sheet.typed = true;
@@ -97,7 +97,9 @@ pub fn parse(text: &str, path: &Path, notes: &mut Notes) -> Result<Vec<Entry>> {
 
     let mut entries = Vec::new();
     for (index, Line { number, row }) in lines.into_iter().enumerate() {
-        let file = row.file.map(|file| paths::path_named_in(path, &file));
+        let file = row
+            .file
+            .map(|file| paths::path_in_folder(run_folder, &file));
         if file.is_none() && (sheet.has("file") || row.run.is_none()) {
             let problem = format!("line {number}: the row names no file");
             problems.push(Error::malformed(problem, "Name one, or remove the row."));
@@ -197,7 +199,7 @@ pub fn parse_order(cell: &str) -> Parsed<u32> {
     Cell::parse(cell).ok_or_else(|| "an order is a whole number".into())
 }
 
-pub fn parse_type(cell: &str) -> Option<SampleType> {
+fn parse_type(cell: &str) -> Option<SampleType> {
     let mut types = TYPES.into_iter();
     let (_, found) = types.find(|(name, _)| name.eq_ignore_ascii_case(cell))?;
     Some(found)

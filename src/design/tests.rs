@@ -6,11 +6,7 @@ const PLEX: &str = "file\tlabel\tsample\tfraction\ttype\n\
     a2.mzML\tTMT126\tpool\tF2\tReference\na2.mzML\tTMT127N\tx\tF2\n";
 
 fn design(text: &str) -> Result<Design> {
-    Design::new(sheet::parse(
-        text,
-        Path::new("x/s.csv"),
-        &mut Notes::default(),
-    )?)
+    Design::new(sheet::parse(text, Path::new("x"), &mut Notes::default())?)
 }
 
 fn columns(text: &str) -> Vec<String> {

@@ -8,7 +8,11 @@ use crate::error::{Error, Result};
 
 /// A path as a file names it: relative to that file, and perhaps with Windows' separators.
 pub fn path_named_in(file: &Path, named: &str) -> PathBuf {
-    let folder = file.parent().unwrap_or(Path::new(""));
+    path_in_folder(file.parent().unwrap_or(Path::new("")), named)
+}
+
+/// The same, relative to a folder.
+pub fn path_in_folder(folder: &Path, named: &str) -> PathBuf {
     let as_written = folder.join(named);
     let with_slashes = folder.join(named.replace('\\', "/"));
     if !as_written.exists() && with_slashes.exists() {

@@ -8,6 +8,7 @@
 mod tests;
 
 use super::step::{File, Scope, Source, Step};
+use crate::chem::labels::Kit;
 use crate::features::Mode;
 use crate::report::{Content, Layout};
 
@@ -35,20 +36,62 @@ const PROTEIN_QUANT: File =
 const REPORT: File = File::new(Scope::Study, "report.html");
 const MULTIQC: File = File::new(Scope::Study, "mzsteps_mqc.tsv");
 
+/// How the samples that share a run are told apart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Labelling {
+    None,
+    /// By reporter ions: TMT and iTRAQ.
+    Isobaric,
+    /// By their masses: SILAC and dimethyl.
+    Mass,
+}
+
+impl Labelling {
+    pub fn of(kit: Option<Kit>) -> Self {
+        match kit {
+            None => Self::None,
+            Some(kit) if kit.is_isobaric() => Self::Isobaric,
+            Some(_) => Self::Mass,
+        }
+    }
+}
+
 /// All that decides which steps a study has.
 #[derive(Clone, Copy, Debug)]
 pub struct StudyKind {
     pub mode: Mode,
-    /// Whether there is a list of known ions to calibrate on.
+    pub labelling: Labelling,
+    /// Whether there is a list of known ions.
     pub has_masses: bool,
+    /// Whether there are spectra of known compounds.
+    pub has_library: bool,
+    /// Whether the search takes precursors far from their peptide's mass.
+    pub is_wide: bool,
+    pub fills_gaps: bool,
 }
 
 impl StudyKind {
+    /// Between them, these have every step and every file.
     pub fn all() -> Vec<Self> {
+        let studies = [
+            (Mode::Peptide, Labelling::None),
+            (Mode::Peptide, Labelling::Isobaric),
+            (Mode::Peptide, Labelling::Mass),
+            (Mode::Metabolite, Labelling::None),
+        ];
         let mut kinds = Vec::new();
-        for mode in [Mode::Peptide, Mode::Metabolite] {
+        for (mode, labelling) in studies {
             for has_masses in [false, true] {
-                kinds.push(Self { mode, has_masses });
+                for has_options in [true, false] {
+                    kinds.push(Self {
+                        mode,
+                        labelling,
+                        has_masses,
+                        has_library: has_options && mode == Mode::Metabolite,
+                        is_wide: has_options,
+                        fills_gaps: has_options,
+                    });
+                }
             }
         }
         kinds

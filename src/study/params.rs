@@ -6,14 +6,32 @@ use std::path::{Path, PathBuf};
 use clap::{Command, ValueEnum};
 use serde_norway::Value;
 
-use super::step::Step;
+use super::step::{Extra, Step};
 use crate::error::{Error, Result, excerpt, suggestion};
 use crate::features::Mode;
 use crate::files::paths;
 use crate::files::text;
 
 /// The keys that are no program's name.
-const STUDY_KEYS: [&str; 4] = ["samples", "fasta", "mode", "output"];
+const STUDY_KEYS: [&str; 9] = [
+    "samples",
+    "run-dir",
+    "fasta",
+    "contaminants",
+    "masses",
+    "library",
+    "impurities",
+    "mode",
+    "output",
+];
+/// The keys of the study that may also stand in the section of a program that reads their file.
+const FILES_IN_SECTIONS: [(&str, &str); 5] = [
+    ("recalibrate", "masses"),
+    ("metabolite-quant", "masses"),
+    ("library-search", "library"),
+    ("reporter-quant", "impurities"),
+    ("protein-quant", "contaminants"),
+];
 /// Text copied from a web page has these in place of spaces.
 const NO_BREAK_SPACE: char = '\u{a0}';
 
@@ -23,7 +41,13 @@ pub type Section = BTreeMap<String, Vec<String>>;
 #[derive(Debug, Default, PartialEq)]
 pub struct Params {
     pub samples: Option<PathBuf>,
+    /// Where the runs that the sheet names are, if not beside it.
+    pub run_dir: Option<PathBuf>,
     pub fasta: Vec<PathBuf>,
+    pub masses: Option<PathBuf>,
+    pub extras: BTreeMap<Extra, Vec<PathBuf>>,
+    /// Set by `gap-filler: false`.
+    pub no_gap_filler: bool,
     pub mode: Option<Mode>,
     pub output: Option<PathBuf>,
     /// Bytes for every step that takes a budget, whatever its section says. No key sets this.
@@ -39,6 +63,20 @@ impl Params {
         Self::parse(&text::read(path)?, origin, &names).map_err(|error| error.in_file(origin))
     }
 
+    pub fn extra(&self, extra: Extra) -> &[PathBuf] {
+        self.extras.get(&extra).map_or(&[], Vec::as_slice)
+    }
+
+    /// A flag's values, if its program's section has it.
+    pub fn flag(&self, program: &str, flag: &str) -> Option<&[String]> {
+        Some(self.sections.get(program)?.get(flag)?)
+    }
+
+    pub fn set_flag(&mut self, program: &str, flag: &str, values: Vec<String>) {
+        let section = self.sections.entry(program.into()).or_default();
+        section.insert(flag.into(), values);
+    }
+
     /// Takes a flag out of a program's section, and returns its last value.
     pub fn take_flag(&mut self, program: &str, flag: &str) -> Option<String> {
         self.sections.get_mut(program)?.remove(flag)?.pop()
@@ -50,8 +88,7 @@ impl Params {
             return;
         };
         for step in steps.iter().filter(|step| step.takes_budget) {
-            let section = self.sections.entry(step.program.into()).or_default();
-            section.insert("max-memory".into(), vec![bytes.to_string()]);
+            self.set_flag(step.program, "max-memory", vec![bytes.to_string()]);
         }
     }
 
@@ -74,14 +111,32 @@ impl Params {
 
     fn set(&mut self, key: &str, value: &Value, origin: &Path, programs: &[&str]) -> Result<()> {
         let path = |named: String| paths::path_named_in(origin, &named);
+        let files =
+            || -> Result<Vec<PathBuf>> { Ok(values(value, key)?.into_iter().map(path).collect()) };
         match key {
+            "run-dir" => self.run_dir = one_value(value, key)?.map(path),
+            "masses" => self.masses = one_value(value, key)?.map(path),
+            "contaminants" => self.set_extra(Extra::Contaminants, files()?),
+            "library" => self.set_extra(Extra::Library, files()?),
+            "impurities" => {
+                let file = one_value(value, key)?.map(path);
+                self.set_extra(Extra::Impurities, Vec::from_iter(file));
+            }
+            "gap-filler" if !value.is_mapping() && !value.is_null() => {
+                self.no_gap_filler = !super::sections::switch(key, &values(value, key)?)?;
+            }
             "samples" => self.samples = one_value(value, key)?.map(path),
             "output" => self.output = one_value(value, key)?.map(path),
-            "fasta" => self.fasta = values(value, key)?.into_iter().map(path).collect(),
+            "fasta" => self.fasta = files()?,
             "mode" => self.mode = one_value(value, key)?.map(parse_mode).transpose()?,
             program if programs.contains(&program) => {
-                let section = parse_section(program, value, origin)?;
-                self.sections.insert(program.into(), section);
+                for (flag, value) in entries(value, program)? {
+                    if FILES_IN_SECTIONS.contains(&(program, &flag)) {
+                        self.set(&flag, value, origin, programs)?;
+                    } else if !value.is_null() {
+                        self.set_flag(program, &flag, values(value, &flag)?);
+                    }
+                }
             }
             _ => {
                 let known = STUDY_KEYS.iter().chain(programs).copied();
@@ -93,6 +148,13 @@ impl Params {
         }
         Ok(())
     }
+
+    /// An empty list changes nothing.
+    pub fn set_extra(&mut self, extra: Extra, files: Vec<PathBuf>) {
+        if !files.is_empty() {
+            self.extras.insert(extra, files);
+        }
+    }
 }
 
 fn parse_mode(text: String) -> Result<Mode> {
@@ -103,25 +165,6 @@ fn parse_mode(text: String) -> Result<Mode> {
             suggestion(&text, ["peptide", "metabolite"]),
         )
     })
-}
-
-fn parse_section(program: &str, mapping: &Value, origin: &Path) -> Result<Section> {
-    let mut section = Section::new();
-    for (flag, value) in entries(mapping, program)? {
-        if value.is_null() {
-            continue;
-        }
-        let mut values = values(value, &flag)?;
-        // The only file that a section may name. The study sets all the others.
-        if program == "recalibrate" && flag == "masses" {
-            for value in &mut values {
-                let path = paths::path_named_in(origin, value);
-                *value = path.to_string_lossy().into_owned();
-            }
-        }
-        section.insert(flag, values);
-    }
-    Ok(section)
 }
 
 /// The keys of a mapping, spelt as flags are, with their values. `what` names it in messages.

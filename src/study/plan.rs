@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 use clap::{Command, ValueEnum};
 use serde::Serialize;
 
-use super::graph::{self, RUNS_FOLDER, StudyKind};
+use super::graph::{self, Labelling, RUNS_FOLDER, StudyKind};
 use super::params::Params;
-use super::samples::{self, Sample};
-use super::sections;
-use super::step::Step;
+use super::step::{Extra, Step};
+use super::{labelling, sections};
 use crate::calibration::read_known_masses;
+use crate::design::{Description, Design, Entry, Protocol, Stated};
 use crate::error::{Error, Result};
 use crate::features::Mode;
 use crate::files::paths;
 use crate::spectra::Format;
+use crate::tables::Text;
 
 /// Where the results go if the user names no folder.
 pub const DEFAULT_OUTPUT: &str = "results";
@@ -25,87 +26,212 @@ pub const DEFAULT_OUTPUT: &str = "results";
 pub struct Plan {
     pub mode: Mode,
     pub output: PathBuf,
+    /// All that are searched, those of contaminants too.
     pub fasta: Vec<PathBuf>,
-    /// Reference ions for `recalibrate`.
+    /// Known ions, to calibrate on and to name metabolites by.
     pub masses: Option<PathBuf>,
+    /// The user's other files. Every kind has an entry.
+    pub extras: BTreeMap<Extra, Vec<PathBuf>>,
     /// Sorted by name.
-    pub runs: Vec<Sample>,
+    pub runs: Vec<PlannedRun>,
     /// Each program's flags from the params file. Those of digestion are all under `db-build`.
     pub flags: BTreeMap<String, Vec<String>>,
     /// The text of the study's own `samples.tsv`.
     pub sheet: String,
     /// In the order in which they can run.
     pub steps: Vec<Step>,
+    /// The runs of an SDRF that were not found. They may yet be made, by an importing workflow.
+    #[serde(skip)]
+    missing_runs: Vec<Error>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct PlannedRun {
+    pub name: Text,
+    pub file: PathBuf,
+    /// In a labelled run, that of its first label.
+    pub condition: Option<Text>,
+    pub replicate: Option<Text>,
 }
 
 impl Plan {
     /// Checks all that can be checked without opening a run, and lists every problem.
     /// `programs` are the parsers that the params file's sections are tried on.
-    pub fn new(mut params: Params, mut runs: Vec<Sample>, programs: &[Command]) -> Result<Self> {
-        let mut problems = samples::problems(&runs);
-        let masses = params.take_flag("recalibrate", "masses");
-        let mode = choose_mode(&mut params, &mut problems);
-        problems.extend(check_database(mode, &params.fasta).err());
-        let steps = graph::steps(StudyKind {
-            mode,
-            has_masses: masses.is_some(),
-        });
-        params.apply_budget(&steps);
-        let flags = sections::to_flags(params.sections, programs, &mut problems);
-        Error::all(problems)?;
-
-        runs.sort_by(|a, b| a.name.cmp(&b.name));
-        for run in &mut runs {
-            run.file = absolute(&run.file);
+    pub fn new(mut params: Params, study: Description, programs: &[Command]) -> Result<Self> {
+        let in_sheet = |problem: Error| match &study.path {
+            Some(path) => problem.in_file(path),
+            None => problem,
+        };
+        let mut problems = Vec::new();
+        let mode = choose_mode(&mut params, &study.protocol, &mut problems);
+        sections::move_digestion_to_db_build(&mut params.sections, programs, &mut problems);
+        let mut faults = study.problems;
+        let design = if faults.is_empty() {
+            design_of(study.entries, &params, &study.protocol, &mut faults)
+        } else {
+            None
+        };
+        if mode == Mode::Peptide {
+            follow_protocol(study.protocol, &mut params, &mut faults);
         }
-        let fasta = paths::expand_lists(&params.fasta)?;
+        problems.splice(0..0, faults.into_iter().map(in_sheet));
+
+        let kit = design.as_ref().and_then(Design::kit);
+        if let (Some(kit), Some(design)) = (kit, &design) {
+            problems.extend(labelling::set_flags(kit, design.entries(), &mut params).err());
+        }
+        let kind = StudyKind {
+            mode,
+            labelling: Labelling::of(kit),
+            has_masses: params.masses.is_some(),
+            has_library: !params.extra(Extra::Library).is_empty(),
+            is_wide: is_wide(&params),
+            fills_gaps: !params.no_gap_filler,
+        };
+        problems.extend(check_mode(kind, &params));
+        let steps = graph::steps(kind);
+        params.apply_budget(&steps);
+        let sections = std::mem::take(&mut params.sections);
+        let flags = sections::to_flags(sections, programs, &mut problems);
+
+        let missing_runs: Vec<Error> = study.missing_runs.into_iter().map(in_sheet).collect();
+        if !problems.is_empty() {
+            problems.extend(missing_runs.iter().cloned());
+        }
+        Error::all(problems)?;
+        let design = design.expect("a design is missing only if a problem is listed");
+
+        let mut extras = BTreeMap::new();
+        for extra in Extra::ALL {
+            extras.insert(extra, absolute_files(params.extra(extra))?);
+        }
+        let mut fasta = absolute_files(&params.fasta)?;
+        let contaminants = extras[&Extra::Contaminants].iter();
+        let unlisted: Vec<_> = contaminants.filter(|file| !fasta.contains(file)).collect();
+        fasta.extend(unlisted.into_iter().cloned());
         Ok(Self {
             mode,
             output: absolute(params.output.unwrap_or(DEFAULT_OUTPUT.into())),
-            fasta: fasta.iter().map(absolute).collect(),
-            masses: masses.map(absolute),
-            sheet: samples::sheet(&runs),
-            runs,
+            fasta,
+            masses: params.masses.map(absolute),
+            extras,
+            runs: planned_runs(&design),
             flags,
+            sheet: design.to_sheet(),
             steps,
+            missing_runs,
         })
     }
 
-    pub fn folder_of(&self, run: &Sample) -> PathBuf {
+    pub fn folder_of(&self, run: &PlannedRun) -> PathBuf {
         self.output.join(RUNS_FOLDER).join(&*run.name)
     }
 
     /// The files that the user gave, apart from the sample sheet and the params file.
     pub fn inputs(&self) -> Vec<&PathBuf> {
         let runs = self.runs.iter().map(|run| &run.file);
-        runs.chain(&self.fasta).chain(&self.masses).collect()
+        let others = self.fasta.iter().chain(&self.masses);
+        let extras = self.extras.values().flatten();
+        runs.chain(others).chain(extras).collect()
     }
 
-    /// What is wrong with the runs' files and the list of masses, as far as a glance can tell.
+    /// What is wrong with the runs and the user's other files, as far as a glance can tell.
     pub fn file_problems(&self) -> Vec<Error> {
-        let mut problems = Vec::new();
+        let mut problems = self.missing_runs.clone();
         for run in &self.runs {
-            problems.extend(Format::of(&run.file).err());
+            if self.missing_runs.is_empty() || run.file.exists() {
+                problems.extend(Format::of(&run.file).err());
+            }
         }
         if let Some(path) = &self.masses {
             problems.extend(read_known_masses(path).err());
         }
+        for path in self.extras.values().flatten() {
+            if let Err(error) = path.metadata() {
+                problems.push(Error::reading(&error).in_file(path));
+            }
+        }
         problems
     }
+}
+
+fn design_of(
+    mut entries: Vec<Entry>,
+    params: &Params,
+    protocol: &Protocol,
+    problems: &mut Vec<Error>,
+) -> Option<Design> {
+    if entries.iter().any(|entry| entry.file.is_none()) {
+        let cure = "A sheet needs one, with each run's file.";
+        problems.push(Error::malformed("the header has no column `file`", cure));
+        return None;
+    }
+    if !protocol.is_metabolomics {
+        labelling::add_labels_of_params(&mut entries, params);
+    }
+    Design::new(entries)
+        .map_err(|error| problems.push(error))
+        .ok()
+}
+
+/// Takes from an SDRF each flag that the params do not give.
+fn follow_protocol(protocol: Protocol, params: &mut Params, problems: &mut Vec<Error>) {
+    problems.extend(protocol.refusal);
+    let flags: [(&str, Stated); 4] = [
+        ("enzyme", protocol.enzyme),
+        ("fixed-mod", protocol.fixed_mods),
+        ("variable-mod", protocol.variable_mods),
+        ("channel", protocol.channels),
+    ];
+    for (flag, stated) in flags {
+        if params.flag("db-build", flag).is_some() {
+            continue;
+        }
+        problems.extend(stated.problems);
+        if !stated.values.is_empty() {
+            params.set_flag("db-build", flag, stated.values);
+        }
+    }
+}
+
+fn is_wide(_params: &Params) -> bool {
+    false
+}
+
+fn planned_runs(design: &Design) -> Vec<PlannedRun> {
+    let mut runs = Vec::new();
+    for entry in design.runs() {
+        runs.push(PlannedRun {
+            name: entry.run.clone(),
+            file: absolute(entry.file.clone().unwrap_or_default()),
+            condition: entry.condition.clone(),
+            replicate: entry.replicate.clone(),
+        });
+    }
+    runs.sort_by(|a, b| a.name.cmp(&b.name));
+    runs
 }
 
 fn absolute(path: impl AsRef<Path>) -> PathBuf {
     std::path::absolute(&path).unwrap_or_else(|_| path.as_ref().into())
 }
 
+fn absolute_files(named: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    Ok(paths::expand_lists(named)?.iter().map(absolute).collect())
+}
+
 /// The mode may stand at the top of the params file or under `feature-finder`, or in both alike.
-fn choose_mode(params: &mut Params, problems: &mut Vec<Error>) -> Mode {
+fn choose_mode(params: &mut Params, protocol: &Protocol, problems: &mut Vec<Error>) -> Mode {
+    let described = match protocol.is_metabolomics {
+        true => Mode::Metabolite,
+        false => Mode::Peptide,
+    };
     let Some(text) = params.take_flag("feature-finder", "mode") else {
-        return params.mode.unwrap_or(Mode::Peptide);
+        return params.mode.unwrap_or(described);
     };
     let ignore_case = true;
     let finders_mode = Mode::from_str(&text, ignore_case).ok();
-    let mode = params.mode.or(finders_mode).unwrap_or(Mode::Peptide);
+    let mode = params.mode.or(finders_mode).unwrap_or(described);
     if finders_mode != Some(mode) {
         problems.push(Error::usage(
             "feature-finder's `mode` is not the study's",
@@ -115,16 +241,38 @@ fn choose_mode(params: &mut Params, problems: &mut Vec<Error>) -> Mode {
     mode
 }
 
-fn check_database(mode: Mode, fasta: &[PathBuf]) -> Result<()> {
-    match mode {
-        Mode::Peptide if fasta.is_empty() => Err(Error::usage(
-            "peptides need a database",
-            "Give --fasta, or `fasta` in the params file; or else --mode metabolite.",
-        )),
-        Mode::Metabolite if !fasta.is_empty() => Err(Error::usage(
-            "metabolites are not searched against a FASTA file",
-            "Leave it out.",
-        )),
-        _ => Ok(()),
+/// Each mode needs its own inputs, and has no use for the other's.
+fn check_mode(kind: StudyKind, params: &Params) -> Vec<Error> {
+    let has_fasta = !params.fasta.is_empty() || !params.extra(Extra::Contaminants).is_empty();
+    let is_labelled = kind.labelling != Labelling::None;
+    let mut problems = Vec::new();
+    let mut refuse = |problem, cure| problems.push(Error::usage(problem, cure));
+    match kind.mode {
+        Mode::Peptide => {
+            if !has_fasta {
+                let cure =
+                    "Give --fasta, or `fasta` in the params file; or else --mode metabolite.";
+                refuse("peptides need a database", cure);
+            }
+            if kind.has_library {
+                let cure = "Leave it out, or give --mode metabolite.";
+                refuse("a spectral library names metabolites, not peptides", cure);
+            }
+        }
+        Mode::Metabolite => {
+            if has_fasta {
+                let problem = "metabolites are not searched against a FASTA file";
+                refuse(problem, "Leave it out.");
+            }
+            if is_labelled {
+                let problem = "labels are quantified on peptides, not on metabolites";
+                refuse(problem, "Leave them out.");
+            }
+        }
     }
+    if kind.labelling != Labelling::Isobaric && !params.extra(Extra::Impurities).is_empty() {
+        let problem = "there is a table of impurities, but no TMT or iTRAQ label";
+        refuse(problem, "Add a column `label` to the sheet.");
+    }
+    problems
 }

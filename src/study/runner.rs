@@ -11,8 +11,7 @@ use std::path::PathBuf;
 
 use self::call::Call;
 use super::graph::SHEET;
-use super::plan::Plan;
-use super::samples::Sample;
+use super::plan::{Plan, PlannedRun};
 use super::stamps::Stamp;
 use super::step::{Scope, Source, Step};
 use crate::error::{Error, Kind, Result};
@@ -84,7 +83,7 @@ struct Stage<'a> {
 
 impl Stage<'_> {
     /// What the stage is run on: each run, or `None` for the study.
-    fn subjects<'p>(&self, plan: &'p Plan) -> Vec<Option<&'p Sample>> {
+    fn subjects<'p>(&self, plan: &'p Plan) -> Vec<Option<&'p PlannedRun>> {
         match self.scope {
             Scope::Run => plan.runs.iter().map(Some).collect(),
             Scope::Study => vec![None],
@@ -118,7 +117,11 @@ fn digest_database(plan: &Plan, programs: &mut impl Programs, notes: &mut Notes)
     programs.digest(step.program, &Call { plan, step, run }.arguments(), notes)
 }
 
+/// An unchanged sheet keeps its time, so that the steps that read it are not done again.
 fn write_sheet(plan: &Plan) -> Result<()> {
+    if std::fs::read(plan.output.join(SHEET)).is_ok_and(|old| old == plan.sheet.as_bytes()) {
+        return Ok(());
+    }
     let mut outputs = Outputs::default();
     outputs.write(&plan.output.join(SHEET), |sink| {
         Ok(sink.write_all(plan.sheet.as_bytes())?)
@@ -169,7 +172,7 @@ enum Outcome {
 fn run_stage(
     plan: &Plan,
     stage: &Stage,
-    run: Option<&Sample>,
+    run: Option<&PlannedRun>,
     programs: &mut impl Programs,
 ) -> Result<Outcome> {
     let mut outcome = Outcome::UpToDate;

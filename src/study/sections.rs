@@ -20,7 +20,6 @@ pub fn to_flags(
     programs: &[Command],
     problems: &mut Vec<Error>,
 ) -> BTreeMap<String, Vec<String>> {
-    move_digestion_to_db_build(&mut sections, programs, problems);
     let mut flags_by_program = BTreeMap::new();
     for program in programs {
         let name = program.get_name();
@@ -40,7 +39,7 @@ pub fn to_flags(
 }
 
 /// `db-search` takes the flags of digestion too, but a study has one database.
-fn move_digestion_to_db_build(
+pub fn move_digestion_to_db_build(
     sections: &mut BTreeMap<String, Section>,
     programs: &[Command],
     problems: &mut Vec<Error>,
@@ -72,8 +71,10 @@ fn checked_flags(program: &Command, key: &str, values: &[String]) -> Result<Vec<
     let argument = find_argument(program, key)?;
     let words = if argument.get_action().takes_values() {
         spell_values(argument, key, values)?
+    } else if switch(key, values)? {
+        vec![format!("--{key}")]
     } else {
-        spell_switch(key, values)?
+        Vec::new()
     };
     // The other arguments are missing here, so only an objection to the value itself counts.
     let parser = program.clone().no_binary_name(true);
@@ -105,11 +106,12 @@ fn find_argument<'a>(program: &'a Command, key: &str) -> Result<&'a Arg> {
     Ok(argument)
 }
 
-fn spell_switch(key: &str, values: &[String]) -> Result<Vec<String>> {
+/// Whether a switch is on.
+pub fn switch(key: &str, values: &[String]) -> Result<bool> {
     if let [value] = values {
         match value.to_lowercase().as_str() {
-            "true" | "yes" | "on" => return Ok(vec![format!("--{key}")]),
-            "false" | "no" | "off" => return Ok(Vec::new()),
+            "true" | "yes" | "on" => return Ok(true),
+            "false" | "no" | "off" => return Ok(false),
             _ => {}
         }
     }

@@ -67,10 +67,36 @@ pub enum Source {
     Fasta,
     /// The study's list of known ions.
     Masses,
+    /// Other files of the user's. There may be none.
+    Extra { name: Extra },
+    /// The study's own `samples.tsv`.
+    Sheet,
     /// What an earlier step wrote.
     File(File),
     /// The study's folder, with all that earlier steps wrote in it.
     Results,
+}
+
+/// A kind of file that a study may be given. Its name is its key in the params file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Extra {
+    /// FASTA files whose proteins are contaminants.
+    Contaminants,
+    /// The isotopic impurities of a labelling kit.
+    Impurities,
+    /// Spectra of known compounds.
+    Library,
+}
+
+impl Extra {
+    pub const ALL: [Self; 3] = [Self::Contaminants, Self::Impurities, Self::Library];
+}
+
+impl From<Extra> for Source {
+    fn from(name: Extra) -> Self {
+        Self::Extra { name }
+    }
 }
 
 impl From<File> for Source {

@@ -1,7 +1,11 @@
 use super::*;
 
 fn names(mode: Mode, has_masses: bool) -> Vec<&'static str> {
-    let steps = steps(StudyKind { mode, has_masses });
+    let steps = steps(StudyKind {
+        mode,
+        has_masses,
+        ..StudyKind::all()[0]
+    });
     steps.iter().map(|step| step.name).collect()
 }
 

@@ -3,8 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-use crate::study::plan::Plan;
-use crate::study::samples::Sample;
+use crate::study::graph::SHEET;
+use crate::study::plan::{Plan, PlannedRun};
 use crate::study::step::{Scope, Source, Step};
 
 const STAMPS_FOLDER: &str = ".stamps";
@@ -13,7 +13,7 @@ pub struct Call<'a> {
     pub plan: &'a Plan,
     pub step: &'a Step,
     /// `None` for a step of the whole study.
-    pub run: Option<&'a Sample>,
+    pub run: Option<&'a PlannedRun>,
 }
 
 #[derive(Default)]
@@ -90,6 +90,8 @@ impl Call<'_> {
             Source::Spectra => runs.iter().map(|run| run.file.clone()).collect(),
             Source::Fasta => plan.fasta.clone(),
             Source::Masses => plan.masses.iter().cloned().collect(),
+            Source::Extra { name } => plan.extras[&name].clone(),
+            Source::Sheet => vec![plan.output.join(SHEET)],
             Source::Results => vec![plan.output.clone()],
             Source::File(file) => match file.scope {
                 Scope::Study => vec![plan.output.join(file.name)],
