@@ -21,6 +21,12 @@ use crate::spectra::Analyser;
 const UNIT_RESOLUTION_PPM: f64 = 40.0;
 /// A centroid is weak below this many times the floor.
 const WEAK_BELOW: f64 = 10.0;
+/// A tolerance spans this many standard deviations, and never fewer than the second number, which
+/// loses 3 in 1,000 steps between weak centroids.
+const TOLERANCE_SDS: f64 = 4.0;
+const MIN_TOLERANCE_SDS: f64 = 3.0;
+/// The widest tolerance that is usual for an Orbitrap or an FT-ICR, in ppm.
+const WIDEST_FOURIER_PPM: f64 = 25.0;
 
 /// What a stream's scatter is the same in at every m/z: ppm at high resolution, and daltons at unit
 /// resolution.
@@ -48,6 +54,8 @@ pub struct Scatter {
     base: f64,
     /// What comes from counting few ions, for a centroid at the floor.
     counting: f64,
+    /// Of the step between two weak centroids, that the tolerance spans.
+    tolerance_sds: f64,
 }
 
 impl Scatter {
@@ -55,16 +63,19 @@ impl Scatter {
         unit: Unit::Ppm,
         base: 1.0,
         counting: 2.0,
+        tolerance_sds: TOLERANCE_SDS,
     };
     const TIME_OF_FLIGHT: Self = Self {
         unit: Unit::Ppm,
         base: 3.5,
         counting: 7.0,
+        tolerance_sds: TOLERANCE_SDS,
     };
     const UNIT_RESOLUTION: Self = Self {
         unit: Unit::Da,
         base: 0.05,
         counting: 0.1,
+        tolerance_sds: TOLERANCE_SDS,
     };
 
     /// The scatter of a stream, and the verdict on the tolerance that follows from it.
@@ -99,7 +110,7 @@ impl Scatter {
         const TYPICAL_MZ: f64 = 500.0;
 
         let (unit, low, high) = match (analyser, self.unit) {
-            (Some(Analyser::FourierTransform), _) => (Unit::Ppm, 2.0, 25.0),
+            (Some(Analyser::FourierTransform), _) => (Unit::Ppm, 2.0, WIDEST_FOURIER_PPM),
             (Some(Analyser::TimeOfFlight), _) | (None, Unit::Ppm) => (Unit::Ppm, 2.0, 100.0),
             _ => (Unit::Da, 0.1, HALF_NOMINAL_MZ),
         };
@@ -124,7 +135,14 @@ impl Scatter {
         let is_coarse = cores.roughness_ppm > UNIT_RESOLUTION_PPM || is_rounded_coarsely(&cores);
         let unit = if is_coarse { Unit::Da } else { Unit::Ppm };
         let steps = steps::along(&cores, stream, unit);
-        let scatter = Self::of_steps(&steps, unit)?;
+        let mut scatter = Self::of_steps(&steps, unit)?;
+        if stream.analyser == Some(Analyser::FourierTransform) && unit == Unit::Ppm {
+            // A wider tolerance reaches the next resolved peak, so the prior gets a say.
+            let sds_that_fit = WIDEST_FOURIER_PPM / scatter.weak_step_sd();
+            if sds_that_fit >= MIN_TOLERANCE_SDS {
+                scatter.tolerance_sds = sds_that_fit.min(TOLERANCE_SDS);
+            }
+        }
         let (_, value) = as_setting(scatter.tolerance());
         let estimate = Estimate {
             value,
@@ -171,6 +189,7 @@ impl Scatter {
             unit,
             base: intercept.max(MIN_BASE_SHARE * strong.value).sqrt(),
             counting: slope.sqrt(),
+            tolerance_sds: TOLERANCE_SDS,
         }
     }
 
@@ -181,6 +200,7 @@ impl Scatter {
             unit,
             base,
             counting: Self::ORBITRAP.counting / Self::ORBITRAP.base * base,
+            tolerance_sds: TOLERANCE_SDS,
         }
     }
 
@@ -191,6 +211,7 @@ impl Scatter {
             unit: Unit::Ppm,
             base: sd,
             counting: sd,
+            tolerance_sds: TOLERANCE_SDS,
         }
     }
 
@@ -208,15 +229,19 @@ impl Scatter {
         (self.base.powi(2) + self.counting.powi(2) / over_floor).sqrt()
     }
 
-    /// Four standard deviations of the step between two weak centroids.
-    pub fn tolerance(self) -> Tolerance {
-        const SDS: f64 = 4.0;
+    /// The standard deviation of the step between two weak centroids.
+    fn weak_step_sd(self) -> f64 {
         const WEAK_OVER_FLOOR: f64 = 2.0;
+        SQRT_2 * self.sd_in_units(WEAK_OVER_FLOOR)
+    }
+
+    /// Wide enough for nearly every step between two weak centroids.
+    pub fn tolerance(self) -> Tolerance {
         /// No two ions are resolved at these distances, so a tighter tolerance gains nothing.
         const MIN_PPM: f64 = 5.0;
         const MIN_DA: f64 = 0.3;
 
-        let width = SDS * SQRT_2 * self.sd_in_units(WEAK_OVER_FLOOR);
+        let width = self.tolerance_sds * self.weak_step_sd();
         match self.unit {
             Unit::Ppm => Tolerance::rounded_ppm(width.max(MIN_PPM)),
             Unit::Da => {
