@@ -6,7 +6,11 @@
 
 mod attention;
 mod close_ups;
+mod columns;
+mod components;
+mod correction;
 mod digest;
+mod headlines;
 mod identifications;
 mod layout;
 mod load;

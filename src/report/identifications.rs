@@ -29,6 +29,8 @@ row! {
         q_value: Option<f32>,
         /// Among sequences.
         peptide_q_value: Option<f32>,
+        /// Cleavage sites inside the peptide.
+        missed_cleavages: u8,
     }
 }
 
@@ -45,6 +47,7 @@ pub struct Identifications {
 #[derive(Default)]
 pub struct RunMatches {
     pub psms: usize,
+    psms_with_missed_cleavage: usize,
     /// Of the distinct sequences, with isoleucine and leucine as one residue.
     sequence_hashes: Vec<u64>,
 }
@@ -85,9 +88,14 @@ impl RunMatches {
         self.sequence_hashes.len()
     }
 
+    pub fn missed_cleavage_percent(&self) -> Option<f64> {
+        (self.psms > 0).then(|| 100.0 * self.psms_with_missed_cleavage as f64 / self.psms as f64)
+    }
+
     fn add(&mut self, target: &Match, q_value: f32) {
         if q_value <= FDR {
             self.psms += 1;
+            self.psms_with_missed_cleavage += usize::from(target.missed_cleavages > 0);
         }
         // A peptide counts in a run only if both it and a match in that run pass.
         let peptide_q_value = target.peptide_q_value.unwrap_or(q_value);
@@ -155,6 +163,15 @@ impl QValueCounts {
         for (step, count) in other.by_step {
             *self.by_step.entry(step).or_default() += count;
         }
+    }
+
+    /// At 1% FDR.
+    pub fn accepted(&self) -> usize {
+        let last_step = (f64::from(FDR) / Q_STEP).round() as usize;
+        self.by_step
+            .range(..=last_step)
+            .map(|(_, count)| count)
+            .sum()
     }
 
     /// The number of targets that are accepted (y) at each q-value in percent (x).

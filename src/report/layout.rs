@@ -34,6 +34,7 @@ pub enum Content {
     Proteins,
     Consensus,
     ProteinQuant,
+    Metabolites,
 }
 
 impl Layout {

@@ -7,9 +7,10 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::part::Part;
+use super::correction::Correction;
 use super::quantities::Intensities;
 use super::sources::Source;
-use super::{Layout, Quantities, Study};
+use super::{Layout, Quantities, Study, columns};
 use crate::error::{Error, Result};
 use crate::tables::Text;
 
@@ -25,11 +26,12 @@ pub fn study(sources: &[Source], layout: &Layout) -> Result<Study> {
     let parts: Vec<Result<Part>> = sources.par_iter().map(Part::read).collect();
 
     let mut study = Study::default();
+    let mut consensus = None;
     let mut problems = Vec::new();
     for (source, part) in sources.iter().zip(parts) {
         match part {
             Ok(part) => {
-                let claim = add_part(&mut study, part, source, layout);
+                let claim = add_part(&mut study, &mut consensus, part, source, layout);
                 problems.extend(record_claim(&mut study, claim, source));
             }
             Err(error) => problems.push(error),
@@ -45,13 +47,18 @@ pub fn study(sources: &[Source], layout: &Layout) -> Result<Study> {
     Ok(study)
 }
 
-fn add_part(study: &mut Study, part: Part, source: &Source, layout: &Layout) -> Claim {
+/// `consensus` keeps that table for the metabolites table, which is compared with it.
+fn add_part(
+    study: &mut Study,
+    consensus: &mut Option<Intensities>,
+    part: Part,
+    source: &Source,
+    layout: &Layout,
+) -> Claim {
     match part {
         Part::Nothing => Claim::Nothing,
-        Part::Samples(rows) => {
-            for row in rows {
-                study.run_mut(&row.run).condition = row.condition;
-            }
+        Part::Samples(design) => {
+            study.set_design(design);
             Claim::Nothing
         }
         Part::Features { run, digest } => {
@@ -95,23 +102,22 @@ fn add_part(study: &mut Study, part: Part, source: &Source, layout: &Layout) -> 
             Claim::Study
         }
         Part::IonIntensities(table) => {
-            study.ion_quantities = Some(quantities(study, table));
+            let columns = columns::of_runs(study, &table.runs);
+            study.ion_quantities = Some(Quantities::of(&table, &columns));
+            *consensus = Some(table);
             Claim::Study
         }
         Part::ProteinIntensities(table) => {
-            study.protein_quantities = Some(quantities(study, table));
+            let columns = columns::of_samples(study, &table.runs);
+            study.protein_quantities = Some(Quantities::of(&table, &columns));
+            Claim::Study
+        }
+        Part::Metabolites { runs, rows } => {
+            let columns = columns::of_runs(study, &runs);
+            study.correction = Some(Correction::of(rows, columns, consensus.as_ref()));
             Claim::Study
         }
     }
-}
-
-/// Adds the table's runs to the study, and compares them within their conditions.
-fn quantities(study: &mut Study, table: Intensities) -> Quantities {
-    let mut conditions = Vec::new();
-    for run in &table.runs {
-        conditions.push(study.run_mut(run).condition.clone());
-    }
-    Quantities::of(table, &conditions)
 }
 
 /// Notes the file under all that it claims. Returns a problem for each claim that was taken.

@@ -3,6 +3,7 @@
 mod measures;
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io;
 
 use self::measures::{MEASURES, Measure};
@@ -39,7 +40,14 @@ impl Column {
             .iter()
             .map(|run| measure.of(study, run))
             .collect();
-        let verdicts = measure.rule.judge(&values, |value| measure.show(value));
+        let mut verdicts = vec![None; values.len()];
+        for peers in peer_groups(study) {
+            let own: Vec<Option<f64>> = peers.iter().map(|&run| values[run]).collect();
+            let judged = measure.rule.judge(&own, |value| measure.show(value));
+            for (run, verdict) in peers.into_iter().zip(judged) {
+                verdicts[run] = verdict;
+            }
+        }
         Self {
             measure,
             values,
@@ -68,6 +76,11 @@ impl Overview {
 
         let mut reasons = Vec::new();
         for (index, run) in study.runs.iter().enumerate() {
+            // A blank is meant to hold next to nothing.
+            if run.place.is_blank() {
+                reasons.push(Vec::new());
+                continue;
+            }
             let failures = failures(study, run).into_iter().map(String::from);
             let outliers = columns
                 .iter()
@@ -123,6 +136,20 @@ impl Overview {
         }
         line.push(&(self.reasons[run].len() as u32));
     }
+}
+
+/// The runs that should be alike: those of one fraction, without the blanks.
+fn peer_groups(study: &Study) -> Vec<Vec<usize>> {
+    let mut by_fraction: BTreeMap<Option<u32>, Vec<usize>> = BTreeMap::new();
+    for (index, run) in study.runs.iter().enumerate() {
+        if !run.place.is_blank() {
+            by_fraction
+                .entry(run.place.fraction)
+                .or_default()
+                .push(index);
+        }
+    }
+    by_fraction.into_values().collect()
 }
 
 /// A sentence for each of a run's measured settings that needs attention.

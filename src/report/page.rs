@@ -7,6 +7,7 @@ mod verdicts;
 
 use std::fmt::{self, Display};
 
+use super::headlines::{self, Headline};
 use super::{Examples, Overview, Study};
 
 /// The whole page. A section that has nothing to show is left out.
@@ -14,10 +15,12 @@ use super::{Examples, Overview, Study};
 /// `plotted` are the runs that get plots of their own, by their index in the study.
 pub fn html(study: &Study, overview: &Overview, plotted: &[usize], examples: &Examples) -> String {
     let mut page = Page::default();
+    let headlines = headlines::of(study);
+    add_headlines(&mut page, &headlines);
     runs_table::add(&mut page, study, overview, plotted);
     summaries::add_warnings(&mut page, study);
-    verdicts::add(&mut page, study, overview);
     plots::add_study(&mut page, study, overview);
+    verdicts::add(&mut page, study, overview);
     plots::add_runs(&mut page, study, overview, plotted);
     plots::add_close_ups(&mut page, examples);
     summaries::add_methods(&mut page, study);
@@ -26,14 +29,30 @@ pub fn html(study: &Study, overview: &Overview, plotted: &[usize], examples: &Ex
         style = include_str!("page.css"),
         script = include_str!("page.js"),
         version = env!("CARGO_PKG_VERSION"),
-        verdict = verdict(study, overview),
+        verdict = verdict(study, overview, &headlines),
         links = page.links,
         body = page.body,
     )
 }
 
+fn add_headlines(page: &mut Page, headlines: &[Headline]) {
+    page.line(r#"<p class="headlines">"#);
+    for Headline { count, subject, .. } in headlines {
+        let subject = if (*count, *subject) == (1, "runs") {
+            "run"
+        } else {
+            subject
+        };
+        page.line(format!("<span><b>{count}</b> {subject}</span>"));
+    }
+    page.line("</p>");
+}
+
 /// The line beside the page's title.
-fn verdict(study: &Study, overview: &Overview) -> String {
+fn verdict(study: &Study, overview: &Overview, headlines: &[Headline]) -> String {
+    if let Some(subject) = headlines::first_lack(headlines) {
+        return format!("<b>▲ The study needs attention: it has no {subject}.</b>");
+    }
     let flagged = overview.flagged_count();
     let runs = study.runs.len();
     let mut of_study = study.verdicts_on_study().into_iter();

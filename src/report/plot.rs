@@ -7,6 +7,7 @@ mod axis;
 mod bins;
 pub mod colours;
 mod mark;
+mod overlay;
 mod svg;
 
 use std::ops::Range;
@@ -83,6 +84,12 @@ impl Plot {
         self
     }
 
+    /// The same for runs or samples, whose names are too long to stand side by side.
+    pub fn x_names(mut self, names: Vec<String>) -> Self {
+        self.x.set_slanted_names(names);
+        self
+    }
+
     pub fn y_categories(mut self, names: Vec<String>) -> Self {
         self.y.set_categories(names);
         self
@@ -153,7 +160,7 @@ mod tests {
                 };
                 let svg = Plot::new("<b>\"&", "x", "y")
                     .with(Mark::line(points, MAIN).legend("</svg>"))
-                    .with(Mark::dots(points, MAIN))
+                    .with(Mark::dots(points, MAIN).on_hover(["</svg>".into()]))
                     .with(Mark::bars([bar], MAIN))
                     .svg();
 

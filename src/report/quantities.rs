@@ -4,25 +4,31 @@
 //! is the log of the factor by which all its intensities differ from the other runs', as when more
 //! of the sample was injected.
 
+mod correlation;
+
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::numeric::stats::{mean_sd, median, thin};
+use self::correlation::{CorrelationMatrix, correlation_matrix, correlations_with_others};
+use super::columns::Column;
+use super::components::Components;
+use crate::design::SampleType;
+use crate::numeric::stats::{mean_sd, median, quantile, thin};
 use crate::tables::Text;
 
-/// More runs than this are too small to see in the matrix, so they are thinned.
-const MAX_CORRELATED_RUNS: usize = 80;
 /// Correlations and loadings are of at most this many rows. That gives r to two decimals.
 const MAX_SAMPLED_ROWS: usize = 5000;
-/// A correlation over fewer rows is not shown. A rule of thumb.
-const MIN_SHARED_ROWS: usize = 5;
 /// With values missing, the rows' means move with the loadings, so it takes a few rounds.
 const LOADING_ROUNDS: usize = 4;
 
 /// The filled cells of a table with a column per run.
 pub struct Intensities {
     pub runs: Vec<Text>,
+    /// Each row's number in its table.
+    pub ids: Vec<u32>,
+    /// Whether each row is of a contaminant.
+    pub are_contaminants: Vec<bool>,
     /// Each row's cells, by rising index in `runs`: that index, and the intensity.
     pub rows: Vec<Vec<(u32, f32)>>,
     /// Whether `rows` are only a sample of the table's.
@@ -40,22 +46,19 @@ pub struct Quantities {
     /// Coefficients of variation in percent, for each row and condition with two values or more.
     pub cvs: Vec<f64>,
     pub correlations: CorrelationMatrix,
+    pub components: Option<Components>,
 }
 
 pub struct RunQuantities {
-    pub name: Text,
+    pub column: Column,
+    /// The lower quartile, the median and the upper quartile of its intensities.
+    pub quartiles: Option<[f64; 3]>,
+    /// Of its summed intensity.
+    pub contaminant_percent: f64,
     /// The percentage of the rows that have no value in this run.
     pub missing_percent: f64,
     /// Of its log intensities with the mean of the other runs'.
     pub correlation_with_others: Option<f64>,
-}
-
-/// Pearson's r of log intensities between every two runs, over the rows that both have.
-pub struct CorrelationMatrix {
-    /// Indices in [`Quantities::runs`].
-    pub runs: Vec<usize>,
-    /// Row by row.
-    pub values: Vec<Option<f64>>,
 }
 
 /// A filled cell.
@@ -84,10 +87,14 @@ impl Cell {
 }
 
 impl Quantities {
-    /// `conditions` has one entry for each of the table's runs.
-    pub fn of(table: Intensities, conditions: &[Option<Text>]) -> Self {
+    /// `columns` has one entry for each of the table's runs.
+    pub fn of(table: &Intensities, columns: &[Column]) -> Self {
         let run_count = table.runs.len();
-        let mut rows: Vec<Row> = table.rows.into_iter().map(take_logs).collect();
+        let compared = (0..run_count).filter(|&run| !columns[run].is_blank());
+        let components = Components::of(&table.rows, compared.collect());
+        let quartiles = quartiles(&table.rows, run_count);
+        let contaminants = contaminant_percents(table);
+        let mut rows: Vec<Row> = table.rows.iter().map(|row| take_logs(row)).collect();
         let row_count = rows.len();
         let completeness = count_by_completeness(&rows, run_count);
         let missing = missing_percents(&rows, run_count);
@@ -99,12 +106,14 @@ impl Quantities {
         let loadings = estimate_loadings(&sample, run_count);
         let cvs = rows
             .par_iter()
-            .flat_map_iter(|row| cvs_within_conditions(row, conditions, &loadings))
+            .flat_map_iter(|row| cvs_within_conditions(row, columns, &loadings))
             .collect();
 
-        let runs = table.runs.into_iter().enumerate();
-        let runs = runs.map(|(run, name)| RunQuantities {
-            name,
+        let runs = columns.iter().enumerate();
+        let runs = runs.map(|(run, column)| RunQuantities {
+            column: column.clone(),
+            quartiles: quartiles[run],
+            contaminant_percent: contaminants[run],
             missing_percent: missing[run],
             correlation_with_others: with_others[run],
         });
@@ -115,14 +124,44 @@ impl Quantities {
             completeness,
             cvs,
             correlations: correlation_matrix(&sample, run_count),
+            components,
         }
     }
 }
 
-fn take_logs(cells: Vec<(u32, f32)>) -> Row {
+fn quartiles(rows: &[Vec<(u32, f32)>], run_count: usize) -> Vec<Option<[f64; 3]>> {
+    let mut by_run = vec![Vec::new(); run_count];
+    for &(run, intensity) in thin(rows, MAX_SAMPLED_ROWS).flatten() {
+        by_run[run as usize].push(f64::from(intensity));
+    }
+    let of_run = |values: Vec<f64>| {
+        let at = |share| quantile(values.iter().copied(), share);
+        Some([at(0.25)?, at(0.5)?, at(0.75)?])
+    };
+    by_run.into_iter().map(of_run).collect()
+}
+
+fn contaminant_percents(table: &Intensities) -> Vec<f64> {
+    let mut sums = vec![0.0; table.runs.len()];
+    let mut of_contaminants = sums.clone();
+    for (row, &is_contaminant) in table.rows.iter().zip(&table.are_contaminants) {
+        for &(run, intensity) in row {
+            sums[run as usize] += f64::from(intensity);
+            if is_contaminant {
+                of_contaminants[run as usize] += f64::from(intensity);
+            }
+        }
+    }
+    let pairs = of_contaminants.iter().zip(sums);
+    pairs
+        .map(|(part, sum)| 100.0 * part / sum.max(f64::MIN_POSITIVE))
+        .collect()
+}
+
+fn take_logs(cells: &[(u32, f32)]) -> Row {
     cells
-        .into_iter()
-        .map(|(run, intensity)| Cell {
+        .iter()
+        .map(|&(run, intensity)| Cell {
             run,
             log_intensity: intensity.ln(),
         })
@@ -146,18 +185,6 @@ fn missing_percents(rows: &[Row], run_count: usize) -> Vec<f64> {
     missing.into_iter().map(percent).collect()
 }
 
-fn correlations_with_others(rows: &[&Row], run_count: usize) -> Vec<Option<f64>> {
-    let mut pairs_by_run = vec![Pairs::default(); run_count];
-    for &row in rows {
-        let sum: f64 = row.iter().map(|cell| cell.log()).sum();
-        for cell in row {
-            let mean_of_others = (sum - cell.log()) / (row.len() - 1) as f64;
-            pairs_by_run[cell.run()].push(cell.log(), mean_of_others);
-        }
-    }
-    pairs_by_run.iter().map(Pairs::pearson).collect()
-}
-
 /// The loadings that leave no run a median difference from its rows' means.
 fn estimate_loadings(rows: &[&Row], run_count: usize) -> Vec<f64> {
     let mut loadings = vec![0.0; run_count];
@@ -176,11 +203,17 @@ fn estimate_loadings(rows: &[&Row], run_count: usize) -> Vec<f64> {
     loadings
 }
 
-/// Runs without a condition count as one condition.
-fn cvs_within_conditions(row: &Row, conditions: &[Option<Text>], loadings: &[f64]) -> Vec<f64> {
-    let mut by_condition: BTreeMap<&Option<Text>, Vec<f64>> = BTreeMap::new();
+/// Runs without a condition count as one condition. Each fraction is compared with itself alone.
+fn cvs_within_conditions(row: &Row, columns: &[Column], loadings: &[f64]) -> Vec<f64> {
+    let mut by_condition: BTreeMap<(&str, Option<u32>), Vec<f64>> = BTreeMap::new();
     for cell in row {
-        let intensities = by_condition.entry(&conditions[cell.run()]).or_default();
+        let column = &columns[cell.run()];
+        if column.sample_type == SampleType::Blank {
+            continue;
+        }
+        let intensities = by_condition
+            .entry((column.group(), column.fraction))
+            .or_default();
         intensities.push(cell.scaled_log(loadings).exp());
     }
     by_condition
@@ -190,70 +223,11 @@ fn cvs_within_conditions(row: &Row, conditions: &[Option<Text>], loadings: &[f64
         .collect()
 }
 
-fn cv_percent(values: &[f64]) -> f64 {
+pub fn cv_percent(values: &[f64]) -> f64 {
     let n = values.len() as f64;
     let (mean, sd) = mean_sd(values.iter().copied());
     let bessel_correction = (n / (n - 1.0)).sqrt();
     100.0 * sd * bessel_correction / mean
-}
-
-fn correlation_matrix(rows: &[&Row], run_count: usize) -> CorrelationMatrix {
-    let all_runs: Vec<usize> = (0..run_count).collect();
-    let runs: Vec<usize> = thin(&all_runs, MAX_CORRELATED_RUNS).copied().collect();
-    let columns: Vec<Vec<Option<f32>>> = runs.iter().map(|&run| column_of(rows, run)).collect();
-    let values = columns
-        .par_iter()
-        .flat_map_iter(|a| columns.iter().map(|b| Pairs::shared(a, b).pearson()))
-        .collect();
-    CorrelationMatrix { runs, values }
-}
-
-/// A run's log intensity in each row.
-fn column_of(rows: &[&Row], run: usize) -> Vec<Option<f32>> {
-    rows.iter()
-        .map(|row| {
-            let index = row.binary_search_by_key(&run, |cell| cell.run()).ok()?;
-            Some(row[index].log_intensity)
-        })
-        .collect()
-}
-
-/// Paired values, to correlate.
-#[derive(Clone, Default)]
-struct Pairs {
-    x: Vec<f64>,
-    y: Vec<f64>,
-}
-
-impl Pairs {
-    /// The rows in which both columns have a value.
-    fn shared(x_column: &[Option<f32>], y_column: &[Option<f32>]) -> Self {
-        let mut pairs = Self::default();
-        for cells in x_column.iter().zip(y_column) {
-            if let (&Some(x), &Some(y)) = cells {
-                pairs.push(x.into(), y.into());
-            }
-        }
-        pairs
-    }
-
-    fn push(&mut self, x: f64, y: f64) {
-        self.x.push(x);
-        self.y.push(y);
-    }
-
-    fn pearson(&self) -> Option<f64> {
-        let count = self.x.len();
-        if count < MIN_SHARED_ROWS {
-            return None;
-        }
-        let (x_mean, x_sd) = mean_sd(self.x.iter().copied());
-        let (y_mean, y_sd) = mean_sd(self.y.iter().copied());
-        let pairs = self.x.iter().zip(&self.y);
-        let products = pairs.map(|(x, y)| (x - x_mean) * (y - y_mean));
-        let covariance = products.sum::<f64>() / count as f64;
-        Some(covariance / (x_sd * y_sd)).filter(|r| r.is_finite())
-    }
 }
 
 #[cfg(test)]
@@ -286,11 +260,23 @@ mod tests {
         }
         let table = Intensities {
             runs: vec![Text::default(); 6],
+            ids: Vec::new(),
+            are_contaminants: (0..rows.len()).map(|row| row % 5 == 0).collect(),
             rows,
             is_sample: false,
         };
-        let conditions = ["A", "A", "A", "B", "B", "B"].map(|name| Some(Text::from(name)));
-        Quantities::of(table, &conditions)
+        let columns = ["A", "A", "A", "B", "B", "B"].map(|name| Column {
+            condition: Some(name.into()),
+            ..Column::default()
+        });
+        Quantities::of(&table, &columns)
+    }
+
+    #[test]
+    fn contaminants_weigh_by_their_intensity() {
+        let runs = simulated().runs;
+        let odds = |run: usize| 1.0 / (100.0 / runs[run].contaminant_percent - 1.0);
+        assert!((odds(3) / odds(0) - 4.0).abs() < 0.4);
     }
 
     #[test]

@@ -6,6 +6,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::correction::Metabolite;
 use super::identifications::Match;
 use super::{Content, Layout};
 use crate::error::{Error, Kind, Result};
@@ -13,7 +14,7 @@ use crate::files::{input, text};
 use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::Feature;
 use crate::tables::precursors::Precursor;
-use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
+use crate::tables::proteins::ProteinGroup;
 use crate::tables::read::{self, Sheet};
 use crate::tables::{Row, Text, row};
 
@@ -37,6 +38,18 @@ row! {
         is_decoy: bool,
         /// Among its kind.
         q_value: f32,
+    }
+}
+
+row! {
+    /// A row of the table of protein quantities.
+    QuantityRow in "protein_quant" requires [protein_group, proteins] {
+        /// The group's number.
+        protein_group: u32,
+        /// Its members.
+        proteins: Text,
+        /// Whether it is a contaminant.
+        is_contaminant: bool,
     }
 }
 
@@ -162,6 +175,8 @@ fn content_of(start: &str) -> Option<Content> {
         Some(Content::Psms)
     } else if is_table::<Member>(start, "run") {
         Some(Content::Members)
+    } else if is_table::<Metabolite>(start, "mz") {
+        Some(Content::Metabolites)
     } else if is_table::<Consensus>(start, "mz") {
         Some(Content::Consensus)
     } else if is_table::<Precursor>(start, "run") {
@@ -172,7 +187,7 @@ fn content_of(start: &str) -> Option<Content> {
         Some(Content::Peptides)
     } else if is_table::<ProteinGroup>(start, "proteins") {
         Some(Content::Proteins)
-    } else if is_table::<ProteinQuantity>(start, "proteins") {
+    } else if is_table::<QuantityRow>(start, "proteins") {
         Some(Content::ProteinQuant)
     } else if is_table::<SheetRow>(start, "condition") {
         Some(Content::Samples)

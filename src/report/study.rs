@@ -5,14 +5,18 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
+use super::columns::Column;
+use super::correction::Correction;
 use super::identifications::{QValueCounts, RunMatches};
 use super::{Content, FeatureDigest, Identifications, Quantities, Summary};
 use crate::calibration::Calibration;
+use crate::design::Design;
 use crate::measuring::Verdict;
 use crate::tables::Text;
 
 #[derive(Default)]
 pub struct Study {
+    pub design: Option<Design>,
     /// In the order of the sample sheet, and else as they were met.
     pub runs: Vec<RunData>,
     /// Each run's index in `runs`, by name.
@@ -31,13 +35,16 @@ pub struct Study {
     /// From the consensus table.
     pub ion_quantities: Option<Quantities>,
     pub protein_quantities: Option<Quantities>,
+    /// From the metabolites table.
+    pub correction: Option<Correction>,
 }
 
 /// All that is known of one run.
 #[derive(Default)]
 pub struct RunData {
     pub name: Text,
-    pub condition: Option<Text>,
+    /// Its place in the design.
+    pub place: Column,
     pub features: Option<FeatureDigest>,
     pub calibration: Option<Calibration>,
     pub alignment: Option<Alignment>,
@@ -91,9 +98,23 @@ impl Study {
         self.run_indices.insert(name.clone(), index);
         self.runs.push(RunData {
             name: name.clone(),
+            place: Column::named(name),
             ..RunData::default()
         });
         &mut self.runs[index]
+    }
+
+    /// Adds the design's runs, in its order.
+    pub fn set_design(&mut self, design: Design) {
+        let mut by_run: BTreeMap<&Text, Vec<_>> = BTreeMap::new();
+        for entry in design.entries() {
+            self.run_mut(&entry.run);
+            by_run.entry(&entry.run).or_default().push(entry);
+        }
+        for (name, entries) in by_run {
+            self.run_mut(name).place = Column::of_run(&entries);
+        }
+        self.design = Some(design);
     }
 
     pub fn index_of(&self, name: &str) -> Option<usize> {

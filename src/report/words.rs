@@ -44,3 +44,13 @@ pub fn short_setting_text(value: &Value) -> String {
 fn item_texts(items: &[Value]) -> Vec<String> {
     items.iter().map(setting_text).collect()
 }
+
+/// A name in at most this many characters. Runs' names differ at their ends, so those are kept.
+pub fn shortened(name: &str, most: usize) -> String {
+    let length = name.chars().count();
+    if length <= most {
+        return name.into();
+    }
+    let end: String = name.chars().skip(length + 1 - most).collect();
+    format!("…{end}")
+}

@@ -4,18 +4,20 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::calibration::Calibration;
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::text;
+use crate::notes::Notes;
 use crate::numeric::random::mix;
+use crate::report::correction::Metabolite;
 use crate::report::identifications::{Match, QValueCounts};
 use crate::report::quantities::Intensities;
-use crate::report::sources::{QValueRow, SheetRow, Source};
+use crate::report::sources::{QValueRow, QuantityRow, Source};
 use crate::report::study::{EvidenceCounts, MappingCounts};
 use crate::report::{Content, FeatureDigest, Identifications, Summary};
 use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
 use crate::tables::features::{self, TimeUnit};
 use crate::tables::precursors::Precursor;
-use crate::tables::proteins::ProteinQuantity;
 use crate::tables::{Row, Text, batches, read};
 
 /// Of a larger table with a column per run, only rows of about this many bytes are kept.
@@ -24,9 +26,15 @@ const SAMPLE_BYTES: u64 = 32 << 20;
 /// What one file adds to a study.
 pub enum Part {
     Nothing,
-    Samples(Vec<SheetRow>),
-    Features { run: Text, digest: FeatureDigest },
-    Mapping { run: Text, counts: MappingCounts },
+    Samples(Design),
+    Features {
+        run: Text,
+        digest: FeatureDigest,
+    },
+    Mapping {
+        run: Text,
+        counts: MappingCounts,
+    },
     Matches(Identifications),
     Calibration(Calibration),
     Summary(Summary),
@@ -35,6 +43,10 @@ pub enum Part {
     ProteinQValues(QValueCounts),
     IonIntensities(Intensities),
     ProteinIntensities(Intensities),
+    Metabolites {
+        runs: Vec<Text>,
+        rows: Vec<Wide<Metabolite>>,
+    },
 }
 
 impl Part {
@@ -44,7 +56,7 @@ impl Part {
         }
         let path = &source.path;
         match source.content {
-            Content::Samples => read::table(path).map(Self::Samples),
+            Content::Samples => Design::read(path, &mut Notes::default()).map(Self::Samples),
             Content::Features => read_features(path),
             Content::Precursors => read_mapping(path),
             Content::Psms => read_matches(path).map(Self::Matches),
@@ -53,11 +65,16 @@ impl Part {
             Content::Peptides => read_target_q_values(path).map(Self::PeptideQValues),
             Content::Proteins => read_target_q_values(path).map(Self::ProteinQValues),
             Content::Consensus => {
-                read_intensities(path, |row: &Consensus| row.consensus_id).map(Self::IonIntensities)
+                let id = |row: &Consensus| row.consensus_id;
+                read_intensities(path, id, |_| false).map(Self::IonIntensities)
             }
             Content::ProteinQuant => {
-                read_intensities(path, |row: &ProteinQuantity| row.protein_group)
-                    .map(Self::ProteinIntensities)
+                let id = |row: &QuantityRow| row.protein_group;
+                read_intensities(path, id, |row| row.is_contaminant).map(Self::ProteinIntensities)
+            }
+            Content::Metabolites => {
+                let (runs, rows) = read_sample(path, |row: &Metabolite| row.consensus_id)?;
+                Ok(Self::Metabolites { runs, rows })
             }
         }
     }
@@ -140,15 +157,29 @@ fn read_target_q_values(path: &Path) -> Result<QValueCounts> {
     Ok(QValueCounts::of(targets.map(|row| row.q_value)))
 }
 
-/// Rows are sampled by a hash of their `id`, so that the choice does not depend on the threads.
-fn read_intensities<R: Row>(path: &Path, id: impl Fn(&R) -> u32 + Sync) -> Result<Intensities> {
-    let bytes = path.metadata().map_or(0, |metadata| metadata.len());
-    let one_in = bytes / SAMPLE_BYTES + 1;
-    let is_kept = |row: &R| mix(id(row).into()).is_multiple_of(one_in);
-    let (runs, rows) = Wide::<R>::read(path, is_kept)?;
+fn read_intensities<R: Row>(
+    path: &Path,
+    id: fn(&R) -> u32,
+    is_contaminant: fn(&R) -> bool,
+) -> Result<Intensities> {
+    let (runs, rows) = read_sample(path, id)?;
     Ok(Intensities {
         runs,
-        rows: rows.into_iter().map(|row| row.cells).collect(),
-        is_sample: one_in > 1,
+        ids: rows.iter().map(|wide| id(&wide.row)).collect(),
+        are_contaminants: rows.iter().map(|wide| is_contaminant(&wide.row)).collect(),
+        rows: rows.into_iter().map(|wide| wide.cells).collect(),
+        is_sample: one_in(path) > 1,
     })
+}
+
+/// Rows are sampled by a hash of their `id`, so that the choice does not depend on the threads.
+fn read_sample<R: Row>(path: &Path, id: fn(&R) -> u32) -> Result<(Vec<Text>, Vec<Wide<R>>)> {
+    let one_in = one_in(path);
+    Wide::read(path, |row: &R| mix(id(row).into()).is_multiple_of(one_in))
+}
+
+/// A power of two, so that of two tables' samples one holds the other's rows.
+fn one_in(path: &Path) -> u64 {
+    let bytes = path.metadata().map_or(0, |metadata| metadata.len());
+    (bytes / SAMPLE_BYTES + 1).next_power_of_two()
 }

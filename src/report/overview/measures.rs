@@ -182,5 +182,5 @@ fn alignment_residual_seconds(run: &RunData) -> Option<f64> {
 
 fn ion_quantities<'a>(study: &'a Study, run: &RunData) -> Option<&'a RunQuantities> {
     let columns = &study.ion_quantities.as_ref()?.runs;
-    columns.iter().find(|column| column.name == run.name)
+    columns.iter().find(|found| found.column.name == run.name)
 }

@@ -9,20 +9,22 @@ use crate::report::{Examples, Overview, RunData, Study, run_plots, study_plots};
 const OPEN_RUNS: usize = 4;
 
 pub fn add_study(page: &mut Page, study: &Study, overview: &Overview) {
-    let figures = study_plots::all(study, overview);
-    if figures.is_empty() {
+    let topics = study_plots::all(study, overview);
+    if topics.is_empty() {
         return;
     }
     page.start_section("study", "Study");
-    page.line(r#"<div class="plots">"#);
-    for figure in figures {
-        page.line(format!(
-            "<figure>{}<figcaption>{}</figcaption></figure>",
-            figure.plot.svg(),
-            Escaped(&figure.caption)
-        ));
+    for topic in topics {
+        page.line(format!(r#"<h3>{}</h3><div class="plots">"#, topic.heading));
+        for figure in topic.figures {
+            page.line(format!(
+                "<figure>{}<figcaption>{}</figcaption></figure>",
+                figure.plot.svg(),
+                Escaped(&figure.caption)
+            ));
+        }
+        page.line("</div>");
     }
-    page.line("</div>");
 }
 
 pub fn add_runs(page: &mut Page, study: &Study, overview: &Overview, plotted: &[usize]) {

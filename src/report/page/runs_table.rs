@@ -1,7 +1,39 @@
 //! The section "Runs": a table that the page's script can sort.
 
 use super::{Escaped, Page};
+use crate::design::SampleType;
+use crate::report::columns::Column;
 use crate::report::{Overview, Study};
+
+/// A column that says where a run stands in the design.
+struct Place {
+    heading: &'static str,
+    text: fn(&Column) -> Option<String>,
+}
+
+static PLACES: [Place; 4] = [
+    Place {
+        heading: "Condition",
+        text: |run| run.condition.as_deref().map(String::from),
+    },
+    Place {
+        heading: "Fraction",
+        text: |run| run.fraction.map(|fraction| fraction.to_string()),
+    },
+    Place {
+        heading: "Type",
+        text: |run| (run.sample_type != SampleType::Sample).then(|| run.sample_type.name().into()),
+    },
+    Place {
+        heading: "Batch",
+        text: |run| run.batch.as_deref().map(String::from),
+    },
+];
+
+fn is_used(place: &Place, study: &Study) -> bool {
+    let mut runs = study.runs.iter();
+    runs.any(|run| (place.text)(&run.place).is_some())
+}
 
 pub fn add(page: &mut Page, study: &Study, overview: &Overview, plotted: &[usize]) {
     if study.runs.is_empty() {
@@ -11,7 +43,10 @@ pub fn add(page: &mut Page, study: &Study, overview: &Overview, plotted: &[usize
         study,
         overview,
         plotted,
-        has_conditions: study.runs.iter().any(|run| run.condition.is_some()),
+        places: PLACES
+            .iter()
+            .filter(|place| is_used(place, study))
+            .collect(),
         has_flags: overview.flagged_count() > 0,
     };
     page.start_section("runs", "Runs");
@@ -35,8 +70,7 @@ struct Table<'a> {
     study: &'a Study,
     overview: &'a Overview,
     plotted: &'a [usize],
-    /// Whether there is a column of conditions, and one of flags.
-    has_conditions: bool,
+    places: Vec<&'static Place>,
     has_flags: bool,
 }
 
@@ -44,8 +78,8 @@ impl Table<'_> {
     fn add_headings(&self, page: &mut Page) {
         page.line(number_heading("No."));
         page.line(text_heading("Run"));
-        if self.has_conditions {
-            page.line(text_heading("Condition"));
+        for place in &self.places {
+            page.line(text_heading(place.heading));
         }
         for column in &self.overview.columns {
             page.line(number_heading(column.measure.heading));
@@ -62,10 +96,9 @@ impl Table<'_> {
         page.line(format!(
             r#"<tbody><tr><td>{number}</td><td class="text">{name}</td>"#
         ));
-        if self.has_conditions {
-            let condition = self.study.runs[run].condition.as_deref();
-            let condition = Escaped(condition.unwrap_or_default());
-            page.line(format!(r#"<td class="text">{condition}</td>"#));
+        for place in &self.places {
+            let text = (place.text)(&self.study.runs[run].place).unwrap_or_default();
+            page.line(format!(r#"<td class="text">{}</td>"#, Escaped(&text)));
         }
         for column in &self.overview.columns {
             let value = column.text(run).unwrap_or_default();
@@ -96,7 +129,7 @@ impl Table<'_> {
 
     /// A second row, with one cell under all columns from the name to the flags.
     fn add_reasons(&self, page: &mut Page, reasons: &[String]) {
-        let other_columns = if self.has_conditions { 3 } else { 2 };
+        let other_columns = self.places.len() + 2;
         let span = self.overview.columns.len() + other_columns;
         page.line(format!(
             r#"</tr><tr class="reasons"><td></td><td colspan="{span}">▲ {}</td>"#,

@@ -47,7 +47,7 @@ fn runs_by_warning(study: &Study) -> BTreeMap<Warning<'_>, Vec<&str>> {
     for warning in study.summaries.values().flat_map(warnings_of) {
         runs.entry(warning).or_default();
     }
-    for run in &study.runs {
+    for run in study.runs.iter().filter(|run| !run.place.is_blank()) {
         for warning in run.summaries.values().flat_map(warnings_of) {
             runs.entry(warning).or_default().push(&run.name);
         }

@@ -3,12 +3,16 @@
 use std::ops::Range;
 
 use super::category_range;
+use crate::report::words::shortened;
 
 /// The most ticks on an axis of numbers, and on one of categories.
 const MAX_NUMBER_TICKS: usize = 7;
 const MAX_CATEGORY_TICKS: usize = 10;
 /// As many characters of a category's name as fit beside an axis.
 const MAX_NAME_LENGTH: usize = 8;
+/// As many slanted names as fit under an axis, and as many characters of each.
+const MAX_SLANTED_NAMES: usize = 24;
+const MAX_SLANTED_LENGTH: usize = 13;
 /// An axis that reaches this has its ticks in scientific notation.
 const SCIENTIFIC_FROM: f64 = 1e5;
 
@@ -18,6 +22,8 @@ pub struct Axis {
     pub range: Option<Range<f64>>,
     /// Names for the whole numbers from 0, on an axis that has only those.
     categories: Option<Vec<String>>,
+    /// Whether those names stand slanted under the axis, in place of ticks.
+    pub is_slanted: bool,
 }
 
 impl Axis {
@@ -26,12 +32,31 @@ impl Axis {
             title: title.to_owned(),
             range: None,
             categories: None,
+            is_slanted: false,
         }
     }
 
     pub fn set_categories(&mut self, names: Vec<String>) {
         self.range = Some(category_range(names.len()));
         self.categories = Some(names);
+    }
+
+    /// Of too many names none is written, and the plot's hover texts have to give them.
+    pub fn set_slanted_names(&mut self, names: Vec<String>) {
+        self.is_slanted = names.len() <= MAX_SLANTED_NAMES;
+        if self.is_slanted {
+            self.set_categories(names);
+        } else {
+            self.title = format!("All {}; point at one for its name", names.len());
+            self.set_categories(vec![String::new(); names.len()]);
+        }
+    }
+
+    pub fn slanted_names(&self) -> Vec<String> {
+        let names = self.categories.iter().flatten().filter(|_| self.is_slanted);
+        names
+            .map(|name| shortened(name, MAX_SLANTED_LENGTH))
+            .collect()
     }
 
     /// The range that was given, or else that of `values` with a margin. It is never empty.
@@ -55,6 +80,7 @@ impl Axis {
 
     pub fn tick_text(&self, value: f64, shown: &Range<f64>) -> String {
         match &self.categories {
+            Some(_) if self.is_slanted => String::new(),
             Some(names) => category_at(value, names),
             None if value != 0.0 && shown.end >= SCIENTIFIC_FROM => format!("{:e}", value as f32),
             // Six decimals hide rounding errors, and adding zero turns -0 into 0.
@@ -67,7 +93,7 @@ impl Axis {
 fn category_at(value: f64, names: &[String]) -> String {
     let is_whole = (value - value.round()).abs() < 1e-6;
     match names.get(value.round() as usize) {
-        Some(name) if is_whole => name.chars().take(MAX_NAME_LENGTH).collect(),
+        Some(name) if is_whole => shortened(name, MAX_NAME_LENGTH),
         _ => String::new(),
     }
 }

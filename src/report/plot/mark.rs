@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::colours::Colour;
+use super::colours::{Colour, INK};
 
 #[derive(Clone, Copy)]
 pub struct Point {
@@ -53,6 +53,8 @@ pub(super) enum Shape {
     Bars(Vec<Bar>),
     Sticks(Vec<Point>),
     Labels(Vec<Label>),
+    /// Places that only have a text for the pointer.
+    Unseen(Vec<Point>),
 }
 
 /// Shapes of one kind and one colour.
@@ -60,6 +62,8 @@ pub struct Mark {
     pub(super) shape: Shape,
     pub(super) colour: Colour,
     pub(super) legend: Option<String>,
+    /// What the pointer shows: one text for each dot or bar, or one for a whole line.
+    pub(super) hover_texts: Vec<String>,
 }
 
 impl Mark {
@@ -68,6 +72,7 @@ impl Mark {
             shape,
             colour,
             legend: None,
+            hover_texts: Vec::new(),
         }
     }
 
@@ -92,6 +97,10 @@ impl Mark {
         Self::new(Shape::Sticks(Vec::from_iter(tops)), colour)
     }
 
+    pub fn unseen(points: Vec<Point>) -> Self {
+        Self::new(Shape::Unseen(points), INK)
+    }
+
     pub fn labels(labels: Vec<Label>, colour: Colour) -> Self {
         Self::new(Shape::Labels(labels), colour)
     }
@@ -99,6 +108,11 @@ impl Mark {
     /// Gives the mark an entry in the legend.
     pub fn legend(mut self, text: impl Into<String>) -> Self {
         self.legend = Some(text.into());
+        self
+    }
+
+    pub fn on_hover(mut self, texts: impl IntoIterator<Item = String>) -> Self {
+        self.hover_texts = Vec::from_iter(texts);
         self
     }
 
@@ -114,7 +128,7 @@ impl Mark {
                 .iter()
                 .flat_map(|bar| [Point::new(bar.left, 0.0), Point::new(bar.right, bar.height)])
                 .collect(),
-            Shape::Labels(_) => Vec::new(),
+            Shape::Labels(_) | Shape::Unseen(_) => Vec::new(),
         }
     }
 }

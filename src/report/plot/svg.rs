@@ -11,8 +11,10 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::colours::{Colour, FAINT, INK, SCALE};
 use super::mark::Shape;
+use super::overlay::Overlay;
 use super::{Grid, Mark, Plot, Point};
 use crate::report::page::Escaped;
+use crate::report::words::shortened;
 
 type Drawn<T> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -22,6 +24,7 @@ type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64
 const TOP_MARGIN: i32 = 46;
 const RIGHT_MARGIN: i32 = 16;
 const BOTTOM_MARGIN: i32 = 42;
+const SLANTED_BOTTOM_MARGIN: i32 = 70;
 const LEFT_MARGIN: i32 = 68;
 
 /// Where the title and the legend start: the left end of a line, halfway up.
@@ -35,6 +38,8 @@ const SWATCH_GAP: i32 = 4;
 /// A legend entry's text takes about this much for each character, and this much besides.
 const CHARACTER_WIDTH: i32 = 7;
 const ENTRY_PADDING: i32 = 18;
+/// An entry is never cut to fewer characters than this.
+const MIN_ENTRY_LENGTH: i32 = 5;
 
 const TITLE_FONT_SIZE: u32 = 18;
 const AXIS_FONT_SIZE: u32 = 16;
@@ -68,13 +73,13 @@ pub fn stack(description: &str, plots: &[&Plot]) -> String {
 fn elements(plot: &Plot) -> String {
     let mut document = String::new();
     let size = (plot.width, plot.height);
-    let data_area = draw(
+    let drawing = draw(
         plot,
         &SVGBackend::with_string(&mut document, size).into_drawing_area(),
     );
 
-    let mut elements = match (&plot.grid, data_area) {
-        (Some(grid), Ok(area)) => grid_elements(grid, &area),
+    let mut elements = match (&plot.grid, &drawing) {
+        (Some(grid), Ok(drawing)) => grid_elements(grid, &drawing.area),
         _ => String::new(),
     };
     // The library spells out this default on every element, which doubles a plot's size.
@@ -82,13 +87,20 @@ fn elements(plot: &Plot) -> String {
         .unwrap_or_default()
         .replace(" opacity=\"1\"", "")
         .replace('\n', "");
-    elements
+    elements + &drawing.map(|drawing| drawing.overlay).unwrap_or_default()
 }
 
 fn inside_root(document: &str) -> Option<&str> {
     let (_opening_tag, rest) = document.split_once('>')?;
     let (inside, _) = rest.rsplit_once("</svg>")?;
     Some(inside)
+}
+
+/// What is left to add once the library has drawn a plot.
+struct Drawing {
+    area: PixelArea,
+    /// SVG elements that go over all others.
+    overlay: String,
 }
 
 /// The rectangle between the axes, in pixels from the top left.
@@ -118,8 +130,13 @@ impl Frame {
     }
 }
 
-/// Draws everything but the grid, and says where that belongs.
-fn draw(plot: &Plot, canvas: &Canvas) -> Drawn<PixelArea> {
+/// Draws everything but the grid and the overlay.
+fn draw(plot: &Plot, canvas: &Canvas) -> Drawn<Drawing> {
+    let bottom_margin = if plot.x.is_slanted {
+        SLANTED_BOTTOM_MARGIN
+    } else {
+        BOTTOM_MARGIN
+    };
     let frame = Frame {
         x: plot.shown_x(),
         y: plot.shown_y(),
@@ -127,7 +144,7 @@ fn draw(plot: &Plot, canvas: &Canvas) -> Drawn<PixelArea> {
     let mut chart = ChartBuilder::on(canvas)
         .margin_top(TOP_MARGIN)
         .margin_right(RIGHT_MARGIN)
-        .x_label_area_size(BOTTOM_MARGIN)
+        .x_label_area_size(bottom_margin)
         .y_label_area_size(LEFT_MARGIN)
         .build_cartesian_2d(frame.x.clone(), frame.y.clone())?;
 
@@ -140,7 +157,15 @@ fn draw(plot: &Plot, canvas: &Canvas) -> Drawn<PixelArea> {
     draw_legend(plot, canvas)?;
 
     let (x, y) = chart.plotting_area().get_pixel_range();
-    Ok(PixelArea { x, y })
+    let overlay = Overlay {
+        to_pixels: &|point| chart.backend_coord(&frame.hold(point)),
+        top: y.start,
+        bottom: y.end,
+    };
+    Ok(Drawing {
+        overlay: overlay.elements(plot),
+        area: PixelArea { x, y },
+    })
 }
 
 fn draw_axes(plot: &Plot, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
@@ -188,6 +213,7 @@ fn draw_mark(mark: &Mark, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
                 area.draw(&PathElement::new(path, colour.stroke_width(1)))?;
             }
         }
+        Shape::Unseen(_) => {}
         Shape::Labels(labels) => {
             let above = Pos::new(HPos::Center, VPos::Bottom);
             for label in labels {
@@ -206,10 +232,18 @@ fn dot_radius(dots: usize, colour: Colour) -> i32 {
 
 /// The legend and the colour scale stand under the title, where they hide no data.
 fn draw_legend(plot: &Plot, canvas: &Canvas) -> Drawn<()> {
+    let entries = plot.marks.iter().filter(|mark| mark.legend.is_some());
+    let room = (plot.width as i32 - LEGEND_X) / entries.count().max(1) as i32;
+    let length = ((room - SWATCH - ENTRY_PADDING) / CHARACTER_WIDTH).max(MIN_ENTRY_LENGTH);
     let mut left = LEGEND_X;
     for mark in &plot.marks {
         if let Some(text) = &mark.legend {
-            left = draw_legend_entry(slice::from_ref(&mark.colour), text, left, canvas)?;
+            let text = if mark.hover_texts.is_empty() {
+                text.clone()
+            } else {
+                shortened(text, length as usize)
+            };
+            left = draw_legend_entry(slice::from_ref(&mark.colour), &text, left, canvas)?;
         }
     }
     if let Some(grid) = &plot.grid {

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::Figure;
 use crate::confidence::FDR;
-use crate::report::plot::colours::{CONTRAST, FAINT, GREEN, INK, MAIN};
+use crate::report::plot::colours::{CONTRAST, FAINT, INK, MAIN};
 use crate::report::plot::{Bar, Histogram, Mark, Plot, Point, category_range, span};
 use crate::report::{Identifications, Study};
 
@@ -31,40 +31,29 @@ pub fn scores(matches: &Identifications) -> Option<Figure> {
     Some(Figure { plot, caption })
 }
 
-/// How many PSMs, peptides and protein groups are accepted at each q-value.
-pub fn accepted(study: &Study) -> Option<Figure> {
+/// How many PSMs, peptides and protein groups are accepted at each q-value. In a large study their
+/// numbers are far apart, so each has a plot of its own.
+pub fn accepted(study: &Study) -> Vec<Figure> {
     let matches = &study.identifications;
-    let psm_q_values = if matches.runs.is_empty() {
-        None
-    } else {
-        Some(&matches.q_values)
-    };
+    let psm_q_values = (!matches.runs.is_empty()).then_some(&matches.q_values);
     let levels = [
-        ("PSMs", psm_q_values, MAIN),
-        ("peptides", study.peptide_q_values.as_ref(), CONTRAST),
-        ("protein groups", study.protein_q_values.as_ref(), GREEN),
+        ("PSMs", psm_q_values),
+        ("Peptides", study.peptide_q_values.as_ref()),
+        ("Protein groups", study.protein_q_values.as_ref()),
     ];
-
-    let mut plot = Plot::new("Identifications", "q-value (%)", "Targets");
-    let mut counts = Vec::new();
-    let mut highest = 1.0;
-    for (level, q_values, colour) in levels {
+    let mut figures = Vec::new();
+    for (level, q_values) in levels {
         let Some(q_values) = q_values else { continue };
         let curve = q_values.curve();
-        if let Some(at_fdr) = curve.iter().rfind(|point| point.x as f32 <= 100.0 * FDR) {
-            counts.push(format!("{} {level}", at_fdr.y));
-        }
-        highest = curve.iter().map(|point| point.y).fold(highest, f64::max);
-        plot = plot.with(Mark::line(curve, colour).legend(level));
+        let highest = curve.iter().map(|point| point.y).fold(1.0, f64::max);
+        let threshold = [0.0, highest].map(|y| Point::new(FDR_PERCENT, y));
+        let plot = Plot::new(format!("{level} by q-value"), "q-value (%)", "Targets")
+            .with(Mark::line(threshold, FAINT))
+            .with(Mark::line(curve, MAIN));
+        let caption = format!("{} at 1%.", q_values.accepted());
+        figures.push(Figure { plot, caption });
     }
-    if counts.is_empty() {
-        return None;
-    }
-    let threshold = [0.0, highest].map(|y| Point::new(FDR_PERCENT, y));
-    Some(Figure {
-        plot: plot.with(Mark::line(threshold, FAINT)),
-        caption: format!("At 1%: {}.", counts.join(", ")),
-    })
+    figures
 }
 
 /// An entry in the summary of `fdr-filter --entrapment`.

@@ -2,15 +2,19 @@
 //!
 //! `rows` is the word for what the table's rows are, such as "Ions".
 
+use super::scatter::{self, by_name};
 use super::{Figure, MAX_DISTINCT_RUNS};
 use crate::numeric::stats::{median, quantile};
-use crate::report::plot::colours::MAIN;
+use crate::report::Quantities;
+use crate::report::columns::Column;
+use crate::report::plot::colours::{FAINT, MAIN};
 use crate::report::plot::{
     Bar, Grid, Histogram, Mark, Plot, Point, Weighted, category_range, span,
 };
-use crate::report::{Quantities, Study};
+use crate::report::quantities::RunQuantities;
 
-const RUN_NUMBER: &str = "Run (number in the table)";
+/// The cells of a larger matrix are too small to point at.
+const MAX_HOVERED_RUNS: usize = 30;
 
 /// The histogram of CVs ends at this quantile, so that a few very large ones do not squash it.
 const LARGEST_CV_SHOWN: f64 = 0.98;
@@ -23,24 +27,101 @@ const MAX_SCALE_STRETCH: f64 = 3.0;
 /// The scale spans at least this, so that a trifle does not look like a fault.
 const MIN_SCALE_SPAN: f64 = 0.05;
 
-pub fn all(study: &Study, table: &Quantities, rows: &str) -> Vec<Figure> {
+pub fn of_ions(table: &Quantities) -> Vec<Figure> {
     if table.row_count == 0 || table.runs.len() < 2 {
         return Vec::new();
     }
-    // Names are too long for an axis, so a run goes by its number in the table of runs.
-    let run_numbers: Vec<String> = table
-        .runs
-        .iter()
-        .map(|run| (study.index_of(&run.name).unwrap_or(0) + 1).to_string())
-        .collect();
-
-    let mut figures = vec![
-        completeness(table, rows),
-        missing_values(table, rows, &run_numbers),
+    let figures = [
+        Some(completeness(table, "Ions")),
+        missing_values(table, "Ions"),
+        distributions(table, "Ions"),
+        variation(table, "Ions"),
+        correlation(table, "Ions"),
     ];
-    figures.extend(variation(table, rows));
-    figures.extend(correlation(table, rows, &run_numbers));
-    figures
+    figures.into_iter().flatten().collect()
+}
+
+pub fn of_proteins(table: &Quantities) -> Vec<Figure> {
+    const ROWS: &str = "Protein groups";
+    if table.row_count == 0 {
+        return Vec::new();
+    }
+    let mut figures = vec![counts(table, ROWS), contaminants(table)];
+    if table.runs.len() > 1 {
+        figures.extend([
+            components(table, ROWS),
+            distributions(table, ROWS),
+            Some(completeness(table, ROWS)),
+            variation(table, ROWS),
+            correlation(table, ROWS),
+        ]);
+    }
+    figures.into_iter().flatten().collect()
+}
+
+fn named_values(
+    table: &Quantities,
+    value: impl Fn(&RunQuantities) -> f64,
+) -> Vec<(&str, Option<f64>)> {
+    let runs = table.runs.iter();
+    runs.map(|run| (&*run.column.name, Some(value(run))))
+        .collect()
+}
+
+fn counts(table: &Quantities, rows: &str) -> Option<Figure> {
+    let present =
+        |run: &RunQuantities| (1.0 - run.missing_percent / 100.0) * table.row_count as f64;
+    let plot = Plot::new(format!("{rows} quantified"), "", rows);
+    let sampled = if table.is_sample { " sampled" } else { "" };
+    Some(Figure {
+        plot: by_name(plot, &named_values(table, present), 0)?,
+        caption: format!("Of {}{sampled} in the study.", table.row_count),
+    })
+}
+
+fn contaminants(table: &Quantities) -> Option<Figure> {
+    if table.runs.iter().all(|run| run.contaminant_percent == 0.0) {
+        return None;
+    }
+    let values = named_values(table, |run| run.contaminant_percent);
+    let plot = Plot::new("Contaminants", "", "Share of the intensity (%)");
+    Some(Figure {
+        plot: by_name(plot, &values, 1)?,
+        caption: "The protein groups that are flagged as contaminants.".into(),
+    })
+}
+
+fn components(table: &Quantities, rows: &str) -> Option<Figure> {
+    let found = table.components.as_ref()?;
+    let columns: Vec<Column> = table.runs.iter().map(|run| run.column.clone()).collect();
+    Some(Figure {
+        plot: scatter::components(&format!("{rows}: PCA"), found, &columns, Column::group),
+        caption: format!(
+            "Log intensities of {} rows. Replicates should lie together.",
+            found.row_count
+        ),
+    })
+}
+
+fn distributions(table: &Quantities, rows: &str) -> Option<Figure> {
+    let names = table.runs.iter().map(|run| run.column.name.to_string());
+    let mut plot =
+        Plot::new(format!("{rows}: intensities"), "", "Intensity (log10)").x_names(names.collect());
+    let mut medians = Vec::new();
+    let mut texts = Vec::new();
+    for (index, run) in table.runs.iter().enumerate() {
+        let Some(quartiles) = run.quartiles else {
+            continue;
+        };
+        let [low, middle, high] = quartiles.map(|value| Point::new(index as f64, value.log10()));
+        plot = plot.with(Mark::line([low, high], FAINT));
+        medians.push(middle);
+        texts.push(format!("{}: {:.2e}", run.column.name, quartiles[1]));
+    }
+    (!medians.is_empty()).then(|| Figure {
+        plot: plot.with(Mark::dots(medians, MAIN).on_hover(texts)),
+        caption: "Medians, with lines from the lower to the upper quartile.".into(),
+    })
 }
 
 fn completeness(table: &Quantities, rows: &str) -> Figure {
@@ -51,7 +132,11 @@ fn completeness(table: &Quantities, rows: &str) -> Figure {
         count: count as f64,
     });
 
-    let mut plot = Plot::new(format!("{rows} by completeness"), "Runs with a value", rows);
+    let mut plot = Plot::new(
+        format!("{rows} by completeness"),
+        "Columns with a value",
+        rows,
+    );
     if run_count <= MAX_DISTINCT_RUNS {
         // The categories start at one run, so the bar of n runs stands around n - 1.
         let bars = counts.skip(1).map(|runs| Bar {
@@ -68,31 +153,22 @@ fn completeness(table: &Quantities, rows: &str) -> Figure {
 
     let sampled = if table.is_sample { " sampled" } else { "" };
     let caption = format!(
-        "{} of {}{sampled} rows have a value in every run.",
+        "{} of {}{sampled} rows have a value in every column.",
         table.completeness[run_count], table.row_count
     );
     Figure { plot, caption }
 }
 
-fn missing_values(table: &Quantities, rows: &str, run_numbers: &[String]) -> Figure {
+fn missing_values(table: &Quantities, rows: &str) -> Option<Figure> {
     let percents = table.runs.iter().map(|run| run.missing_percent);
-    let mean = percents.clone().sum::<f64>() / table.runs.len() as f64;
-
-    let by_run = percents.enumerate();
-    let mark = if table.runs.len() <= MAX_DISTINCT_RUNS {
-        let bars = by_run.map(|(run, percent)| Bar::of_category(run, percent));
-        Mark::bars(bars, MAIN)
-    } else {
-        let dots = by_run.map(|(run, percent)| Point::new(run as f64, percent));
-        Mark::dots(dots, MAIN)
-    };
+    let mean = percents.sum::<f64>() / table.runs.len() as f64;
     let title = format!("{rows}: missing values");
-    let plot = Plot::new(title, RUN_NUMBER, "Rows without a value (%)")
-        .x_categories(run_numbers.to_vec())
-        .y_range(0.0..100.0)
-        .with(mark);
-    let caption = format!("{mean:.0}% of all cells are empty.");
-    Figure { plot, caption }
+    let plot = Plot::new(title, "", "Rows without a value (%)");
+    let plot = by_name(plot, &named_values(table, |run| run.missing_percent), 0)?;
+    Some(Figure {
+        plot: plot.y_range(0.0..100.0),
+        caption: format!("{mean:.0}% of all cells are empty."),
+    })
 }
 
 fn variation(table: &Quantities, rows: &str) -> Option<Figure> {
@@ -109,7 +185,7 @@ fn variation(table: &Quantities, rows: &str) -> Option<Figure> {
     Some(Figure { plot, caption })
 }
 
-fn correlation(table: &Quantities, rows: &str, run_numbers: &[String]) -> Option<Figure> {
+fn correlation(table: &Quantities, rows: &str) -> Option<Figure> {
     let matrix = &table.correlations;
     let known = matrix.values.iter().flatten().copied();
     let lowest = known.clone().reduce(f64::min)?;
@@ -128,16 +204,33 @@ fn correlation(table: &Quantities, rows: &str, run_numbers: &[String]) -> Option
         low_label: format!("r ≤ {scale_start:.2}"),
         high_label: "1".into(),
     };
-    let numbers = matrix.runs.iter().map(|&run| run_numbers[run].clone());
-    let numbers: Vec<String> = numbers.collect();
-    let plot = Plot::new(format!("{rows}: correlation of runs"), RUN_NUMBER, "Run")
+    let name = |&run: &usize| table.runs[run].column.name.to_string();
+    let names: Vec<String> = matrix.runs.iter().map(name).collect();
+    let mut plot = Plot::new(format!("{rows}: correlation"), "", "")
         .grid(grid)
-        .x_categories(numbers.clone())
-        .y_categories(numbers);
+        .x_names(names.clone())
+        .y_categories(names.clone());
+    if shown_runs <= MAX_HOVERED_RUNS {
+        plot = plot.with(hover_cells(&matrix.values, &names));
+    }
 
     let mut caption = format!("Pearson's r of log intensities; the lowest is {lowest:.3}.");
     if shown_runs < table.runs.len() {
         caption += &format!(" {shown_runs} evenly spaced runs of {}.", table.runs.len());
     }
     Some(Figure { plot, caption })
+}
+
+/// Names each cell of a square grid, and draws nothing.
+fn hover_cells(values: &[Option<f64>], names: &[String]) -> Mark {
+    let mut points = Vec::new();
+    let mut texts = Vec::new();
+    for (cell, r) in values.iter().enumerate() {
+        let (row, column) = (cell / names.len(), cell % names.len());
+        if let Some(r) = r {
+            points.push(Point::new(column as f64, row as f64));
+            texts.push(format!("{} and {}: {r:.3}", names[column], names[row]));
+        }
+    }
+    Mark::unseen(points).on_hover(texts)
 }
