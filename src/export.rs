@@ -1,7 +1,6 @@
 //! A study's results in the forms that other tools read.
 //!
-//! Every format is the consensus table laid out anew, with the condition of each run from the sample
-//! sheet.
+//! Every format is the study's intensities laid out anew, with the conditions from the sample sheet.
 
 mod design;
 mod folders;
@@ -18,6 +17,7 @@ use self::folders::{CONSENSUS, SAMPLES};
 use crate::error::{Error, Result};
 use crate::files::output::Outputs;
 use crate::notes::Notes;
+use crate::quant::Layout;
 use crate::tables::consensus::{Consensus, Wide};
 
 /// The delimiter that all three tools expect.
@@ -27,7 +27,7 @@ const COMMA: u8 = b',';
 #[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
-    /// msstats.csv, from a study of peptides
+    /// msstats.csv, from a study of peptides; for MSstatsTMT if it has TMT or iTRAQ labels
     Msstats,
     /// gnps_quant.csv, gnps_spectra.mgf and gnps_metadata.tsv, from a study of metabolites
     Gnps,
@@ -35,7 +35,7 @@ pub enum Format {
     Metaboanalyst,
 }
 
-/// What every format is made from.
+/// What the formats for metabolites are made from.
 struct Study {
     rows: Vec<Wide<Consensus>>,
     /// One for each run, in the order of the rows' intensities.
@@ -50,31 +50,34 @@ pub fn export(
     outputs: &mut Outputs,
     notes: &mut Notes,
 ) -> Result<()> {
-    let study = Study::read(folders, format, notes)?;
-    let runs = study.samples.len();
     let rows = match format {
-        Format::Msstats => msstats::export(&study, msstats, folders, outputs, notes)?,
-        Format::Gnps => gnps::export(study, folders, outputs, notes)?,
-        Format::Metaboanalyst => metaboanalyst::export(&study, folders, outputs)?,
+        Format::Msstats => msstats::export(msstats, folders, outputs, notes)?,
+        Format::Gnps => gnps::export(Study::read(folders, notes)?, folders, outputs, notes)?,
+        Format::Metaboanalyst => {
+            metaboanalyst::export(&Study::read(folders, notes)?, folders, outputs)?
+        }
     };
     notes.count("rows", rows);
     if rows == 0 {
         notes.warn("no consensus row has what this format needs, so the tables are empty");
     } else {
-        let folder = folders.output.display();
-        notes.info(format!("{rows} rows of {runs} runs in {folder}"));
+        notes.info(format!("{rows} rows in {}", folders.output.display()));
     }
     Ok(())
 }
 
 impl Study {
-    fn read(folders: &Folders, format: Format, notes: &mut Notes) -> Result<Self> {
+    fn read(folders: &Folders, notes: &mut Notes) -> Result<Self> {
         let consensus = folders.input(CONSENSUS)?;
         let sheet = folders.input(SAMPLES)?;
-        let is_wanted = |row: &Consensus| format != Format::Msstats || row.is_identified();
-        let (runs, rows) = Wide::read(&consensus, is_wanted)?;
+        let (runs, rows) = Wide::read(&consensus, |_| true)?;
         check_ids_differ(&rows).map_err(|error| error.in_file(&consensus))?;
-        let samples = design::read(&sheet, &runs, notes)?;
+        let layout = Layout::read(Some(&sheet), &runs, notes)?;
+        if layout.kit.is_some() {
+            let problem = "the study has labels, and this format has a column for each run";
+            return Err(Error::usage(problem, "Export it for msstats.").in_file(&sheet));
+        }
+        let samples = design::samples(&layout, notes);
         Ok(Self { rows, samples })
     }
 }

@@ -10,13 +10,12 @@ pub mod consensus;
 pub mod features;
 #[allow(dead_code)]
 pub mod filled;
-#[allow(dead_code)]
 pub mod pairs;
 pub mod precursors;
 pub mod proteins;
 pub mod psms;
+pub mod quantities;
 pub mod read;
-#[allow(dead_code)]
 pub mod reporters;
 mod row;
 mod run_names;

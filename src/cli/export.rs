@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::job::{Job, Program};
 use crate::error::Result;
 use crate::export::{self, Folders, Format, msstats};
-use crate::quant::Assignment;
+use crate::quant::Selection;
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -24,12 +24,13 @@ pub struct Export {
     paired: bool,
     #[command(flatten, next_help_heading = "MSstats")]
     #[serde(flatten)]
-    assignment: Assignment,
+    selection: Selection,
 }
 
 impl Program for Export {
     const NAME: &str = "export";
-    const ABOUT: &str = "Writes a study's results as MSstats, GNPS or MetaboAnalyst read them";
+    const ABOUT: &str =
+        "Writes a study's results as MSstats, MSstatsTMT, GNPS or MetaboAnalyst read them";
     const EXAMPLE: &str = "mzsteps export msstats results -o for_msstats";
 
     fn inputs(&self) -> Vec<&PathBuf> {
@@ -47,7 +48,7 @@ impl Program for Export {
         };
         let msstats = msstats::Settings {
             paired: self.paired,
-            assignment: &self.assignment,
+            selection: &self.selection,
         };
         export::export(
             self.format,

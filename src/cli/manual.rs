@@ -13,6 +13,7 @@ use crate::tables::features::{Feature, Isotope};
 use crate::tables::precursors::Precursor;
 use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
 use crate::tables::psms::{MatchedIon, PeptideRow, Psm};
+use crate::tables::quantities::{PeptideQuantity, SiteQuantity};
 
 const MARK: &str = "<!-- What follows is generated from the code. -->\n";
 
@@ -72,6 +73,8 @@ fn the_tables_page_is_the_row_types() {
         table_section::<Consensus>(),
         table_section::<Member>(),
         table_section::<ProteinQuantity>(),
+        table_section::<PeptideQuantity>(),
+        table_section::<SiteQuantity>(),
         table_section::<SheetRow>(),
         table_section::<crate::calibration::KnownMass>(),
         table_section::<TrueIon>(),

@@ -1,29 +1,19 @@
-//! The *design* of a study: the condition and the replicate that each run belongs to.
+//! A study's design as other tools are told it.
 
-use std::path::Path;
+use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
-use crate::error::{Error, Result};
-use crate::files::text;
+use crate::design::Entry;
 use crate::notes::Notes;
-use crate::tables::read::Sheet;
-use crate::tables::{Text, row};
+use crate::quant::Layout;
+use crate::tables::{Cell, Text};
 
 /// Stands in for an empty condition, which none of the tools accepts.
 const NO_CONDITION: &str = "unassigned";
+/// With letters and digits, these cannot make a spreadsheet call a function or another program.
+const HARMLESS_MARKS: &str = " _.,+-/%";
 
-row! {
-    /// A run's place in the design of the study.
-    Sample in "samples" requires [run] {
-        /// The run's name.
-        run: Text,
-        /// The group that it belongs to.
-        condition: Option<Text>,
-        /// The biological replicate.
-        replicate: Option<Text>,
-    }
-}
+/// A run, or one label of a run.
+pub type Sample = Entry;
 
 impl Sample {
     /// The condition as it is exported, which is never empty.
@@ -32,52 +22,64 @@ impl Sample {
     }
 }
 
-/// The sample sheet's row for each of the runs, in their order.
-pub fn read(path: &Path, runs: &[Text], notes: &mut Notes) -> Result<Vec<Sample>> {
-    let samples = parse(&text::read(path)?)
-        .and_then(|listed| in_order_of(runs, listed, notes))
-        .map_err(|error| error.in_file(path))?;
+/// The layout's entries, with a warning for each name that cannot be exported as it is.
+pub fn samples(layout: &Layout, notes: &mut Notes) -> Vec<Sample> {
+    let samples = layout.entries.clone();
     let unassigned = samples
         .iter()
         .filter(|sample| sample.condition.is_none())
         .count();
     if unassigned > 0 {
+        let kind = if layout.kit.is_some() {
+            "labels"
+        } else {
+            "runs"
+        };
         notes.warn(format!(
-            "{unassigned} runs have no condition in samples.tsv, and are called `{NO_CONDITION}`"
+            "{unassigned} {kind} have no condition in samples.tsv, and are called `{NO_CONDITION}`"
         ));
     }
-    Ok(samples)
-}
-
-fn parse(text: &str) -> Result<Vec<Sample>> {
-    let mut sheet = Sheet::of::<Sample>(text)?;
-    sheet.typed = true;
-    sheet.rows()
-}
-
-/// Every run must be listed exactly once. Rows of other runs are left out.
-fn in_order_of(runs: &[Text], listed: Vec<Sample>, notes: &mut Notes) -> Result<Vec<Sample>> {
-    let mut by_run: FxHashMap<Text, Vec<Sample>> = FxHashMap::default();
-    for sample in listed {
-        by_run.entry(sample.run.clone()).or_default().push(sample);
-    }
-    let mut samples = Vec::new();
-    let mut problems = Vec::new();
-    for run in runs {
-        let rows = by_run.remove(run).unwrap_or_default();
-        if rows.len() == 1 {
-            samples.extend(rows);
-        } else {
-            let problem = format!("run `{run}` has {} rows", rows.len());
-            let cure = "Give each run of consensus.tsv one row.";
-            problems.push(Error::malformed(problem, cure));
+    let names = samples
+        .iter()
+        .flat_map(|sample| [&*sample.run, sample.condition_name()]);
+    for name in BTreeSet::from_iter(names) {
+        let mut written = Vec::new();
+        Name::of(name).write(&mut written);
+        if written.len() > name.len() {
+            notes.warn(format!(
+                "`{name}` is written after an apostrophe, since a spreadsheet would run it"
+            ));
         }
     }
-    Error::all(problems)?;
-    let left_out = by_run.len();
-    notes.skip(
-        "samples that have no column in the consensus table",
-        left_out,
-    );
-    Ok(samples)
+    samples
+}
+
+/// A user's name for a run, a condition or a replicate, on its way to R.
+///
+/// Our own tables put an apostrophe before text that starts like a formula, and take it off again.
+/// R would keep it, so a name such as `-drug`, which can do no harm, is written as it is.
+#[derive(Clone)]
+pub struct Name(Text);
+
+impl Name {
+    pub fn of(text: &str) -> Self {
+        Self(text.into())
+    }
+}
+
+impl Cell for Name {
+    const EXPECTED: &str = Text::EXPECTED;
+
+    fn parse(text: &str) -> Option<Self> {
+        Text::parse(text).map(Self)
+    }
+
+    fn write(&self, out: &mut Vec<u8>) {
+        let is_harmless = |c: char| c.is_alphanumeric() || HARMLESS_MARKS.contains(c);
+        if self.0.chars().all(is_harmless) {
+            out.extend_from_slice(self.0.as_bytes());
+        } else {
+            self.0.write(out);
+        }
+    }
 }

@@ -9,6 +9,7 @@ pub const CONSENSUS: &str = "consensus.tsv";
 pub const SAMPLES: &str = "samples.tsv";
 pub const MEMBERS: &str = "members.tsv";
 pub const PROTEINS: &str = "proteins.tsv";
+pub const PSMS: &str = "psms.tsv";
 
 pub struct Folders<'a> {
     /// As `mzsteps run` wrote it.
@@ -28,9 +29,15 @@ impl Folders<'_> {
         Ok(path)
     }
 
+    /// A file among the results, if it is there.
+    pub(super) fn optional(&self, name: impl AsRef<Path>) -> Option<PathBuf> {
+        Some(self.results.join(name)).filter(|path| path.exists())
+    }
+
     /// A file in the output folder, which must not be a link to one of the study's tables.
     pub(super) fn destination(&self, name: &str) -> Result<PathBuf> {
-        let tables = [CONSENSUS, SAMPLES, MEMBERS, PROTEINS].map(|name| self.results.join(name));
+        let tables =
+            [CONSENSUS, SAMPLES, MEMBERS, PROTEINS, PSMS].map(|name| self.results.join(name));
         let path = self.output.join(name);
         check_clashes(&tables, &[&path])?;
         Ok(path)

@@ -9,6 +9,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use self::spectra::{BestSpectra, RowOfFeature};
+use super::design::Name;
 use super::folders::MEMBERS;
 use super::{COMMA, Folders, Sample, Study};
 use crate::error::Result;
@@ -78,7 +79,7 @@ fn write_areas(sink: Sink, study: &Study) -> io::Result<()> {
         line.push_text("row m/z");
         line.push_text("row retention time");
         for sample in &study.samples {
-            line.push_text(&format!("{} Peak area", file_name(sample)));
+            line.push(&Name::of(&format!("{} Peak area", file_name(sample))));
         }
     })?;
     write::lines(sink, COMMA, &study.rows, |wide, line| {
@@ -94,7 +95,7 @@ fn write_areas(sink: Sink, study: &Study) -> io::Result<()> {
 fn write_metadata(sink: Sink, samples: &[Sample]) -> io::Result<()> {
     writeln!(sink, "filename\tATTRIBUTE_condition")?;
     write::lines(sink, TAB, samples, |sample, line| {
-        line.push_text(&file_name(sample));
-        line.push_text(sample.condition_name());
+        line.push(&Name::of(&file_name(sample)));
+        line.push(&Name::of(sample.condition_name()));
     })
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::design::Name;
 use super::{COMMA, Folders, Study};
 use crate::error::Result;
 use crate::files::output::{Outputs, Sink};
@@ -19,13 +20,13 @@ fn write_table(sink: Sink, study: &Study) -> io::Result<()> {
     write::line(sink, COMMA, |line| {
         line.push_text("Sample");
         for sample in &study.samples {
-            line.push(&sample.run);
+            line.push(&Name::of(&sample.run));
         }
     })?;
     write::line(sink, COMMA, |line| {
         line.push_text("Label");
         for sample in &study.samples {
-            line.push_text(sample.condition_name());
+            line.push(&Name::of(sample.condition_name()));
         }
     })?;
     write::lines(sink, COMMA, &study.rows, |wide, line| {

@@ -1,160 +1,158 @@
-//! The long table that MSstats reads: one line for each peptide ion and run.
+//! The long tables that MSstats and MSstatsTMT read: one line for each peptide ion and sample.
 
-use std::cmp::Reverse;
+mod isobaric;
+mod precursors;
+
 use std::io;
+use std::path::{Path, PathBuf};
 
-use super::folders::PROTEINS;
-use super::{COMMA, Folders, Sample, Study};
+use super::design::{self, Name};
+use super::folders::{CONSENSUS, MEMBERS, PROTEINS, PSMS, SAMPLES};
+use super::{COMMA, Folders, Sample};
+use crate::design::Design;
 use crate::error::Result;
 use crate::files::output::{Outputs, Sink};
 use crate::notes::Notes;
-use crate::quant::{AcceptedGroups, Assignment};
-use crate::tables::consensus::{Consensus, Wide};
-use crate::tables::proteins::ProteinGroup;
+use crate::quant::{Ion, Measurements, Profile, Selection, Tables};
+use crate::tables::quantities::{Amount, dense};
 use crate::tables::write::{self, Line};
-use crate::tables::{Cell, Text, read};
+use crate::tables::{Cell, Text};
 
-const HEADER: &str = "ProteinName,PeptideSequence,PrecursorCharge,FragmentIon,ProductCharge,\
-                      IsotopeLabelType,Condition,BioReplicate,Run,Intensity";
 const MISSING: &str = "NA";
-/// The `IsotopeLabelType` of a study without labels.
-const LIGHT: &str = "L";
 /// Lines that are laid out at a time, so that memory does not grow with ions × runs.
 const LINES_PER_BATCH: usize = 1 << 16;
 
 pub struct Settings<'a> {
     /// Whether one replicate name in several conditions is one subject.
     pub paired: bool,
-    pub assignment: &'a Assignment,
+    pub selection: &'a Selection,
 }
 
-/// A consensus row that counts for a protein group.
+/// A peptide and charge that counts for a protein group.
 struct PeptideIon<'a> {
     /// The group's members.
     proteins: &'a Text,
-    wide: &'a Wide<Consensus>,
+    ion: &'a Ion,
+    profiles: Vec<&'a Profile>,
 }
 
-/// An ion in one run: a line of the table.
-struct Measurement<'a> {
-    ion: &'a PeptideIon<'a>,
-    run: usize,
-    intensity: Option<f32>,
+/// One of the two layouts. Both have a line for each ion in each of some numbered *places*.
+trait LongTable: Sync {
+    fn header(&self) -> String;
+    fn places(&self) -> usize;
+    /// An ion's amounts, by rising place.
+    fn amounts(&self, ion: &PeptideIon) -> Vec<Amount>;
+    /// The part of the study that a place is in. An ion has lines only in parts that have seen it.
+    fn part_of(&self, place: usize) -> usize;
+    fn write(&self, ion: &PeptideIon, place: usize, intensity: Option<f32>, line: &mut Line);
 }
 
-/// Writes the rows that count for a protein group, and returns their number.
+/// Writes the ions that count for a protein group, and returns their number.
 pub(super) fn export(
-    study: &Study,
     settings: &Settings,
     folders: &Folders,
     outputs: &mut Outputs,
     notes: &mut Notes,
 ) -> Result<usize> {
-    let proteins: Vec<ProteinGroup> = read::table(&folders.input(PROTEINS)?)?;
-    let groups = AcceptedGroups::new(&proteins, settings.assignment);
-    let ions = peptide_ions(&study.rows, &groups, notes);
+    let measurements = Measurements::read(&tables(folders, notes)?, settings.selection, notes)?;
+    let layout = &measurements.layout;
+    let samples = design::samples(layout, notes);
+    let ions = peptide_ions(&measurements, notes);
+    let table: Box<dyn LongTable> = if layout.is_isobaric() {
+        notes.info("the study has isobaric labels, so the table is laid out for MSstatsTMT");
+        Box::new(isobaric::Table::new(layout, &samples, settings))
+    } else {
+        let table = precursors::Table::new(layout, &samples, settings);
+        let repeats = ions
+            .iter()
+            .map(|ion| ion.profiles.len() - table.best_profiles(ion).len());
+        notes.skip("further rows of a peptide and charge", repeats.sum());
+        Box::new(table)
+    };
     outputs.write(&folders.destination("msstats.csv")?, |sink| {
-        Ok(write_table(sink, &ions, &study.samples, settings)?)
+        Ok(write_table(sink, &*table, &ions)?)
     })?;
     Ok(ions.len())
 }
 
+/// The tables of a results folder that its quantities were made from.
+fn tables(folders: &Folders, notes: &mut Notes) -> Result<Tables> {
+    let consensus = folders.input(CONSENSUS)?;
+    let sheet = folders.input(SAMPLES)?;
+    let design = Design::read(&sheet, notes)?;
+    let of_runs = |name: &str, is_wanted: bool| -> Vec<PathBuf> {
+        let runs = design.runs().into_iter().filter(|_| is_wanted);
+        let paths = runs.map(|entry| Path::new("runs").join(&*entry.run).join(name));
+        paths.filter_map(|path| folders.optional(path)).collect()
+    };
+    let is_isobaric = design.kit().map(|kit| kit.is_isobaric());
+    Ok(Tables {
+        consensus,
+        proteins: folders.input(PROTEINS)?,
+        samples: Some(sheet),
+        members: folders.optional(MEMBERS),
+        peptides: None,
+        psms: folders.optional(PSMS),
+        reporters: of_runs("reporters.tsv", is_isobaric == Some(true)),
+        pairs: of_runs("pairs.tsv", is_isobaric == Some(false)),
+    })
+}
+
 /// The ions of every accepted group, group by group.
-fn peptide_ions<'a>(
-    rows: &'a [Wide<Consensus>],
-    groups: &AcceptedGroups<'a>,
-    notes: &mut Notes,
-) -> Vec<PeptideIon<'a>> {
+fn peptide_ions<'a>(measurements: &'a Measurements, notes: &mut Notes) -> Vec<PeptideIon<'a>> {
+    let key = |profile: &'a Profile| (&profile.ion.peptide, profile.ion.charge);
     let mut ions = Vec::new();
-    let mut repeats = 0;
-    for (group, members) in groups.accepted.iter().zip(groups.assign(rows, notes)) {
-        let kept = best_row_per_ion(members.iter().map(|&index| &rows[index]).collect());
-        repeats += members.len() - kept.len();
-        let proteins = &group.proteins;
-        ions.extend(kept.into_iter().map(|wide| PeptideIon { proteins, wide }));
+    for (group, mut profiles) in measurements.by_group(notes) {
+        profiles.sort_by_key(|&profile| key(profile));
+        for same in profiles.chunk_by(|&a, &b| key(a) == key(b)) {
+            ions.push(PeptideIon {
+                proteins: &group.proteins,
+                ion: &same[0].ion,
+                profiles: same.to_vec(),
+            });
+        }
     }
-    notes.skip("further rows of a peptide and charge", repeats);
     ions
 }
 
-/// MSstats takes one row for a peptide and charge, so of several the one in most runs is kept, and
-/// of those the most intense.
-fn best_row_per_ion(mut rows: Vec<&Wide<Consensus>>) -> Vec<&Wide<Consensus>> {
-    rows.sort_by_cached_key(|&wide| {
-        let total: f32 = wide.cells.iter().map(|&(_, intensity)| intensity).sum();
-        (
-            &wide.row.peptide,
-            wide.row.charge,
-            Reverse(wide.cells.len()),
-            // Positive floats are in the order of their bits.
-            Reverse(total.to_bits()),
-            wide.row.consensus_id,
-        )
-    });
-    rows.dedup_by(|a, b| a.row.peptide == b.row.peptide && a.row.charge == b.row.charge);
-    rows
-}
-
 /// MSstats takes one replicate name in two conditions for one subject, so unless the design is
-/// paired the name includes the condition.
-fn subject(sample: &Sample, settings: &Settings) -> Text {
+/// paired the name includes the condition. `column` names the sample in the quantity tables.
+fn subject(sample: &Sample, column: &str, settings: &Settings) -> Name {
     match &sample.replicate {
-        None => sample.run.clone(),
-        Some(replicate) if settings.paired => replicate.clone(),
-        Some(replicate) => format!("{}_{replicate}", sample.condition_name()).into(),
+        None => Name::of(column),
+        Some(replicate) if settings.paired => Name::of(replicate),
+        Some(replicate) => Name::of(&format!("{}_{replicate}", sample.condition_name())),
     }
 }
 
-fn write_table(
-    sink: Sink,
-    ions: &[PeptideIon],
-    samples: &[Sample],
-    settings: &Settings,
-) -> io::Result<()> {
-    let subjects: Vec<Text> = samples
-        .iter()
-        .map(|sample| subject(sample, settings))
-        .collect();
-    writeln!(sink, "{HEADER}")?;
-    for batch in ions.chunks(LINES_PER_BATCH.div_ceil(samples.len())) {
-        let measurements = measurements(batch, samples.len());
-        write::lines(sink, COMMA, &measurements, |measurement, line| {
-            let run = measurement.run;
-            measurement.write(&samples[run], &subjects[run], line);
+fn write_table(sink: Sink, table: &dyn LongTable, ions: &[PeptideIon]) -> io::Result<()> {
+    writeln!(sink, "{}", table.header())?;
+    for batch in ions.chunks(LINES_PER_BATCH.div_ceil(table.places())) {
+        let mut lines = Vec::new();
+        for ion in batch {
+            let amounts = table.amounts(ion);
+            let mut parts =
+                Vec::from_iter(amounts.iter().map(|amount| table.part_of(amount.place())));
+            parts.sort_unstable();
+            for (place, amount) in dense(&amounts, table.places()).enumerate() {
+                if parts.binary_search(&table.part_of(place)).is_ok() {
+                    lines.push((ion, place, amount.map(|amount| amount.intensity)));
+                }
+            }
+        }
+        write::lines(sink, COMMA, &lines, |&(ion, place, intensity), line| {
+            table.write(ion, place, intensity, line);
         })?;
     }
     Ok(())
 }
 
-fn measurements<'a>(ions: &'a [PeptideIon], runs: usize) -> Vec<Measurement<'a>> {
-    let mut measurements = Vec::with_capacity(ions.len() * runs);
-    for ion in ions {
-        for (run, intensity) in ion.wide.dense(runs).enumerate() {
-            measurements.push(Measurement {
-                ion,
-                run,
-                intensity,
-            });
-        }
-    }
-    measurements
-}
-
-impl Measurement<'_> {
-    /// In the order of [`HEADER`].
-    fn write(&self, sample: &Sample, subject: &Text, line: &mut Line) {
-        let row = &self.ion.wide.row;
-        line.push(self.ion.proteins);
-        push_or_missing(line, row.peptide.as_ref());
-        push_or_missing(line, row.charge.as_ref());
-        // The intensity is from MS1, so there is no fragment ion and no product charge.
-        line.push_text(MISSING);
-        line.push_text(MISSING);
-        line.push_text(LIGHT);
-        line.push_text(sample.condition_name());
-        line.push(subject);
-        line.push(&sample.run);
-        push_or_missing(line, self.intensity.as_ref());
+impl PeptideIon<'_> {
+    /// The three cells that both layouts start with.
+    fn write(&self, line: &mut Line) {
+        line.push(self.proteins);
+        push_or_missing(line, self.ion.peptide.as_ref());
+        push_or_missing(line, self.ion.charge.as_ref());
     }
 }
 

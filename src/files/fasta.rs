@@ -2,11 +2,14 @@
 //!
 //! An *entry* is a header line that starts with `>`, then the lines of a sequence.
 
+mod header;
+
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+pub use self::header::Header;
 use super::output::Sink;
 use super::text::{self, BYTE_ORDER_MARK};
 use crate::error::{Error, Result, excerpt};
@@ -33,7 +36,7 @@ pub struct Protein {
 pub fn read_all(paths: &[PathBuf], notes: &mut Notes) -> Result<Vec<Protein>> {
     let mut distinct = DistinctProteins::default();
     for path in paths {
-        for protein in read(path)? {
+        for protein in read(path, |_| ())? {
             distinct.add(protein);
         }
     }
@@ -46,6 +49,23 @@ pub fn read_all(paths: &[PathBuf], notes: &mut Notes) -> Result<Vec<Protein>> {
         ));
     }
     Ok(distinct.proteins)
+}
+
+/// The proteins as [`read_all`] gives them, each with what its header says after the accession.
+pub fn read_with_headers(paths: &[PathBuf]) -> Result<Vec<(Protein, Header)>> {
+    let mut distinct = DistinctProteins::default();
+    let mut kept_headers = Vec::new();
+    for path in paths {
+        let mut headers = Vec::new();
+        let proteins = read(path, |line| headers.push(Header::new(line)))?;
+        for (protein, header) in proteins.into_iter().zip(headers) {
+            distinct.add(protein);
+            if distinct.proteins.len() > kept_headers.len() {
+                kept_headers.push(header);
+            }
+        }
+    }
+    Ok(distinct.proteins.into_iter().zip(kept_headers).collect())
 }
 
 /// Writes each sequence on one line.
@@ -90,20 +110,24 @@ impl DistinctProteins {
     }
 }
 
-fn read(path: &Path) -> Result<Vec<Protein>> {
-    parse(&text::read_file(path)?).map_err(|error| error.in_file(path))
+fn read(path: &Path, on_header: impl FnMut(&[u8])) -> Result<Vec<Protein>> {
+    parse(&text::read_file(path)?, on_header).map_err(|error| error.in_file(path))
 }
 
-fn parse(bytes: &[u8]) -> Result<Vec<Protein>> {
+/// `on_header` gets each entry's header line, without the `>`.
+fn parse(bytes: &[u8], mut on_header: impl FnMut(&[u8])) -> Result<Vec<Protein>> {
     let mut proteins: Vec<Protein> = Vec::new();
     for (index, line) in trimmed_lines(bytes).enumerate() {
         let fault = |problem: &str| line_fault(index + 1, line, problem);
         match line {
             [] | [b';' | b'#', ..] => {}
-            [b'>', header @ ..] => proteins.push(Protein {
-                accession: accession(header, proteins.len() + 1),
-                sequence: Vec::new(),
-            }),
+            [b'>', header @ ..] => {
+                on_header(header);
+                proteins.push(Protein {
+                    accession: accession(header, proteins.len() + 1),
+                    sequence: Vec::new(),
+                });
+            }
             _ => {
                 let Some(protein) = proteins.last_mut() else {
                     return Err(fault("text comes before the first header"));
@@ -193,6 +217,14 @@ mod tests {
 
     const MESSY: &[u8] = b"; note\n\n>sp|A;1 caf\xe9\npep tide\nKR*\n# note\n>\nBJOUXZ\n";
 
+    fn parse(bytes: &[u8]) -> Result<Vec<Protein>> {
+        super::parse(bytes, |line| {
+            let header = Header::new(line);
+            assert_ne!(header.gene(), Some(""));
+            assert_ne!(header.description(), Some(""));
+        })
+    }
+
     fn message(bytes: &[u8]) -> String {
         parse(bytes).unwrap_err().to_string()
     }
@@ -221,6 +253,15 @@ mod tests {
         let proteins = read_all(&[file.path().into()], &mut Notes::default()).unwrap();
         let accessions = Vec::from_iter(proteins.iter().map(|protein| &protein.accession));
         assert_eq!(accessions, ["a", "a#2"]);
+    }
+
+    #[test]
+    fn headers_stay_with_their_proteins_when_entries_are_dropped() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, ">a one\nPEP\n>a two\nPEP\n>b three\n>a four\nTIDE\n").unwrap();
+        let entries = read_with_headers(&[file.path().into()]).unwrap();
+        let descriptions = Vec::from_iter(entries.iter().map(|(_, header)| header.description()));
+        assert_eq!(descriptions, [Some("one"), Some("four")]);
     }
 
     #[test]

@@ -1,124 +1,175 @@
-//! Evens out how much was injected in each run, taking most ions to be unchanged.
-//!
-//! A log intensity is modelled as the ion's *level* plus the run's log loading. Levels and loadings
-//! are fitted in turn. Only ratios within an ion count, so a run that lacks the weak ions is not
-//! taken for a heavily loaded one.
+//! Evens out how much sample each channel was given, its *loading*, taking the largest part of the
+//! ions to be unchanged. A channel that holds next to nothing is left as it is.
+
+mod fit;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 
+use self::fit::Observation;
 use super::Profile;
-use crate::numeric::stats::{median, thin};
+use super::channels::{self, Channel};
+use crate::design::SampleType;
+use crate::numeric::stats::{median, quantile, thin};
+use crate::tables::quantities::Amount;
 
 /// A median of this many ratios is sure to a few thousandths.
 const MAX_IONS: usize = 20_000;
-/// Bounds the work if the loadings never settle.
-const MAX_ROUNDS: usize = 50;
-/// A change in log loading that no table would show.
-const NEGLIGIBLE_CHANGE: f64 = 1e-6;
+/// In a study of many runs, fewer ions are sampled so as to hold about this many observations.
+const MAX_OBSERVATIONS: usize = 2_000_000;
+/// But never fewer than this, whose median is sure to about a hundredth.
+const MIN_IONS: usize = 2000;
+/// Stands for the true samples of a block, even if most of its channels are washes.
+const FULL_QUANTILE: f64 = 0.75;
+/// A channel with less than this share of a full one's signal, or of its ions, is taken for a wash.
+/// Pipetting errs by far less, and carry-over is a few percent. A rule of thumb.
+const TRACE_SHARE: f64 = 0.2;
+/// A channel this far above the others is the one sample among washes. A rule of thumb.
+const MAX_EXCESS: f64 = 20.0;
 
-/// One ion of a run. There is one for each run and sampled ion, so it is kept small.
-#[derive(Clone)]
-struct IonInRun {
-    /// An index into the sampled ions.
-    ion: u32,
-    log_intensity: f32,
+/// What is done about a channel's loading.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Treatment {
+    Scaled,
+    /// It is the only channel of its block, blanks aside.
+    Alone,
+    /// It shares no ion with another.
+    Unconnected,
+    /// The design calls it a blank.
+    Blank,
+    /// It has too little signal, or too few ions, to be a sample like the others.
+    Trace,
+    /// It has too much.
+    Excess,
 }
 
-/// How much sample a run was given, relative to the others.
+#[derive(Clone, Copy, Debug)]
 pub struct Loading {
-    log: f64,
-    /// How many of the sampled ions it shares with other runs.
+    /// Relative to the typical channel of its block.
+    pub relative: f64,
+    /// How many of the sampled ions it shares with other channels.
     pub shared_ions: usize,
+    pub treatment: Treatment,
 }
 
 impl Loading {
-    /// What the run's intensities are multiplied by.
+    /// What the channel's intensities are multiplied by.
     pub fn factor(&self) -> f64 {
-        (-self.log).exp()
+        match self.treatment {
+            Treatment::Scaled => self.relative.recip(),
+            _ => 1.0,
+        }
     }
 }
 
-/// Takes each run's log loading off its intensities, and returns the loadings, whose median is one.
-pub fn remove_loadings(profiles: &mut [Profile], runs: usize) -> Vec<Loading> {
-    let loadings = fit_loadings(profiles, runs);
+/// Divides each channel's intensities by its loading, and returns the loadings.
+pub fn remove_loadings(profiles: &mut [Profile], channels: &[Channel]) -> Vec<Loading> {
+    let blank = Loading {
+        relative: 1.0,
+        shared_ions: 0,
+        treatment: Treatment::Blank,
+    };
+    let mut loadings = vec![blank; channels.len()];
+    let blocks = channels::by_block(channels);
+    let shared = shared_profiles(profiles, channels, blocks.len());
+    for (mut members, shared) in blocks.into_iter().zip(shared) {
+        members.retain(|&channel| channels[channel].sample_type != SampleType::Blank);
+        for (&channel, loading) in members.iter().zip(loadings_of_block(&shared, &members)) {
+            loadings[channel] = loading;
+        }
+    }
     profiles.par_iter_mut().for_each(|profile| {
-        for observation in profile {
-            observation.log_intensity -= loadings[observation.run as usize].log;
+        for amount in &mut profile.amounts {
+            *amount = amount.times(loadings[amount.place()].factor());
         }
     });
     loadings
 }
 
-fn fit_loadings(profiles: &[Profile], runs: usize) -> Vec<Loading> {
-    let in_several_runs: Vec<&Profile> = profiles
-        .iter()
-        .filter(|profile| profile.len() > 1)
-        .collect();
-    let ions: Vec<&Profile> = thin(&in_several_runs, MAX_IONS).copied().collect();
-    let ions_by_run = by_run(&ions, runs);
-
-    let mut log_loadings = vec![0.0; runs];
-    for _ in 0..MAX_ROUNDS {
-        let levels: Vec<f64> = ions
-            .par_iter()
-            .map(|ion| level(ion, &log_loadings))
-            .collect();
-        let next = loadings_given_levels(&ions_by_run, &levels);
-        let has_settled = next
-            .iter()
-            .zip(&log_loadings)
-            .all(|(new, old)| (new - old).abs() < NEGLIGIBLE_CHANGE);
-        log_loadings = next;
-        if has_settled {
-            break;
+/// For each block, the profiles that two or more of its channels have, blanks aside.
+fn shared_profiles<'a>(
+    profiles: &'a [Profile],
+    channels: &[Channel],
+    blocks: usize,
+) -> Vec<Vec<&'a Profile>> {
+    let mut by_block = vec![Vec::new(); blocks];
+    let mut seen_in = Vec::new();
+    for profile in profiles {
+        seen_in.clear();
+        for amount in &profile.amounts {
+            let channel = &channels[amount.place()];
+            if channel.sample_type != SampleType::Blank {
+                seen_in.push(channel.block);
+            }
+        }
+        seen_in.sort_unstable();
+        for same in seen_in.chunk_by(|a, b| a == b) {
+            if let [block, _, ..] = same {
+                by_block[*block].push(profile);
+            }
         }
     }
-    log_loadings
-        .into_iter()
-        .zip(&ions_by_run)
-        .map(|(log, ions)| Loading {
-            log,
-            shared_ions: ions.len(),
+    by_block
+}
+
+/// One for each of the block's `members`, which are channels in rising order.
+fn loadings_of_block(profiles: &[&Profile], members: &[usize]) -> Vec<Loading> {
+    let observe = |amount: &Amount| {
+        Some(Observation {
+            channel: members.binary_search(&amount.place()).ok()? as u32,
+            log_intensity: amount.intensity.ln(),
         })
-        .collect()
+    };
+    let observations = |profile: &&Profile| -> Vec<Observation> {
+        profile.amounts.iter().filter_map(observe).collect()
+    };
+    let most = (MAX_OBSERVATIONS / members.len().max(1)).clamp(MIN_IONS, MAX_IONS);
+    let ions: Vec<Vec<Observation>> = thin(profiles, most).map(observations).collect();
+
+    let mut loadings = Vec::new();
+    for fitted in fit::loadings(&ions, members.len()) {
+        loadings.push(Loading {
+            relative: fitted.log_loading.exp(),
+            shared_ions: fitted.ions,
+            treatment: match fitted.ions {
+                0 if members.len() == 1 => Treatment::Alone,
+                0 => Treatment::Unconnected,
+                _ => Treatment::Scaled,
+            },
+        });
+    }
+    set_outliers_aside(&mut loadings);
+    loadings
 }
 
-fn by_run(ions: &[&Profile], runs: usize) -> Vec<Vec<IonInRun>> {
-    let mut ions_by_run = vec![Vec::new(); runs];
-    for (ion, &profile) in (0..).zip(ions) {
-        for observation in profile {
-            let log_intensity = observation.log_intensity as f32;
-            ions_by_run[observation.run as usize].push(IonInRun { ion, log_intensity });
+/// Finds the channels that are no samples like the others, and centres the loadings on the rest.
+fn set_outliers_aside(loadings: &mut [Loading]) {
+    let is_scaled = |loading: &&Loading| loading.treatment == Treatment::Scaled;
+    let full = |value: fn(&Loading) -> f64| {
+        quantile(loadings.iter().filter(is_scaled).map(value), FULL_QUANTILE).unwrap_or(0.0)
+    };
+    let full_loading = full(|loading| loading.relative.ln()).exp();
+    let full_ions = full(|loading| loading.shared_ions as f64);
+    for loading in loadings
+        .iter_mut()
+        .filter(|loading| loading.shared_ions > 0)
+    {
+        let share = loading.relative / full_loading;
+        let has_few_ions = (loading.shared_ions as f64) < TRACE_SHARE * full_ions;
+        if share < TRACE_SHARE || (has_few_ions && share < 1.0) {
+            loading.treatment = Treatment::Trace;
+        } else if share > MAX_EXCESS {
+            loading.treatment = Treatment::Excess;
         }
     }
-    ions_by_run
-}
 
-/// The mean of an ion's log intensities, less their runs' log loadings.
-fn level(ion: &Profile, log_loadings: &[f64]) -> f64 {
-    let corrected = ion
+    let log_loadings = loadings
         .iter()
-        .map(|seen| seen.log_intensity - log_loadings[seen.run as usize]);
-    corrected.sum::<f64>() / ion.len() as f64
-}
-
-/// Log loadings whose median is zero. A run that shares no ion is left as it is.
-fn loadings_given_levels(ions_by_run: &[Vec<IonInRun>], levels: &[f64]) -> Vec<f64> {
-    let excesses: Vec<Option<f64>> = ions_by_run
-        .par_iter()
-        .map(|ions| median_excess(ions, levels))
-        .collect();
-    let typical = median(excesses.iter().flatten().copied()).unwrap_or(0.0);
-    excesses
-        .into_iter()
-        .map(|excess| excess.map_or(0.0, |excess| excess - typical))
-        .collect()
-}
-
-/// How far a run's ions typically lie above their levels.
-fn median_excess(ions: &[IonInRun], levels: &[f64]) -> Option<f64> {
-    median(
-        ions.iter()
-            .map(|seen| f64::from(seen.log_intensity) - levels[seen.ion as usize]),
-    )
+        .filter(is_scaled)
+        .map(|loading| loading.relative.ln());
+    let typical = median(log_loadings).unwrap_or(0.0).exp();
+    for loading in loadings {
+        loading.relative /= typical;
+    }
 }

@@ -1,29 +1,55 @@
-//! How far each run's scale factor can be trusted.
+//! How far each channel's scale factor can be trusted.
 
-use super::normalise::Loading;
+use serde::Serialize;
+
+use super::Layout;
+use super::channels::Channel;
+use super::normalise::{Loading, Treatment};
 use crate::measuring::{Estimate, Prior, Setting, Verdict};
-use crate::tables::Text;
+use crate::notes::Notes;
 
-/// What a run's intensities are multiplied by. It is applied however few ions it rests on.
+/// What a channel's intensities are multiplied by. It is applied however few ions it rests on.
 const SCALE_FACTOR: Setting = Setting {
     name: "scale_factor",
     unit: "",
     evidence: "shared ions",
     min_evidence: 1,
 };
-/// Loadings differ by up to about this factor. Beyond it, a run is more likely a blank, a wash or a
-/// failed injection. A rule of thumb.
+/// Loadings differ by up to about this factor. Beyond it, an injection has more likely failed. A
+/// rule of thumb.
 const USUAL_FACTOR: f64 = 3.0;
 /// The median of fewer ratios may follow one protein that changed. A rule of thumb.
 const FEW_IONS: usize = 10;
 
-/// One for each run.
-pub fn on_loadings(runs: &[Text], loadings: &[Loading]) -> Vec<Verdict> {
-    let verdict = |(run, loading): (&Text, &Loading)| Verdict {
-        run: Some(run.to_string()),
-        ..judge(loading, runs.len())
-    };
-    runs.iter().zip(loadings).map(verdict).collect()
+/// A channel's entry in the summary.
+#[derive(Serialize)]
+struct Normalisation<'a> {
+    /// For a label, the first run of its plex.
+    run: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    label: Option<String>,
+    /// What the channel's intensities were multiplied by.
+    factor: f32,
+}
+
+/// Notes the factor of each channel, and a verdict on it.
+pub fn report(layout: &Layout, channels: &[Channel], loadings: &[Loading], notes: &mut Notes) {
+    let mut factors = Vec::new();
+    for (channel, loading) in channels.iter().zip(loadings) {
+        let entry = &layout.entries[channel.entry];
+        let mut verdict = judge(loading);
+        verdict.run = Some(entry.run.to_string());
+        if let Some(label) = entry.label {
+            verdict.setting += &format!(" of {label}");
+        }
+        notes.verdict(verdict);
+        factors.push(Normalisation {
+            run: &entry.run,
+            label: entry.label.map(|label| label.to_string()),
+            factor: loading.factor() as f32,
+        });
+    }
+    notes.measure("normalisation", factors);
 }
 
 /// For a study whose loadings are left as they are.
@@ -31,68 +57,73 @@ pub fn without_normalising() -> Verdict {
     SCALE_FACTOR.given(1.0)
 }
 
-fn judge(loading: &Loading, runs: usize) -> Verdict {
-    let prior = Prior {
+fn judge(loading: &Loading) -> Verdict {
+    const ALIKE: &str = "samples that were loaded alike";
+    const WASH: &str = "a blank or a wash";
+    let prior = |basis: &str| Prior {
         value: 1.0,
         plausible: USUAL_FACTOR.recip()..=USUAL_FACTOR,
-        basis: "samples that were loaded alike".into(),
+        basis: basis.into(),
     };
-    if runs == 1 {
-        return SCALE_FACTOR.assume(&prior, "there is no other run");
-    }
-    if loading.shared_ions == 0 {
-        return Verdict {
-            needs_attention: true,
-            ..SCALE_FACTOR.assume(&prior, "the run shares no identified ion with another")
-        };
-    }
-    // An ion is shared by identification, whose errors were bounded when the rows were formed.
-    let estimate = Estimate {
-        value: loading.factor(),
-        evidence: loading.shared_ions,
-        by_chance: 0.0,
+    let doubt = |basis: &str, why: &str| Verdict {
+        needs_attention: true,
+        ..SCALE_FACTOR.assume(&prior(basis), why)
     };
-    let mut verdict = SCALE_FACTOR.decide(&prior, Some(estimate));
-    if loading.shared_ions < FEW_IONS {
-        verdict.reason += "; so few may have changed together";
-        verdict.needs_attention = true;
+    let Loading {
+        relative,
+        shared_ions,
+        treatment,
+    } = *loading;
+    let found =
+        format!("its {shared_ions} shared ions are {relative:.3} times as intense as usual");
+    match treatment {
+        Treatment::Alone => SCALE_FACTOR.assume(&prior(ALIKE), "there is no other run like it"),
+        Treatment::Blank => SCALE_FACTOR.assume(&prior(WASH), "the sample sheet calls it one"),
+        Treatment::Unconnected => doubt(ALIKE, "it shares no identified ion with another"),
+        Treatment::Trace => doubt(WASH, &found),
+        Treatment::Excess => doubt("a sample among washes", &found),
+        Treatment::Scaled => {
+            // An ion is shared by identification, whose errors were bounded before.
+            let estimate = Estimate {
+                value: loading.factor(),
+                evidence: shared_ions,
+                by_chance: 0.0,
+            };
+            let mut verdict = SCALE_FACTOR.decide(&prior(ALIKE), Some(estimate));
+            if shared_ions < FEW_IONS {
+                verdict.reason += "; so few may have changed together";
+                verdict.needs_attention = true;
+            }
+            verdict
+        }
     }
-    verdict
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::measuring::Origin;
-    use crate::quant::normalise::remove_loadings;
-    use crate::quant::{Observation, Profile};
 
-    /// An ion that each of these runs has, in proportion to its amount.
-    fn ion(amounts: &[(u32, f64)]) -> Profile {
-        let observation = |&(run, amount): &(u32, f64)| Observation {
-            run,
-            log_intensity: (1e6 * amount).ln(),
-        };
-        amounts.iter().map(observation).collect()
+    fn verdict(relative: f64, shared_ions: usize, treatment: Treatment) -> Verdict {
+        judge(&Loading {
+            relative,
+            shared_ions,
+            treatment,
+        })
     }
 
     #[test]
     fn a_wash_a_run_with_few_shared_ions_and_one_with_none_need_attention() {
-        let runs = ["a", "b", "double", "wash", "few", "none"].map(Text::from);
-        let mut profiles = vec![ion(&[(0, 1.0), (1, 1.0), (2, 2.0), (3, 0.02)]); 30];
-        profiles.push(ion(&[(0, 1.0), (1, 1.0), (4, 1.0)]));
-        profiles.push(ion(&[(5, 7.0)]));
+        let double = verdict(2.0, 30, Treatment::Scaled);
+        let sentence = "scale_factor was measured as 0.5 from 30 shared ions";
+        assert_eq!(double.sentence(), sentence);
+        assert!(!double.needs_attention);
+        assert!(!verdict(1.0, 0, Treatment::Blank).needs_attention);
 
-        let verdicts = on_loadings(&runs, &remove_loadings(&mut profiles, runs.len()));
-
-        let flagged: Vec<bool> = verdicts.iter().map(|run| run.needs_attention).collect();
-        assert_eq!(flagged, [false, false, false, true, true, true]);
-        assert_eq!(
-            verdicts[2].sentence(),
-            "scale_factor was measured as 0.5 from 30 shared ions"
-        );
-        assert_eq!(verdicts[3].run.as_deref(), Some("wash"));
-        assert_eq!(verdicts[3].value_text(), "50");
-        assert_eq!(verdicts[5].origin, Origin::Assumed);
+        let wash = verdict(0.02, 30, Treatment::Trace);
+        assert_eq!((wash.value, wash.origin), (1.0, Origin::Assumed));
+        assert!(wash.needs_attention && wash.reason.contains("0.020 times"));
+        assert!(verdict(1.0, 3, Treatment::Scaled).needs_attention);
+        assert!(verdict(1.0, 0, Treatment::Unconnected).needs_attention);
     }
 }

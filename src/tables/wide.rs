@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::files::output::Sink;
 use crate::files::text;
 
-const RUN_PREFIX: &str = "intensity_";
+pub(super) const RUN_PREFIX: &str = "intensity_";
 
 /// A row followed by an intensity for some of the runs.
 #[derive(Clone, Debug, PartialEq)]

@@ -117,6 +117,30 @@ fn metaboanalyst_gets_labels_and_a_unique_name_for_each_row() {
 }
 
 #[test]
+fn a_condition_that_starts_with_a_sign_is_the_same_in_every_format() {
+    let folder = study();
+    folder.write(
+        "results/samples.tsv",
+        "run\tcondition\na\t'-drug\nb\t+drug\n",
+    );
+
+    for format in ["msstats", "gnps", "metaboanalyst"] {
+        folder.run(&format!("mzsteps export {format} results -o out"));
+    }
+
+    let typed = ["-drug", "+drug"];
+    assert_eq!(folder.cells("out/msstats.csv", "Condition")[..2], typed);
+    assert_eq!(
+        folder.cells("out/gnps_metadata.tsv", "ATTRIBUTE_condition"),
+        typed
+    );
+    assert_eq!(
+        folder.cells("out/metaboanalyst.csv", "a,b")[0],
+        "-drug,+drug"
+    );
+}
+
+#[test]
 fn gnps_is_refused_without_the_spectra_of_a_run() {
     let folder = study();
     fs::remove_file(folder.path("results/runs/b/spectra.mgf")).unwrap();
@@ -130,11 +154,15 @@ fn gnps_is_refused_without_the_spectra_of_a_run() {
 #[test]
 fn a_sample_sheet_that_does_not_list_each_run_once_is_refused() {
     let folder = study();
-    folder.write("results/samples.tsv", "run\na\na\n");
+    for (sheet, problem) in [
+        ("run\na\na\nb\n", "run `a` has 2 rows"),
+        ("run\na\n", "run `b` has 0 rows"),
+    ] {
+        folder.write("results/samples.tsv", sheet);
 
-    let log = folder.exits(exit::BAD_INPUT, "mzsteps export msstats results -o out");
+        let log = folder.exits(exit::BAD_INPUT, "mzsteps export msstats results -o out");
 
-    assert_contains(&log, "run `a` has 2 rows");
-    assert_contains(&log, "run `b` has 0 rows");
+        assert_contains(&log, problem);
+    }
     folder.assert_absent("out");
 }

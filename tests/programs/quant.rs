@@ -1,6 +1,10 @@
 //! `protein-quant`, on tables with known answers.
 
-use crate::support::{Folder, assert_contains, exit};
+mod designs;
+mod real;
+mod tables;
+
+use crate::support::{Folder, assert_contains, assert_starts_with, exit};
 
 /// Group C is not accepted, and D is a decoy.
 const PROTEINS: &str = "\
@@ -31,15 +35,14 @@ fn study(consensus: &str) -> Folder {
 fn quantities(flags: &str) -> Vec<String> {
     let folder = study(CONSENSUS);
     folder.run(&format!("{QUANTIFY} {flags} -o quant.tsv"));
-    let mut lines = Vec::new();
-    for group in folder.table("quant.tsv") {
-        let mut cells = vec![group["proteins"].clone(), group["n_ions"].clone()];
-        for run in ["x", "y", "z"] {
-            cells.push(rounded(&group[&format!("intensity_{run}")]));
-        }
-        lines.push(cells.join(","));
-    }
-    lines
+    let columns = "proteins,n_ions,intensity_x,intensity_y,intensity_z";
+    rounded_cells(&folder, "quant.tsv", columns)
+}
+
+/// Like [`Folder::cells`], with whole numbers.
+fn rounded_cells(folder: &Folder, table: &str, columns: &str) -> Vec<String> {
+    let round = |line: &String| Vec::from_iter(line.split(',').map(rounded)).join(",");
+    folder.cells(table, columns).iter().map(round).collect()
 }
 
 fn rounded(cell: &str) -> String {
@@ -83,10 +86,10 @@ fn an_empty_result_has_a_header_and_a_warning() {
     let log = folder.run(&format!("{QUANTIFY} -o quant.tsv"));
 
     assert_contains(&log, "warning");
-    assert_eq!(
-        folder.text("quant.tsv"),
-        "protein_group\tproteins\tn_ions\tintensity_x\tintensity_y\tintensity_z\n"
-    );
+    assert!(folder.table("quant.tsv").is_empty());
+    let header = folder.header("quant.tsv");
+    assert_starts_with(&header, "protein_group\tproteins\tn_ions\t");
+    assert!(header.ends_with("\tintensity_x\tintensity_y\tintensity_z"));
 }
 
 #[test]
