@@ -8,7 +8,6 @@ pub mod batches;
 mod cell;
 pub mod consensus;
 pub mod features;
-#[allow(dead_code)]
 pub mod filled;
 pub mod pairs;
 pub mod precursors;

@@ -8,6 +8,7 @@ use super::job::{Job, Program};
 use crate::error::{Error, Result};
 use crate::files::output::STDOUT;
 use crate::files::paths::expand_lists;
+use crate::flags::within;
 use crate::quant::{self, Catalogue, Measurements, Tables};
 
 #[derive(clap::Args, Serialize)]
@@ -43,6 +44,12 @@ pub struct ProteinQuant {
     /// A run's table from pair-quant; repeat for each, or give @LIST
     #[arg(long, value_name = "FILE")]
     pairs: Vec<PathBuf>,
+    /// A run's table from gap-filler; repeat for each, or give @LIST
+    #[arg(long, value_name = "FILE")]
+    filled: Vec<PathBuf>,
+    /// The highest q-value of a filled cell that is used
+    #[arg(long, default_value_t = 0.01, value_name = "RATE", value_parser = within(0.0..=1.0))]
+    fill_fdr: f64,
     /// The table of quantities; .gz compresses [default: standard output]
     #[arg(short, long, default_value = STDOUT, hide_default_value = true, value_name = "FILE")]
     output: PathBuf,
@@ -68,7 +75,7 @@ impl Program for ProteinQuant {
         let optional = [&self.samples, &self.members, &self.peptides, &self.psms];
         inputs.extend(optional.into_iter().flatten());
         inputs.extend(self.fasta.iter().chain(&self.contaminants));
-        inputs.extend(self.reporters.iter().chain(&self.pairs));
+        inputs.extend(self.reporters.iter().chain(&self.pairs).chain(&self.filled));
         inputs
     }
 
@@ -117,6 +124,8 @@ impl ProteinQuant {
             psms: self.psms.clone(),
             reporters: expand_lists(&self.reporters)?,
             pairs: expand_lists(&self.pairs)?,
+            filled: expand_lists(&self.filled)?,
+            fill_fdr: self.fill_fdr,
         })
     }
 }

@@ -95,6 +95,9 @@ fn tables(folders: &Folders, notes: &mut Notes) -> Result<Tables> {
         psms: folders.optional(PSMS),
         reporters: of_runs("reporters.tsv", is_isobaric == Some(true)),
         pairs: of_runs("pairs.tsv", is_isobaric == Some(false)),
+        // MSstats has its own model of missing values.
+        filled: Vec::new(),
+        fill_fdr: 0.0,
     })
 }
 

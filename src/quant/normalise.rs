@@ -12,7 +12,7 @@ use super::Profile;
 use super::channels::{self, Channel};
 use crate::design::SampleType;
 use crate::numeric::stats::{median, quantile, thin};
-use crate::tables::quantities::Amount;
+use crate::tables::quantities::{Amount, Provenance};
 
 /// A median of this many ratios is sure to a few thousandths.
 const MAX_IONS: usize = 20_000;
@@ -87,6 +87,11 @@ pub fn remove_loadings(profiles: &mut [Profile], channels: &[Channel]) -> Vec<Lo
     loadings
 }
 
+/// A filled amount lies at the edge of detection, where noise would pull the loadings together.
+fn is_measured(amount: &&Amount) -> bool {
+    amount.provenance() != Provenance::Filled
+}
+
 /// For each block, the profiles that two or more of its channels have, blanks aside.
 fn shared_profiles<'a>(
     profiles: &'a [Profile],
@@ -97,7 +102,7 @@ fn shared_profiles<'a>(
     let mut seen_in = Vec::new();
     for profile in profiles {
         seen_in.clear();
-        for amount in &profile.amounts {
+        for amount in profile.amounts.iter().filter(is_measured) {
             let channel = &channels[amount.place()];
             if channel.sample_type != SampleType::Blank {
                 seen_in.push(channel.block);
@@ -122,7 +127,8 @@ fn loadings_of_block(profiles: &[&Profile], members: &[usize]) -> Vec<Loading> {
         })
     };
     let observations = |profile: &&Profile| -> Vec<Observation> {
-        profile.amounts.iter().filter_map(observe).collect()
+        let measured = profile.amounts.iter().filter(is_measured);
+        measured.filter_map(observe).collect()
     };
     let most = (MAX_OBSERVATIONS / members.len().max(1)).clamp(MIN_IONS, MAX_IONS);
     let ions: Vec<Vec<Observation>> = thin(profiles, most).map(observations).collect();

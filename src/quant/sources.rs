@@ -44,6 +44,9 @@ pub struct Tables {
     pub psms: Option<PathBuf>,
     pub reporters: Vec<PathBuf>,
     pub pairs: Vec<PathBuf>,
+    pub filled: Vec<PathBuf>,
+    /// The highest q-value of a filled cell that is used.
+    pub fill_fdr: f64,
 }
 
 /// A study's profiles as they were measured, and what they are credited to.
@@ -70,7 +73,7 @@ impl Measurements {
         check_tables_suit(&layout, tables)?;
 
         let mut profiles = match layout.kit {
-            None => label_free::profiles(rows, &layout, tables)?,
+            None => label_free::profiles(rows, &layout, tables, notes)?,
             Some(kit) if kit.is_isobaric() => {
                 labelled::reporters(&tables.reporters, &layout, &matches, selection, notes)?
             }
@@ -117,6 +120,12 @@ fn check_tables_suit(layout: &Layout, tables: &Tables) -> Result<()> {
                 "Give --samples a sheet with a row for each run and label.",
             ));
         }
+    }
+    if layout.kit.is_some() && !tables.filled.is_empty() {
+        problems.push(Error::usage(
+            "--filled is given, but the sample sheet has labels",
+            "Leave it out: only label-free runs are filled.",
+        ));
     }
     Error::all(problems)
 }

@@ -21,7 +21,7 @@ row! {
 }
 
 row! {
-    /// A protein group's quantity. A column `evidence_<sample>` follows for every sample, with the most direct evidence among its ions there: `identified` or `transferred` (`detected` without the members table). Then comes a column `intensity_<sample>` for every sample. Without fractions or labels, each run is a sample.
+    /// A protein group's quantity. A column `evidence_<sample>` follows for every sample, with the most direct evidence among its ions there: `identified`, `transferred` or `filled` (`detected` without the members table). Then comes a column `intensity_<sample>` for every sample. Without fractions or labels, each run is a sample.
     ProteinQuantity in "protein_quant" requires [protein_group, proteins] {
         /// As in the proteins table.
         protein_group: u32,

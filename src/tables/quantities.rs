@@ -57,6 +57,8 @@ row! {
 /// How an amount came to be credited to its peptide, from the least direct to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Provenance {
+    /// No feature was found, and the signal was read where other runs have one.
+    Filled,
     /// A feature that has its identity from other runs.
     Transferred,
     /// A feature that was identified or transferred; the members table would tell which.
@@ -66,11 +68,17 @@ pub enum Provenance {
 }
 
 impl Provenance {
-    const ALL: [Self; 3] = [Self::Transferred, Self::Detected, Self::Identified];
+    const ALL: [Self; 4] = [
+        Self::Filled,
+        Self::Transferred,
+        Self::Detected,
+        Self::Identified,
+    ];
     const BITS: u32 = 2;
 
     fn name(self) -> &'static str {
         match self {
+            Self::Filled => "filled",
             Self::Transferred => "transferred",
             Self::Detected => "detected",
             Self::Identified => "identified",
@@ -79,7 +87,7 @@ impl Provenance {
 }
 
 impl Cell for Provenance {
-    const EXPECTED: &str = "identified, detected or transferred";
+    const EXPECTED: &str = "identified, detected, transferred or filled";
 
     fn parse(text: &str) -> Option<Self> {
         let mut all = Self::ALL.into_iter();
@@ -113,7 +121,7 @@ impl Amount {
     }
 
     pub fn provenance(self) -> Provenance {
-        Provenance::ALL[self.place_and_provenance as usize % (1 << Provenance::BITS)]
+        Provenance::ALL[self.place_and_provenance as usize % Provenance::ALL.len()]
     }
 
     pub fn value(self) -> f64 {

@@ -1,4 +1,4 @@
-//! Profiles across runs: the identified rows of the consensus table.
+//! Profiles across runs: the identified rows of the consensus table, and their filled cells.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -8,9 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::Tables;
 use crate::error::{Error, Result, excerpt};
+use crate::notes::Notes;
 use crate::quant::matches::{Match, Matches};
 use crate::quant::{Ion, Layout, Profile};
 use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
+use crate::tables::filled::Filled;
 use crate::tables::quantities::{Amount, Provenance};
 use crate::tables::{Text, batches};
 
@@ -96,11 +98,12 @@ fn profile_of_matches(wide: Wide<Consensus>, matches: &[&Match], runs: &[Text]) 
     Profile { ion, ..profile }
 }
 
-/// The rows' profiles, with the provenance of each amount.
+/// The rows' profiles, with the provenance of each amount, and with the accepted filled cells.
 pub fn profiles(
     rows: Vec<IdentifiedRow>,
     layout: &Layout,
     tables: &Tables,
+    notes: &mut Notes,
 ) -> Result<Vec<Profile>> {
     let mut cells = Cells {
         row_of_id: FxHashMap::default(),
@@ -112,7 +115,7 @@ pub fn profiles(
             .collect(),
         profiles: Vec::with_capacity(rows.len()),
     };
-    let joins_by_id = tables.members.is_some();
+    let joins_by_id = tables.members.is_some() || !tables.filled.is_empty();
     for (index, row) in rows.into_iter().enumerate() {
         if cells.row_of_id.insert(row.consensus_id, index).is_some() && joins_by_id {
             let problem = format!("consensus_id {} stands in two rows", row.consensus_id);
@@ -123,6 +126,16 @@ pub fn profiles(
 
     if let Some(path) = &tables.members {
         batches::read(path, |members| cells.mark(members))?;
+    }
+    let mut filled = 0;
+    for path in &tables.filled {
+        batches::read(path, |rows| {
+            filled += cells.fill(rows, tables.fill_fdr as f32)?;
+            Ok(())
+        })?;
+    }
+    if !tables.filled.is_empty() {
+        notes.count("cells_filled", filled);
     }
     Ok(cells.profiles)
 }
@@ -151,6 +164,24 @@ impl Cells<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Returns how many empty cells of identified rows were filled.
+    fn fill(&mut self, cells: Vec<Filled>, fdr: f32) -> Result<usize> {
+        let mut filled = 0;
+        for cell in cells {
+            let run = self.run(&cell.run)?;
+            if cell.q_value <= fdr
+                && cell.intensity > 0.0
+                && let Some(amounts) = self.amounts_of(cell.consensus_id)
+                && let Err(index) = amounts.binary_search_by_key(&run, |amount| amount.place())
+            {
+                let amount = Amount::new(run, cell.intensity.into(), Provenance::Filled);
+                amounts.insert(index, amount);
+                filled += 1;
+            }
+        }
+        Ok(filled)
     }
 
     /// `None` for a row that is not identified.
