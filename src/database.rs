@@ -1,7 +1,7 @@
 //! The peptides that a search looks through, in order of mass, in blocks that fit a memory budget.
 //!
 //! [`Rules`] say how the proteins of a [`Proteome`] are cut and modified. An [`Entry`] is a distinct
-//! peptide with a *composition* of variable modifications, which fixes its mass. Each [`Placement`] of
+//! peptide in one channel, with a *composition* of variable modifications, which fixes its mass. Each [`Placement`] of
 //! those modifications makes a [`Form`], and so does its decoy. Only entries are stored: their forms
 //! are listed when a search reaches them.
 
@@ -10,6 +10,7 @@ mod digest;
 mod entry;
 mod forms;
 mod origins;
+mod own_decoys;
 mod proteome;
 mod rules;
 mod saved;
@@ -23,6 +24,7 @@ pub use proteome::Proteome;
 pub use rules::{MAX_LENGTH, Overrides, Rules, Specificity};
 
 use self::digest::Digester;
+use self::rules::Chemistry;
 use crate::chem::peptide::Peptide;
 use crate::error::{Error, Result};
 use crate::files::fasta::Protein;
@@ -71,7 +73,12 @@ impl Database {
         budget: usize,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let proteome = Proteome::new(proteins, rules.decoy_prefix.as_deref(), notes)?;
+        let mut proteome = Proteome::new(proteins, rules.decoy_prefix.as_deref(), notes)?;
+        if let Some(flaw) = own_decoys::flaw(&proteome, &rules)? {
+            notes.warn(format!("{flaw}; they are left out and new ones made"));
+            proteome.drop_decoys();
+        }
+        rules.warn_of_stacked_groups(notes);
         let forms = Forms::new(&rules)?;
         let digester = Digester::new(&proteome, &rules, &forms);
 
@@ -149,6 +156,10 @@ impl Database {
         } else {
             "generated"
         };
+        // A database of today's chemistry gave its warnings when it was built.
+        if self.rules.chemistry == Chemistry::Additive {
+            self.rules.warn_of_stacked_groups(notes);
+        }
         notes.measure("digestion", &self.rules);
         notes.measure("decoys", decoys);
         notes.count("proteins", self.proteome.protein_count());

@@ -1,6 +1,13 @@
 //! How decoy proteins are named: by their target's accession, with a mark before or after it.
+//!
+//! Which entries of a FASTA are decoys is decided once, by [`roles`]. Tables then say so in a column,
+//! and a name serves only to find a decoy's target.
 
-/// The marks that are recognised in a FASTA, in any case. Of two that start alike, the longer is first.
+mod marks;
+
+pub use marks::{Role, roles};
+
+/// The marks that a decoy keeps in the tables, in any case. Of two that start alike, the longer is first.
 const PREFIXES: [&str; 7] = [
     "rev__",
     "rev_",
@@ -17,7 +24,7 @@ pub fn name(target: &str) -> String {
     format!("rev_{target}")
 }
 
-/// The accession without its decoy mark, if it has one.
+/// The accession without its decoy mark, if it has one. A target such as `REV_HV1H2` may seem to.
 pub fn target_of(accession: &str) -> Option<&str> {
     PREFIXES
         .iter()

@@ -1,11 +1,13 @@
-//! Modifications and where they may sit: `Oxidation@M`, `+79.966331@STY`, `Acetyl@protein-n-term`.
+//! Modifications and where they may sit: `Oxidation@M`, `+79.966331@STY`, `Acetyl@protein-n-term`,
+//! or with a limit, `Phospho@STY:max=2`.
 
+mod competition;
 mod shift;
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-#[allow(unused_imports)]
+pub use competition::SiteType;
 pub use shift::{COMMON, Shift};
 
 use super::residues::Residues;
@@ -31,6 +33,15 @@ const TERMINI: [(&str, Place); 6] = [
 ];
 
 impl Place {
+    /// In the order of their declaration.
+    pub const ALL: [Self; 5] = [
+        Self::Residue,
+        Self::PeptideStart,
+        Self::PeptideEnd,
+        Self::ProteinStart,
+        Self::ProteinEnd,
+    ];
+
     fn of_terminus(text: &str) -> Option<Self> {
         let (_, place) = TERMINI
             .iter()
@@ -51,10 +62,15 @@ pub struct Modification {
     pub place: Place,
     /// For a terminus, the residues that may stand at it.
     pub residues: Residues,
+    /// The most of it on one peptide, if it is variable and has a limit of its own.
+    pub limit: Option<u8>,
 }
 
+const LIMIT_MARK: &str = ":max=";
+
 const HOW_TO_WRITE_SITES: &str = "after the @ come residues (STY) or a terminus (n-term, c-term, \
-    protein-n-term, protein-c-term), which may name its residues (n-term:Q)";
+    protein-n-term, protein-c-term), which may name its residues (n-term:Q), and then any limit \
+    (STY:max=2)";
 
 impl FromStr for Modification {
     type Err = String;
@@ -63,6 +79,7 @@ impl FromStr for Modification {
         let (shift, site) = text
             .rsplit_once('@')
             .ok_or("write it as NAME@SITE, such as Oxidation@M")?;
+        let (site, limit) = split_limit(site)?;
         let (place, letters) = split_site(site.trim()).ok_or(HOW_TO_WRITE_SITES)?;
         let shift = shift.trim().parse()?;
         let residues = match letters {
@@ -73,7 +90,19 @@ impl FromStr for Modification {
             shift,
             place,
             residues,
+            limit,
         })
+    }
+}
+
+/// The sites of `STY:max=2`, and its limit if it has one.
+fn split_limit(text: &str) -> Result<(&str, Option<u8>), String> {
+    let Some(start) = text.to_ascii_lowercase().find(LIMIT_MARK) else {
+        return Ok((text, None));
+    };
+    match text[start + LIMIT_MARK.len()..].trim().parse() {
+        Ok(limit @ 1..) => Ok((&text[..start], Some(limit))),
+        _ => Err("a limit comes last and is at least 1, as in Phospho@STY:max=2".into()),
     }
 }
 
@@ -96,9 +125,13 @@ impl Display for Modification {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}@", self.shift)?;
         match self.place.terminus_name() {
-            None => write!(f, "{}", self.residues),
-            Some(terminus) if self.residues == Residues::ALL => f.write_str(terminus),
-            Some(terminus) => write!(f, "{terminus}:{}", self.residues),
+            None => write!(f, "{}", self.residues)?,
+            Some(terminus) if self.residues == Residues::ALL => f.write_str(terminus)?,
+            Some(terminus) => write!(f, "{terminus}:{}", self.residues)?,
+        }
+        match self.limit {
+            Some(limit) => write!(f, "{LIMIT_MARK}{limit}"),
+            None => Ok(()),
         }
     }
 }
@@ -110,7 +143,9 @@ mod tests {
     use super::*;
     use crate::testing::altered;
 
-    const EXAMPLES: [&str; 4] = [
+    const EXAMPLES: [&str; 6] = [
+        "Phospho@STY:max=2",
+        "Label:13C(6)@n-term:K:max=1",
         "Oxidation@M",
         "+79.966331@STY",
         "Acetyl@protein-n-term",
@@ -129,6 +164,7 @@ mod tests {
         let error = |text: &str| text.parse::<Modification>().unwrap_err();
         assert!(error("Oxydation@M").contains("`Oxidation`"));
         assert!(error("Acetyl@nterm").contains("n-term"));
+        assert!(error("Phospho@S:max=0").contains("at least 1"));
         assert!(error("Acetyl@").contains("after the @"));
     }
 

@@ -39,6 +39,10 @@ impl Residues {
         self.0 & other.0 != 0
     }
 
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     /// The letters that are not in the set.
     pub fn complement(self) -> Self {
         Self(Self::ALL.0 & !self.0)

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::job::Job;
 use crate::chem::enzyme::Enzyme;
+use crate::chem::labels::Channel;
 use crate::chem::modification::Modification;
 use crate::database::{Database, Overrides, Rules, Specificity};
 use crate::error::Result;
@@ -35,7 +36,7 @@ pub struct Digestion {
     /// A budget for memory. It changes time, never results
     #[arg(long, default_value = "2G", value_name = "SIZE", value_parser = flags::memory)]
     max_memory: usize,
-    /// trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, chymotrypsin, pepsin, lysarginase, cnbr, or a rule such as '[KR]|{P}' [default: trypsin]
+    /// trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, chymotrypsin, pepsin, lysarginase, cnbr, a PSI-MS name or accession, a rule such as '[KR]|{P}', or several joined by + [default: trypsin]
     #[arg(long, help_heading = "Digestion")]
     enzyme: Option<Enzyme>,
     /// Whether both, one or none of a peptide's ends must be the enzyme's [default: full]
@@ -56,13 +57,16 @@ pub struct Digestion {
     /// Such as TMT6plex@K, +229.162932@n-term or none; repeatable [default: Carbamidomethyl@C]
     #[arg(long, value_name = "MOD", allow_hyphen_values = true, value_parser = parse_mod_or_none, help_heading = "Digestion")]
     fixed_mod: Vec<ModOrNone>,
-    /// Such as Phospho@STY, Gln->pyro-Glu@n-term:Q or none; repeatable [default: Oxidation@M Acetyl@protein-n-term]
+    /// Such as Phospho@STY, Oxidation@M:max=1, Gln->pyro-Glu@n-term:Q or none; repeatable [default: Oxidation@M Acetyl@protein-n-term]
     #[arg(long, value_name = "MOD", allow_hyphen_values = true, value_parser = parse_mod_or_none, help_heading = "Digestion")]
     variable_mod: Vec<ModOrNone>,
     /// Most variable modifications on one peptide [default: 3]
     #[arg(long, value_name = "N", help_heading = "Digestion")]
     max_variable_mods: Option<u8>,
-    /// How the FASTA marks its decoys, if not with rev_, reverse_, decoy_ or xxx_
+    /// Search each peptide with all of these labels, such as 'SILAC light' or 'SILAC heavy=Label:13C(6)@K,Label:13C(6)@R'; repeat the flag for each channel
+    #[arg(long, value_name = "LABEL", help_heading = "Digestion")]
+    channel: Vec<Channel>,
+    /// What the FASTA's decoys start with, if their accessions have no word such as rev, decoy or xxx
     #[arg(long, value_name = "TEXT", value_parser = clap::builder::NonEmptyStringValueParser::new(), help_heading = "Digestion")]
     decoy_prefix: Option<String>,
 }
@@ -143,6 +147,7 @@ impl Digestion {
             fixed_mod: stated_mods(&self.fixed_mod),
             variable_mod: stated_mods(&self.variable_mod),
             max_variable_mods: self.max_variable_mods,
+            channel: (!self.channel.is_empty()).then(|| self.channel.clone()),
             decoy_prefix: self.decoy_prefix.clone(),
         }
     }

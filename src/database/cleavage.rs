@@ -6,7 +6,7 @@
 use std::array;
 use std::ops::Range;
 
-use super::proteome::{END, LETTER_CODES, Proteome, letter_code};
+use super::proteome::{END, LETTER_CODES, Proteome, letter_code, letter_of_code};
 use super::rules::Rules;
 
 /// A value for each pair of neighbouring letters, small enough to stay in the fastest cache.
@@ -15,12 +15,8 @@ pub struct PairTable<T>([[T; LETTER_CODES]; LETTER_CODES]);
 impl<T: Copy> PairTable<T> {
     /// `value_of` is given every pair of upper-case letters and [`END`].
     pub fn new(value_of: impl Fn(u8, u8) -> T) -> Self {
-        let letter = |code: usize| match code {
-            0 => END,
-            _ => b'A' + (code - 1) as u8,
-        };
         Self(array::from_fn(|first| {
-            array::from_fn(|second| value_of(letter(first), letter(second)))
+            array::from_fn(|second| value_of(letter_of_code(first), letter_of_code(second)))
         }))
     }
 

@@ -36,7 +36,8 @@ pub struct Digester<'a> {
 struct Stretch {
     protein: usize,
     span: Range<usize>,
-    /// With its fixed modifications, in [`UNITS`].
+    channel: u8,
+    /// With its fixed modifications and labels, in [`UNITS`].
     mass: i64,
     /// How many sites it has for each kind of variable modification.
     sites: KindCounts,
@@ -74,7 +75,7 @@ impl<'a> Digester<'a> {
             .collect();
         let mut entries = parallel::concat(parts);
         entries.par_sort_unstable_by_key(|entry| entry.key);
-        repeats::remove(&mut entries, self.proteome);
+        repeats::remove(&mut entries, self.proteome, self.forms);
         entries
     }
 
@@ -95,23 +96,25 @@ impl<'a> Digester<'a> {
         wanted: impl Fn(f64) -> bool,
         mut visit: impl FnMut(Entry, KindCounts),
     ) {
-        self.for_each_stretch(protein, |stretch| {
-            let compositions = self.forms.compositions_to_try(stretch.sites);
-            for (index, composition) in compositions.iter().enumerate() {
-                let mass = stretch.mass + composition.mass;
-                if composition.counts.fits_in(stretch.sites)
-                    && POSSIBLE_MASSES.contains(&mass)
-                    && wanted(mass as f64 / UNITS)
-                {
-                    visit(self.entry(&stretch, mass, index as u16), stretch.sites);
+        for channel in 0..self.forms.channel_count() {
+            self.for_each_stretch(protein, channel, |stretch| {
+                let compositions = self.forms.compositions_to_try(channel, stretch.sites);
+                for (index, composition) in compositions.iter().enumerate() {
+                    let mass = stretch.mass + composition.mass;
+                    if composition.counts.fits_in(stretch.sites)
+                        && POSSIBLE_MASSES.contains(&mass)
+                        && wanted(mass as f64 / UNITS)
+                    {
+                        visit(self.entry(&stretch, mass, index as u16), stretch.sites);
+                    }
                 }
-            }
-        });
+            });
+        }
     }
 
     /// Grows a peptide from each start that the rules allow, and visits it at each allowed end.
     #[inline(always)]
-    fn for_each_stretch(&self, protein: usize, mut visit: impl FnMut(Stretch)) {
+    fn for_each_stretch(&self, protein: usize, channel: u8, mut visit: impl FnMut(Stretch)) {
         let Self {
             proteome,
             rules,
@@ -119,6 +122,7 @@ impl<'a> Digester<'a> {
             cleavage,
             ..
         } = self;
+        let fixed = forms.fixed_mods(channel);
         let water = units(WATER);
         let most_ragged = rules.specificity.ragged_ends();
         let most_missed = match rules.specificity {
@@ -131,14 +135,14 @@ impl<'a> Digester<'a> {
                 continue;
             }
             let may_end_ragged = ragged < most_ragged;
-            let may_modify_termini = forms.may_modify_termini(start, proteome);
+            let may_modify_termini = forms.may_modify_termini(fixed, start, proteome);
 
             let mut mass = water;
             let mut sites = KindCounts::NONE;
             let mut missed = 0;
             for (length, &letter) in (1..=rules.max_length).zip(&proteome.residues[start..]) {
                 // The end of the protein has no mass, and nor has a letter such as X.
-                let Some(residue_mass) = forms.residue_mass(letter) else {
+                let Some(residue_mass) = fixed.residue_mass(letter) else {
                     break;
                 };
                 mass += residue_mass;
@@ -150,13 +154,14 @@ impl<'a> Digester<'a> {
                     let mut stretch = Stretch {
                         protein,
                         span: start..end,
+                        channel,
                         mass,
                         sites,
                     };
                     if may_modify_termini {
-                        for terminal in forms.terminal_mods_on(start..end, proteome) {
-                            stretch.mass += terminal.fixed_mass;
-                            stretch.sites += terminal.variable_site;
+                        for terminus in forms.termini(&stretch.span, proteome) {
+                            stretch.mass += fixed.mass_at(terminus);
+                            stretch.sites += forms.sites_at(terminus);
                         }
                     }
                     visit(stretch);
@@ -185,7 +190,7 @@ impl<'a> Digester<'a> {
             offset: stretch.span.start as u32,
             composition,
             length: sequence.len() as u8,
-            flags,
+            flags: flags | Entry::channel_flags(stretch.channel),
         }
     }
 

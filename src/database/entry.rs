@@ -6,10 +6,13 @@ use super::forms::{Form, Placement, UNITS};
 
 /// The low bits of a key, which hold a hash. The mass in [`UNITS`] is above them.
 const HASH_BITS: u32 = 24;
+/// The low bits of the flags, which are true or false. The channel is above them.
+const FLAG_BITS: u32 = 4;
 /// A key has room for masses below this, in daltons.
 pub const MAX_MASS: usize = 1 << 16;
 
-/// A peptide with one composition of variable modifications. Its fields are part of the saved format.
+/// A peptide in one channel, with one composition of variable modifications. Its fields are part of
+/// the saved format.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Entry {
     /// The mass, above a hash that a sequence shares with its decoy. Equal sequences, and a target
@@ -29,6 +32,16 @@ impl Entry {
     pub(super) const IS_DECOY: u8 = 1;
     /// The flag for a target whose reverse is searched too, being no target itself.
     pub(super) const HAS_DECOY: u8 = 2;
+
+    /// The part of the flags that says which channel a peptide is in. There are fewer than 16 labels.
+    pub(super) fn channel_flags(channel: u8) -> u8 {
+        channel << FLAG_BITS
+    }
+
+    /// An index into the rules' channels; 0 if they have none.
+    pub fn channel(&self) -> u8 {
+        self.flags >> FLAG_BITS
+    }
 
     /// The key of a peptide with this mass, in [`UNITS`], and this hash of its sequence.
     pub(super) fn key_of(mass: i64, hash: u64) -> u64 {
@@ -67,6 +80,7 @@ impl Entry {
             placement,
             offset: self.offset,
             length: self.length,
+            channel: self.channel(),
             reversed,
         }
     }

@@ -1,23 +1,29 @@
 //! The modified forms of a peptide.
 //!
-//! Each variable modification of the rules is a *kind*, numbered from 0. A *composition* says how many
-//! of each kind a peptide carries, which fixes its mass. A *placement* says at which *sites* they sit:
-//! 0 is the N-terminus, 1 the first residue, and length + 1 the C-terminus.
+//! The variable modifications of the rules are sorted into *kinds*, numbered from 0. A *composition*
+//! says how many of each kind a peptide carries, which in one *channel* of labels fixes its mass. A
+//! *placement* says at which *sites* they sit: 0 is the N-terminus, 1 the first residue, and
+//! length + 1 the C-terminus.
 
 mod composition;
+mod fixed;
+mod kind;
 mod placement;
+mod site_table;
 
-use std::array;
 use std::ops::Range;
 
 pub use composition::KindCounts;
 pub use placement::Placement;
 
 use self::composition::Composition;
+use self::fixed::FixedMods;
+use self::kind::Kind;
+use self::site_table::SiteTable;
+use super::entry::Entry;
 use super::proteome::{END, Proteome};
-use super::rules::Rules;
-use crate::chem::mass;
-use crate::chem::modification::{Modification, Place, Shift};
+use super::rules::{Chemistry, MAX_LENGTH, Rules};
+use crate::chem::modification::{Place, Shift, SiteType};
 use crate::chem::peptide::Peptide;
 use crate::error::Result;
 
@@ -40,6 +46,8 @@ pub struct Form {
     pub offset: u32,
     /// In residues.
     pub length: u8,
+    /// An index into the rules' channels; 0 if they have none.
+    pub channel: u8,
     /// Whether it is the decoy: all but the first and the last residue reversed.
     pub reversed: bool,
 }
@@ -50,32 +58,28 @@ impl Form {
         let start = self.offset as usize;
         start..start + usize::from(self.length)
     }
-}
 
-/// A modification of a terminus, and what it adds to a peptide that it can sit on.
-pub struct TerminalMod {
-    modification: Modification,
-    /// In [`UNITS`]; zero if the modification is variable.
-    pub fixed_mass: i64,
-    /// One site of its kind; none if the modification is fixed.
-    pub variable_site: KindCounts,
+    /// Where a site of the target lies in this form.
+    fn own_site(&self, site: usize) -> usize {
+        let length = usize::from(self.length);
+        if self.reversed && (2..length).contains(&site) {
+            length + 1 - site
+        } else {
+            site
+        }
+    }
 }
 
 /// The modifications of the rules, as tables from which any form and its masses follow.
 pub struct Forms {
-    fixed: Vec<Modification>,
-    /// By kind.
-    variable: Vec<Modification>,
-    /// By kind, in [`UNITS`].
-    variable_masses: Vec<i64>,
-    /// The first is the empty one.
-    compositions: Vec<Composition>,
-    /// By letter, in [`UNITS`], with fixed modifications; zero for a letter with no one mass.
-    residue_masses: [i64; 256],
-    /// By letter, one site for each kind that it can carry.
-    residue_sites: [KindCounts; 256],
-    terminal_mods: Vec<TerminalMod>,
-    has_fixed_terminal_mods: bool,
+    /// By channel.
+    fixed: Vec<FixedMods>,
+    kinds: Vec<Kind>,
+    /// By channel. The lists differ only in their masses, and each starts with the empty one.
+    compositions: Vec<Vec<Composition>>,
+    /// One site for each kind that can sit there.
+    sites: SiteTable<KindCounts>,
+    chemistry: Chemistry,
     has_c_terminal_mods: bool,
     methionine_may_go: bool,
 }
@@ -83,106 +87,123 @@ pub struct Forms {
 impl Forms {
     /// Fails if the variable modifications are past a limit.
     pub fn new(rules: &Rules) -> Result<Self> {
-        let fixed = &rules.fixed_mod;
-        let variable = &rules.variable_mod;
-        let compositions = composition::list_all(variable, rules.max_variable_mods)?;
-        let mut places = fixed.iter().chain(variable).map(|m| m.place);
+        let fixed = FixedMods::by_channel(rules);
+        let kinds = kind::list_all(rules, &fixed);
+        let compositions = (0..fixed.len())
+            .map(|channel| composition::list_all(&kinds, channel, rules.max_variable_mods))
+            .collect::<Result<_>>()?;
+        let labels = rules.channel.iter().flat_map(|one| &one.modifications);
+        let mut all = labels.chain(&rules.fixed_mod).chain(&rules.variable_mod);
         Ok(Self {
-            fixed: fixed.clone(),
-            variable: variable.clone(),
-            variable_masses: variable.iter().map(|m| units(m.shift.mass)).collect(),
+            sites: SiteTable::new(|site| count_sites(site, &kinds)),
+            fixed,
+            kinds,
             compositions,
-            residue_masses: array::from_fn(|letter| mass_with_fixed_mods(letter as u8, fixed)),
-            residue_sites: array::from_fn(|letter| sites_of_letter(letter as u8, variable)),
-            terminal_mods: terminal_mods(fixed, variable),
-            has_fixed_terminal_mods: fixed.iter().any(|m| m.place != Place::Residue),
-            has_c_terminal_mods: places.any(|p| matches!(p, Place::PeptideEnd | Place::ProteinEnd)),
+            chemistry: rules.chemistry,
+            has_c_terminal_mods: all
+                .any(|m| matches!(m.place, Place::PeptideEnd | Place::ProteinEnd)),
             methionine_may_go: !rules.keep_initial_methionine,
         })
     }
 
-    /// A letter's mass in [`UNITS`] with its fixed modifications, if it has one mass.
-    pub(super) fn residue_mass(&self, letter: u8) -> Option<i64> {
-        match self.residue_masses[usize::from(letter)] {
-            0 => None,
-            mass => Some(mass),
-        }
+    /// One if the rules have none.
+    pub(super) fn channel_count(&self) -> u8 {
+        self.fixed.len() as u8
+    }
+
+    #[inline(always)]
+    pub(super) fn fixed_mods(&self, channel: u8) -> &FixedMods {
+        &self.fixed[usize::from(channel)]
+    }
+
+    /// One site for each kind that can sit there.
+    #[inline(always)]
+    pub(super) fn sites_at(&self, site: SiteType) -> KindCounts {
+        self.sites[site]
     }
 
     /// One site for each kind that a letter can carry.
+    #[inline(always)]
     pub(super) fn residue_sites(&self, letter: u8) -> KindCounts {
-        self.residue_sites[usize::from(letter)]
+        self.sites[residue(letter)]
     }
 
     pub(super) fn composition_count(&self) -> usize {
-        self.compositions.len()
+        self.compositions[0].len()
     }
 
     /// All compositions; or only the first, empty one for a peptide with no site.
-    pub(super) fn compositions_to_try(&self, sites: KindCounts) -> &[Composition] {
+    #[inline(always)]
+    pub(super) fn compositions_to_try(&self, channel: u8, sites: KindCounts) -> &[Composition] {
+        let all = &self.compositions[usize::from(channel)];
         if sites == KindCounts::NONE {
-            &self.compositions[..1]
+            &all[..1]
         } else {
-            &self.compositions
+            all
         }
     }
 
     /// Whether a terminus of any peptide that starts here could be modified. Mostly none can.
-    pub(super) fn may_modify_termini(&self, start: usize, proteome: &Proteome) -> bool {
-        let first_residue = start..start + 1;
+    #[inline(always)]
+    pub(super) fn may_modify_termini(
+        &self,
+        fixed: &FixedMods,
+        start: usize,
+        proteome: &Proteome,
+    ) -> bool {
         self.has_c_terminal_mods
-            || self
-                .terminal_mods_on(first_residue, proteome)
-                .next()
-                .is_some()
+            || fixed.has_terminal_mods
+            || self.sites[self.n_terminus(start, proteome)] != KindCounts::NONE
     }
 
-    /// The modifications that can sit on this peptide's termini.
-    pub(super) fn terminal_mods_on(
-        &self,
-        span: Range<usize>,
-        proteome: &Proteome,
-    ) -> impl Iterator<Item = &TerminalMod> {
-        self.terminal_mods.iter().filter(move |terminal| {
-            let site = self.terminal_site(&terminal.modification, &span, proteome);
-            site.is_some()
-        })
+    /// The N-terminus and the C-terminus of a peptide.
+    #[inline(always)]
+    pub(super) fn termini(&self, span: &Range<usize>, proteome: &Proteome) -> [SiteType; 2] {
+        [
+            self.n_terminus(span.start, proteome),
+            c_terminus(span.end, proteome),
+        ]
     }
 
-    /// The site of a terminal modification on this peptide, if it can sit there.
-    fn terminal_site(
-        &self,
-        modification: &Modification,
-        span: &Range<usize>,
-        proteome: &Proteome,
-    ) -> Option<usize> {
-        let (site, offset) = match modification.place {
-            Place::Residue => return None,
-            Place::PeptideStart | Place::ProteinStart => (N_TERMINUS, span.start),
-            Place::PeptideEnd | Place::ProteinEnd => (span.len() + 1, span.end - 1),
+    #[inline(always)]
+    fn n_terminus(&self, start: usize, proteome: &Proteome) -> SiteType {
+        let place = if proteome.starts_protein(start, self.methionine_may_go) {
+            Place::ProteinStart
+        } else {
+            Place::PeptideStart
         };
-        let is_in_place = match modification.place {
-            Place::ProteinStart => proteome.starts_protein(span.start, self.methionine_may_go),
-            Place::ProteinEnd => proteome.residues[span.end] == END,
-            _ => true,
-        };
-        (is_in_place && modification.residues.contains(proteome.residues[offset])).then_some(site)
+        let letter = proteome.residues[start];
+        SiteType { place, letter }
     }
 
-    /// The sites of this peptide where a modification can sit, rising. Residues before the site `from`
-    /// are skipped.
+    #[inline(always)]
+    fn site_type(&self, site: usize, span: &Range<usize>, proteome: &Proteome) -> SiteType {
+        if site == N_TERMINUS {
+            self.n_terminus(span.start, proteome)
+        } else if site > span.len() {
+            c_terminus(span.end, proteome)
+        } else {
+            residue(proteome.residues[span.start + site - 1])
+        }
+    }
+
+    /// The sites of this peptide where a kind can sit, rising. Residues before the site `from` are
+    /// skipped.
     fn sites(
         &self,
-        modification: &Modification,
+        kind: usize,
         from: usize,
         span: &Range<usize>,
         proteome: &Proteome,
     ) -> impl Iterator<Item = usize> {
-        let terminus = self.terminal_site(modification, span, proteome);
-        let sequence = &proteome.residues[span.clone()];
-        let residues = (from.max(1)..sequence.len() + 1)
-            .filter(move |site| sits_on_letter(modification, sequence[site - 1]));
-        terminus.into_iter().chain(residues)
+        let kind = &self.kinds[kind];
+        let c_terminal_site = span.len() + 1;
+        let candidates = match kind.modification.place {
+            Place::Residue => from.max(1)..c_terminal_site,
+            Place::PeptideStart | Place::ProteinStart => N_TERMINUS..N_TERMINUS + 1,
+            Place::PeptideEnd | Place::ProteinEnd => c_terminal_site..c_terminal_site + 1,
+        };
+        candidates.filter(move |&site| kind.sits_on[self.site_type(site, span, proteome)])
     }
 
     /// Writes each residue's mass in [`UNITS`], modified; the termini's count with their residues.
@@ -190,113 +211,102 @@ impl Forms {
     pub fn fill_masses(&self, form: Form, proteome: &Proteome, masses: &mut [i64]) {
         let span = form.span();
         let length = span.len();
-        let residue_at = |site: usize| site.clamp(1, length) - 1;
+        let fixed = self.fixed_mods(form.channel);
 
         for (mass, &letter) in masses.iter_mut().zip(&proteome.residues[span.clone()]) {
-            *mass = self.residue_masses[usize::from(letter)];
+            *mass = fixed.residue_masses[usize::from(letter)];
         }
-        if self.has_fixed_terminal_mods {
-            for terminal in &self.terminal_mods {
-                if let Some(site) = self.terminal_site(&terminal.modification, &span, proteome) {
-                    masses[residue_at(site)] += terminal.fixed_mass;
-                }
-            }
+        if fixed.has_terminal_mods {
+            let [n_terminus, c_terminus] = self.termini(&span, proteome);
+            masses[0] += fixed.mass_at(n_terminus);
+            masses[length - 1] += fixed.mass_at(c_terminus);
         }
         for placed in form.placement.iter() {
-            masses[residue_at(placed.site)] += self.variable_masses[placed.kind];
+            let position = placed.site.clamp(1, length) - 1;
+            masses[position] += self.kinds[placed.kind].masses[usize::from(form.channel)];
         }
         if form.reversed {
             masses[1..length - 1].reverse();
         }
     }
 
-    /// A form's variable modifications, at the sites that they have in its peptide.
-    #[allow(dead_code)]
-    pub fn variable_shifts(&self, form: Form) -> impl Iterator<Item = (usize, Shift)> {
-        let length = usize::from(form.length);
-        form.placement.iter().map(move |placed| {
-            let is_mirrored = form.reversed && (2..length).contains(&placed.site);
-            let site = if is_mirrored {
-                length + 1 - placed.site
-            } else {
-                placed.site
-            };
-            (site, self.variable[placed.kind].shift)
+    /// Whether an entry's residues would each weigh the same in another channel.
+    pub(super) fn is_alike_in(&self, channel: u8, entry: &Entry, proteome: &Proteome) -> bool {
+        let mut placements = Vec::new();
+        self.placements(entry.composition, entry.span(), proteome, &mut placements);
+        let masses_of = |form| {
+            let mut masses = [0; MAX_LENGTH];
+            self.fill_masses(form, proteome, &mut masses);
+            masses
+        };
+        placements.into_iter().all(|placement| {
+            let form = entry.form(placement, false);
+            masses_of(form) == masses_of(Form { channel, ..form })
         })
     }
 
-    /// Spells out a form's residues and modifications.
+    /// A form's variable modifications, at the sites that they have in its peptide.
+    #[allow(dead_code)]
+    pub fn variable_shifts(&self, form: Form) -> impl Iterator<Item = (usize, Shift)> {
+        form.placement.iter().map(move |placed| {
+            let shift = self.kinds[placed.kind].modification.shift;
+            (form.own_site(placed.site), shift)
+        })
+    }
+
+    /// Spells out a form's residues and modifications. On one site, the fixed ones come first.
     pub fn peptide(&self, form: Form, proteome: &Proteome) -> Peptide {
         let span = form.span();
         let length = span.len();
-        let mut residues = proteome.residues[span.clone()].to_vec();
+        let fixed = self.fixed_mods(form.channel);
 
         let mut shifts = Vec::new();
-        for modification in &self.fixed {
-            for site in self.sites(modification, N_TERMINUS, &span, proteome) {
-                shifts.push((site, modification.shift));
-            }
-        }
-        for placed in form.placement.iter() {
-            shifts.push((placed.site, self.variable[placed.kind].shift));
+        for site in N_TERMINUS..=length + 1 {
+            let site_type = self.site_type(site, &span, proteome);
+            let placed = form.placement.iter().find(|placed| placed.site == site);
+            let variable = placed.map(|placed| self.kinds[placed.kind].modification.shift);
+            let stays = |&own: &Shift| {
+                variable.is_none_or(|shift| !self.chemistry.displaces(shift, own, site_type))
+            };
+            let kept = fixed.shifts[site_type].iter().copied().filter(stays);
+            shifts.extend(
+                kept.chain(variable)
+                    .map(|shift| (form.own_site(site), shift)),
+            );
         }
 
+        let mut residues = proteome.residues[span].to_vec();
         if form.reversed {
             residues[1..length - 1].reverse();
-            for (site, _) in &mut shifts {
-                if (2..length).contains(site) {
-                    *site = length + 1 - *site;
-                }
-            }
+            shifts.sort_by_key(|&(site, _)| site);
         }
-        shifts.sort_by_key(|&(site, _)| site);
         Peptide { residues, shifts }
     }
 }
 
-/// Whether a modification is one of residues, and of this one.
-fn sits_on_letter(modification: &Modification, letter: u8) -> bool {
-    modification.place == Place::Residue && modification.residues.contains(letter)
+#[inline(always)]
+fn residue(letter: u8) -> SiteType {
+    let place = Place::Residue;
+    SiteType { place, letter }
 }
 
-/// In [`UNITS`]. Zero is kept for a letter with no one mass, whatever a modification takes away.
-fn mass_with_fixed_mods(letter: u8, fixed: &[Modification]) -> i64 {
-    let Some(bare_mass) = mass::residue(letter) else {
-        return 0;
+/// That of a peptide that ends just before this offset.
+#[inline(always)]
+fn c_terminus(end: usize, proteome: &Proteome) -> SiteType {
+    let place = match proteome.residues[end] {
+        END => Place::ProteinEnd,
+        _ => Place::PeptideEnd,
     };
-    let shift: i64 = fixed
-        .iter()
-        .filter(|modification| sits_on_letter(modification, letter))
-        .map(|modification| units(modification.shift.mass))
-        .sum();
-    (units(bare_mass) + shift).max(1)
+    let letter = proteome.residues[end - 1];
+    SiteType { place, letter }
 }
 
-fn sites_of_letter(letter: u8, variable: &[Modification]) -> KindCounts {
+fn count_sites(site: SiteType, kinds: &[Kind]) -> KindCounts {
     let mut sites = KindCounts::NONE;
-    for (kind, modification) in variable.iter().enumerate() {
-        if sits_on_letter(modification, letter) {
-            sites += KindCounts::of_kind(kind, 1);
+    for (index, kind) in kinds.iter().enumerate() {
+        if kind.sits_on[site] {
+            sites += KindCounts::of_kind(index, 1);
         }
     }
     sites
-}
-
-fn terminal_mods(fixed: &[Modification], variable: &[Modification]) -> Vec<TerminalMod> {
-    let fixed = fixed.iter().map(|&modification| TerminalMod {
-        modification,
-        fixed_mass: units(modification.shift.mass),
-        variable_site: KindCounts::NONE,
-    });
-    let variable = (0..)
-        .zip(variable)
-        .map(|(kind, &modification)| TerminalMod {
-            modification,
-            fixed_mass: 0,
-            variable_site: KindCounts::of_kind(kind, 1),
-        });
-    fixed
-        .chain(variable)
-        .filter(|terminal| terminal.modification.place != Place::Residue)
-        .collect()
 }

@@ -4,7 +4,7 @@ use std::iter;
 use std::ops::Range;
 
 use super::too_large;
-use crate::chem::decoys;
+use crate::chem::decoys::{self, Role};
 use crate::chem::mass::fold_leucine;
 use crate::error::{Error, Result};
 use crate::files::fasta::Protein;
@@ -18,10 +18,6 @@ pub const FIRST_OFFSET: usize = 2;
 /// The low bits of a byte that tell the upper-case letters and [`END`] apart.
 pub const LETTER_BITS: usize = 5;
 pub const LETTER_CODES: usize = 1 << LETTER_BITS;
-
-/// The FASTA's decoys are used if their size over the targets' lies here, since error rates assume
-/// that the two are equal. A rule of thumb.
-const USABLE_DECOY_RATIO: Range<f64> = 0.95..1.05;
 
 /// The proteins of a database, targets first.
 pub struct Proteome {
@@ -37,38 +33,32 @@ pub struct Proteome {
 }
 
 impl Proteome {
-    /// Tells decoys from targets by their accessions, and keeps them if they match the targets in size.
-    ///
-    /// `decoy_prefix` marks decoys as the usual prefixes do.
+    /// Tells decoys from targets by their accessions. Whatever starts with `decoy_prefix` is a decoy.
     pub fn new(
-        mut proteins: Vec<Protein>,
+        proteins: Vec<Protein>,
         decoy_prefix: Option<&str>,
         notes: &mut Notes,
     ) -> Result<Self> {
-        if let Some(prefix) = decoy_prefix {
-            for protein in &mut proteins {
-                if let Some(target) = protein.accession.strip_prefix(prefix) {
-                    protein.accession = decoys::name(target);
-                }
+        let roles = roles(&proteins, decoy_prefix);
+        warn_of_doubtful(&proteins, &roles, notes);
+        let mut targets = Vec::new();
+        let mut decoys = Vec::new();
+        for (mut protein, role) in iter::zip(proteins, roles) {
+            let Role::Decoy(target) = role else {
+                targets.push(protein);
+                continue;
+            };
+            // Later steps find a decoy's target by taking a usual mark off its name.
+            if decoys::target_of(&protein.accession) != Some(&target) {
+                protein.accession = decoys::name(&target);
             }
+            decoys.push(protein);
         }
-        let (mut decoys, targets): (Vec<_>, Vec<_>) = proteins
-            .into_iter()
-            .partition(|protein| decoys::target_of(&protein.accession).is_some());
         if targets.is_empty() {
             return Err(Error::malformed(
                 "every FASTA entry is marked as a decoy",
                 "Add the target proteins.",
             ));
-        }
-        let decoy_ratio = residue_count(&decoys) as f64 / residue_count(&targets) as f64;
-        if !decoys.is_empty() && !USABLE_DECOY_RATIO.contains(&decoy_ratio) {
-            notes.warn(format!(
-                "the FASTA has {} decoys for {} targets, so they are left out and new ones made",
-                decoys.len(),
-                targets.len()
-            ));
-            decoys.clear();
         }
         let first_decoy = targets.len();
         Self::join(targets.into_iter().chain(decoys), first_decoy)
@@ -100,6 +90,15 @@ impl Proteome {
         })
     }
 
+    /// Leaves out the FASTA's own decoys, so that others are generated.
+    pub fn drop_decoys(&mut self) {
+        self.residues
+            .truncate(self.starts[self.first_decoy] as usize);
+        self.starts.truncate(self.first_decoy + 1);
+        self.accessions.truncate(self.first_decoy);
+        self.has_decoys = false;
+    }
+
     /// The FASTA's own decoys included.
     pub fn protein_count(&self) -> usize {
         self.accessions.len()
@@ -122,13 +121,45 @@ impl Proteome {
     }
 }
 
-fn residue_count(proteins: &[Protein]) -> usize {
-    proteins.iter().map(|protein| protein.sequence.len()).sum()
+fn roles(proteins: &[Protein], decoy_prefix: Option<&str>) -> Vec<Role> {
+    let entries: Vec<(&str, usize)> = proteins
+        .iter()
+        .map(|protein| (protein.accession.as_str(), protein.sequence.len()))
+        .collect();
+    let mut roles = decoys::roles(&entries);
+    if let Some(prefix) = decoy_prefix {
+        for (role, protein) in iter::zip(&mut roles, proteins) {
+            if let Some(target) = protein.accession.strip_prefix(prefix) {
+                *role = Role::Decoy(target.into());
+            }
+        }
+    }
+    roles
+}
+
+fn warn_of_doubtful(proteins: &[Protein], roles: &[Role], notes: &mut Notes) {
+    let mut doubtful = iter::zip(proteins, roles).filter(|(_, role)| **role == Role::Doubtful);
+    if let Some((example, _)) = doubtful.next() {
+        notes.warn(format!(
+            "{} FASTA entries, such as {}, are named like decoys but have no target, so they are \
+             searched as targets; if they are decoys, give --decoy-prefix or take them out",
+            1 + doubtful.count(),
+            example.accession
+        ));
+    }
 }
 
 /// 0 for [`END`], and from 1 for the letters from A.
 pub fn letter_code(letter: u8) -> usize {
     usize::from(letter) % LETTER_CODES
+}
+
+/// The inverse of [`letter_code`]. The codes after that of Z give bytes that are no letters.
+pub fn letter_of_code(code: usize) -> u8 {
+    match code {
+        0 => END,
+        _ => b'A' + (code - 1) as u8,
+    }
 }
 
 /// Whether two sequences are equal, I and L alike.

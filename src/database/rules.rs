@@ -1,17 +1,17 @@
 //! How proteins become peptides: the enzyme, the lengths and the modifications.
 
+mod checks;
+mod chemistry;
 mod overrides;
 
+pub use chemistry::Chemistry;
 pub use overrides::Overrides;
 use serde::{Deserialize, Serialize};
 
-use super::forms::Forms;
 use crate::chem::enzyme::Enzyme;
+use crate::chem::labels::Channel;
 use crate::chem::modification::Modification;
-use crate::error::{Error, Result};
 
-/// A decoy keeps its first and its last residue, and there must be something between them.
-const MIN_LENGTH: u8 = 3;
 /// The most residues that any rules allow, which sizes the buffers of a search.
 pub const MAX_LENGTH: usize = 100;
 
@@ -53,8 +53,14 @@ pub struct Rules {
     pub variable_mod: Vec<Modification>,
     /// On one peptide.
     pub max_variable_mods: u8,
+    /// Each peptide is searched once in each of these, with all of that one's labels.
+    #[serde(default)]
+    pub channel: Vec<Channel>,
     /// How the FASTA marks its decoys, if not in one of the usual ways.
     pub decoy_prefix: Option<String>,
+    /// No flag: a saved database has that of its format.
+    #[serde(skip)]
+    pub chemistry: Chemistry,
 }
 
 impl Default for Rules {
@@ -70,63 +76,9 @@ impl Default for Rules {
             fixed_mod: vec![known("Carbamidomethyl@C")],
             variable_mod: vec![known("Acetyl@protein-n-term"), known("Oxidation@M")],
             max_variable_mods: 3,
+            channel: Vec::new(),
             decoy_prefix: None,
+            chemistry: Chemistry::default(),
         }
-    }
-}
-
-impl Rules {
-    /// Refuses rules that contradict themselves or are past a limit.
-    pub fn check(&self) -> Result<()> {
-        self.check_lengths()?;
-        self.check_fixed_mods_share_no_site()?;
-        self.check_no_mod_is_fixed_and_variable()?;
-        // Listing the compositions checks the limits on variable modifications.
-        Forms::new(self)?;
-        Ok(())
-    }
-
-    fn check_lengths(&self) -> Result<()> {
-        let Self {
-            min_length,
-            max_length,
-            ..
-        } = *self;
-        if (MIN_LENGTH..=max_length).contains(&min_length) && usize::from(max_length) <= MAX_LENGTH
-        {
-            return Ok(());
-        }
-        Err(Error::usage(
-            format!("peptide lengths from {min_length} to {max_length} are not possible"),
-            format!(
-                "--min-length and --max-length lie from {MIN_LENGTH} to {MAX_LENGTH}, in that order."
-            ),
-        ))
-    }
-
-    fn check_fixed_mods_share_no_site(&self) -> Result<()> {
-        for (index, later) in self.fixed_mod.iter().enumerate() {
-            for earlier in &self.fixed_mod[..index] {
-                if later.place == earlier.place && later.residues.overlaps(earlier.residues) {
-                    return Err(Error::usage(
-                        format!("the fixed modifications {earlier} and {later} share a site"),
-                        "Make one of them variable.",
-                    ));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn check_no_mod_is_fixed_and_variable(&self) -> Result<()> {
-        for modification in &self.variable_mod {
-            if self.fixed_mod.contains(modification) {
-                return Err(Error::usage(
-                    format!("{modification} is both fixed and variable"),
-                    "To make it variable only, give --fixed-mod none.",
-                ));
-            }
-        }
-        Ok(())
     }
 }

@@ -7,7 +7,8 @@
 //! 2. the proteins as `accession<TAB>sequence` lines, in one or more records, then an empty record;
 //! 3. the entries in order, in records of 65,536, then an empty record.
 //!
-//! Numbers are little-endian.
+//! Numbers are little-endian. Format 2 is laid out as format 1 was, but its masses follow another
+//! [`Chemistry`], and its entries have channels.
 
 mod reader;
 mod records;
@@ -19,12 +20,13 @@ pub use reader::Reader;
 use serde::{Deserialize, Serialize};
 pub use writer::write;
 
+use super::rules::Chemistry;
 use super::{Database, Entry, Rules, Source};
 use crate::error::{Error, Result};
 use crate::files::input;
 
 const MAGIC: &[u8; 8] = b"MZSTEPDB";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const ENTRY_BYTES: usize = 16;
 
 #[derive(Serialize, Deserialize)]
@@ -34,6 +36,15 @@ struct Header {
     first_decoy: usize,
     /// As in [`Database`].
     size: f64,
+}
+
+/// `None` for a format that this release does not know.
+fn chemistry_of_format(version: u32) -> Option<Chemistry> {
+    match version {
+        1 => Some(Chemistry::Additive),
+        VERSION => Some(Chemistry::Competing),
+        _ => None,
+    }
 }
 
 fn encode_entry(entry: &Entry, record: &mut Vec<u8>) {

@@ -1,3 +1,6 @@
+mod modifications;
+mod own_decoys;
+
 use std::collections::BTreeSet;
 
 use super::*;

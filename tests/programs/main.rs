@@ -3,6 +3,7 @@
 mod calibration;
 mod confidence;
 mod consensus;
+mod databases;
 mod export;
 mod faults;
 mod features;

@@ -67,7 +67,6 @@ pub struct Shift {
 
 impl Shift {
     /// `None` if it was given by mass.
-    #[allow(dead_code)]
     pub fn entry(self) -> Option<&'static Entry> {
         self.entry
     }

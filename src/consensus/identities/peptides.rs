@@ -21,6 +21,7 @@ pub struct Peptide {
     pub sequence: Text,
     /// Separated by `;`.
     pub proteins: Text,
+    is_decoy: bool,
     is_confident: bool,
     /// In the protein that gives it the most.
     siblings: usize,
@@ -105,6 +106,7 @@ impl PeptidesBuilder {
             proforma: psm.peptide.clone(),
             sequence: psm.sequence.clone(),
             proteins: psm.proteins.clone(),
+            is_decoy: psm.is_decoy,
             is_confident: false,
             siblings: 0,
         });
@@ -143,7 +145,10 @@ fn most_siblings(peptide: &Peptide, confident: &SequencesByProtein) -> usize {
     let mut most = 0;
     for protein in peptide.proteins.split(';') {
         // A decoy has the siblings of its protein's target, as a false match to that target would.
-        let target = decoys::target_of(protein).unwrap_or(protein);
+        let target = match decoys::target_of(protein) {
+            Some(target) if peptide.is_decoy => target,
+            _ => protein,
+        };
         let Some(sequences) = confident.get(target) else {
             continue;
         };

@@ -2,9 +2,9 @@
 
 use std::ops::AddAssign;
 
+use super::kind::Kind;
 use super::placement::{MAX_KINDS, MAX_PLACED};
-use super::units;
-use crate::chem::modification::{Modification, Place};
+use crate::chem::modification::Place;
 use crate::error::{Error, Result};
 
 /// Every peptide is tried with each composition, so this bounds the time that digestion takes.
@@ -66,11 +66,12 @@ pub struct Composition {
     pub mass: i64,
 }
 
-/// Every composition of at most `most_per_peptide` modifications, the empty one first.
+/// Every composition of at most `most_per_peptide` modifications, the empty one first, with its
+/// mass in one channel.
 ///
 /// An entry holds an index into this list, so its order is part of the saved format.
-pub fn list_all(variable: &[Modification], most_per_peptide: u8) -> Result<Vec<Composition>> {
-    if variable.len() > MAX_KINDS || most_per_peptide > MAX_PLACED {
+pub fn list_all(kinds: &[Kind], channel: usize, most_per_peptide: u8) -> Result<Vec<Composition>> {
+    if kinds.len() > MAX_KINDS || most_per_peptide > MAX_PLACED {
         return Err(too_many(format!(
             "the limits are {MAX_KINDS} variable modifications, and {MAX_PLACED} on one peptide"
         )));
@@ -79,17 +80,19 @@ pub fn list_all(variable: &[Modification], most_per_peptide: u8) -> Result<Vec<C
         counts: KindCounts::NONE,
         mass: 0,
     }];
-    for (kind, modification) in variable.iter().enumerate() {
-        let most_of_kind = match modification.place {
+    for (index, kind) in kinds.iter().enumerate() {
+        let most_of_kind = match kind.modification.place {
             Place::Residue => MAX_PLACED,
             _ => 1,
         };
         let without_kind = compositions.clone();
         for count in 1..=most_of_kind {
             for mut composition in without_kind.iter().copied() {
-                composition.counts += KindCounts::of_kind(kind, count);
-                composition.mass += units(modification.shift.mass) * i64::from(count);
-                if composition.counts.total() <= most_per_peptide {
+                composition.counts += KindCounts::of_kind(index, count);
+                composition.mass += kind.masses[channel] * i64::from(count);
+                if composition.counts.total() <= most_per_peptide
+                    && is_within_limit(composition.counts, kind, kinds)
+                {
                     compositions.push(composition);
                 }
             }
@@ -102,6 +105,15 @@ pub fn list_all(variable: &[Modification], most_per_peptide: u8) -> Result<Vec<C
         )));
     }
     Ok(compositions)
+}
+
+/// Whether the kinds that come from one modification keep to its limit between them.
+fn is_within_limit(counts: KindCounts, kind: &Kind, kinds: &[Kind]) -> bool {
+    let of_modification = std::iter::zip(kinds, counts.by_kind())
+        .filter(|(other, _)| other.origin == kind.origin)
+        .map(|(_, count)| count);
+    let count: u8 = of_modification.sum();
+    kind.modification.limit.is_none_or(|limit| count <= limit)
 }
 
 fn too_many(problem: String) -> Error {

@@ -4,8 +4,11 @@ use std::iter;
 use std::ops::Range;
 
 use super::composition::KindCounts;
-use super::{Forms, N_TERMINUS};
+use super::{Form, Forms, N_TERMINUS, units};
 use crate::database::proteome::Proteome;
+
+/// Compositions this close in mass have the same atoms, in daltons: Unimod rounds, and so do users.
+const SAME_MASS: f64 = 1e-4;
 
 const KIND_BITS: u32 = 4;
 const SITE_BITS: u32 = 8;
@@ -65,7 +68,7 @@ impl Forms {
             found.push(Placement::NONE);
             return;
         }
-        let counts = self.compositions[usize::from(composition)].counts;
+        let counts = self.counts_of(composition);
         let placer = Placer {
             forms: self,
             proteome,
@@ -74,12 +77,39 @@ impl Forms {
         placer.complete(Placement::NONE, counts, N_TERMINUS, found);
     }
 
+    /// Fills `found` with every placement that gives a form's peptide that form's mass, its own too.
+    #[allow(dead_code)]
+    pub fn isomers(&self, form: Form, proteome: &Proteome, found: &mut Vec<Placement>) {
+        let channel = usize::from(form.channel);
+        let own = form.placement.iter();
+        let mass: i64 = own
+            .map(|placed| self.kinds[placed.kind].masses[channel])
+            .sum();
+        let placer = Placer {
+            forms: self,
+            proteome,
+            span: form.span(),
+        };
+        found.clear();
+        for composition in &self.compositions[channel] {
+            if (composition.mass - mass).abs() < units(SAME_MASS) {
+                placer.complete(Placement::NONE, composition.counts, N_TERMINUS, found);
+            }
+        }
+    }
+
+    /// They are the same in every channel.
+    #[inline(always)]
+    fn counts_of(&self, composition: u16) -> KindCounts {
+        self.compositions[0][usize::from(composition)].counts
+    }
+
     /// The number of a composition's placements on these sites, or more where kinds compete for one.
     pub fn count_placements(&self, composition: u16, sites: KindCounts) -> f64 {
         if composition == 0 {
             return 1.0;
         }
-        let counts = self.compositions[usize::from(composition)].counts;
+        let counts = self.counts_of(composition);
         iter::zip(sites.by_kind(), counts.by_kind())
             .map(|(sites, count)| binomial(sites, count))
             .product()
@@ -118,11 +148,7 @@ impl Placer<'_> {
         };
         let rest = unplaced.without_one(kind);
         let has_more_of_kind = rest.by_kind()[kind] > 0;
-        let modification = &self.forms.variable[kind];
-        for site in self
-            .forms
-            .sites(modification, from, &self.span, self.proteome)
-        {
+        for site in self.forms.sites(kind, from, &self.span, self.proteome) {
             let is_free = so_far.iter().all(|placed| placed.site != site);
             if is_free {
                 let next_from = if has_more_of_kind {

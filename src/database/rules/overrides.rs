@@ -4,6 +4,7 @@ use serde_json::{Map, Value};
 
 use super::{Rules, Specificity};
 use crate::chem::enzyme::Enzyme;
+use crate::chem::labels::Channel;
 use crate::chem::modification::Modification;
 use crate::error::{Error, Result};
 
@@ -19,15 +20,20 @@ pub struct Overrides {
     pub fixed_mod: Option<Vec<Modification>>,
     pub variable_mod: Option<Vec<Modification>>,
     pub max_variable_mods: Option<u8>,
+    pub channel: Option<Vec<Channel>>,
     pub decoy_prefix: Option<String>,
 }
 
 impl Overrides {
     /// `base`, with each stated rule in place of its own.
     pub fn apply_to(self, base: Rules) -> Rules {
+        let specificity_of_enzyme = match &self.enzyme {
+            Some(enzyme) if enzyme.is_unspecific() => Specificity::None,
+            _ => base.specificity,
+        };
         Rules {
             enzyme: self.enzyme.unwrap_or(base.enzyme),
-            specificity: self.specificity.unwrap_or(base.specificity),
+            specificity: self.specificity.unwrap_or(specificity_of_enzyme),
             missed_cleavages: self.missed_cleavages.unwrap_or(base.missed_cleavages),
             min_length: self.min_length.unwrap_or(base.min_length),
             max_length: self.max_length.unwrap_or(base.max_length),
@@ -37,7 +43,9 @@ impl Overrides {
             fixed_mod: in_order(self.fixed_mod.unwrap_or(base.fixed_mod)),
             variable_mod: in_order(self.variable_mod.unwrap_or(base.variable_mod)),
             max_variable_mods: self.max_variable_mods.unwrap_or(base.max_variable_mods),
+            channel: channels_in_order(self.channel.unwrap_or(base.channel)),
             decoy_prefix: self.decoy_prefix.or(base.decoy_prefix),
+            chemistry: base.chemistry,
         }
     }
 
@@ -67,6 +75,15 @@ fn in_order(mut modifications: Vec<Modification>) -> Vec<Modification> {
     modifications.sort_by_key(Modification::to_string);
     modifications.dedup();
     modifications
+}
+
+fn channels_in_order(mut channels: Vec<Channel>) -> Vec<Channel> {
+    for channel in &mut channels {
+        channel.modifications = in_order(std::mem::take(&mut channel.modifications));
+    }
+    channels.sort_by_key(Channel::to_string);
+    channels.dedup();
+    channels
 }
 
 /// Each rule's value under the name of its flag.

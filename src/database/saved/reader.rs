@@ -3,8 +3,9 @@
 use std::io::Read;
 
 use super::records::{RecordReader, damaged, read_u32};
-use super::{ENTRY_BYTES, Header, MAGIC, VERSION, decode_entry};
+use super::{ENTRY_BYTES, Header, MAGIC, VERSION, chemistry_of_format, decode_entry};
 use crate::database::proteome::FIRST_OFFSET;
+use crate::database::rules::Chemistry;
 use crate::database::{Database, Entry, Forms, Proteome, Source};
 use crate::error::{Error, Result};
 use crate::files::fasta::Protein;
@@ -12,6 +13,7 @@ use crate::files::fasta::Protein;
 /// Reads the parts of a saved database in their order.
 pub struct Reader<R> {
     records: RecordReader<R>,
+    chemistry: Chemistry,
     is_finished: bool,
 }
 
@@ -26,16 +28,17 @@ impl<R: Read> Reader<R> {
             ));
         }
         let version = read_u32(&mut source)?;
-        if version != VERSION {
+        let Some(chemistry) = chemistry_of_format(version) else {
             return Err(Error::malformed(
                 format!(
                     "the database has format {version}, and this release reads up to {VERSION}"
                 ),
                 "Update mzsteps, or build it again.",
             ));
-        }
+        };
         Ok(Self {
             records: RecordReader::new(source),
+            chemistry,
             is_finished: false,
         })
     }
@@ -43,7 +46,8 @@ impl<R: Read> Reader<R> {
     /// Reads the header and the proteins. The database that comes back holds no entries yet.
     pub fn read_up_to_entries(&mut self, block_capacity: usize) -> Result<Database> {
         let header: Header = serde_json::from_slice(self.records.read()?).map_err(damaged)?;
-        let rules = header.settings;
+        let mut rules = header.settings;
+        rules.chemistry = self.chemistry;
         if rules.check().is_err() {
             return Err(damaged("its settings are impossible"));
         }
@@ -120,7 +124,8 @@ fn decode_entries(record: &[u8], database: &Database, entries: &mut Vec<Entry>) 
         let is_possible = span.start >= FIRST_OFFSET
             && span.end < residue_count
             && lengths.contains(&entry.length)
-            && usize::from(entry.composition) < composition_count;
+            && usize::from(entry.composition) < composition_count
+            && entry.channel() < database.forms.channel_count();
         if !is_possible {
             return Err(damaged("a peptide lies outside the proteins"));
         }
