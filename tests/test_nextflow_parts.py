@@ -97,6 +97,10 @@ def planned_files(study, plan, step, source):
             return [Path(path) for path in plan["fasta"]]
         case {"kind": "masses"}:
             return Path(plan["masses"])
+        case {"kind": "extra", "name": name}:
+            return [Path(path) for path in plan["extras"][name]]
+        case {"kind": "sheet"}:
+            return study.expected / "samples.tsv"
         case {"scope": "study", "name": name}:
             return study.expected / name
     paths = [study.expected / "runs" / run["name"] / source["name"] for run in runs]
@@ -122,7 +126,8 @@ def check_module(groovy, pipeline, study, step, folder):
         if isinstance(path, list):
             return [stage(each) for each in path]
         link = real / "in" / " ".join(path.parts[-3:])
-        link.symlink_to(path)
+        if not link.is_symlink():
+            link.symlink_to(path)
         return str(link.relative_to(real))
 
     given = {name: [] for name in module.inputs}
@@ -133,6 +138,7 @@ def check_module(groovy, pipeline, study, step, folder):
         "mode": plan["mode"],
         "names": [run["name"] for run in plan["runs"]],
         "write_mgf": any(output["flag"] == "mgf" for output in step["outputs"]),
+        "write_mass_shifts": any(output["flag"] == "mass-shifts" for output in step["outputs"]),
     }
     task = "task = [cpus: 2, memory: new Expando(toMega: { 2000 }), ext: [args: '--quiet']]"
     common = (pipeline / "modules/mzsteps/common.nf").read_text()

@@ -7,7 +7,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::step::{File, Scope, Source, Step};
+use super::step::{Extra, File, Scope, Source, Step};
 use crate::chem::labels::Kit;
 use crate::features::Mode;
 use crate::report::{Content, Layout};
@@ -24,15 +24,20 @@ const MGF: File = File::new(Scope::Run, "spectra.mgf");
 const CALIBRATION: File = File::new(Scope::Run, "calibration.json").reported_as(Content::Json);
 const RUN_PSMS: File = File::new(Scope::Run, "psms.tsv").reported_as(Content::Psms);
 const FIRST_PSMS: File = RUN_PSMS.draft("psms_first.tsv");
+const REPORTERS: File = File::new(Scope::Run, "reporters.tsv");
+const PAIRS: File = File::new(Scope::Run, "pairs.tsv");
 
 const DATABASE: File = File::new(Scope::Study, "peptides.db");
 const PSMS: File = File::new(Scope::Study, "psms.tsv").reported_as(Content::Psms);
 const PEPTIDES: File = File::new(Scope::Study, "peptides.tsv").reported_as(Content::Peptides);
 const PROTEINS: File = File::new(Scope::Study, "proteins.tsv").reported_as(Content::Proteins);
+const MASS_SHIFTS: File = File::new(Scope::Study, "mass_shifts.tsv");
 const CONSENSUS: File = File::new(Scope::Study, "consensus.tsv").reported_as(Content::Consensus);
 const MEMBERS: File = File::new(Scope::Study, "members.tsv").reported_as(Content::Members);
 const PROTEIN_QUANT: File =
     File::new(Scope::Study, "protein_quant.tsv").reported_as(Content::ProteinQuant);
+const PEPTIDE_QUANT: File = File::new(Scope::Study, "peptide_quant.tsv");
+const SITES: File = File::new(Scope::Study, "sites.tsv");
 const REPORT: File = File::new(Scope::Study, "report.html");
 const MULTIQC: File = File::new(Scope::Study, "mzsteps_mqc.tsv");
 
@@ -113,6 +118,8 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
     };
     let calibrates_on_matches = has_peptides && !kind.has_masses;
     let calibrates = calibrates_on_matches || kind.has_masses;
+    let has_reporters = kind.labelling == Labelling::Isobaric;
+    let has_pairs = kind.labelling == Labelling::Mass;
     let measured_features = if calibrates { RAW_FEATURES } else { FEATURES };
 
     vec![
@@ -163,18 +170,34 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .cores(8)
             .memory(3, Source::Spectra)
             .budgeted(),
+        Step::per_run("reporter_quant", "reporter-quant")
+            .only_if(has_reporters)
+            .reads("psms", RUN_PSMS)
+            .reads("impurities", Extra::Impurities)
+            .writes("output", REPORTERS)
+            .cores(2)
+            .memory(3, Source::Spectra),
+        Step::per_run("pair_quant", "pair-quant")
+            .only_if(has_pairs)
+            .reads("features", FEATURES)
+            .reads("psms", RUN_PSMS)
+            .writes("output", PAIRS)
+            .cores(2)
+            .memory(3, Source::Spectra),
         Step::per_study("fdr_filter", "fdr-filter")
             .only_if(has_peptides)
             .operand("psms", RUN_PSMS)
             .writes("output", PSMS)
             .writes("peptides", PEPTIDES)
             .writes("proteins", PROTEINS)
+            .when(kind.is_wide, |step| step.writes("mass-shifts", MASS_SHIFTS))
             .cores(4)
             .memory(2, RUN_PSMS),
         // Features that do not fit its budget wait on disk, so its memory follows no input.
         Step::per_study("consensus_binner", "consensus-binner")
             .operand("features", FEATURES)
             .when(has_peptides, |step| step.reads("psms", PSMS))
+            .reads("samples", Source::Sheet)
             .writes("output", CONSENSUS)
             .writes("members", MEMBERS)
             .cores(8)
@@ -184,7 +207,17 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .only_if(has_peptides)
             .operand("consensus", CONSENSUS)
             .reads("proteins", PROTEINS)
+            .reads("samples", Source::Sheet)
+            .reads("members", MEMBERS)
+            .reads("peptides", PEPTIDES)
+            .reads("psms", PSMS)
+            .reads("fasta", Source::Fasta)
+            .reads("contaminants", Extra::Contaminants)
+            .when(has_reporters, |step| step.reads("reporters", REPORTERS))
+            .when(has_pairs, |step| step.reads("pairs", PAIRS))
             .writes("output", PROTEIN_QUANT)
+            .writes("peptides-out", PEPTIDE_QUANT)
+            .writes("sites-out", SITES)
             .cores(4)
             .memory(3, CONSENSUS),
         // It opens one run for close-ups.

@@ -15,5 +15,5 @@ workflow {
     def plan = Inputs.staged(planned, workflow.workDir)
 
     TABLES(plan)
-    REPORT(plan, channel.of(plan.sheet), TABLES.out, channel.topic('versions'))
+    REPORT(plan, TABLES.out, channel.topic('versions'))
 }

@@ -13,6 +13,8 @@ class Inputs {
             runs: plan.runs.collect { stagedRun(it, plan, workDir) },
             fasta: plan.fasta.collect { stageable(it, workDir) },
             masses: plan.masses ? [stageable(plan.masses, workDir)] : [],
+            extras: plan.extras.collectEntries { name, paths -> [name, paths.collect { stageable(it, workDir) }] },
+            sheetFile: sheetFile(plan.sheet, workDir),
         ]
     }
 
@@ -22,6 +24,16 @@ class Inputs {
         def id = run.name ==~ /[A-Za-z0-9][\w-]*/ ? run.name : plain(run.name) + '-' + run.name.md5().take(8)
         def meta = [id: id, run: run.name, outdir: plan.output + '/runs/' + run.name]
         return run + [meta: meta, path: path, megabytes: megabytes(path)]
+    }
+
+    /** One file for one text, so that a resumed pipeline finds the tasks that read it unchanged. */
+    private static Path sheetFile(String text, Path workDir) {
+        def path = workDir.resolve("inputs/${text.md5()}/samples.tsv")
+        if (!Files.exists(path)) {
+            def partial = Files.createTempFile(Files.createDirectories(path.parent), null, null)
+            Files.move(Files.writeString(partial, text), path)
+        }
+        return path
     }
 
     /** As it would be unpacked. */

@@ -5,6 +5,7 @@ import java.nio.file.Files
 /** The study's plan, which `mzsteps plan` checks and works out from the params file. */
 class Plan {
     private static final int NOT_FOUND = 127
+    private static final List PATH_KEYS = ['samples', 'run-dir', 'fasta', 'contaminants', 'masses', 'library', 'impurities', 'output']
 
     /** The plan, or else a map with the `problems` that forbid one. */
     static Map of(params, String commandLine) {
@@ -33,7 +34,7 @@ class Plan {
             def key = asFlag(name)
             if (value instanceof Map)
                 written[key] = (written[key] ?: [:]) + value.collectEntries { flag, given -> [asFlag(flag), given] }
-            else if (key in ['samples', 'fasta', 'output'] && commandLine =~ " --${key}[ =]")
+            else if (key in PATH_KEYS && commandLine =~ " --${key}[ =]")
                 written[key] = new File(value.toString()).absolutePath
             else
                 written[key] = value

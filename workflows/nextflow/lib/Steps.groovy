@@ -26,6 +26,8 @@ class Steps {
             case 'spectra': return plan.runs.find { it.name == meta.run }.path
             case 'fasta': return plan.fasta
             case 'masses': return plan.masses
+            case 'extra': return plan.extras[source.name]
+            case 'sheet': return plan.sheetFile
             default: return []
         }
     }

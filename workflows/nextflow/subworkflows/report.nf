@@ -5,12 +5,11 @@ include { filesOf ; inOrderOfRuns ; tasks } from './tasks'
 workflow REPORT {
     take:
     plan     // map from Inputs.staged
-    sheet    // channel with the text of samples.tsv
     made     // channel of [meta, file] with all that the other steps wrote
     versions // channel of [process, program, version]
 
     main:
-    def samples = sheet.collectFile(name: 'samples.tsv')
+    def samples = channel.of(plan.sheetFile)
     samples.subscribe { path -> path.copyTo("${plan.output}/samples.tsv") }
 
     // The module takes the features apart from the rest, to give each table its run's name.

@@ -5,8 +5,10 @@ include { DB_SEARCH as SECOND_SEARCH } from '../modules/mzsteps/db_search/main'
 include { FDR_FILTER                 } from '../modules/mzsteps/fdr_filter/main'
 include { FEATURE_FINDER             } from '../modules/mzsteps/feature_finder/main'
 include { MS2_MAPPER                 } from '../modules/mzsteps/ms2_mapper/main'
+include { PAIR_QUANT                 } from '../modules/mzsteps/pair_quant/main'
 include { PROTEIN_QUANT              } from '../modules/mzsteps/protein_quant/main'
 include { RECALIBRATE                } from '../modules/mzsteps/recalibrate/main'
+include { REPORTER_QUANT             } from '../modules/mzsteps/reporter_quant/main'
 include { tasks                      } from './tasks'
 
 // Calls a module for each step before the report. The plan says which of them run, and on which files.
@@ -39,14 +41,25 @@ workflow TABLES {
     SECOND_SEARCH(tasks(plan, 'second_search', made, ['run', 'precursors', 'calibration']), database, flags['db-search'])
     made = made.mix(SECOND_SEARCH.out.psms, SECOND_SEARCH.out.summary)
 
-    FDR_FILTER(tasks(plan, 'fdr_filter', made, ['psms']), flags['fdr-filter'])
-    made = made.mix(FDR_FILTER.out.psms, FDR_FILTER.out.peptides, FDR_FILTER.out.proteins, FDR_FILTER.out.summary)
+    REPORTER_QUANT(tasks(plan, 'reporter_quant', made, ['run', 'psms', 'impurities']), flags['reporter-quant'])
+    made = made.mix(REPORTER_QUANT.out.reporters, REPORTER_QUANT.out.summary)
 
-    CONSENSUS_BINNER(tasks(plan, 'consensus_binner', made, ['names', 'features', 'psms']), flags['consensus-binner'])
+    PAIR_QUANT(tasks(plan, 'pair_quant', made, ['run', 'features', 'psms']), flags['pair-quant'])
+    made = made.mix(PAIR_QUANT.out.pairs, PAIR_QUANT.out.summary)
+
+    def writesShifts = Steps.writes(plan, 'fdr_filter', 'mass-shifts')
+    FDR_FILTER(tasks(plan, 'fdr_filter', made, ['psms']), writesShifts, flags['fdr-filter'])
+    made = made.mix(FDR_FILTER.out.psms, FDR_FILTER.out.peptides, FDR_FILTER.out.proteins)
+    made = made.mix(FDR_FILTER.out.mass_shifts, FDR_FILTER.out.summary)
+
+    CONSENSUS_BINNER(tasks(plan, 'consensus_binner', made, ['names', 'features', 'psms', 'samples']), flags['consensus-binner'])
     made = made.mix(CONSENSUS_BINNER.out.consensus, CONSENSUS_BINNER.out.members, CONSENSUS_BINNER.out.summary)
 
-    PROTEIN_QUANT(tasks(plan, 'protein_quant', made, ['consensus', 'proteins']), flags['protein-quant'])
-    made = made.mix(PROTEIN_QUANT.out.quantities, PROTEIN_QUANT.out.summary)
+    PROTEIN_QUANT(
+        tasks(plan, 'protein_quant', made, ['consensus', 'proteins', 'samples', 'members', 'peptides', 'psms', 'fasta', 'contaminants', 'reporters', 'pairs', 'filled']),
+        flags['protein-quant'],
+    )
+    made = made.mix(PROTEIN_QUANT.out.quantities, PROTEIN_QUANT.out.peptides, PROTEIN_QUANT.out.sites, PROTEIN_QUANT.out.summary)
 
     emit:
     made // channel of [meta, file]

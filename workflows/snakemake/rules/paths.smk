@@ -43,6 +43,7 @@ RUNS = {plain(real_folder(run), is_folder=True): run for run in PLAN["runs"]}
 SPECTRA = {folder: plain(Path(run["file"])) for folder, run in RUNS.items()}
 FASTA = [plain(Path(path)) for path in PLAN["fasta"]]
 MASSES = [plain(Path(PLAN["masses"]))] if PLAN["masses"] else []
+EXTRAS = {name: [plain(Path(path)) for path in paths] for name, paths in PLAN["extras"].items()}
 SHEET = "samples.tsv"
 
 
@@ -68,6 +69,10 @@ def paths_of(source: dict, folders: list[str]) -> list[str]:
             return FASTA
         case {"kind": "masses"}:
             return MASSES
+        case {"kind": "extra", "name": name}:
+            return EXTRAS[name]
+        case {"kind": "sheet"}:
+            return [in_study(SHEET)]
         case {"kind": "file", "scope": "run", "name": name}:
             return [f"{folder}/{name}" for folder in folders]
         case {"kind": "file", "scope": "study", "name": name}:

@@ -8,6 +8,8 @@ import tempfile
 
 from snakemake.exceptions import WorkflowError
 
+PATH_KEYS = ("samples", "run-dir", "fasta", "contaminants", "masses", "library", "impurities", "output")
+
 
 def check_command_line() -> None:
     """Snakemake hands --config on to its jobs through a shell, quoted by Python's rules and not the shell's."""
@@ -19,7 +21,7 @@ def check_command_line() -> None:
 def study_params() -> dict:
     """The config. A path after --config is relative to the working directory, like any on a command line."""
     typed = {} if IMPORTED else workflow.config_settings.config
-    paths = [key for key in ("samples", "fasta", "output") if isinstance(typed.get(key), str)]
+    paths = [key for key in PATH_KEYS if isinstance(typed.get(key), str)]
     return {**config, **{key: os.path.abspath(typed[key]) for key in paths}}
 
 

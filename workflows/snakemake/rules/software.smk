@@ -41,7 +41,7 @@ def launcher(wildcards: Any, input: Any, resources: Any) -> list[str]:
 def mount_for_apptainer() -> None:
     """Snakemake mounts only the working directory."""
     Path(PLAN["output"]).mkdir(parents=True, exist_ok=True)
-    folders = mounts([*SPECTRA.values(), *FASTA, *MASSES])
+    folders = mounts([*SPECTRA.values(), *FASTA, *MASSES, *(path for paths in EXTRAS.values() for path in paths)])
     ours = [re.sub("[,:]", r"\\\g<0>", str(folder)) for folder in folders if folder.exists()]
     theirs = os.getenv(APPTAINER_MOUNTS, "")
     if not theirs.endswith(",".join(ours)):

@@ -17,8 +17,12 @@ def quote(values) {
         : "'" + values.toString().replace("'", "'\\''") + "'"
 }
 
-def optional(flag, path) {
-    return path ? "${flag} ${quote(path)}" : ''
+// The flag once for each file, of which there may be none.
+def optional(flag, paths) {
+    if (paths instanceof Collection) {
+        return paths.collect { path -> optional(flag, path) }.join(' ')
+    }
+    return paths ? "${flag} ${quote(paths)}" : ''
 }
 
 // The real path goes into messages and the summary, where the report looks for the spectra.

@@ -1,6 +1,6 @@
 include { budget ; featuresOf ; image ; linkFeatures ; optional ; quote } from '../common'
 
-// Links the features of the named runs into one row per ion. The matches are optional.
+// Links the features of the named runs into one row per ion. The matches and the sheet are optional.
 process CONSENSUS_BINNER {
     tag "${meta.id}"
     label 'process_high'
@@ -8,7 +8,7 @@ process CONSENSUS_BINNER {
     container "${task.ext.image ?: image()}"
 
     input:
-    tuple val(meta), val(names), path(features, stageAs: 'features/?.tsv', arity: '1..*'), path(psms, stageAs: 'in/*')
+    tuple val(meta), val(names), path(features, stageAs: 'features/?.tsv', arity: '1..*'), path(psms, stageAs: 'in/*'), path(samples, stageAs: 'in/*')
     val flags
 
     output:
@@ -24,6 +24,7 @@ process CONSENSUS_BINNER {
     ${linkFeatures(names, features)}
     consensus-binner ${quote(featuresOf(names))} \\
         ${optional('--psms', psms)} \\
+        ${optional('--samples', samples)} \\
         --members "${prefix}.members.tsv" \\
         ${budget(task.memory)} \\
         ${quote(flags)} ${args} \\

@@ -1,4 +1,4 @@
-include { image ; quote } from '../common'
+include { image ; optional ; quote } from '../common'
 
 // Pools the runs' matches, and gives error rates for matches, peptides and proteins.
 process FDR_FILTER {
@@ -9,22 +9,26 @@ process FDR_FILTER {
 
     input:
     tuple val(meta), path(psms, stageAs: 'in/?.tsv', arity: '1..*')
+    val write_mass_shifts
     val flags
 
     output:
     tuple val(meta), path("${prefix}.psms.tsv"), emit: psms
     tuple val(meta), path("${prefix}.peptides.tsv"), emit: peptides
     tuple val(meta), path("${prefix}.proteins.tsv"), emit: proteins
+    tuple val(meta), path("${prefix}.mass_shifts.tsv"), emit: mass_shifts, optional: true
     tuple val(meta), path("${prefix}.fdr-filter.json"), emit: summary
     tuple val("${task.process}"), val('fdr-filter'), eval("fdr-filter --version | cut -d ' ' -f 2"), topic: versions
 
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    def shifts = write_mass_shifts ? "${prefix}.mass_shifts.tsv" : ''
     """
     fdr-filter ${quote(psms)} \\
         --peptides "${prefix}.peptides.tsv" \\
         --proteins "${prefix}.proteins.tsv" \\
+        ${optional('--mass-shifts', shifts)} \\
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.fdr-filter.json" \\
@@ -34,6 +38,7 @@ process FDR_FILTER {
     stub:
     prefix = task.ext.prefix ?: meta.id
     """
+    if ${write_mass_shifts}; then touch "${prefix}.mass_shifts.tsv"; fi
     touch \\
         "${prefix}.psms.tsv" \\
         "${prefix}.peptides.tsv" \\

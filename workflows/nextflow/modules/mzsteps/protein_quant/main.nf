@@ -1,6 +1,6 @@
-include { image ; quote } from '../common'
+include { image ; optional ; quote } from '../common'
 
-// Normalises the runs, and quantifies protein groups.
+// Normalises the samples, and quantifies protein groups, peptides and modified sites.
 process PROTEIN_QUANT {
     tag "${meta.id}"
     label 'process_medium'
@@ -8,11 +8,13 @@ process PROTEIN_QUANT {
     container "${task.ext.image ?: image()}"
 
     input:
-    tuple val(meta), path(consensus, stageAs: 'in/*'), path(proteins, stageAs: 'in/*')
+    tuple val(meta), path(consensus, stageAs: 'in/*'), path(proteins, stageAs: 'in/*'), path(samples, stageAs: 'in/*'), path(members, stageAs: 'in/*'), path(peptides, stageAs: 'in/*'), path(psms, stageAs: 'in/*'), path(fasta, stageAs: 'fasta*/*', arity: '0..*'), path(contaminants, stageAs: 'contaminants*/*', arity: '0..*'), path(reporters, stageAs: 'reporters/?.tsv', arity: '0..*'), path(pairs, stageAs: 'pairs/?.tsv', arity: '0..*'), path(filled, stageAs: 'filled/?.tsv', arity: '0..*')
     val flags
 
     output:
     tuple val(meta), path("${prefix}.protein_quant.tsv"), emit: quantities
+    tuple val(meta), path("${prefix}.peptide_quant.tsv"), emit: peptides
+    tuple val(meta), path("${prefix}.sites.tsv"), emit: sites
     tuple val(meta), path("${prefix}.protein-quant.json"), emit: summary
     tuple val("${task.process}"), val('protein-quant'), eval("protein-quant --version | cut -d ' ' -f 2"), topic: versions
 
@@ -22,6 +24,17 @@ process PROTEIN_QUANT {
     """
     protein-quant ${quote(consensus)} \\
         --proteins ${quote(proteins)} \\
+        ${optional('--samples', samples)} \\
+        ${optional('--members', members)} \\
+        ${optional('--peptides', peptides)} \\
+        ${optional('--psms', psms)} \\
+        ${optional('--fasta', fasta)} \\
+        ${optional('--contaminants', contaminants)} \\
+        ${optional('--reporters', reporters)} \\
+        ${optional('--pairs', pairs)} \\
+        ${optional('--filled', filled)} \\
+        --peptides-out "${prefix}.peptide_quant.tsv" \\
+        --sites-out "${prefix}.sites.tsv" \\
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.protein-quant.json" \\
@@ -33,6 +46,8 @@ process PROTEIN_QUANT {
     """
     touch \\
         "${prefix}.protein_quant.tsv" \\
+        "${prefix}.peptide_quant.tsv" \\
+        "${prefix}.sites.tsv" \\
         "${prefix}.protein-quant.json"
     """
 }
