@@ -20,7 +20,9 @@ PEPTIDE_FLAGS = {
     "protein-quant": {"protein-fdr": 0.1},
 }
 FLAGS = {"consensus-binner": {"no-transfer": True, "reference": QUOTED}}
-KINDS = ["peptide", "metabolite", "peptide-with-masses", "metabolite-with-masses"]
+KINDS = ["peptide", "metabolite", "peptide-with-masses", "metabolite-with-masses", "tmt-fractions", "silac"]
+# What `mzsteps simulate` is told for the studies that have a design of their own.
+DESIGNS = {"tmt-fractions": ["--label=tmt6", "--fractions=2"], "silac": ["--label=silac"]}
 
 
 @dataclass
@@ -97,7 +99,22 @@ def write_blank(folder: Path) -> None:
     (folder / "A1.mzML").write_text(f"{start}{end}</spectrumList></run></mzML>")
 
 
+def simulate_design(kind: str, parent: Path) -> Study:
+    """A labelled study. The one with TMT is also given contaminants, and a wide search."""
+    folder = parent / FOLDER
+    mzsteps("simulate", *DESIGNS[kind], "--runs=1", "--minutes=1", "-o", folder)
+    params: dict[str, object] = {"samples": "samples.tsv", "fasta": "proteins.fasta"}
+    params["protein-quant"] = PEPTIDE_FLAGS["protein-quant"]
+    if kind == "tmt-fractions":
+        (folder / "dirt.fasta").write_text(">dirt\nAAAWWWYYYKCCCHHHFFFR\n")
+        params |= {"contaminants": "dirt.fasta", "db-search": {"precursor-tol": "20Da"}}
+    (folder / "params.yaml").write_text(json.dumps(params))
+    return analyse(folder / "params.yaml", parent / "expected")
+
+
 def simulate(kind: str, parent: Path) -> Study:
+    if kind in DESIGNS:
+        return simulate_design(kind, parent)
     mode, folder = kind.split("-")[0], parent / FOLDER
     mzsteps("simulate", "--mode", mode, "--runs=2", "--minutes=1.5", "-o", folder)
     write_blank(parent / "blank")

@@ -87,9 +87,15 @@ def test_the_pipeline_calls_every_step_with_the_plans_inputs_and_passes_its_file
             assert sorted(passed_on) == sorted(module.emits), process
 
 
+def chosen_run(plan):
+    """The one that a step of one run works on: the awkward one, if the study has it."""
+    names = [run["name"] for run in plan["runs"]]
+    return studies.QUOTED if studies.QUOTED in names else names[0]
+
+
 def planned_files(study, plan, step, source):
-    """The embedded runner's files for one of a step's inputs. A step of one run works on the awkward one."""
-    runs = [run for run in plan["runs"] if step["scope"] == "study" or run["name"] == studies.QUOTED]
+    """The embedded runner's files for one of a step's inputs."""
+    runs = [run for run in plan["runs"] if step["scope"] == "study" or run["name"] == chosen_run(plan)]
     match source:
         case {"kind": "spectra"}:
             return Path(runs[0]["file"])
@@ -133,7 +139,7 @@ def check_module(groovy, pipeline, study, step, folder):
     given = {name: [] for name in module.inputs}
     given |= {name: stage(paths) for name, paths in module_files(study, plan, step).items()}
     given |= {
-        "meta": {"id": "mzsteps", "run": studies.QUOTED},
+        "meta": {"id": "mzsteps", "run": chosen_run(plan)},
         "flags": plan["flags"][step["program"]],
         "mode": plan["mode"],
         "names": [run["name"] for run in plan["runs"]],
@@ -166,6 +172,8 @@ def check_module(groovy, pipeline, study, step, folder):
 def test_a_modules_command_gives_the_embedded_runners_files(groovy, shipped, simulated, tmp_path, module):
     # The peptide study's report is left to the tests with an engine, which choose among its tables.
     kinds = ["metabolite"] if module == "qc_report" else ["peptide", "metabolite-with-masses"]
+    if module in ("reporter_quant", "pair_quant", "fdr_filter", "protein_quant"):
+        kinds += studies.DESIGNS
     checked = 0
     for kind in kinds:
         study = simulated(kind)

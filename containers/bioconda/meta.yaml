@@ -30,6 +30,8 @@ test:
     - db-build --version
     - db-search --version
     - recalibrate --version
+    - reporter-quant --version
+    - pair-quant --version
     - fdr-filter --version
     - consensus-binner --version
     - protein-quant --version

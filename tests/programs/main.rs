@@ -4,6 +4,7 @@ mod calibration;
 mod confidence;
 mod consensus;
 mod databases;
+mod designs;
 mod export;
 mod faults;
 mod features;
