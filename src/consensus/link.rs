@@ -20,9 +20,9 @@ use super::fractions;
 use super::slabs::{Members, Slab};
 use super::tolerances::Tolerances;
 
-/// An island is plainly one ion only if all of it is within this share of the time tolerance from
-/// its centre, so that no two members are further apart than the whole tolerance.
-const PLAIN_RT_STRETCH: f64 = 0.5;
+/// An island is plainly one ion only if all of it is within this share of the tolerances from its
+/// centre, so that no two members are further apart than a whole tolerance.
+const PLAIN_SHARE: f64 = 0.5;
 
 /// Puts every feature of the slab in one row. A row's members are by run.
 pub fn link(slab: &Slab, tolerances: &Tolerances) -> Vec<Members> {
@@ -67,6 +67,6 @@ fn is_plainly_one_ion(island: &[u32], slab: &Slab) -> bool {
     let centre = cluster.centre();
     island.iter().all(|&member| {
         slab.feature(member).kind().suits(cluster.kind)
-            && slab.position(member).is_near(&centre, PLAIN_RT_STRETCH)
+            && slab.position(member).distance_to(&centre) <= PLAIN_SHARE
     })
 }

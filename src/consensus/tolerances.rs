@@ -39,6 +39,12 @@ impl Position {
         offset.mz.abs() <= 1.0 && offset.rt.abs() <= rt_stretch && offset.mobility.abs() <= 1.0
     }
 
+    /// On the axis where they differ most.
+    pub fn distance_to(&self, other: &Self) -> f64 {
+        let PerAxis { mz, rt, mobility } = self.offset_from(other);
+        mz.abs().max(rt.abs()).max(mobility.abs())
+    }
+
     /// A missing mobility suits any.
     fn offset_from(&self, other: &Self) -> PerAxis {
         PerAxis {

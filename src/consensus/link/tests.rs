@@ -80,6 +80,16 @@ fn features_beyond_a_tolerance_stay_apart() {
 }
 
 #[test]
+fn a_feature_at_another_time_does_not_bridge_two_that_are_too_far_apart_in_mz() {
+    let features = [
+        feature(0, 500.0, 10.0),
+        feature(1, 500.008, 10.0),
+        feature(0, 500.004, 30.0),
+    ];
+    assert_eq!(rows(&features), [[0], [1], [2]]);
+}
+
+#[test]
 fn two_features_of_one_run_never_share_a_row() {
     assert_eq!(rows(&[at(0, 10.0), at(0, 10.0)]), [[0], [1]]);
 }

@@ -11,6 +11,9 @@ use crate::numeric::stats::quantile;
 /// A tolerance is this many standard deviations of the difference between two runs. Real errors
 /// have long tails, and inside the tolerance the nearest row wins, so a wide one costs little.
 pub const DEVIATIONS_PER_TOLERANCE: f64 = 6.0;
+/// Where weak features pair mostly by chance, all that the tails let in is chance too. So this
+/// many are taken then, which still hold the strong features' pairs.
+const DEVIATIONS_AMID_NOISE: f64 = 4.0;
 /// Tolerances suit the run at this quantile of scatter.
 const TYPICAL_RUN_QUANTILE: f64 = 0.75;
 /// A tolerance in time is usual up to this share of the run, if that is more than its axis says.
@@ -180,6 +183,14 @@ impl Observed {
         }
     }
 
+    fn deviations_per_tolerance(&self) -> f64 {
+        if self.is_mostly_of_strong_features() {
+            DEVIATIONS_AMID_NOISE
+        } else {
+            DEVIATIONS_PER_TOLERANCE
+        }
+    }
+
     fn is_mostly_of_strong_features(&self) -> bool {
         self.share_of_runs(|run| run.of_strong_only) > 0.5
     }
@@ -229,7 +240,7 @@ impl Axis {
         let runs = observed.scatters.iter().filter(|run| sd_of(run).is_some());
         let sd = quantile(runs.clone().filter_map(&sd_of), TYPICAL_RUN_QUANTILE);
         let estimate = sd.map(|sd| Estimate {
-            value: self.held_and_rounded(DEVIATIONS_PER_TOLERANCE * sd),
+            value: self.held_and_rounded(observed.deviations_per_tolerance() * sd),
             evidence: runs.clone().map(|run| run.pairs).sum(),
             by_chance: runs.map(|run| run.by_chance).sum(),
         });
