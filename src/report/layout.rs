@@ -32,6 +32,7 @@ pub enum Content {
     Members,
     Peptides,
     Proteins,
+    MassShifts,
     Consensus,
     ProteinQuant,
     Metabolites,

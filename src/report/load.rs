@@ -101,6 +101,10 @@ fn add_part(
             study.protein_q_values = Some(q_values);
             Claim::Study
         }
+        Part::MassShifts(shifts) => {
+            study.mass_shifts = shifts;
+            Claim::Study
+        }
         Part::IonIntensities(table) => {
             let columns = columns::of_runs(study, &table.runs);
             study.ion_quantities = Some(Quantities::of(&table, &columns));

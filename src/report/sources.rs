@@ -13,6 +13,7 @@ use crate::error::{Error, Kind, Result};
 use crate::files::{input, text};
 use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::Feature;
+use crate::tables::mass_shifts::MassShift;
 use crate::tables::precursors::Precursor;
 use crate::tables::proteins::ProteinGroup;
 use crate::tables::read::{self, Sheet};
@@ -185,10 +186,12 @@ fn content_of(start: &str) -> Option<Content> {
         Some(Content::Features)
     } else if is_table::<QValueRow>(start, "sequence") {
         Some(Content::Peptides)
-    } else if is_table::<ProteinGroup>(start, "proteins") {
-        Some(Content::Proteins)
-    } else if is_table::<QuantityRow>(start, "proteins") {
+    } else if is_table::<QuantityRow>(start, "n_ions") {
         Some(Content::ProteinQuant)
+    } else if is_table::<ProteinGroup>(start, "is_decoy") {
+        Some(Content::Proteins)
+    } else if is_table::<MassShift>(start, "n_psms") {
+        Some(Content::MassShifts)
     } else if is_table::<SheetRow>(start, "condition") {
         Some(Content::Samples)
     } else {

@@ -13,6 +13,7 @@ use crate::calibration::Calibration;
 use crate::design::Design;
 use crate::measuring::Verdict;
 use crate::tables::Text;
+use crate::tables::mass_shifts::MassShift;
 
 #[derive(Default)]
 pub struct Study {
@@ -32,6 +33,8 @@ pub struct Study {
     pub peptide_q_values: Option<QValueCounts>,
     /// Of the target protein groups.
     pub protein_q_values: Option<QValueCounts>,
+    /// Of a wide search, the likeliest modifications first.
+    pub mass_shifts: Vec<MassShift>,
     /// From the consensus table.
     pub ion_quantities: Option<Quantities>,
     pub protein_quantities: Option<Quantities>,

@@ -3,6 +3,7 @@
 mod alignment;
 mod confidence;
 mod correction;
+mod mass_shifts;
 mod quantities;
 mod runs;
 mod scatter;
@@ -43,6 +44,7 @@ pub fn all(study: &Study, overview: &Overview) -> Vec<Topic> {
     let mut identifications = Vec::from_iter(confidence::scores(&study.identifications));
     identifications.extend(confidence::accepted(study));
     identifications.extend(confidence::entrapment(study));
+    identifications.extend(mass_shifts::figure(&study.mass_shifts));
     add("Identifications", identifications);
 
     let mut of_runs = runs::all(study, overview);

@@ -17,6 +17,7 @@ use crate::report::study::{EvidenceCounts, MappingCounts};
 use crate::report::{Content, FeatureDigest, Identifications, Summary};
 use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
 use crate::tables::features::{self, TimeUnit};
+use crate::tables::mass_shifts::MassShift;
 use crate::tables::precursors::Precursor;
 use crate::tables::{Row, Text, batches, read};
 
@@ -41,6 +42,7 @@ pub enum Part {
     Evidence(BTreeMap<Text, EvidenceCounts>),
     PeptideQValues(QValueCounts),
     ProteinQValues(QValueCounts),
+    MassShifts(Vec<MassShift>),
     IonIntensities(Intensities),
     ProteinIntensities(Intensities),
     Metabolites {
@@ -64,6 +66,7 @@ impl Part {
             Content::Members => read_evidence(path).map(Self::Evidence),
             Content::Peptides => read_target_q_values(path).map(Self::PeptideQValues),
             Content::Proteins => read_target_q_values(path).map(Self::ProteinQValues),
+            Content::MassShifts => read::table(path).map(Self::MassShifts),
             Content::Consensus => {
                 let id = |row: &Consensus| row.consensus_id;
                 read_intensities(path, id, |_| false).map(Self::IonIntensities)
