@@ -13,6 +13,7 @@ mod entry;
 mod export;
 mod fdr_filter;
 mod feature_finder;
+mod gap_filler;
 mod general;
 #[cfg(test)]
 mod graph_tests;
@@ -49,6 +50,7 @@ const STEPS: &[Entry] = &[
     Entry::of::<recalibrate::Recalibrate>(),
     Entry::of::<fdr_filter::FdrFilter>(),
     Entry::of::<consensus_binner::ConsensusBinner>(),
+    Entry::of::<gap_filler::GapFiller>(),
     Entry::of::<protein_quant::ProteinQuant>(),
     Entry::of::<qc_report::QcReport>(),
 ];

@@ -35,7 +35,7 @@ pub use settings::{Mode, Settings};
 
 use self::saturation::Mended;
 use self::scatter::Scatter;
-use self::stream::{Stream, Survey};
+pub use self::stream::{Stream, Survey};
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::Tolerance;
 use crate::measuring::Verdict;

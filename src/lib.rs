@@ -14,6 +14,7 @@ mod error;
 mod export;
 mod features;
 mod files;
+mod filling;
 mod flags;
 mod mapping;
 mod measuring;

@@ -1,7 +1,9 @@
 //! What a step has to say besides its result: counts, measured settings, skipped input, warnings.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
+use log::Level;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -13,6 +15,9 @@ pub struct Notes {
     /// What each log line starts with.
     #[serde(skip)]
     subject: String,
+    /// Whether nothing goes to the log.
+    #[serde(skip)]
+    is_silent: bool,
     measured: Map<String, Value>,
     verdicts: Vec<Verdict>,
     counts: Map<String, Value>,
@@ -21,13 +26,27 @@ pub struct Notes {
 }
 
 impl Notes {
+    /// For work that is done again, and has said its part the first time.
+    pub fn silent() -> Self {
+        Self {
+            is_silent: true,
+            ..Self::default()
+        }
+    }
+
+    fn log(&self, level: Level, message: fmt::Arguments) {
+        if !self.is_silent {
+            log::log!(level, "{}{message}", self.subject);
+        }
+    }
+
     /// Starts later log lines with the name of a run.
     pub fn about(&mut self, run: &str) {
         self.subject = format!("{run}: ");
     }
 
     pub fn count(&mut self, what: &str, count: usize) {
-        log::debug!("{}{what} = {count}", self.subject);
+        self.log(Level::Debug, format_args!("{what} = {count}"));
         self.counts.insert(what.into(), count.into());
     }
 
@@ -35,7 +54,7 @@ impl Notes {
     pub fn measure(&mut self, what: &str, value: impl Serialize) {
         // By way of text, so that an f32 keeps its short form.
         let text = serde_json::to_string(&value).unwrap_or_default();
-        log::debug!("{}{what} = {text:.200}", self.subject);
+        self.log(Level::Debug, format_args!("{what} = {text:.200}"));
         self.measured
             .insert(what.into(), serde_json::from_str(&text).unwrap_or_default());
     }
@@ -49,7 +68,7 @@ impl Notes {
         if verdict.needs_attention {
             self.warn(sentence);
         } else {
-            log::debug!("{}{sentence}", self.subject);
+            self.log(Level::Debug, format_args!("{sentence}"));
         }
         self.verdicts.push(verdict);
     }
@@ -57,14 +76,14 @@ impl Notes {
     /// Counts input that was left out, under its reason.
     pub fn skip(&mut self, reason: &str, count: usize) {
         if count > 0 {
-            log::info!("{}skipped {count}: {reason}", self.subject);
+            self.info(format!("skipped {count}: {reason}"));
             *self.skipped.entry(reason.into()).or_default() += count;
         }
     }
 
     /// For the log alone.
     pub fn info(&self, message: impl AsRef<str>) {
-        log::info!("{}{}", self.subject, message.as_ref());
+        self.log(Level::Info, format_args!("{}", message.as_ref()));
     }
 
     /// For the log, the summary and the report.
@@ -73,7 +92,7 @@ impl Notes {
         if self.warnings.contains(&message) {
             return;
         }
-        log::warn!("{}{message}", self.subject);
+        self.log(Level::Warn, format_args!("{message}"));
         self.warnings.push(message);
     }
 }

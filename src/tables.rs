@@ -9,6 +9,8 @@ mod cell;
 pub mod consensus;
 pub mod features;
 pub mod filled;
+pub mod mass_shifts;
+#[allow(dead_code)]
 pub mod pairs;
 pub mod precursors;
 pub mod proteins;

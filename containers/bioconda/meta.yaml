@@ -32,6 +32,7 @@ test:
     - recalibrate --version
     - reporter-quant --version
     - pair-quant --version
+    - gap-filler --version
     - fdr-filter --version
     - consensus-binner --version
     - protein-quant --version

@@ -10,6 +10,7 @@ use crate::simulate::{TrueIon, TrueIsolation};
 use crate::tables::Row;
 use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::{Feature, Isotope};
+use crate::tables::filled::Filled;
 use crate::tables::precursors::Precursor;
 use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
 use crate::tables::psms::{MatchedIon, PeptideRow, Psm};
@@ -72,6 +73,7 @@ fn the_tables_page_is_the_row_types() {
         table_section::<ProteinGroup>(),
         table_section::<Consensus>(),
         table_section::<Member>(),
+        table_section::<Filled>(),
         table_section::<ProteinQuantity>(),
         table_section::<PeptideQuantity>(),
         table_section::<SiteQuantity>(),

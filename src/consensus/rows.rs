@@ -70,6 +70,7 @@ impl Row {
             .map(|of_run| (of_run[0].run, combined_intensity(of_run, rule)))
             .collect();
         let peptide = self.peptide.map(|peptide| peptides.get(peptide));
+        let fractions = self.members.iter().filter_map(|member| member.fraction);
         let row = Consensus {
             consensus_id: id,
             mz: self.mz,
@@ -80,8 +81,11 @@ impl Row {
             peptide: peptide.map(|peptide| peptide.proforma.clone()),
             sequence: peptide.map(|peptide| peptide.sequence.clone()),
             proteins: peptide.map(|peptide| peptide.proteins.clone()),
-            mobility: self.mean_mobility(),
+            mobility: self.mean(Feature::known_mobility),
             faims_cv: self.unanimous(Feature::known_faims_cv),
+            fwhm: self.mean(|member| Some(member.width).filter(|_| member.measured_width > 0.0)),
+            first_fraction: fractions.clone().min().map(Fraction::number),
+            last_fraction: fractions.max().map(Fraction::number),
         };
         Wide { row, cells }
     }
@@ -104,7 +108,6 @@ impl Row {
             run_rt: Some(member.measured_rt()),
             run_fwhm: Some(member.measured_width).filter(|&width| width > 0.0),
             run_mobility: Some(member.measured_mobility).filter(|&mobility| mobility > 0.0),
-            run_intensity: Some(member.intensity),
             fraction: member.fraction.map(Fraction::number),
         })
     }
@@ -132,8 +135,9 @@ impl Row {
         values.all(|other| other == first).then_some(first)
     }
 
-    fn mean_mobility(&self) -> Option<f32> {
-        let known = self.members.iter().filter_map(Feature::known_mobility);
+    /// Of the members that have the value.
+    fn mean(&self, value: impl Fn(&Feature) -> Option<f32> + Clone) -> Option<f32> {
+        let known = self.members.iter().filter_map(value);
         let count = known.clone().count();
         if count == 0 {
             return None;

@@ -13,7 +13,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::scatter::Scatter;
 use crate::chem::mass::Polarity;
+use crate::chem::tolerance::Tolerance;
 use crate::notes::Notes;
 use crate::numeric::stats::{quantile, thin};
 use crate::spectra::{Analyser, Peaks, Spectrum};
@@ -150,6 +152,12 @@ impl<'a> Stream<'a> {
             peaks: scans.iter().map(|scan| &scan.peaks).collect(),
             floors: scans.par_iter().map(|scan| floor(&scan.peaks)).collect(),
         }
+    }
+
+    /// How far an ion's m/z moves between scans, as `feature-finder` measures it.
+    pub fn measure_tolerance(&self) -> Tolerance {
+        let (scatter, _) = Scatter::measure(self);
+        scatter.tolerance()
     }
 
     /// The number of scans.

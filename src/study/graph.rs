@@ -26,12 +26,14 @@ const RUN_PSMS: File = File::new(Scope::Run, "psms.tsv").reported_as(Content::Ps
 const FIRST_PSMS: File = RUN_PSMS.draft("psms_first.tsv");
 const REPORTERS: File = File::new(Scope::Run, "reporters.tsv");
 const PAIRS: File = File::new(Scope::Run, "pairs.tsv");
+const FILLED: File = File::new(Scope::Run, "filled.tsv");
 
 const DATABASE: File = File::new(Scope::Study, "peptides.db");
 const PSMS: File = File::new(Scope::Study, "psms.tsv").reported_as(Content::Psms);
 const PEPTIDES: File = File::new(Scope::Study, "peptides.tsv").reported_as(Content::Peptides);
 const PROTEINS: File = File::new(Scope::Study, "proteins.tsv").reported_as(Content::Proteins);
-const MASS_SHIFTS: File = File::new(Scope::Study, "mass_shifts.tsv").reported_as(Content::MassShifts);
+const MASS_SHIFTS: File =
+    File::new(Scope::Study, "mass_shifts.tsv").reported_as(Content::MassShifts);
 const CONSENSUS: File = File::new(Scope::Study, "consensus.tsv").reported_as(Content::Consensus);
 const MEMBERS: File = File::new(Scope::Study, "members.tsv").reported_as(Content::Members);
 const PROTEIN_QUANT: File =
@@ -120,6 +122,8 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
     let calibrates = calibrates_on_matches || kind.has_masses;
     let has_reporters = kind.labelling == Labelling::Isobaric;
     let has_pairs = kind.labelling == Labelling::Mass;
+    // Labelled samples are compared within a run, where a missing label is measured already.
+    let fills_gaps = kind.fills_gaps && kind.labelling == Labelling::None;
     let measured_features = if calibrates { RAW_FEATURES } else { FEATURES };
 
     vec![
@@ -203,6 +207,14 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .cores(8)
             .extra_megabytes(1000)
             .budgeted(),
+        Step::per_run("gap_filler", "gap-filler")
+            .only_if(fills_gaps)
+            .flag("mode", mode)
+            .reads("consensus", CONSENSUS)
+            .reads("members", MEMBERS)
+            .writes("output", FILLED)
+            .cores(2)
+            .memory(4, Source::Spectra),
         Step::per_study("protein_quant", "protein-quant")
             .only_if(has_peptides)
             .operand("consensus", CONSENSUS)
@@ -215,6 +227,7 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .reads("contaminants", Extra::Contaminants)
             .when(has_reporters, |step| step.reads("reporters", REPORTERS))
             .when(has_pairs, |step| step.reads("pairs", PAIRS))
+            .when(fills_gaps, |step| step.reads("filled", FILLED))
             .writes("output", PROTEIN_QUANT)
             .writes("peptides-out", PEPTIDE_QUANT)
             .writes("sites-out", SITES)

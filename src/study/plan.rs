@@ -73,6 +73,7 @@ impl Plan {
         };
         if mode == Mode::Peptide {
             follow_protocol(study.protocol, &mut params, &mut faults);
+            pass_enzyme_on(&mut params);
         }
         problems.splice(0..0, faults.into_iter().map(in_sheet));
 
@@ -86,7 +87,7 @@ impl Plan {
             has_masses: params.masses.is_some(),
             has_library: !params.extra(Extra::Library).is_empty(),
             is_wide: is_wide(&params),
-            fills_gaps: !params.no_gap_filler,
+            fills_gaps: !params.no_gap_filler && !forbids_transfers(&params),
         };
         problems.extend(check_mode(kind, &params));
         let steps = graph::steps(kind);
@@ -196,6 +197,22 @@ fn follow_protocol(protocol: Protocol, params: &mut Params, problems: &mut Vec<E
 
 fn is_wide(_params: &Params) -> bool {
     false
+}
+
+/// To fill a cell of an identified row is to transfer its peptide.
+fn forbids_transfers(params: &Params) -> bool {
+    let key = "no-transfer";
+    let values = params.flag("consensus-binner", key);
+    values.is_some_and(|values| sections::switch(key, values).unwrap_or(false))
+}
+
+/// iBAQ counts the peptides of the enzyme that was searched.
+fn pass_enzyme_on(params: &mut Params) {
+    if let Some(enzyme) = params.flag("db-build", "enzyme")
+        && params.flag("protein-quant", "enzyme").is_none()
+    {
+        params.set_flag("protein-quant", "enzyme", enzyme.to_vec());
+    }
 }
 
 fn planned_runs(design: &Design) -> Vec<PlannedRun> {

@@ -31,23 +31,53 @@ pub fn read_checked<R: Row>(
     read_from(source, BATCH_BYTES, check_header, visit).map_err(|error| error.in_file(path))
 }
 
+/// Like [`read`], for a caller that needs little of the table. `shorten` is given the header and a
+/// batch of lines, and may return a smaller table that is quicker to parse. `values_of` must make
+/// the same of either.
+pub fn read_part<R: Row, T>(
+    path: &Path,
+    shorten: impl Fn(&[u8], &[u8]) -> Option<Vec<u8>>,
+    values_of: impl Fn(&Sheet) -> Result<Vec<T>>,
+    visit: impl FnMut(Vec<T>) -> Result<()>,
+) -> Result<()> {
+    let source = BufReader::new(input::open(path)?);
+    read_batches::<R, T>(source, BATCH_BYTES, shorten, values_of, visit)
+        .map_err(|error| error.in_file(path))
+}
+
 fn read_from<R: Row>(
-    mut source: impl BufRead,
+    source: impl BufRead,
     batch_bytes: u64,
     check_header: impl Fn(&Sheet) -> Result<()>,
-    mut visit: impl FnMut(Vec<R>) -> Result<()>,
+    visit: impl FnMut(Vec<R>) -> Result<()>,
 ) -> Result<()> {
+    let rows_of = |sheet: &Sheet| check_header(sheet).and_then(|()| sheet.rows());
+    read_batches::<R, R>(source, batch_bytes, |_, _| None, rows_of, visit)
+}
+
+fn read_batches<R: Row, T>(
+    mut source: impl BufRead,
+    batch_bytes: u64,
+    shorten: impl Fn(&[u8], &[u8]) -> Option<Vec<u8>>,
+    values_of: impl Fn(&Sheet) -> Result<Vec<T>>,
+    mut visit: impl FnMut(Vec<T>) -> Result<()>,
+) -> Result<()> {
+    let parse = |table: &mut dyn Read| values_of(&Sheet::of::<R>(&decode(table)?)?);
     let mut lines = next_lines(&mut source, batch_bytes)?;
     let Some(header) = leading_header::<R>(&lines) else {
-        return visit(parse(lines.chain(source), &check_header)?);
+        return visit(parse(&mut lines.chain(source))?);
     };
     lines.drain(..header.len());
     let mut lines_before = 0;
     loop {
-        let rows = parse(header.chain(&lines[..]), &check_header).or_else(|_| {
+        let parsed = match shorten(&header, &lines) {
+            Some(table) => parse(&mut &table[..]),
+            None => parse(&mut header.chain(&lines[..])),
+        };
+        let rows = parsed.or_else(|_| {
             // Empty lines stand in for the earlier batches, so that the message has the true line.
             let padding = io::repeat(b'\n').take(lines_before);
-            parse(header.chain(padding).chain(&lines[..]), &check_header)
+            parse(&mut header.chain(padding).chain(&lines[..]))
         })?;
         visit(rows)?;
         lines_before += memchr::memchr_iter(b'\n', &lines).count() as u64;
@@ -81,13 +111,6 @@ fn leading_header<R: Row>(lines: &[u8]) -> Option<Vec<u8>> {
         return None;
     }
     Some(line.to_vec())
-}
-
-fn parse<R: Row>(source: impl Read, check_header: impl Fn(&Sheet) -> Result<()>) -> Result<Vec<R>> {
-    let decoded = decode(source)?;
-    let sheet = Sheet::of::<R>(&decoded)?;
-    check_header(&sheet)?;
-    sheet.rows()
 }
 
 fn decode(source: impl Read) -> Result<String> {

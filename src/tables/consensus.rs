@@ -1,6 +1,8 @@
 //! The consensus table, with a row for each ion of a study, and the members table, which says what
 //! features each row links.
 
+pub mod of_run;
+
 pub use super::wide::Wide;
 use super::{Cell, Text, row};
 use crate::chem::mass::Polarity;
@@ -30,6 +32,12 @@ row! {
         mobility: Option<f32>,
         /// FAIMS compensation voltage.
         faims_cv: Option<f32>,
+        /// Mean width of the members' peaks at half height, on the study's time axis.
+        fwhm: Option<f32>,
+        /// The lowest fraction that has a member; empty in a study without fractions.
+        first_fraction: Option<u32>,
+        /// The highest.
+        last_fraction: Option<u32>,
     }
 }
 
@@ -98,8 +106,6 @@ row! {
         run_fwhm: Option<f32>,
         /// Its mobility before alignment.
         run_mobility: Option<f32>,
-        /// The area or height that it gives to the row's cell.
-        run_intensity: Option<f32>,
         /// Its run's fraction; empty in a study without fractions.
         fraction: Option<u32>,
     }

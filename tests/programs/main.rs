@@ -8,6 +8,7 @@ mod designs;
 mod export;
 mod faults;
 mod features;
+mod filling;
 mod mapping;
 mod quant;
 mod real;

@@ -4,6 +4,7 @@ include { DB_SEARCH as FIRST_SEARCH  } from '../modules/mzsteps/db_search/main'
 include { DB_SEARCH as SECOND_SEARCH } from '../modules/mzsteps/db_search/main'
 include { FDR_FILTER                 } from '../modules/mzsteps/fdr_filter/main'
 include { FEATURE_FINDER             } from '../modules/mzsteps/feature_finder/main'
+include { GAP_FILLER                 } from '../modules/mzsteps/gap_filler/main'
 include { MS2_MAPPER                 } from '../modules/mzsteps/ms2_mapper/main'
 include { PAIR_QUANT                 } from '../modules/mzsteps/pair_quant/main'
 include { PROTEIN_QUANT              } from '../modules/mzsteps/protein_quant/main'
@@ -54,6 +55,9 @@ workflow TABLES {
 
     CONSENSUS_BINNER(tasks(plan, 'consensus_binner', made, ['names', 'features', 'psms', 'samples']), flags['consensus-binner'])
     made = made.mix(CONSENSUS_BINNER.out.consensus, CONSENSUS_BINNER.out.members, CONSENSUS_BINNER.out.summary)
+
+    GAP_FILLER(tasks(plan, 'gap_filler', made, ['run', 'consensus', 'members']), plan.mode, flags['gap-filler'])
+    made = made.mix(GAP_FILLER.out.filled, GAP_FILLER.out.summary)
 
     PROTEIN_QUANT(
         tasks(plan, 'protein_quant', made, ['consensus', 'proteins', 'samples', 'members', 'peptides', 'psms', 'fasta', 'contaminants', 'reporters', 'pairs', 'filled']),
