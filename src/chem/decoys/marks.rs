@@ -58,13 +58,22 @@ impl Usage {
 
 /// The role of each entry, given as its accession and the length of its sequence.
 pub fn roles(entries: &[(&str, usize)]) -> Vec<Role> {
-    let lengths: FxHashMap<&str, usize> = entries.iter().copied().collect();
+    if entries
+        .iter()
+        .all(|(accession, _)| marks(accession).is_empty())
+    {
+        return entries.iter().map(|_| Role::Target).collect();
+    }
+    let by_words_and_length: FxHashMap<(String, usize), &str> = entries
+        .iter()
+        .map(|&(accession, length)| ((words(accession), length), accession))
+        .collect();
     let mut twins = Vec::new();
     let mut usages: FxHashMap<Style, Usage> = FxHashMap::default();
     for &(accession, length) in entries {
         let twin = possible_twins(accession)
             .into_iter()
-            .find(|twin| lengths.get(twin.as_str()) == Some(&length));
+            .find_map(|twin| by_words_and_length.get(&(words(&twin), length)));
         for mark in telling_marks(accession) {
             let usage = usages.entry(style(accession, &mark)).or_default();
             usage.entries += 1;
@@ -80,7 +89,7 @@ pub fn roles(entries: &[(&str, usize)]) -> Vec<Role> {
         let is_used_throughout =
             |mark: &&Range<usize>| usages.contains_key(&style(accession, mark));
         roles.push(match (twin, marks.iter().find(is_used_throughout)) {
-            (Some(twin), _) => Role::Decoy(twin),
+            (Some(twin), _) => Role::Decoy(twin.to_string()),
             (None, Some(mark)) => Role::Decoy(without(accession, std::slice::from_ref(mark))),
             (None, None) if !marks.is_empty() && super::target_of(accession).is_some() => {
                 Role::Doubtful
@@ -89,6 +98,12 @@ pub fn roles(entries: &[(&str, usize)]) -> Vec<Role> {
         });
     }
     roles
+}
+
+/// An accession with all punctuation alike, since it is not known how much of that came with a mark.
+fn words(accession: &str) -> String {
+    let words = accession.split(|c: char| c.is_ascii_punctuation());
+    Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ")
 }
 
 /// The accession without each of its marks, and without all of them.
@@ -202,6 +217,20 @@ mod tests {
             "sp|P02768|ALBU_HUMAN.decoy",
         ] {
             assert_eq!(roles_of(&[decoy]), [Role::Decoy(ALBUMIN.into())], "{decoy}");
+        }
+    }
+
+    #[test]
+    fn punctuation_beside_a_mark_may_be_the_targets_own() {
+        for (decoy, target) in [
+            ("gi|4502027|_REVERSED", "gi|4502027|"),
+            ("P02768_REVERSED#2", "P02768#2"),
+            ("rev_#17", "#17"),
+        ] {
+            assert_eq!(
+                roles_of(&[decoy, target]),
+                [Role::Decoy(target.into()), Role::Target]
+            );
         }
     }
 
