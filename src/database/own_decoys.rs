@@ -18,7 +18,7 @@ const RESIDUES_APART: f64 = 0.05;
 /// The same for their distinct peptides, as the logarithm of the ratio. A rule of thumb.
 const PEPTIDES_APART: f64 = 0.1;
 /// The share of decoy peptides that may have another first or last residue than the targets would
-/// lead one to expect. A proteome that is reversed or shuffled stays below a half of this.
+/// lead one to expect. A rule of thumb, which reversed and shuffled proteomes pass.
 const ENDS_APART: f64 = 0.2;
 /// Chance moves both figures by about 2 over the root of the number of peptides. Twice that is allowed.
 const CHANCE: f64 = 4.0;
