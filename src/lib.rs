@@ -17,6 +17,7 @@ mod files;
 mod filling;
 mod flags;
 mod mapping;
+mod mass_shifts;
 mod measuring;
 pub mod metabolites;
 mod notes;

@@ -13,6 +13,7 @@ mod dia;
 mod evidence;
 #[cfg(test)]
 mod fixture;
+mod form_masses;
 mod ions;
 mod matched_ions;
 mod pin;
@@ -22,6 +23,8 @@ mod queries;
 mod rescoring;
 mod score;
 mod settings;
+mod shifted;
+mod sites;
 mod sweep;
 mod tolerances;
 
@@ -29,6 +32,8 @@ pub use matched_ions::write_matched_ions;
 pub use pin::write_pin;
 use rayon::prelude::*;
 pub use settings::Settings;
+#[allow(unused_imports)]
+pub use settings::is_wide;
 
 use self::choose::{Chooser, Match};
 use self::ions::CandidateIon;
@@ -83,13 +88,17 @@ impl Search<'_> {
         dia::refuse(self.ms2)?;
         let ions = ions::candidate_ions(self, notes)?;
         let streams = tolerances::decide(self, &ions, notes)?;
-        let matches = self.search_streams(&ions, &streams)?;
+        let mut matches = self.search_streams(&ions, &streams)?;
+        let placings = sites::place(self, &streams, &mut matches, notes);
         let mut outcome = Outcome {
             psms: psms::describe(self, &ions, &streams, &matches),
             matches,
             streams,
         };
+        sites::describe(self, &placings, &mut outcome);
+        shifted::describe(&mut outcome);
         rescoring::assess(self, &mut outcome, notes);
+        sites::report(&placings, &outcome.psms, notes);
         notes.count("candidate_ions", ions.len());
         Ok(outcome)
     }

@@ -4,9 +4,12 @@
 //! N-terminus and one with the C-terminus. How the peptide was activated decides their *ion types*,
 //! and with those what a fragment weighs beyond its residues.
 
+mod own_losses;
+
 use std::fmt::{self, Display};
 use std::ops::{Add, Index, IndexMut, Sub};
 
+pub use self::own_losses::OwnLoss;
 use super::mass::{AMMONIA, CARBON_MONOXIDE, HYDROGEN, PROTON, WATER};
 
 /// An end of a peptide.
@@ -114,7 +117,7 @@ impl IonType {
     }
 }
 
-/// A singly charged fragment. It prints as its usual name, such as `y5`.
+/// A singly charged fragment. It prints as its usual name, such as `y5` or `y5-98`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fragment<Mass = f64> {
     pub ion_type: IonType,
@@ -124,6 +127,8 @@ pub struct Fragment<Mass = f64> {
     pub bond: usize,
     /// Its number of residues: the 5 of y5.
     pub length: usize,
+    /// The nominal mass of the [`OwnLoss`] that it has had; zero if it is intact.
+    pub lost: u16,
     pub mz: Mass,
 }
 
@@ -135,6 +140,7 @@ impl<Mass> Fragment<Mass> {
             terminus: self.terminus,
             bond: self.bond,
             length: self.length,
+            lost: self.lost,
             mz,
         }
     }
@@ -150,7 +156,11 @@ impl<Mass> Fragment<Mass> {
 
 impl<Mass> Display for Fragment<Mass> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}", self.ion_type.letter(), self.length)
+        write!(f, "{}{}", self.ion_type.letter(), self.length)?;
+        if self.lost > 0 {
+            write!(f, "-{}", self.lost)?;
+        }
+        Ok(())
     }
 }
 
@@ -250,6 +260,7 @@ impl<Mass: Copy + Default + Add<Output = Mass> + Sub<Output = Mass>> FragmentMod
                     terminus,
                     bond: index,
                     length,
+                    lost: 0,
                     mz,
                 };
                 let n_terminal_mz = prefix + self.n_terminal_offset;

@@ -114,7 +114,7 @@ impl DbSearch {
     fn write(&self, search: &Search, outcome: &Outcome, job: &mut Job) -> Result<()> {
         if let Some(path) = &self.pin {
             job.outputs
-                .write(path, |sink| Ok(search::write_pin(&outcome.psms, sink)?))?;
+                .write(path, |sink| Ok(search::write_pin(search, outcome, sink)?))?;
         }
         if let Some(path) = &self.ions {
             job.outputs.write(path, |sink| {

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::files::output::STDOUT;
 use crate::files::paths;
 use crate::flags::within;
+use crate::mass_shifts::MassShifts;
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -26,6 +27,9 @@ pub struct FdrFilter {
     /// Also write the protein groups
     #[arg(long, value_name = "FILE")]
     proteins: Option<PathBuf>,
+    /// Also write the peaks among the accepted matches' mass shifts, after a wide search
+    #[arg(long, value_name = "FILE")]
+    mass_shifts: Option<PathBuf>,
     /// Leave out rows above this q-value, each table by its own level
     #[arg(long, default_value_t = 1.0, value_name = "Q", value_parser = within(0.0..=1.0))]
     max_q: f64,
@@ -52,6 +56,7 @@ impl Program for FdrFilter {
             .into_iter()
             .chain(&self.peptides)
             .chain(&self.proteins)
+            .chain(&self.mass_shifts)
             .collect()
     }
 
@@ -62,13 +67,22 @@ impl Program for FdrFilter {
             entrapment_tag: self.entrapment.as_deref(),
             entrapment_ratio: self.entrapment_ratio,
         };
+        let mut shifts = MassShifts::default();
         let outputs = PoolOutputs {
             files: &mut job.outputs,
             psms: &self.output,
             peptides: self.peptides.as_deref(),
             proteins: self.proteins.as_deref(),
-            on_matches: &mut |_| {},
+            on_matches: &mut |psms| {
+                if self.mass_shifts.is_some() {
+                    shifts.add(psms);
+                }
+            },
         };
-        confidence::pool(tables, &settings, outputs, &mut job.notes)
+        confidence::pool(tables, &settings, outputs, &mut job.notes)?;
+        if let Some(path) = &self.mass_shifts {
+            job.outputs.table(path, &shifts.rows(&mut job.notes))?;
+        }
+        Ok(())
     }
 }

@@ -11,6 +11,7 @@ use crate::tables::Row;
 use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::{Feature, Isotope};
 use crate::tables::filled::Filled;
+use crate::tables::mass_shifts::MassShift;
 use crate::tables::precursors::Precursor;
 use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
 use crate::tables::psms::{MatchedIon, PeptideRow, Psm};
@@ -71,6 +72,7 @@ fn the_tables_page_is_the_row_types() {
         table_section::<MatchedIon>(),
         table_section::<PeptideRow>(),
         table_section::<ProteinGroup>(),
+        table_section::<MassShift>(),
         table_section::<Consensus>(),
         table_section::<Member>(),
         table_section::<Filled>(),

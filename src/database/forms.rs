@@ -246,7 +246,6 @@ impl Forms {
     }
 
     /// A form's variable modifications, at the sites that they have in its peptide.
-    #[allow(dead_code)]
     pub fn variable_shifts(&self, form: Form) -> impl Iterator<Item = (usize, Shift)> {
         form.placement.iter().map(move |placed| {
             let shift = self.kinds[placed.kind].modification.shift;

@@ -5,6 +5,7 @@
 //! peaks that are left, and so on.
 
 mod contender;
+mod replay;
 
 use std::cmp::Reverse;
 
@@ -13,18 +14,22 @@ use rustc_hash::FxHashMap;
 use self::contender::{Contender, PeakSet, precursor_log_odds};
 use super::Search;
 use super::evidence::Evidence;
+use super::form_masses::{FormMasses, letter_at};
 use super::prepare::PreparedSpectrum;
 use super::queries::Query;
 use super::score::{Scorer, daltons};
+use super::shifted::{self, PlacedShift};
 use super::sweep::{Hit, Shortlist};
 use super::tolerances::Tolerances;
 use crate::chem::mass::{WATER, fold_leucine};
-use crate::database::{Form, MAX_LENGTH};
+use crate::database::{Database, Form};
 
 /// The form that was chosen for a candidate ion.
 pub struct Match {
     pub query: Query,
     pub form: Form,
+    /// In a wide search, where the fragments put the difference between the two masses.
+    pub shift: Option<PlacedShift>,
     /// The index of the stream that it was found in.
     pub stream: usize,
     /// 1 for the spectrum's best match.
@@ -39,16 +44,24 @@ pub struct Match {
     pub fragment_errors: Vec<FragmentError>,
 }
 
+impl Match {
+    /// A score that needs no learning.
+    pub fn plain_score(&self) -> f32 {
+        self.score + self.delta_score
+    }
+
+    /// Whether its form is a generated decoy, or comes from one of the FASTA's own.
+    pub fn is_decoy(&self, database: &Database) -> bool {
+        let proteome = &database.proteome;
+        let first_decoy = proteome.first_decoy.min(proteome.accessions.len());
+        self.form.reversed || self.form.offset >= proteome.starts[first_decoy]
+    }
+}
+
 /// A fragment's observed minus calculated m/z.
 pub struct FragmentError {
     pub ppm: f32,
     pub da: f32,
-}
-
-/// A form's score for a query, and its neutral mass.
-struct ScoredForm {
-    score: f32,
-    mass: f64,
 }
 
 /// Chooses the matches of one spectrum at a time.
@@ -56,6 +69,8 @@ pub struct Chooser<'a> {
     search: &'a Search<'a>,
     tolerances: &'a Tolerances,
     scorer: Scorer,
+    /// Those of the form last scored.
+    masses: FormMasses<'a>,
 }
 
 impl<'a> Chooser<'a> {
@@ -64,6 +79,7 @@ impl<'a> Chooser<'a> {
             search,
             tolerances,
             scorer: Scorer::new(tolerances.fragment),
+            masses: FormMasses::new(search.database),
         }
     }
 
@@ -78,36 +94,22 @@ impl<'a> Chooser<'a> {
         let mut contenders = self.contenders(queries, shortlists);
         let mut matches = Vec::new();
         while let Some(winner) = contender::winner(&contenders) {
-            self.claim_peaks(winner.query, winner.form);
+            self.claim_peaks(winner.query, winner.form, winner.shift);
             matches.push(Match {
                 query: *winner.query,
                 form: winner.form,
+                shift: winner.shift,
                 stream: 0,
                 rank: (matches.len() + 1).try_into().unwrap_or(u8::MAX),
                 score: winner.score,
                 delta_score: winner.score - self.runner_up_score(&winner, &contenders),
                 forms_compared: forms_compared(winner.query.ion, queries, shortlists),
-                evidence: self.evidence(&winner, spectrum),
+                evidence: self.evidence(winner.query, winner.form, spectrum),
                 fragment_errors: self.fragment_errors(),
             });
             contenders.retain_mut(|other| self.outlasts(other, &winner));
         }
         matches
-    }
-
-    /// Scores a spectrum's matches again in their order, and shows the scorer after each.
-    pub fn replay(
-        &mut self,
-        spectrum: &PreparedSpectrum,
-        matches: &[Match],
-        mut visit: impl FnMut(&Match, &Scorer),
-    ) {
-        let queries = matches.iter().map(|found| &found.query);
-        self.scorer.load(spectrum, max_charge(queries));
-        for found in matches {
-            self.claim_peaks(&found.query, found.form);
-            visit(found, &self.scorer);
-        }
     }
 
     /// Each ion's best hits over all its charges and isotope errors, scored exactly. The sweep's
@@ -132,7 +134,13 @@ impl<'a> Chooser<'a> {
 
     /// A form scored on the unclaimed peaks, if it explains enough of them.
     fn contender<'q>(&mut self, query: &'q Query, form: Form) -> Option<Contender<'q>> {
-        let ScoredForm { score, mass } = self.score(query, form);
+        let mut score = self.score(query, form, None);
+        let mass = daltons(self.masses.residues.iter().sum()) + WATER;
+        let mut shift = None;
+        if query.is_wide {
+            shift = self.better_shift(query, form, query.mass - mass, score);
+            score = self.score(query, form, shift);
+        }
         let matched = self.scorer.matched();
         if matched.len() < self.search.settings.min_fragment_hits.into() {
             return None;
@@ -142,10 +150,25 @@ impl<'a> Chooser<'a> {
         Some(Contender {
             query,
             form,
+            shift,
             score,
             precursor_log_odds: precursor_log_odds(query, judged_mass),
             peaks: PeakSet::of(matched),
         })
+    }
+
+    /// Where to put a mass shift on the form last scored, if it then beats its unshifted score.
+    fn better_shift(
+        &mut self,
+        query: &Query,
+        form: Form,
+        mass_shift: f64,
+        unshifted_score: f32,
+    ) -> Option<PlacedShift> {
+        let tolerance = self.tolerances.fragment;
+        let masses = &self.masses.residues;
+        let shift = shifted::place(&self.scorer, tolerance, masses, query, mass_shift)?;
+        (self.score(query, form, Some(shift)) > unshifted_score).then_some(shift)
     }
 
     /// Whether a contender is still one once the winner has its ion, its sequence and its peaks.
@@ -175,10 +198,10 @@ impl<'a> Chooser<'a> {
             .fold(0.0, f32::max)
     }
 
-    /// The evidence for the winner, whose peaks have just been claimed.
-    fn evidence(&self, winner: &Contender, spectrum: &PreparedSpectrum) -> Evidence {
-        let residues: Vec<u8> = self.residues(winner.form).collect();
-        let loss_hits = self.scorer.losses(winner.query.charge).count();
+    /// The evidence for the form whose peaks have just been claimed.
+    fn evidence(&self, query: &Query, form: Form, spectrum: &PreparedSpectrum) -> Evidence {
+        let residues: Vec<u8> = self.residues(form).collect();
+        let loss_hits = self.scorer.losses(query.charge).count();
         Evidence::of(self.scorer.matched(), loss_hits, &residues, spectrum)
     }
 
@@ -196,33 +219,33 @@ impl<'a> Chooser<'a> {
             .collect()
     }
 
-    fn claim_peaks(&mut self, query: &Query, form: Form) {
-        self.score(query, form);
+    fn claim_peaks(&mut self, query: &Query, form: Form, shift: Option<PlacedShift>) {
+        self.score(query, form, shift);
         self.scorer.claim_matched_peaks();
     }
 
-    fn score(&mut self, query: &Query, form: Form) -> ScoredForm {
-        let database = self.search.database;
-        let mut buffer = [0; MAX_LENGTH];
-        let masses = &mut buffer[..usize::from(form.length)];
-        database.forms.fill_masses(form, &database.proteome, masses);
-        ScoredForm {
-            score: self
+    fn score(&mut self, query: &Query, form: Form, shift: Option<PlacedShift>) -> f32 {
+        self.masses.fill(form, shift);
+        let FormMasses {
+            residues, losses, ..
+        } = &self.masses;
+        let fragmentation = query.fragmentation();
+        let mut score = self.scorer.score(residues, fragmentation, query.charge);
+        if !losses.is_empty() {
+            score += self
                 .scorer
-                .score(masses, query.fragmentation(), query.charge),
-            mass: daltons(masses.iter().sum()) + WATER,
+                .add_own_losses(residues, losses, fragmentation, query.charge);
         }
+        if shift.is_some() {
+            score -= shifted::penalty(residues.len());
+        }
+        score
     }
 
-    /// A form's letters, with I and L folded. A decoy has all but its first and last reversed.
+    /// A form's letters, with I and L folded.
     fn residues(&self, form: Form) -> impl Iterator<Item = u8> {
-        let target = &self.search.database.proteome.residues[form.span()];
-        let last = target.len() - 1;
-        (0..=last).map(move |position| {
-            let is_moved = form.reversed && position != 0 && position != last;
-            let source = if is_moved { last - position } else { position };
-            fold_leucine(target[source])
-        })
+        let indices = 0..usize::from(form.length);
+        indices.map(move |index| fold_leucine(letter_at(self.search.database, form, index)))
     }
 
     /// Whether two forms differ in their modifications at most.

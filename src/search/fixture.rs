@@ -88,5 +88,6 @@ pub fn query_around(mass: f64, half_width: f64) -> Query {
         isolated_share: 0.0,
         min_mass: mass - half_width,
         max_mass: mass + half_width,
+        is_wide: false,
     }
 }

@@ -34,6 +34,8 @@ pub struct Query {
     pub min_mass: f64,
     /// The highest calculated mass that fits.
     pub max_mass: f64,
+    /// Whether its window is there to find mass shifts.
+    pub is_wide: bool,
 }
 
 impl Query {
@@ -49,7 +51,8 @@ impl Query {
 
 /// The queries in the order of their ions.
 pub fn of_ions(search: &Search, ions: &[CandidateIon], tolerances: &Tolerances) -> Vec<Query> {
-    let settings = search.settings;
+    let usual_charges = distinct(&search.settings.unknown_charges);
+    let usual_isotope_errors = distinct(&search.settings.isotope_errors);
     let mut queries = Vec::with_capacity(2 * ions.len());
     for (index, ion) in ions.iter().enumerate() {
         let spectrum = &search.ms2[ion.spectrum];
@@ -60,14 +63,14 @@ pub fn of_ions(search: &Search, ions: &[CandidateIon], tolerances: &Tolerances) 
         };
         let charges = match ion.charge {
             Some(charge) => vec![charge],
-            None => possible_charges(spectrum, ion.mz, &settings.unknown_charges),
+            None => possible_charges(spectrum, ion.mz, &usual_charges),
         };
         // A feature's m/z is monoisotopic already, and a wide window spans the isotopes anyway.
         let window = tolerances.precursor_window(ion);
         let isotope_errors: &[i8] = if ion.feature_id.is_some() || window.is_wide() {
             &[0]
         } else {
-            &settings.isotope_errors
+            &usual_isotope_errors
         };
         for charge in charges {
             let picked_mass = Polarity::Positive.neutral_mass(ion.mz, charge);
@@ -84,11 +87,23 @@ pub fn of_ions(search: &Search, ions: &[CandidateIon], tolerances: &Tolerances) 
                     isolated_share: ion.isolated_share.unwrap_or(0.0),
                     min_mass,
                     max_mass,
+                    is_wide: window.is_wide(),
                 }));
             }
         }
     }
     queries
+}
+
+/// A flag's values without its repeats, in their order.
+fn distinct<T: Copy + PartialEq>(values: &[T]) -> Vec<T> {
+    let mut distinct = Vec::new();
+    for &value in values {
+        if !distinct.contains(&value) {
+            distinct.push(value);
+        }
+    }
+    distinct
 }
 
 /// The charges to try for an ion that has none: the usual ones, and 1 if the spectrum allows it.

@@ -6,8 +6,10 @@
 //!
 //! The constants of the score are rules of thumb.
 
+mod own_losses;
+
 use super::prepare::{PreparedSpectrum, ReducedPeak};
-use crate::chem::fragments::{ByTerminus, Fragment, FragmentModel, Fragmentation, Loss};
+use crate::chem::fragments::{Bond, ByTerminus, Fragment, FragmentModel, Fragmentation, Loss};
 use crate::chem::tolerance::Tolerance;
 use crate::database::UNITS;
 
@@ -58,9 +60,9 @@ pub struct MatchedLoss {
 
 /// A peak near a calculated m/z, with the log odds that it is that ion's.
 #[derive(Clone, Copy)]
-struct FoundPeak {
-    peak: ReducedPeak,
-    log_odds: f32,
+pub struct FoundPeak {
+    pub peak: ReducedPeak,
+    pub log_odds: f32,
 }
 
 /// A peptide's score so far.
@@ -166,9 +168,7 @@ impl Scorer {
                 }
             }
         }
-        for matched in &self.matched {
-            self.is_claimed[usize::from(matched.peak.index)] = false;
-        }
+        self.release_matched_peaks();
         tally.score
     }
 
@@ -218,9 +218,17 @@ impl Scorer {
         }
     }
 
-    /// The unclaimed peaks that are neutral losses from the [`Scorer::matched`] fragments.
+    fn release_matched_peaks(&mut self) {
+        for matched in &self.matched {
+            self.is_claimed[usize::from(matched.peak.index)] = false;
+        }
+    }
+
+    /// The unclaimed peaks that are losses of small molecules from the intact
+    /// [`Scorer::matched`] fragments.
     pub fn losses(&self, precursor_charge: u8) -> impl Iterator<Item = MatchedLoss> {
-        self.matched.iter().flat_map(move |parent| {
+        let intact = self.matched.iter().filter(|one| one.fragment.lost == 0);
+        intact.flat_map(move |parent| {
             let fragment = parent.fragment;
             let losses = fragment.losses().iter();
             losses.filter_map(move |&loss| self.find_loss(fragment, loss, precursor_charge))
@@ -240,7 +248,8 @@ impl Scorer {
     }
 
     /// The unclaimed peak that a singly charged m/z explains best; of equals, the first.
-    fn find(&self, mz: f32, precursor_charge: u8) -> Option<FoundPeak> {
+    #[inline]
+    pub fn find(&self, mz: f32, precursor_charge: u8) -> Option<FoundPeak> {
         let slot = (mz as usize).min(LOOKUP_SLOTS - 1);
         let first = usize::from(*self.first_peak_at.get(slot)?);
         let nearby = self.peaks[first..]
@@ -259,6 +268,23 @@ impl Scorer {
         }
         best
     }
+
+    /// The unclaimed peaks that an m/z would fall on if it were off by up to `slack`.
+    pub fn peaks_near(
+        &self,
+        mz: f32,
+        slack: f32,
+        precursor_charge: u8,
+    ) -> impl Iterator<Item = ReducedPeak> {
+        let reach = slack + self.widest_tolerance;
+        let first = self.peaks.partition_point(|peak| peak.mz < mz - reach);
+        let nearby = self.peaks[first..].iter().copied();
+        nearby
+            .take_while(move |peak| peak.mz <= mz + reach)
+            .filter(move |peak| (peak.mz - mz).abs() <= slack + peak.tolerance)
+            .filter(move |peak| peak.min_precursor_charge <= precursor_charge)
+            .filter(|peak| !self.is_claimed[usize::from(peak.index)])
+    }
 }
 
 /// The factor on a peak's weight for a fragment that misses it by `error`.
@@ -268,6 +294,20 @@ impl Scorer {
 fn closeness(error: f32, tolerance: f32) -> f32 {
     let fall = (2.0 * (error / tolerance).powi(2)).min(1.0);
     BEST_CLOSENESS - MAX_CLOSENESS_LOSS * fall
+}
+
+/// The bonds of a peptide in each series of a fragmentation, one series after the other.
+///
+/// `residue_masses` are in [`UNITS`].
+pub fn bonds(residue_masses: &[i64], fragmentation: Fragmentation) -> impl Iterator<Item = Bond> {
+    let total = daltons(residue_masses.iter().sum());
+    let (first, second) = fragmentation.series();
+    std::iter::once(first)
+        .chain(second)
+        .flat_map(move |series| {
+            let masses = residue_masses.iter().copied().map(daltons);
+            FragmentModel::new(series).bonds(masses, total)
+        })
 }
 
 /// A mass in [`UNITS`] as daltons. They differ by a power of two, so nothing is rounded.

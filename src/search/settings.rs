@@ -58,3 +58,26 @@ pub struct Settings {
     )]
     pub max_peaks: u16,
 }
+
+/// Whether this text for `--precursor-tol` makes a search wide, so that it finds mass shifts.
+///
+/// Text that the flag would refuse does not.
+#[allow(dead_code)]
+pub fn is_wide(precursor_tol: &str) -> bool {
+    precursor_tol.parse().is_ok_and(Window::is_wide)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_of_more_than_a_dalton_is_wide() {
+        for text in ["-150Da..500Da", "3Da", "0Da..80.5da"] {
+            assert!(is_wide(text), "{text}");
+        }
+        for text in ["auto", "20ppm", "0.5Da", "wide"] {
+            assert!(!is_wide(text), "{text}");
+        }
+    }
+}

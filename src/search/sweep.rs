@@ -39,12 +39,23 @@ pub struct Hit {
     /// The summed weights of the peaks that its fragments fall on, in the index's steps.
     pub score: u16,
     pub form: Form,
+    /// Its entry's mass, by which its isomers are known.
+    pub mass: f32,
+}
+
+impl Hit {
+    /// Whether two hits differ only in where their modifications sit.
+    fn is_isomer_of(&self, other: &Self) -> bool {
+        self.form.span() == other.form.span()
+            && self.form.reversed == other.form.reversed
+            && self.mass == other.mass
+    }
 }
 
 /// What the sweep found for one query.
 #[derive(Debug, Default, PartialEq)]
 pub struct Shortlist {
-    /// Best first. Of equals, the one that was found first comes first.
+    /// Best first. Of equals, the one that was found first comes first. No two are isomers.
     pub hits: Vec<Hit>,
     /// The number of forms that fitted the query's mass.
     pub forms_compared: u64,
@@ -52,7 +63,16 @@ pub struct Shortlist {
 
 impl Shortlist {
     /// Puts a hit in its place, and drops the last one if there are `top_n` already.
+    ///
+    /// Of isomers only the best stays, or they would crowd out the peptide's rivals.
     fn insert(&mut self, hit: Hit, top_n: usize) {
+        let is_modified = hit.form.placement.iter().next().is_some();
+        if is_modified && let Some(isomer) = self.hits.iter().position(|h| h.is_isomer_of(&hit)) {
+            if self.hits[isomer].score >= hit.score {
+                return;
+            }
+            self.hits.remove(isomer);
+        }
         self.hits.truncate(top_n - 1);
         self.hits.reserve_exact(top_n - self.hits.len());
         let as_good = self.hits.iter().filter(|other| other.score >= hit.score);

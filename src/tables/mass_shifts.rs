@@ -9,7 +9,7 @@ row! {
         mass_shift: f64,
         /// The accepted matches in the peak.
         n_psms: u32,
-        /// Its likeliest Unimod name, or `unmodified`, `isotope error +1` or `loss of Acetyl`; empty if nothing fits.
+        /// Its likeliest Unimod name, or such as `unmodified`, `isotope error +1` or `loss of TMT6plex`; empty if nothing fits.
         name: Option<Text>,
         /// Where the fragments put it, likeliest first: `S;T;Y`. The termini are `n-term` and `c-term`.
         residues: Option<Text>,

@@ -10,6 +10,7 @@ mod faults;
 mod features;
 mod filling;
 mod mapping;
+mod modifications;
 mod quant;
 mod real;
 mod releases;

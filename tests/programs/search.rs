@@ -57,10 +57,15 @@ fn check_search_adapts(simulation: &str, expected: Expected) {
         assert!(fragment["ion"].starts_with(expected.series), "{fragment:?}");
     }
     let psm = &psms[0];
-    let listed = count(&fragments, |fragment| {
-        fragment["spectrum_id"] == psm["spectrum_id"] && !is_neutral_loss(fragment)
-    });
-    assert_eq!(listed as f64, number(psm, "b_hits") + number(psm, "y_hits"));
+    let listed: HashSet<&str> = fragments
+        .iter()
+        .filter(|fragment| fragment["spectrum_id"] == psm["spectrum_id"])
+        .filter_map(|fragment| fragment["ion"].split('-').next())
+        .collect();
+    assert_eq!(
+        listed.len() as f64,
+        number(psm, "b_hits") + number(psm, "y_hits")
+    );
 }
 
 #[test]
@@ -135,6 +140,28 @@ fn a_wide_window_reports_the_shift_of_a_modification_that_was_not_given() {
     assert!(right >= 5, "{right} oxidised peptides have the shift");
     let wrong = shifted.len() - right;
     assert!(wrong <= 1, "{wrong} other peptides have the shift");
+}
+
+#[test]
+fn a_repeated_isotope_error_or_charge_counts_once() {
+    let folder = Folder::simulated("--runs 1 --minutes 0.5 --ions 300");
+    folder.write("no_features.tsv", "mz\trtApex\tintensityApex\n");
+    folder.run("ms2-mapper A1.mzML --features no_features.tsv --mgf A1.mgf -o precursors.tsv");
+    let mgf = folder.text("A1.mgf");
+    let lines = mgf.split_inclusive('\n');
+    let without_charges: String = lines.filter(|line| !line.starts_with("CHARGE")).collect();
+    folder.write("A1.mgf", without_charges);
+
+    let search = "db-search A1.mgf --fasta proteins.fasta";
+    let once = folder.output(&format!(
+        "{search} --isotope-errors 0,1 --unknown-charges 2,3"
+    ));
+    let twice = folder.output(&format!(
+        "{search} --isotope-errors 0,1,0 --unknown-charges 2,2,3"
+    ));
+
+    assert!(once.lines().count() > 50);
+    assert_same_text(&twice, &once, "repeated values");
 }
 
 #[test]

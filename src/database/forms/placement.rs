@@ -78,7 +78,6 @@ impl Forms {
     }
 
     /// Fills `found` with every placement that gives a form's peptide that form's mass, its own too.
-    #[allow(dead_code)]
     pub fn isomers(&self, form: Form, proteome: &Proteome, found: &mut Vec<Placement>) {
         let channel = usize::from(form.channel);
         let own = form.placement.iter();

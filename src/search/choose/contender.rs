@@ -5,6 +5,7 @@
 use crate::database::Form;
 use crate::search::queries::Query;
 use crate::search::score::MatchedFragment;
+use crate::search::shifted::PlacedShift;
 
 /// The log odds against each step of isotope error.
 const ISOTOPE_ERROR_PENALTY: f32 = 1.5;
@@ -12,6 +13,9 @@ const ISOTOPE_ERROR_PENALTY: f32 = 1.5;
 const MAX_MASS_ERROR_PENALTY: f32 = 4.0;
 /// Ions fit a peptide about equally if their log odds differ by no more than this.
 const ABOUT_EQUAL: f32 = ISOTOPE_ERROR_PENALTY;
+
+/// The log odds against each variable modification beside a mass shift, which could include it.
+const MODIFIED_AND_SHIFTED_PENALTY: f32 = 2.0;
 
 /// A window this wide, in daltons, is there to find mass shifts and says nothing of the errors.
 const WIDE_WINDOW_DA: f64 = 1.0;
@@ -25,6 +29,7 @@ const WIDE_WINDOW_SD: f64 = 1e-5;
 pub struct Contender<'a> {
     pub query: &'a Query,
     pub form: Form,
+    pub shift: Option<PlacedShift>,
     /// The log odds from the fragments.
     pub score: f32,
     /// These help to choose, but are no part of the reported score.
@@ -35,7 +40,12 @@ pub struct Contender<'a> {
 
 impl Contender<'_> {
     fn log_odds(&self) -> f32 {
+        let modifications_beside_shift = match self.shift {
+            Some(_) => self.form.placement.iter().count() as f32,
+            None => 0.0,
+        };
         self.score + self.precursor_log_odds
+            - MODIFIED_AND_SHIFTED_PENALTY * modifications_beside_shift
     }
 }
 
@@ -53,7 +63,10 @@ pub fn winner<'q>(contenders: &[Contender<'q>]) -> Option<Contender<'q>> {
         let is_alike = other.form == best.form
             && other.query.charge == best.query.charge
             && other.query.activation == best.query.activation;
-        let fits_as_well = other.precursor_log_odds >= best.precursor_log_odds - ABOUT_EQUAL;
+        // Their scores differ only in a wide search, where each ion implies another shift.
+        let score_lost = best.score - other.score;
+        let fits_as_well =
+            other.precursor_log_odds - score_lost >= best.precursor_log_odds - ABOUT_EQUAL;
         let is_stronger = other.query.isolated_share > strongest.query.isolated_share;
         if is_alike && fits_as_well && is_stronger {
             strongest = other;

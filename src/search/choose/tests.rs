@@ -62,7 +62,12 @@ fn shortlist(fixture: &Fixture, texts: &[&str]) -> Shortlist {
     for text in texts {
         let named = |&&form: &&Form| fixture.database.peptide(form) == peptide(text);
         let form = *forms.iter().find(named).unwrap();
-        hits.push(Hit { score: 50, form });
+        let mass = peptide(text).mass() as f32;
+        hits.push(Hit {
+            score: 50,
+            form,
+            mass,
+        });
     }
     Shortlist {
         hits,
@@ -189,6 +194,37 @@ fn an_ion_has_one_match_at_its_least_isotope_error() {
     assert_eq!(matches[0].forms_compared, 2 * FORMS_PER_QUERY);
     // The same sequence is no rival.
     assert_near(matches[0].delta_score, FULL_SCORE);
+}
+
+#[test]
+fn a_modification_s_own_loss_counts_for_less_than_an_intact_fragment() {
+    let fixture = fixture();
+    let oxidised = "SAM[Oxidation]PLEDK";
+    let bonds = peptide(oxidised).bonds(Series::By);
+    let methanesulfenic_acid = 63.998285;
+    let mut peaks = fragments(oxidised);
+    // y6 holds the methionine, and y5 does not.
+    peaks.push(bonds[1].c_terminal.mz - methanesulfenic_acid);
+    peaks.push(bonds[2].c_terminal.mz - methanesulfenic_acid);
+    let matches = choose(&fixture, peaks, &[(query(0, oxidised, 0.0), &[oxidised])]);
+    assert_near(matches[0].score, FULL_SCORE + 2.3 + 0.2 - 1.0);
+}
+
+#[test]
+fn shifted_fragments_count_in_a_wide_search_though_the_ion_s_mass_is_off() {
+    let fixture = fixture();
+    let shifted = "SAMPL[+123.456]EDK";
+    let wide = Query {
+        is_wide: true,
+        ..query_around(peptide(shifted).mass() * (1.0 + 22e-6), 200.0)
+    };
+    let matches = choose(&fixture, fragments(shifted), &[(wide, &[PEPTIDE])]);
+    assert_near(matches[0].score, FULL_SCORE - 8f32.ln() - 1.0);
+
+    // A shift that no fragment shows is not placed, and costs nothing.
+    let matches = choose(&fixture, fragments(PEPTIDE), &[(wide, &[PEPTIDE])]);
+    assert_near(matches[0].score, FULL_SCORE);
+    assert!(matches[0].shift.is_none());
 }
 
 #[test]

@@ -9,6 +9,8 @@ use crate::chem::fragments::FragmentModel;
 use crate::chem::tolerance::Tolerance;
 use crate::database::UNITS;
 use crate::search::prepare::{PreparedSpectrum, ReducedPeak};
+use crate::search::queries::Query;
+use crate::search::shifted;
 
 const BINS: usize = 1 << 16;
 /// The bin of every fragment that is heavier than the bins reach. It stays empty.
@@ -67,13 +69,22 @@ impl Index {
     }
 
     /// Enters a spectrum's peaks in a lane. Where peaks share a bin, the greater weight counts.
-    pub fn add(&mut self, lane: usize, spectrum: &PreparedSpectrum, precursor_charge: u8) {
+    ///
+    /// A wide query also gets their complements, through which shifted fragments count.
+    pub fn add(&mut self, lane: usize, spectrum: &PreparedSpectrum, query: &Query) {
         let bins_per_dalton = (UNITS / (1u64 << self.bin_shift) as f64) as f32;
         spectrum.for_each_reduced_peak(self.tolerance, |peak| {
-            if peak.min_precursor_charge <= precursor_charge {
+            if peak.min_precursor_charge <= query.charge {
                 self.add_peak(lane, &peak, bins_per_dalton);
             }
         });
+        if query.is_wide {
+            spectrum.for_each_reduced_peak(self.tolerance, |peak| {
+                if let Some(complement) = shifted::complement(peak, query) {
+                    self.add_peak(lane, &complement, bins_per_dalton);
+                }
+            });
+        }
     }
 
     #[inline(always)]

@@ -76,7 +76,7 @@ impl<'a> Sweeper<'a> {
     pub fn index_spectra(&mut self, lanes: &[Lane], spectra: &[PreparedSpectrum]) {
         self.index.clear();
         for (lane, Lane { query, .. }) in lanes.iter().enumerate() {
-            self.index.add(lane, &spectra[query.spectrum], query.charge);
+            self.index.add(lane, &spectra[query.spectrum], query);
         }
     }
 
@@ -94,6 +94,7 @@ impl<'a> Sweeper<'a> {
     fn admit(
         &self,
         form: Form,
+        entry: &Entry,
         scores: &[u16; LANES],
         thresholds: &mut [u16; LANES],
         lanes: &mut [Lane],
@@ -102,12 +103,13 @@ impl<'a> Sweeper<'a> {
         let mut passing = (0..LANES).fold(0u32, |bits, lane| {
             bits | u32::from(scores[lane] > thresholds[lane]) << lane
         });
+        let mass = entry.mass() as f32;
         while passing != 0 {
             let lane = passing.trailing_zeros() as usize;
             passing &= passing - 1;
             let score = scores[lane];
             let shortlist = &mut *lanes[lane].shortlist;
-            shortlist.insert(Hit { score, form }, self.top_n);
+            shortlist.insert(Hit { score, form, mass }, self.top_n);
             thresholds[lane] = self.threshold(shortlist);
         }
     }
@@ -181,7 +183,7 @@ pub(super) fn compare(
                         scores = std::array::from_fn(|lane| scores[lane] + more[lane]);
                     }
                     if exceeds_any(&scores, &thresholds) {
-                        sweeper.admit(form, &scores, &mut thresholds, lanes);
+                        sweeper.admit(form, entry, &scores, &mut thresholds, lanes);
                     }
                     forms_compared += 1;
                 }

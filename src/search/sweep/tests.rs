@@ -5,7 +5,7 @@ use crate::chem::peptide::Peptide;
 use crate::database::tests::forms;
 use crate::numeric::random::Random;
 use crate::search::activation::fragmentation;
-use crate::search::fixture::{Fixture, fragment_mzs, query_around, random_database};
+use crate::search::fixture::{Fixture, database_of, fragment_mzs, query_around, random_database};
 use crate::search::score::Scorer;
 use crate::spectra::Activation;
 
@@ -126,7 +126,8 @@ fn brute_force(
         let peptide = database.peptide(form);
         if (query.min_mass..=query.max_mass).contains(&peptide.mass()) {
             let score = score(&peptide);
-            hits.push(Hit { score, form });
+            let mass = peptide.mass() as f32;
+            hits.push(Hit { score, form, mass });
         }
     }
     hits.sort_by_key(|hit| std::cmp::Reverse(hit.score));
@@ -136,17 +137,28 @@ fn brute_force(
 /// Checks a shortlist against all the forms of its query, best first. Ties may fall either way.
 fn assert_is_top(shortlist: &Shortlist, all: &[Hit], top_n: u8, min_score: u8) {
     let scores: Vec<u16> = shortlist.hits.iter().map(|hit| hit.score).collect();
-    let expected: Vec<u16> = all
-        .iter()
-        .map(|hit| hit.score)
+    let has_isomer_before = |hits: &[Hit], position: usize| {
+        let mut earlier = hits[..position].iter();
+        earlier.any(|hit| hit.is_isomer_of(&hits[position]))
+    };
+    let expected: Vec<u16> = (0..all.len())
+        .filter(|&position| !has_isomer_before(all, position))
+        .map(|position| all[position].score)
         .filter(|&score| score >= min_score.into())
         .take(top_n.into())
         .collect();
     assert_eq!(scores, expected);
     assert_eq!(shortlist.forms_compared, all.len() as u64);
     for (position, hit) in shortlist.hits.iter().enumerate() {
-        assert!(all.contains(hit), "{hit:?} is not scored as its form");
-        assert!(!shortlist.hits[..position].contains(hit), "{hit:?} twice");
+        let is_listed = |other: &Hit| other.form == hit.form && other.score == hit.score;
+        assert!(
+            all.iter().any(is_listed),
+            "{hit:?} is not scored as its form"
+        );
+        assert!(
+            !has_isomer_before(&shortlist.hits, position),
+            "{hit:?} twice"
+        );
     }
 }
 
@@ -198,7 +210,7 @@ fn the_sweep_misses_no_fragment_that_the_exact_score_finds() {
         let mut scorer = Scorer::new(tolerance);
         for (query, shortlist) in queries.iter().zip(&shortlists) {
             scorer.load(&spectra[query.spectrum], query.charge);
-            for &Hit { score, form } in &shortlist.hits {
+            for &Hit { score, form, .. } in &shortlist.hits {
                 let mut masses = vec![0; form.length.into()];
                 database
                     .forms
@@ -210,6 +222,23 @@ fn the_sweep_misses_no_fragment_that_the_exact_score_finds() {
             }
         }
     }
+}
+
+#[test]
+fn a_wide_query_finds_a_peptide_of_which_only_shifted_fragments_are_seen() {
+    let fixture = Fixture::new(database_of(&["SAMPLEDK", "GVNFTYWR"]));
+    let tolerance = Tolerance::Ppm(20.0);
+    let shifted: Peptide = "SAMPLEDK[+114.0429]".parse().unwrap();
+    let bonds = shifted.bonds(Series::By);
+    let y_ions = bonds.iter().rev().map(|bond| (bond.c_terminal.mz, 1.0));
+    let spectra = [PreparedSpectrum::new(y_ions, tolerance, 200)];
+    let query = Query {
+        is_wide: true,
+        ..query_around(shifted.mass(), 200.0)
+    };
+    let shortlists = shortlist(&fixture.search(), &[query], &spectra, tolerance).unwrap();
+    let best = fixture.database.peptide(shortlists[0].hits[0].form);
+    assert_eq!(best.to_string(), "SAMPLEDK");
 }
 
 type Kernel = fn(&mut Sweeper, &[Entry], &mut [Lane], [u16; LANES]) -> u64;

@@ -8,7 +8,6 @@ use super::{ION_TRAP_TOLERANCE, PrecursorWindows, SCOUTING_PPM, Tolerances, wind
 use crate::chem::mass;
 use crate::chem::tolerance::Tolerance;
 use crate::confidence::confident_score;
-use crate::database::{Database, Form};
 use crate::error::Result;
 use crate::measuring::Estimate;
 use crate::numeric::stats::{Spread, thin};
@@ -174,8 +173,8 @@ impl Scout<'_> {
 
 impl Scouting {
     pub fn confident(&self, search: &Search) -> Confident<'_> {
-        let score = |found: &Match| found.score + found.delta_score;
-        let is_decoy = |found: &Match| is_decoy(found.form, search.database);
+        let score = Match::plain_score;
+        let is_decoy = |found: &Match| found.is_decoy(search.database);
         let labelled = self.matches.iter().map(|one| (score(one), is_decoy(one)));
         let threshold = confident_score(labelled);
         let passing = self.matches.iter().filter(|one| score(one) >= threshold);
@@ -184,13 +183,6 @@ impl Scouting {
         confident.add(Confident { targets, decoys }, search);
         confident
     }
-}
-
-/// Whether a form is a generated decoy, or comes from one of the FASTA's own.
-fn is_decoy(form: Form, database: &Database) -> bool {
-    let proteome = &database.proteome;
-    let first_decoy = proteome.first_decoy.min(proteome.accessions.len());
-    form.reversed || form.offset >= proteome.starts[first_decoy]
 }
 
 impl Confident<'_> {
