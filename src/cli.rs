@@ -22,10 +22,12 @@ mod job;
 mod manual;
 mod ms2_mapper;
 mod mzsteps;
+mod pair_quant;
 mod plan;
 mod protein_quant;
 mod qc_report;
 mod recalibrate;
+mod reporter_quant;
 mod run;
 mod run_file;
 mod simulate;
@@ -48,6 +50,8 @@ const STEPS: &[Entry] = &[
     Entry::of::<db_build::DbBuild>(),
     Entry::of::<db_search::DbSearch>(),
     Entry::of::<recalibrate::Recalibrate>(),
+    Entry::of::<reporter_quant::ReporterQuant>(),
+    Entry::of::<pair_quant::PairQuant>(),
     Entry::of::<fdr_filter::FdrFilter>(),
     Entry::of::<consensus_binner::ConsensusBinner>(),
     Entry::of::<gap_filler::GapFiller>(),

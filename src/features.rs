@@ -30,11 +30,11 @@ mod width;
 
 pub use output::{isotope_rows, write_table};
 use rayon::prelude::*;
+pub use scatter::{Scatter, given as given_tolerance};
 use serde::Serialize;
 pub use settings::{Mode, Settings};
 
 use self::saturation::Mended;
-use self::scatter::Scatter;
 pub use self::stream::{Stream, Survey};
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::Tolerance;

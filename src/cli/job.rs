@@ -55,6 +55,16 @@ struct CachedRun {
     run: Arc<Run>,
 }
 
+impl CachedRun {
+    /// Whether a whole run is as a step would have read it: with MS3 spectra only if it wants them.
+    fn serves(&self, want: Want) -> bool {
+        match want {
+            Want::All => !self.run.lacks_higher_levels(),
+            _ => self.run.ms3.is_empty(),
+        }
+    }
+}
+
 impl Cache {
     pub fn forget_run(&mut self) {
         self.run = None;
@@ -65,12 +75,17 @@ impl Cache {
         if let Some(cached) = &self.run
             && self.whole_runs
             && cached.path == path
+            && cached.serves(want)
         {
             return Ok(cached.run.clone());
         }
         // Two runs are never in memory at once.
         self.run = None;
-        let want = if self.whole_runs { Want::Both } else { want };
+        let want = if self.whole_runs && want != Want::All {
+            Want::Both
+        } else {
+            want
+        };
         let run = Arc::new(spectra::read(path, want)?);
         self.run = Some(CachedRun {
             path: path.into(),

@@ -70,6 +70,8 @@ fn the_tables_page_is_the_row_types() {
         table_section::<Precursor>(),
         table_section::<Psm>(),
         table_section::<MatchedIon>(),
+        table_section::<crate::tables::reporters::Reporters>(),
+        table_section::<crate::tables::pairs::Pair>(),
         table_section::<PeptideRow>(),
         table_section::<ProteinGroup>(),
         table_section::<MassShift>(),

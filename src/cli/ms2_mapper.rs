@@ -6,9 +6,11 @@ use serde::Serialize;
 
 use super::job::{Job, Program};
 use super::run_file::RunFile;
+use crate::chem::labels::Kit;
 use crate::error::Result;
 use crate::files::output::STDOUT;
 use crate::mapping;
+use crate::reporters;
 use crate::spectra::{Spectrum, Want};
 use crate::tables::check_run;
 use crate::tables::features::{self, FeatureTable, TimeUnit};
@@ -31,6 +33,9 @@ pub struct Ms2Mapper {
     /// The unit of time in another program's table
     #[arg(long, default_value = "auto", value_name = "UNIT")]
     rt_unit: TimeUnit,
+    /// The kit that the samples were labelled with. Without it, a run full of reporter ions gets a warning
+    #[arg(long, value_name = "KIT", ignore_case = true)]
+    label: Option<Kit>,
     #[command(flatten)]
     #[serde(flatten)]
     settings: mapping::Settings,
@@ -59,6 +64,9 @@ impl Program for Ms2Mapper {
         };
         let run = job.spectra(&self.run.path, want)?;
         let table = self.read_features(&name, &run.ms2, job)?;
+        if !self.label.is_some_and(Kit::is_isobaric) {
+            reporters::warn_if_labelled(&run.fragment_sample, &mut job.notes);
+        }
 
         let precursors = mapping::map(
             &run.ms2,

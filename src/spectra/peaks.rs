@@ -27,6 +27,19 @@ impl Peaks {
         self.mz.iter().copied().zip(self.intensity.iter().copied())
     }
 
+    /// The points between two values of m/z. The points must be sorted.
+    pub fn between(&self, low: f64, high: f64) -> impl Iterator<Item = (f64, f32)> + Clone {
+        let start = self.mz.partition_point(|&mz| mz < low);
+        let points = (start..self.len()).map(|i| (self.mz[i], self.intensity[i]));
+        points.take_while(move |&(mz, _)| mz <= high)
+    }
+
+    /// The most intense point within `tolerance` of an m/z. The points must be sorted.
+    pub fn tallest_near(&self, mz: f64, tolerance: f64) -> Option<(f64, f32)> {
+        self.between(mz - tolerance, mz + tolerance)
+            .max_by(|(_, a), (_, b)| a.total_cmp(b))
+    }
+
     /// Whether every value is one that an instrument could have measured. NaN is not.
     pub fn is_sane(&self) -> bool {
         all(&self.mz, |mz| mz.abs() < MAX_COORDINATE)

@@ -6,8 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::screening::Verdict;
 use super::spectrum::scan_number_in;
-use super::{Spectrum, functions, mobility};
+use super::{Peaks, Spectrum, functions, mobility};
 use crate::notes::Notes;
+
+/// Why spectra beyond MS2 are skipped, unless MS3 is wanted.
+pub(super) const HIGHER_LEVELS: &str = "spectra of MS level 3 or more";
 
 /// Which spectra a step needs. What it does not need is not decoded.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +19,10 @@ pub enum Want {
     /// The times and precursors of MS2 spectra. Their peaks may be left out.
     Ms2Headers,
     Ms2,
+    /// MS1 and MS2.
     Both,
+    /// MS1, MS2 and MS3.
+    All,
 }
 
 impl Want {
@@ -25,7 +31,7 @@ impl Want {
         match self {
             Self::Ms1 => level == 1,
             Self::Ms2Headers | Self::Ms2 => level != 1,
-            Self::Both => true,
+            Self::Both | Self::All => true,
         }
     }
 }
@@ -37,6 +43,11 @@ pub struct Run {
     pub ms1: Vec<Spectrum>,
     /// In the order of the file.
     pub ms2: Vec<Spectrum>,
+    /// In the order of the file. Empty unless [`Want::All`].
+    pub ms3: Vec<Spectrum>,
+    /// The raw points of a few of an mzML file's MS2 and MS3 spectra, whatever else was decoded.
+    /// Empty for [`Want::Ms1`].
+    pub fragment_sample: Vec<Peaks>,
     /// Whether `recalibrate` wrote the file.
     pub calibrated: bool,
     pub(super) counts: Counts,
@@ -89,12 +100,19 @@ impl Run {
         if spectrum.scan == 0 {
             spectrum.scan = scan_number_in(&spectrum.id).unwrap_or(position);
         }
-        if spectrum.level == 1 {
-            self.ms1.push(spectrum);
-        } else {
-            self.ms2.push(spectrum);
-            self.ms2_positions.push(position);
+        match spectrum.level {
+            1 => self.ms1.push(spectrum),
+            3 => self.ms3.push(spectrum),
+            _ => {
+                self.ms2.push(spectrum);
+                self.ms2_positions.push(position);
+            }
         }
+    }
+
+    /// Whether the file has spectra beyond MS2 that were left out.
+    pub fn lacks_higher_levels(&self) -> bool {
+        self.counts.skipped.contains_key(HIGHER_LEVELS)
     }
 
     /// Does what needs all of the run's spectra, once they are read.
@@ -147,6 +165,9 @@ impl Run {
         if want.includes(2) {
             notes.count("ms2_spectra", self.ms2.len());
         }
+        if want == Want::All {
+            notes.count("ms3_spectra", self.ms3.len());
+        }
         notes.count("profile_spectra_centroided", self.counts.profiles);
         for (reason, &count) in &self.counts.skipped {
             notes.skip(reason, count);
@@ -176,7 +197,7 @@ impl Run {
         let has_ms1 = want.includes(1) && !self.ms1.is_empty();
         let has_ms2 = want.includes(2) && !self.ms2.is_empty();
         let of_any_level = self.counts.unwanted + self.ms1.len() + self.ms2.len();
-        if has_ms1 || has_ms2 {
+        if has_ms1 || has_ms2 || !self.ms3.is_empty() {
             None
         } else if of_any_level == 0 {
             Some("the run has no usable spectra")

@@ -17,7 +17,7 @@ pub struct Spectrum {
     pub id: Text,
     /// The scan number that the file gives, or else its position in the file, from 1.
     pub scan: u32,
-    /// The MS level: 1 for intact ions, 2 for the fragments of a precursor.
+    /// The MS level: 1 for intact ions, 2 for the fragments of a precursor, 3 for theirs.
     pub level: u8,
     /// Retention time in minutes. Every MS1 spectrum of a [`Run`](super::Run) has one.
     pub rt: Option<f64>,

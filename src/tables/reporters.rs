@@ -15,7 +15,7 @@ row! {
         rt: Option<f64>,
         /// 2 if the reporter ions were read in that spectrum, 3 if in an MS3 spectrum of it.
         ms_level: u8,
-        /// The share of the isolated MS1 signal that is the precursor's own; empty when unknown.
+        /// The share of the isolated MS1 signal that is the precursor's own, which is the ion of the spectrum's best target match if matches were given; empty when unknown.
         purity: Option<f32>,
     }
 }

@@ -9,6 +9,7 @@ mod export;
 mod faults;
 mod features;
 mod filling;
+mod labels;
 mod mapping;
 mod modifications;
 mod quant;

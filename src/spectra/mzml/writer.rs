@@ -83,9 +83,7 @@ fn spectrum_element(spectrum: &Spectrum, index: usize, codec: &mut Codec) -> Str
     ));
     write_description(&mut xml, spectrum);
     write_scan(&mut xml, spectrum);
-    if let Some(selection) = &spectrum.selection {
-        write_precursor(&mut xml, selection);
-    }
+    write_precursors(&mut xml, spectrum);
     write_arrays(&mut xml, &spectrum.peaks, codec);
     xml.line("</spectrum>");
     xml.text
@@ -124,9 +122,23 @@ fn write_scan(xml: &mut Xml, spectrum: &Spectrum) {
     xml.line("</scanList>");
 }
 
-fn write_precursor(xml: &mut Xml, selection: &Selection) {
-    xml.line(r#"<precursorList count="1">"#);
-    xml.line("<precursor>");
+fn write_precursors(xml: &mut Xml, spectrum: &Spectrum) {
+    let count = spectrum.selections().count();
+    if count == 0 {
+        return;
+    }
+    xml.line(format_args!(r#"<precursorList count="{count}">"#));
+    for selection in spectrum.selections() {
+        write_precursor(xml, &selection, spectrum.acquisition.parent.as_deref());
+    }
+    xml.line("</precursorList>");
+}
+
+fn write_precursor(xml: &mut Xml, selection: &Selection, parent: Option<&str>) {
+    match parent.map(escape) {
+        Some(id) => xml.line(format_args!(r#"<precursor spectrumRef="{id}">"#)),
+        None => xml.line("<precursor>"),
+    }
     if let Some((low, high)) = selection.window {
         let half_width = ((high - low) / 2.0) as f32;
         xml.line("<isolationWindow>");
@@ -154,7 +166,6 @@ fn write_precursor(xml: &mut Xml, selection: &Selection) {
     }
     xml.line("</activation>");
     xml.line("</precursor>");
-    xml.line("</precursorList>");
 }
 
 fn write_arrays(xml: &mut Xml, peaks: &Peaks, codec: &mut Codec) {

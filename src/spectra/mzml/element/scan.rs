@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 use crate::spectra::mzml::head::Head;
 use crate::spectra::mzml::instrument;
 use crate::spectra::mzml::terms::{self, Term};
-use crate::spectra::mzml::xml::{Parsed, Tag};
-use crate::spectra::spectrum::number_in_id;
+use crate::spectra::mzml::xml::{Parsed, Tag, unescape_id};
+use crate::spectra::spectrum::{number_in_id, without_control_characters};
 use crate::spectra::{Acquisition, Spectrum};
+use crate::tables::Text;
 
 /// A scan's description, as far as the file gives one. None of it is needed to use the spectrum,
 /// so a value that cannot be read counts as absent.
@@ -67,9 +68,15 @@ impl<'a> ScanParams<'a> {
             windows,
             is_flagged_profile: self.is_flagged_profile,
             injection_time: self.injection_time,
-            parent: self.parent.map(Into::into),
+            parent: self.parent.and_then(parent_id),
         }
     }
+}
+
+/// Spelt as that spectrum's own id is.
+fn parent_id(reference: &str) -> Option<Text> {
+    let id = unescape_id(reference).ok()?;
+    Some(without_control_characters(&id).trim().into())
 }
 
 fn number(tag: &Tag) -> Parsed<Option<f64>> {

@@ -169,3 +169,14 @@ fn real_runs_read_as_mzdata_reads_them() {
         }
     }
 }
+
+#[test]
+fn an_ms3_spectrum_reads_back_with_its_parent_and_every_precursor() {
+    let mut spectra = random_spectra(3, 4);
+    let first = spectra[1].selection.unwrap();
+    spectra[2].level = 3;
+    spectra[2].acquisition.parent = Some(spectra[1].id.clone());
+    spectra[2].other_selections = [600.5, 700.5].map(|mz| Selection { mz, ..first }).into();
+    let run = read(Box::new(Cursor::new(written(&spectra))), Want::All).unwrap();
+    assert_eq!(run.ms3, spectra[2..]);
+}
