@@ -10,9 +10,6 @@ mod peaks;
 mod votes;
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
-
-use serde::Serialize;
 
 use self::naming::Name;
 use self::peaks::Histogram;
@@ -26,30 +23,11 @@ use crate::tables::psms::Psm;
 const MAX_ERROR_PPM: f64 = 50.0;
 /// The error at a match is the median of this many unshifted ones around it, since errors drift.
 const MATCHES_PER_ERROR: usize = 25;
-/// The most peaks that go into the summary.
-const SUMMARY_PEAKS: usize = 20;
 
 /// The mass shifts of the accepted matches so far.
 #[derive(Default)]
 pub struct MassShifts {
     histogram: Histogram,
-}
-
-/// What the summary holds, for the report to draw.
-#[derive(Serialize)]
-struct Summary<'a> {
-    /// The matches by nominal shift, without the shifts that have none.
-    histogram: BTreeMap<i32, u32>,
-    /// The first rows of the table.
-    peaks: Vec<SummaryPeak<'a>>,
-}
-
-#[derive(Serialize)]
-struct SummaryPeak<'a> {
-    mass_shift: f64,
-    n_psms: u32,
-    name: Option<&'a str>,
-    residues: Option<&'a str>,
 }
 
 impl MassShifts {
@@ -68,7 +46,7 @@ impl MassShifts {
         }
     }
 
-    /// The table's rows. The histogram and the first of them go into the summary.
+    /// The table's rows.
     pub fn rows(&self, notes: &mut Notes) -> Vec<MassShift> {
         let peaks = self.histogram.peaks();
         let mut named: Vec<_> = peaks.iter().zip(naming::names(&peaks)).collect();
@@ -89,29 +67,14 @@ impl MassShifts {
                 },
             })
             .collect();
-        self.report(&rows, notes);
-        rows
-    }
-
-    fn report(&self, rows: &[MassShift], notes: &mut Notes) {
-        let histogram = self.histogram.by_nominal_shift();
-        if histogram.keys().all(|&nominal| nominal == 0) {
+        if peaks.iter().all(|peak| peak.is_zero) {
             notes.warn(
-                "no accepted match has a mass shift. To find any, search with a wide \
-                 --precursor-tol, such as -150Da..500Da.",
+                "no mass shift stands out among the accepted matches. Only a search with a wide \
+                 --precursor-tol, such as -150Da..500Da, can find any.",
             );
         }
-        let first_rows = rows.iter().take(SUMMARY_PEAKS);
-        let peaks = first_rows
-            .map(|row| SummaryPeak {
-                mass_shift: row.mass_shift,
-                n_psms: row.n_psms,
-                name: row.name.as_deref(),
-                residues: row.residues.as_deref(),
-            })
-            .collect();
         notes.count("mass_shift_peaks", rows.len());
-        notes.measure("mass_shifts", Summary { histogram, peaks });
+        rows
     }
 }
 

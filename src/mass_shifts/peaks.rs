@@ -74,15 +74,6 @@ impl Histogram {
         }
     }
 
-    pub fn by_nominal_shift(&self) -> BTreeMap<i32, u32> {
-        let mut counts = BTreeMap::new();
-        for (&index, bin) in &self.bins {
-            let nominal = (f64::from(index) * BIN_WIDTH / NOMINAL_STEP).round() as i32;
-            *counts.entry(nominal).or_default() += bin.matches;
-        }
-        counts
-    }
-
     /// The peak at zero, and then the others from the tallest down. No match is in two.
     pub fn peaks(&self) -> Vec<Peak> {
         let sd = self.peak_sd();

@@ -126,7 +126,7 @@ fn modifications_that_were_not_searched_for_lead_the_mass_shifts() {
     folder.run(&format!(
         "{SEARCH} --precursor-tol -30Da..100Da -o psms.tsv"
     ));
-    folder.run("fdr-filter psms.tsv --mass-shifts shifts.tsv --summary summary.json -o all.tsv");
+    folder.run("fdr-filter psms.tsv --mass-shifts shifts.tsv -o all.tsv");
 
     let rows = folder.table("shifts.tsv");
     assert_eq!(rows[0]["name"], "unmodified");
@@ -137,8 +137,6 @@ fn modifications_that_were_not_searched_for_lead_the_mass_shifts() {
     let mut leading: Vec<String> = rows[1..4].iter().map(name_and_residue).collect();
     leading.sort();
     assert_eq!(leading, ["Acetyl@K", "Deamidated@N", "Phospho@Y"]);
-    let histogram = &folder.json("summary.json")["measured"]["mass_shifts"]["histogram"];
-    assert!(histogram["80"].as_u64().unwrap() > 10);
 }
 
 #[test]
