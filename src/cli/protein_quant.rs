@@ -8,7 +8,6 @@ use super::job::{Job, Program};
 use crate::error::{Error, Result};
 use crate::files::output::STDOUT;
 use crate::files::paths::expand_lists;
-use crate::flags::within;
 use crate::quant::{self, Catalogue, Measurements, Tables};
 
 #[derive(clap::Args, Serialize)]
@@ -47,9 +46,6 @@ pub struct ProteinQuant {
     /// A run's table from gap-filler; repeat for each, or give @LIST
     #[arg(long, value_name = "FILE")]
     filled: Vec<PathBuf>,
-    /// The highest q-value of a filled cell that is used
-    #[arg(long, default_value_t = 0.01, value_name = "RATE", value_parser = within(0.0..=1.0))]
-    fill_fdr: f64,
     /// The table of quantities; .gz compresses [default: standard output]
     #[arg(short, long, default_value = STDOUT, hide_default_value = true, value_name = "FILE")]
     output: PathBuf,
@@ -125,7 +121,6 @@ impl ProteinQuant {
             reporters: expand_lists(&self.reporters)?,
             pairs: expand_lists(&self.pairs)?,
             filled: expand_lists(&self.filled)?,
-            fill_fdr: self.fill_fdr,
         })
     }
 }

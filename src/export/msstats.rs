@@ -54,7 +54,10 @@ pub(super) fn export(
     outputs: &mut Outputs,
     notes: &mut Notes,
 ) -> Result<usize> {
-    let measurements = Measurements::read(&tables(folders, notes)?, settings.selection, notes)?;
+    let mut measurements = Measurements::read(&tables(folders, notes)?, settings.selection, notes)?;
+    if measurements.layout.is_isobaric() {
+        measurements.drop_impure(notes);
+    }
     let layout = &measurements.layout;
     let samples = design::samples(layout, notes);
     let ions = peptide_ions(&measurements, notes);
@@ -97,7 +100,6 @@ fn tables(folders: &Folders, notes: &mut Notes) -> Result<Tables> {
         pairs: of_runs("pairs.tsv", is_isobaric == Some(false)),
         // MSstats has its own model of missing values.
         filled: Vec::new(),
-        fill_fdr: 0.0,
     })
 }
 

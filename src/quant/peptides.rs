@@ -50,6 +50,7 @@ impl Quantities<'_> {
                 protein_group: group.map(|group| self.groups.accepted[group].protein_group),
                 q_value: self.matches.q_value_of(&peptide.sequence),
                 is_contaminant: self.catalogue.has_contaminant(peptide.proteins),
+                is_impure: self.rollup.is_impure(&self.profiles_at(&peptide.profiles)),
             };
             let amounts = self.roll_up(&peptide.profiles);
             Quantified { row, amounts }

@@ -103,6 +103,7 @@ impl Quantities<'_> {
             q_value: group.q_value,
             accepted_by: Some(self.groups.rule.name().into()),
             is_contaminant: self.catalogue.has_contaminant(&group.proteins),
+            is_impure: self.rollup.is_impure(&profiles),
         };
         let amounts = fit.amounts;
         Some(GroupQuantity {

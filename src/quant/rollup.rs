@@ -65,16 +65,18 @@ impl Rollup {
         let Some(plexes) = &self.plexes else {
             return maxlfq::quantities(profiles, min_ratios, self.weighting);
         };
-        let mut by_plex: BTreeMap<usize, Vec<&Profile>> = BTreeMap::new();
-        for &profile in profiles {
-            if let Some(amount) = profile.amounts.first() {
-                let plex = plexes.channels[amount.place()].block;
-                by_plex.entry(plex).or_default().push(profile);
-            }
-        }
+        let by_plex = plexes.split(profiles);
         let fit =
             |profiles: Vec<&Profile>| maxlfq::quantities(&profiles, min_ratios, self.weighting);
         plexes.join(by_plex.into_values().map(fit).collect())
+    }
+
+    /// Whether some plex has only impure profiles among these. `None` without reporter ions.
+    pub fn is_impure(&self, profiles: &[&Profile]) -> Option<bool> {
+        let has_reporters = matches!(self.weighting, Weighting::Counts);
+        let plexes = self.plexes.as_ref().filter(|_| has_reporters)?;
+        let are_impure = |own: &Vec<&Profile>| own.iter().all(|profile| profile.is_impure);
+        Some(plexes.split(profiles).values().any(are_impure))
     }
 }
 
@@ -112,6 +114,18 @@ impl Plexes {
             bridge,
             channels,
         }
+    }
+
+    /// The profiles of each plex that has any.
+    fn split<'a>(&self, profiles: &[&'a Profile]) -> BTreeMap<usize, Vec<&'a Profile>> {
+        let mut by_plex: BTreeMap<usize, Vec<&Profile>> = BTreeMap::new();
+        for &profile in profiles {
+            if let Some(amount) = profile.amounts.first() {
+                let plex = self.channels[amount.place()].block;
+                by_plex.entry(plex).or_default().push(profile);
+            }
+        }
+        by_plex
     }
 
     /// Scales each plex so that its bridge has the geometric mean of all bridges. A plex whose bridge

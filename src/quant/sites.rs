@@ -116,6 +116,7 @@ impl Quantities<'_> {
 
         let texts: Vec<&str> = peptides.iter().map(|peptide| &**peptide.text).collect();
         let profiles = peptides.iter().flat_map(|peptide| &peptide.profiles);
+        let profiles: Vec<usize> = profiles.copied().collect();
         Quantified {
             row: SiteQuantity {
                 position: site.position as u32,
@@ -125,9 +126,10 @@ impl Quantities<'_> {
                 genes: self.catalogue.genes(&proteins),
                 peptides: texts.join(";").into(),
                 is_contaminant: self.catalogue.has_contaminant(&proteins),
+                is_impure: self.rollup.is_impure(&self.profiles_at(&profiles)),
                 proteins: proteins.into(),
             },
-            amounts: self.roll_up(&profiles.copied().collect::<Vec<_>>()),
+            amounts: self.roll_up(&profiles),
         }
     }
 }

@@ -29,7 +29,7 @@ pub struct Selection {
     /// The highest q-value of a match that gives reporter ions, a label pair or a site
     #[arg(long, default_value_t = 0.01, value_name = "RATE", value_parser = within(0.0..=1.0))]
     pub psm_fdr: f64,
-    /// Reporter ions of a less pure precursor are used only for a protein group that has no others
+    /// Reporter ions of a less pure precursor only support purer ones; a quantity that has none is marked `is_impure`
     #[arg(long, default_value_t = 0.5, value_name = "SHARE", value_parser = within(0.0..=1.0))]
     pub min_purity: f64,
 }
@@ -45,8 +45,6 @@ pub struct Tables {
     pub reporters: Vec<PathBuf>,
     pub pairs: Vec<PathBuf>,
     pub filled: Vec<PathBuf>,
-    /// The highest q-value of a filled cell that is used.
-    pub fill_fdr: f64,
 }
 
 /// A study's profiles as they were measured, and what they are credited to.
@@ -72,7 +70,7 @@ impl Measurements {
         let layout = Layout::read(tables.samples.as_deref(), &runs, notes)?;
         check_tables_suit(&layout, tables)?;
 
-        let mut profiles = match layout.kit {
+        let profiles = match layout.kit {
             None => label_free::profiles(rows, &layout, tables, notes)?,
             Some(kit) if kit.is_isobaric() => {
                 labelled::reporters(&tables.reporters, &layout, &matches, selection, notes)?
@@ -80,13 +78,28 @@ impl Measurements {
             Some(_) => labelled::pairs(&tables.pairs, &layout, &mut matches, notes)?,
         };
         let groups = AcceptedGroups::new(&proteins, &profiles, &selection.assignment, notes);
-        drop_impure(&mut profiles, &layout, &groups, notes);
         Ok(Self {
             layout,
             profiles,
             groups,
             matches,
         })
+    }
+
+    /// Keeps an impure profile only for a group that has no pure one in the same plex.
+    pub fn drop_impure(&mut self, notes: &mut Notes) {
+        let channels = Channels::new(&self.layout);
+        let group_and_plex = |profile: &Profile| {
+            let plex = channels.block_of_entry(profile.amounts.first()?.place());
+            Some((self.groups.owner(&profile.ion.proteins)?, plex))
+        };
+        let pure = self.profiles.iter().filter(|profile| !profile.is_impure);
+        let has_pure: FxHashSet<_> = pure.filter_map(group_and_plex).collect();
+        let is_needed = |key| !has_pure.contains(&key);
+        let all = self.profiles.len();
+        self.profiles
+            .retain(|profile| !profile.is_impure || group_and_plex(profile).is_some_and(is_needed));
+        notes.skip("spectra below --min-purity", all - self.profiles.len());
     }
 
     /// Each accepted group, with the profiles that count for it.
@@ -128,28 +141,4 @@ fn check_tables_suit(layout: &Layout, tables: &Tables) -> Result<()> {
         ));
     }
     Error::all(problems)
-}
-
-/// Keeps an impure profile only for a group that has no pure one in the same plex.
-fn drop_impure(
-    profiles: &mut Vec<Profile>,
-    layout: &Layout,
-    groups: &AcceptedGroups,
-    notes: &mut Notes,
-) {
-    if !profiles.iter().any(|profile| profile.is_impure) {
-        return;
-    }
-    let channels = Channels::new(layout);
-    let group_and_plex = |profile: &Profile| {
-        let plex = channels.block_of_entry(profile.amounts.first()?.place());
-        Some((groups.owner(&profile.ion.proteins)?, plex))
-    };
-    let pure = profiles.iter().filter(|profile| !profile.is_impure);
-    let has_pure: FxHashSet<_> = pure.filter_map(group_and_plex).collect();
-    let all = profiles.len();
-    profiles.retain(|profile| {
-        !profile.is_impure || group_and_plex(profile).is_some_and(|key| !has_pure.contains(&key))
-    });
-    notes.skip("spectra below --min-purity", all - profiles.len());
 }

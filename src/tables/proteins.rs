@@ -49,5 +49,7 @@ row! {
         accepted_by: Option<Text>,
         /// Whether a member is a contaminant.
         is_contaminant: bool,
+        /// With reporter ions, whether all its spectra in some mixture are below `--min-purity`, so that its ratios may be other peptides'.
+        is_impure: Option<bool>,
     }
 }

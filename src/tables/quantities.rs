@@ -29,6 +29,8 @@ row! {
         q_value: Option<f32>,
         /// Whether one of its proteins is a contaminant.
         is_contaminant: bool,
+        /// As in the protein_quant table.
+        is_impure: Option<bool>,
     }
 }
 
@@ -51,6 +53,8 @@ row! {
         peptides: Text,
         /// Whether one of its proteins is a contaminant.
         is_contaminant: bool,
+        /// As in the protein_quant table.
+        is_impure: Option<bool>,
     }
 }
 

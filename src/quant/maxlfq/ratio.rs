@@ -3,11 +3,17 @@
 //! The median resists a wrong ion, but most proteins have so few ions that it is as noisy as the
 //! weakest. So it is only the start of a mean in which an ion counts more if it is intense, and less
 //! the further it lies from the rest (Cauchy's weights).
+//!
+//! Interference draws reporter ions' ratios towards 1. That does no harm to a ratio near 1, so a
+//! spectrum loses weight by the bias that its interference would give the ratio at hand.
 
 use crate::numeric::stats::quantile_of;
+use crate::quant::Profile;
 
 /// A log ratio this far from the others counts half: about the 30% by which ions usually disagree.
 const HALF_WEIGHT_DISTANCE: f64 = 0.28;
+/// So does one with this much expected bias: about the noise in a ratio of intense reporter ions.
+const HALF_WEIGHT_BIAS: f64 = 0.05;
 const ROUNDS: usize = 3;
 
 /// How much more an intense ion's ratio counts.
@@ -15,17 +21,17 @@ const ROUNDS: usize = 3;
 pub enum Weighting {
     /// For MS1 areas, in which overlaps and the drawing of peaks err at any intensity.
     Areas,
-    /// For reporter ions, whose noise is that of counting.
+    /// For reporter ions, whose noise is mostly that of counting.
     Counts,
 }
 
 impl Weighting {
-    /// A ratio's weight is its ion's intensity to this power.
+    /// A ratio's weight is its ion's intensity to this power. Counting noise alone would make it 1.
+    /// Both are rules of thumb.
     fn exponent(self) -> f64 {
         match self {
-            // A rule of thumb.
             Self::Areas => 0.25,
-            Self::Counts => 1.0,
+            Self::Counts => 0.75,
         }
     }
 }
@@ -48,38 +54,62 @@ impl Signal {
     }
 }
 
+/// An ion that both runs of a pair have.
+pub struct SharedIon<'a> {
+    pub profile: &'a Profile,
+    pub numerator: Signal,
+    pub denominator: Signal,
+}
+
+struct IonRatio {
+    log: f64,
+    weight: f64,
+    interference: f64,
+}
+
 /// The ratios of one pair of runs. Its room is used again for the next pair.
 #[derive(Default)]
 pub struct IonRatios {
-    logs: Vec<f64>,
-    weights: Vec<f64>,
-    reordered: Vec<f64>,
+    all: Vec<IonRatio>,
+    /// The log ratios whose median is the start: those of pure profiles, if there are any.
+    trusted: Vec<f64>,
 }
 
 impl IonRatios {
-    /// Takes each ion's signals in the numerator and in the denominator.
-    pub fn set(&mut self, signals: impl Iterator<Item = (Signal, Signal)>) {
-        self.logs.clear();
-        self.weights.clear();
-        for (over, under) in signals {
-            self.logs.push(over.log_intensity - under.log_intensity);
-            self.weights.push(over.weight * under.weight);
+    pub fn set<'a>(&mut self, ions: impl Iterator<Item = SharedIon<'a>>) {
+        self.all.clear();
+        self.trusted.clear();
+        for ion in ions {
+            let log = ion.numerator.log_intensity - ion.denominator.log_intensity;
+            self.all.push(IonRatio {
+                log,
+                weight: ion.numerator.weight * ion.denominator.weight,
+                interference: ion.profile.interference.into(),
+            });
+            if !ion.profile.is_impure {
+                self.trusted.push(log);
+            }
+        }
+        if self.trusted.is_empty() {
+            self.trusted.extend(self.all.iter().map(|ratio| ratio.log));
         }
     }
 
     /// `None` if there are fewer than `min_ions`.
     pub fn typical_log(&mut self, min_ions: usize) -> Option<f64> {
-        if self.logs.len() < min_ions {
+        if self.all.len() < min_ions {
             return None;
         }
-        self.reordered.clone_from(&self.logs);
-        let mut centre = quantile_of(&mut self.reordered, 0.5)?;
+        let mut centre = quantile_of(&mut self.trusted, 0.5)?;
         for _ in 0..ROUNDS {
             let mut pull = 0.0;
             let mut total_weight = 0.0;
-            for (log, weight) in self.logs.iter().zip(&self.weights) {
-                let distance = log - centre;
-                let weight = weight / (1.0 + (distance / HALF_WEIGHT_DISTANCE).powi(2));
+            for ratio in &self.all {
+                let distance = ratio.log - centre;
+                let bias = ratio.interference * centre;
+                let discount =
+                    discount(distance / HALF_WEIGHT_DISTANCE) * discount(bias / HALF_WEIGHT_BIAS);
+                let weight = ratio.weight / discount;
                 pull += weight * distance;
                 total_weight += weight;
             }
@@ -87,4 +117,9 @@ impl IonRatios {
         }
         Some(centre)
     }
+}
+
+/// What a weight is divided by for an error of this size.
+fn discount(error: f64) -> f64 {
+    1.0 + error.powi(2)
 }

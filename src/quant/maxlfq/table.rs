@@ -1,7 +1,7 @@
 //! One protein's ions by run, and the ratios between pairs of runs.
 
 use super::Ratio;
-use super::ratio::{IonRatios, Signal, Weighting};
+use super::ratio::{IonRatios, SharedIon, Signal, Weighting};
 use crate::numeric::disjoint_sets::DisjointSets;
 use crate::numeric::random::Random;
 use crate::quant::Profile;
@@ -15,16 +15,16 @@ const RINGS: usize = 16;
 
 /// Signals, with a column for each ion and a row for each run that has enough of them. Its methods
 /// call a run by its row.
-pub struct Table {
+pub struct Table<'a> {
     /// For each row, its place and the summed intensity of its ions.
     pub sums: Vec<Amount>,
-    ions: usize,
+    ions: &'a [&'a Profile],
     /// Row after row.
     signals: Vec<Option<Signal>>,
 }
 
-impl Table {
-    pub fn new(ions: &[&Profile], min_ions: usize, weighting: Weighting) -> Self {
+impl<'a> Table<'a> {
+    pub fn new(ions: &'a [&'a Profile], min_ions: usize, weighting: Weighting) -> Self {
         let mut cells: Vec<(usize, Amount)> = Vec::new();
         for (column, ion) in ions.iter().enumerate() {
             cells.extend(ion.amounts.iter().map(|&amount| (column, amount)));
@@ -46,7 +46,7 @@ impl Table {
         }
         Self {
             sums: sum_by_place(kept),
-            ions: ions.len(),
+            ions,
             signals,
         }
     }
@@ -69,13 +69,19 @@ impl Table {
     }
 
     fn row(&self, run: usize) -> &[Option<Signal>] {
-        &self.signals[run * self.ions..][..self.ions]
+        &self.signals[run * self.ions.len()..][..self.ions.len()]
     }
 
-    /// The two signals of each ion that both runs have.
-    fn shared(&self, a: usize, b: usize) -> impl Iterator<Item = (Signal, Signal)> {
-        let both = self.row(a).iter().zip(self.row(b));
-        both.filter_map(|(&a, &b)| a.zip(b))
+    fn shared(&self, over: usize, under: usize) -> impl Iterator<Item = SharedIon<'a>> {
+        let both = self.row(over).iter().zip(self.row(under));
+        both.zip(self.ions)
+            .filter_map(|((&over, &under), profile)| {
+                Some(SharedIon {
+                    profile,
+                    numerator: over?,
+                    denominator: under?,
+                })
+            })
     }
 
     fn pairs_to_compare(&self, min_shared: usize) -> Vec<(usize, usize)> {
@@ -105,7 +111,7 @@ impl Table {
         for &(a, b) in pairs.iter() {
             connected.join(a as u32, b as u32);
         }
-        for ion in 0..self.ions {
+        for ion in 0..self.ions.len() {
             let chain: Vec<usize> = order
                 .iter()
                 .copied()

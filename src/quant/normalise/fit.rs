@@ -5,8 +5,8 @@
 //! is not taken for a heavily loaded one.
 //!
 //! The median over all ions is pulled aside when many change one way. So it is only the start, and
-//! the fit goes on with the *steady* ions: those that the model leaves least unexplained. This is
-//! the concentration step of least trimmed squares (Rousseeuw and Van Driessen, 2006).
+//! the fit goes on with the *steady* ions: those that the model leaves least unexplained. Their
+//! weights fall smoothly to zero (Tukey's biweight), since under a sharp cut the fit stalls early.
 
 use rayon::prelude::*;
 
@@ -15,9 +15,9 @@ use crate::numeric::stats::{median, quantile_of};
 /// Bounds the work of each of the two stages, if the loadings never settle.
 const MAX_ROUNDS: usize = 50;
 /// A change in log loading that no measurement would show.
-const NEGLIGIBLE_CHANGE: f64 = 1e-5;
-/// The share of a channel's ions that count as steady: well under the half that must be unchanged.
-const STEADY_SHARE: f64 = 1.0 / 3.0;
+const NEGLIGIBLE_CHANGE: f64 = 1e-4;
+/// The share of a channel's ions that get any weight: the half that must be unchanged.
+const STEADY_SHARE: f64 = 0.5;
 /// Fewer ions than this are all used, since choosing among them would add more noise than it saves.
 const MIN_STEADY_IONS: usize = 100;
 /// How much a channel's own squared residual adds to an ion's variance over all channels. Among
@@ -42,6 +42,13 @@ struct IonInChannel {
 struct Level {
     mean: f64,
     variance: f64,
+}
+
+/// What one ion says about a channel's loading.
+struct Candidate {
+    /// How far it lies above its level.
+    excess: f64,
+    unsteadiness: f64,
 }
 
 pub struct Fitted {
@@ -129,10 +136,6 @@ fn steady_excess(
     log_loading: f64,
     share: f64,
 ) -> Option<f64> {
-    struct Candidate {
-        excess: f64,
-        unsteadiness: f64,
-    }
     let candidate = |seen: &IonInChannel| {
         let level = &levels[seen.ion as usize];
         let excess = f64::from(seen.log_intensity) - level.mean;
@@ -145,11 +148,27 @@ fn steady_excess(
     let kept = MIN_STEADY_IONS.max((share * ions.len() as f64) as usize);
     if kept < candidates.len() {
         candidates.select_nth_unstable_by(kept, |a, b| a.unsteadiness.total_cmp(&b.unsteadiness));
+        let limit = candidates[kept].unsteadiness;
         candidates.truncate(kept);
+        if let Some(mean) = biweight_mean(&candidates, limit) {
+            return Some(mean);
+        }
     }
     let mut excesses: Vec<f64> = candidates
         .iter()
         .map(|candidate| candidate.excess)
         .collect();
     quantile_of(&mut excesses, 0.5)
+}
+
+/// `None` if no candidate is steadier than the limit, as in a table without noise.
+fn biweight_mean(candidates: &[Candidate], limit: f64) -> Option<f64> {
+    let mut sum = 0.0;
+    let mut total_weight = 0.0;
+    for candidate in candidates {
+        let weight = (limit - candidate.unsteadiness).powi(2);
+        sum += weight * candidate.excess;
+        total_weight += weight;
+    }
+    (total_weight > 0.0).then(|| sum / total_weight)
 }

@@ -98,7 +98,7 @@ fn profile_of_matches(wide: Wide<Consensus>, matches: &[&Match], runs: &[Text]) 
     Profile { ion, ..profile }
 }
 
-/// The rows' profiles, with the provenance of each amount, and with the accepted filled cells.
+/// The rows' profiles, with the provenance of each amount, and with the filled cells.
 pub fn profiles(
     rows: Vec<IdentifiedRow>,
     layout: &Layout,
@@ -130,7 +130,7 @@ pub fn profiles(
     let mut filled = 0;
     for path in &tables.filled {
         batches::read(path, |rows| {
-            filled += cells.fill(rows, tables.fill_fdr as f32)?;
+            filled += cells.fill(rows)?;
             Ok(())
         })?;
     }
@@ -167,12 +167,11 @@ impl Cells<'_> {
     }
 
     /// Returns how many empty cells of identified rows were filled.
-    fn fill(&mut self, cells: Vec<Filled>, fdr: f32) -> Result<usize> {
+    fn fill(&mut self, cells: Vec<Filled>) -> Result<usize> {
         let mut filled = 0;
         for cell in cells {
             let run = self.run(&cell.run)?;
-            if cell.q_value <= fdr
-                && cell.intensity > 0.0
+            if cell.intensity > 0.0
                 && let Some(amounts) = self.amounts_of(cell.consensus_id)
                 && let Err(index) = amounts.binary_search_by_key(&run, |amount| amount.place())
             {

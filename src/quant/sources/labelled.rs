@@ -53,7 +53,17 @@ pub fn reporters(
             });
         }
     })?;
-    Ok(in_order_of_runs(profiles))
+    let profiles = in_order_of_runs(profiles);
+    let best = matches.list.iter().filter(|found| found.rank == 1).count();
+    notes.skip(
+        "accepted matches that are not their spectrum's best",
+        matches.list.len() - best,
+    );
+    notes.skip(
+        "accepted matches with no reporter ions",
+        best.saturating_sub(profiles.len()),
+    );
+    Ok(profiles)
 }
 
 /// A profile for each elution peak that has an accepted match, under the best of them.
@@ -68,6 +78,7 @@ pub fn pairs(
     // The matches name their peptides with labels, and the pairs without.
     matches.forms.clear();
     let mut best_by_peak: BTreeMap<(Text, u32), (f32, Profile)> = BTreeMap::new();
+    let mut paired = 0;
     let run_of: fn(&Pair) -> &Text = |row| &row.run;
     read_tables(paths, layout, run_of, notes, |row, amounts| {
         let spectrum_id = row.spectrum_id.as_deref().unwrap_or_default();
@@ -78,6 +89,7 @@ pub fn pairs(
             peptide: row.peptide.clone().or(found.ion.peptide.clone()),
             ..found.ion.clone()
         };
+        paired += 1;
         matches.add_form(&ion, &found.sites);
         let peak = (row.run.clone(), row.pair_id);
         if best_by_peak
@@ -92,6 +104,10 @@ pub fn pairs(
             best_by_peak.insert(peak, (found.score, profile));
         }
     })?;
+    notes.skip(
+        "accepted matches that no pairs table has",
+        list.len().saturating_sub(paired),
+    );
     let profiles = best_by_peak.into_values().map(|(_, profile)| profile);
     Ok(in_order_of_runs(profiles.collect()))
 }

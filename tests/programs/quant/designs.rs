@@ -1,7 +1,7 @@
 //! Fractions, plexes and label pairs, and how they are exported.
 
 use super::rounded_cells;
-use crate::support::{Folder, assert_contains, assert_starts_with, exit};
+use crate::support::{Folder, Row, assert_contains, assert_starts_with, exit, median, number};
 
 const PROTEINS: &str = "protein_group,proteins,is_decoy,q_value\n1,A,false,0\n2,B,false,0\n";
 const QUANTIFY: &str = "protein-quant consensus.tsv --proteins proteins.tsv --samples samples.tsv \
@@ -93,6 +93,17 @@ fn plexes_are_joined_through_their_references() {
 }
 
 #[test]
+fn a_group_that_has_only_impure_spectra_in_a_plex_is_marked() {
+    let folder = plexes();
+    let table = "runs/p/reporters.tsv";
+    folder.write(table, folder.text(table).replace("p,2,2,1,", "p,2,2,0.2,"));
+
+    folder.run(&format!("{QUANTIFY} --psms psms.tsv --reporters @list.txt"));
+
+    assert_eq!(folder.cells("quant.tsv", "is_impure"), ["false", "true"]);
+}
+
+#[test]
 fn plexes_without_references_get_a_warning() {
     let folder = plexes();
     let without = folder.text("samples.tsv").replace(",reference", ",");
@@ -153,4 +164,33 @@ fn a_pair_counts_once_and_an_absent_partner_stays_empty() {
 
     let peptides = rounded_cells(&folder, "peptides.tsv", "peptide,intensity_l,intensity_h");
     assert_eq!(peptides, ["AK,10,40", "CK,7,"]);
+}
+
+#[test]
+fn simulated_silac_gives_the_ratios_of_its_proteins() {
+    let folder = Folder::simulated("--label silac --runs 1 --minutes 1");
+
+    folder.run("mzsteps run --samples samples.tsv --fasta proteins.fasta -o out");
+
+    let truth = folder.table("truth_proteins.tsv");
+    let true_amount = |protein: &str, sample: &str| {
+        let is_it = |row: &&Row| row["protein"] == protein && row["sample"] == sample;
+        truth.iter().find(is_it).map(|row| number(row, "amount"))
+    };
+    let error = |group: &Row| {
+        let [light, heavy] = ["A1", "B1"].map(|sample| {
+            let found: f64 = group[&format!("intensity_{sample}")].parse().ok()?;
+            Some(found / true_amount(&group["proteins"], sample)?)
+        });
+        Some((heavy? / light?).log2().abs())
+    };
+    let errors = Vec::from_iter(
+        folder
+            .table("out/protein_quant.tsv")
+            .iter()
+            .filter_map(error),
+    );
+    assert!(errors.len() >= 30, "{} proteins", errors.len());
+    let error = median(errors);
+    assert!(error <= 0.1, "median error {error}");
 }

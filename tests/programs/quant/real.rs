@@ -95,3 +95,48 @@ fn three_runs_of_bsa_give_bsa_by_the_few_proteins_rule() {
     let is_absent = |group: &Row| group["proteins"].ends_with("_SORC5");
     assert!(!groups.iter().any(is_absent));
 }
+
+/// The intensities of a row that has one for every sample, by the sample's name.
+fn complete_intensities(group: &Row) -> Option<Vec<f64>> {
+    let cells = group
+        .iter()
+        .filter(|(name, _)| name.starts_with("intensity_"));
+    cells.map(|(_, cell)| cell.parse().ok()).collect()
+}
+
+fn coefficient_of_variation(values: Vec<f64>) -> f64 {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    (squares / (values.len() - 1) as f64).sqrt() / mean
+}
+
+#[test]
+#[ignore = "needs MZSTEPS_TEST_DATA"]
+fn the_erwinia_sdrf_alone_gives_level_proteins_and_the_spiked_enolase() {
+    const SPIKED: [f64; 6] = [10.0, 5.0, 2.5, 1.0, 2.5, 10.0];
+    let folder = Folder::new();
+
+    folder.run(
+        "mzsteps run --samples DATA/proteomics/erwinia_tmt6/PXD000001.sdrf.tsv \
+         --fasta DATA/fasta/erwinia.fasta -o out",
+    );
+
+    let groups = folder.table("out/protein_quant.tsv");
+    let erwinia = groups
+        .iter()
+        .filter(|group| group["proteins"].starts_with("ECA"));
+    let complete = erwinia.filter_map(complete_intensities);
+    let variations = Vec::from_iter(complete.map(coefficient_of_variation));
+    assert!(variations.len() >= 519, "{} groups", variations.len());
+    let variation = median(variations);
+    assert!(variation <= 0.04, "median CV {variation}");
+
+    let enolase = groups.iter().find(|group| group["genes"] == "ENO1");
+    let found = complete_intensities(enolase.unwrap()).unwrap();
+    assert_eq!(found.len(), SPIKED.len());
+    let scale = SPIKED.iter().sum::<f64>() / found.iter().sum::<f64>();
+    for (intensity, spiked) in found.iter().zip(SPIKED) {
+        let error = (intensity * scale / spiked).log2();
+        assert!(error.abs() <= 0.36, "{error} in {found:?}");
+    }
+}

@@ -84,17 +84,15 @@ fn a_value_is_identified_if_any_of_its_ions_is() {
 }
 
 #[test]
-fn an_accepted_filled_cell_counts_only_where_nothing_was_detected() {
+fn a_filled_cell_counts_only_where_nothing_was_detected() {
     let folder = study();
-    let filled = |q_value: f32| {
-        let table = format!("consensus_id,run,intensity,q_value\n5,y,99,0\n6,y,2,{q_value}\n");
-        folder.write("filled.csv", table);
-        folder.run(&format!("{QUANTIFY} --filled filled.csv"));
-        rounded_cells(&folder, "quant.tsv", "evidence_y,intensity_y")
-    };
+    let filled = "consensus_id,run,intensity,q_value\n5,y,99,0\n6,y,2,0.04\n";
+    folder.write("filled.csv", filled);
 
-    assert_eq!(filled(0.005)[1..], ["transferred,7", "filled,2"]);
-    assert_eq!(filled(0.2)[1..], ["transferred,7", ","]);
+    folder.run(&format!("{QUANTIFY} --filled filled.csv"));
+
+    let groups = rounded_cells(&folder, "quant.tsv", "evidence_y,intensity_y");
+    assert_eq!(groups[1..], ["transferred,7", "filled,2"]);
 }
 
 #[test]
