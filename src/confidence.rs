@@ -16,14 +16,16 @@ mod pooling;
 mod proteins;
 mod ranking;
 mod retention;
+mod rivals;
 mod tally;
 mod threshold;
 
-pub use evidence::PLAIN_FEATURES;
+pub use evidence::{PLAIN_FEATURES, plain_score};
+pub use folds::{CompositionKey, FOLDS};
 pub use pooling::{PoolOutputs, PoolSettings, pool};
 pub use threshold::{confident_score, leading_matches};
 
-use self::learn::Training;
+use self::learn::{Learner, Training};
 use self::tally::Tally;
 use crate::notes::Notes;
 use crate::tables::psms::Psm;
@@ -35,7 +37,7 @@ pub const FDR: f32 = 0.01;
 pub fn assess(psms: &mut [Psm], notes: &mut Notes) {
     let mut training = Training::for_tables(1);
     training.add(psms);
-    let model = training.learn(notes);
+    let model = training.learn(Learner::Linear, notes);
     model.score(psms);
 
     let mut tally = Tally::default();

@@ -24,6 +24,7 @@ mod notes;
 mod numeric;
 mod pairs;
 mod parallel;
+mod predict;
 mod progress;
 mod quant;
 mod report;

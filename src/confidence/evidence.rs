@@ -1,16 +1,19 @@
 //! What the learned score sees of a match: its *features*, in the sense of machine learning.
 //!
-//! The *plain* features come from the match alone. The *fitted* ones say how far it lies from what is
-//! usual in its run: the mass error there, and the time at which such a peptide elutes. What is usual
-//! is fitted to the run's *anchors*, its best matches. Decoys are among them, so that the fit cannot
-//! tell a wrong target from a decoy.
+//! The *plain* features come from the match alone. The *predicted* ones compare it with its predicted
+//! spectrum. The *fitted* ones say how far it lies from what is usual in its run: the mass error
+//! there, the time at which such a peptide elutes, and the sequence that other spectra give its
+//! precursor. What is usual is fitted to the run's *anchors*, its best matches. Decoys are among
+//! them, so that the fit cannot tell a wrong target from a decoy.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::folds::CompositionKey;
 use super::retention::Retention;
+use super::rivals::Rivals;
 use super::threshold::confident_score;
 use crate::numeric::stats::{Spread, median, thin};
 use crate::tables::Text;
@@ -75,16 +78,29 @@ pub const PLAIN_FEATURES: [PlainFeature; 23] = [
     ("later_rank", |psm| f32::from(psm.rank > 1)),
 ];
 
-/// The features that follow the plain ones. Each is a [`misfit`].
-const FITTED_FEATURES: [&str; 3] = ["mass_misfit", "hydrophobicity_misfit", "time_misfit"];
+/// The features that follow the plain ones. They are zero in a table without predictions.
+const PREDICTED_FEATURES: [&str; 2] = ["predicted_similarity", "predicted_coverage"];
+
+/// The last features, which can only speak against a match.
+const FITTED_FEATURES: [&str; 5] = [
+    "mass_misfit",
+    "hydrophobicity_misfit",
+    "time_misfit",
+    "rival_lead",
+    "log_rivals",
+];
 
 /// How many features there are in all.
-pub const FEATURES: usize = PLAIN_FEATURES.len() + FITTED_FEATURES.len();
+pub const FEATURES: usize = PLAIN_FEATURES.len() + PREDICTED_FEATURES.len() + FITTED_FEATURES.len();
+/// The places of the predicted features.
+pub const PREDICTED: Range<usize> = PLAIN_FEATURES.len()..FITTED.start;
+/// The places of the fitted features.
+pub const FITTED: Range<usize> = FEATURES - FITTED_FEATURES.len()..FEATURES;
 
 /// The names of all features, in the order of their values.
 pub fn feature_names() -> impl Iterator<Item = &'static str> {
     let plain_names = PLAIN_FEATURES.iter().map(|&(name, _)| name);
-    plain_names.chain(FITTED_FEATURES)
+    plain_names.chain(PREDICTED_FEATURES).chain(FITTED_FEATURES)
 }
 
 /// A score that needs no learning: the match score plus its lead over the next peptide.
@@ -145,6 +161,7 @@ pub struct RunNorms {
     /// The median of [`log_fragment_error`] in each stream, which is known by its tolerance.
     fragment_errors: BTreeMap<Option<Text>, f32>,
     retention: Option<Retention>,
+    rivals: Rivals,
 }
 
 impl RunNorms {
@@ -156,15 +173,15 @@ impl RunNorms {
             mass_error: Spread::of(mass_errors),
             fragment_errors: usual_fragment_errors(&anchors),
             retention: Retention::fit(&anchors),
+            rivals: Rivals::among(psms),
         }
     }
 
     pub fn example(&self, psm: &Psm) -> Example {
         let key = CompositionKey::of(&psm.sequence);
         let mut features = [0.0; FEATURES];
-        let (plain, fitted) = features.split_at_mut(PLAIN_FEATURES.len());
 
-        for (value, &(name, value_of)) in plain.iter_mut().zip(&PLAIN_FEATURES) {
+        for (value, &(name, value_of)) in features.iter_mut().zip(&PLAIN_FEATURES) {
             *value = value_of(psm).clamp(-LARGEST_FEATURE, LARGEST_FEATURE);
             // Runs of a study, and streams of a run, may differ in resolution.
             if name == LOG_FRAGMENT_ERROR {
@@ -177,12 +194,19 @@ impl RunNorms {
             }
         }
 
+        let agreement = [psm.predicted_similarity, psm.predicted_coverage];
+        let shares = agreement.map(|share| share.unwrap_or(0.0).clamp(0.0, 1.0));
+        features[PREDICTED].copy_from_slice(&shares);
+
         let retention = self.retention.as_ref();
         let elution = retention.and_then(|retention| retention.deviations(psm, key));
-        fitted.copy_from_slice(&[
+        let rivalry = self.rivals.of(psm).unwrap_or_default();
+        features[FITTED].copy_from_slice(&[
             misfit(self.mass_deviation(psm)),
             misfit(elution.map(|deviations| deviations.hydrophobicity)),
             misfit(elution.map(|deviations| deviations.time)),
+            damped(rivalry.lead.min(LARGEST_FEATURE)),
+            rivalry.ratio.ln_1p(),
         ]);
 
         Example {

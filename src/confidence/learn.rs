@@ -1,18 +1,21 @@
 //! Learns a score that tells confident targets from decoys, after Percolator (Käll et al., 2007).
 //!
-//! The score is a weighted sum of a match's features. It is cross-validated: a match is scored only
-//! by weights that saw neither it nor any other match of its peptide. A *split* is one division of
-//! the matches into folds, with a set of weights for each fold.
+//! The score is a weighted sum of a match's features, which boosted trees may correct. It is
+//! cross-validated: a match is scored only by a *classifier* that saw neither it nor any other match
+//! of its peptide. A *split* is one division of the matches into folds, with a classifier for each.
 
+mod classifier;
 mod logistic;
+mod trees;
 mod weights;
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use self::weights::Weights;
-use super::evidence::{Example, RunNorms, feature_names, plain_score};
+use self::classifier::Classifier;
+pub use self::classifier::Learner;
+use super::evidence::{Example, PREDICTED, RunNorms, feature_names, plain_score};
 use super::folds::FOLDS;
 use super::round;
 use crate::notes::Notes;
@@ -20,7 +23,7 @@ use crate::numeric::stats::{mean_sd, thin};
 use crate::tables::Text;
 use crate::tables::psms::Psm;
 
-/// More examples than this no longer improve two dozen weights.
+/// More examples than this no longer improve thirty weights.
 const MOST_EXAMPLES: usize = 24_000;
 /// Each table has a say, however many there are.
 const FEWEST_EXAMPLES_PER_TABLE: usize = 20;
@@ -40,6 +43,8 @@ pub struct Training {
 struct RunSample {
     run: Text,
     examples: Vec<Example>,
+    /// Tables of release 0.1.0 have no columns from predicted spectra.
+    has_predictions: bool,
 }
 
 impl Training {
@@ -61,16 +66,20 @@ impl Training {
             self.samples.push(RunSample {
                 run: psms[0].run.clone(),
                 examples: RunNorms::fit(psms).examples(&sample),
+                has_predictions: psms.iter().all(has_prediction),
             });
         }
     }
 
     /// The best model that the sample allows.
-    pub fn learn(self, notes: &mut Notes) -> Model {
+    pub fn learn(mut self, learner: Learner, notes: &mut Notes) -> Model {
+        // The order in which the tables were added must not change the result.
+        self.samples.sort_by(|a, b| a.run.cmp(&b.run));
         let model = if self.lacks_evidence {
             Model::Given
         } else {
-            match cross_validate(&self.into_examples()) {
+            self.drop_partial_predictions(notes);
+            match cross_validate(&self.into_examples(), learner) {
                 Some(splits) => Model::Learned(splits),
                 None => Model::Plain,
             }
@@ -79,9 +88,27 @@ impl Training {
         model
     }
 
-    /// All examples, in an order that does not depend on that of the tables.
-    fn into_examples(mut self) -> Vec<Example> {
-        self.samples.sort_by(|a, b| a.run.cmp(&b.run));
+    /// One score must suit all runs, so it draws on predicted spectra only if all have them.
+    fn drop_partial_predictions(&mut self, notes: &mut Notes) {
+        let Some(without) = self.samples.iter().find(|sample| !sample.has_predictions) else {
+            return;
+        };
+        if self.samples.iter().any(|sample| sample.has_predictions) {
+            notes.warn(format!(
+                "run `{}` has matches without predicted_similarity or predicted_coverage, so no \
+                run's score uses predicted spectra. Search it again to identify more",
+                without.run
+            ));
+        }
+        for sample in &mut self.samples {
+            for example in &mut sample.examples {
+                // A feature that never varies gets no weight.
+                example.features[PREDICTED].fill(0.0);
+            }
+        }
+    }
+
+    fn into_examples(self) -> Vec<Example> {
         self.samples
             .into_iter()
             .flat_map(|sample| sample.examples)
@@ -89,11 +116,15 @@ impl Training {
     }
 }
 
-/// For each fold, the weights that were fitted to the other folds.
-type Split = Vec<Weights>;
+fn has_prediction(psm: &Psm) -> bool {
+    psm.predicted_similarity.is_some() && psm.predicted_coverage.is_some()
+}
+
+/// For each fold, the classifier that was fitted to the other folds.
+type Split = Vec<Classifier>;
 
 /// Fits every fold of every split. `None` if any of them has too little to learn from.
-fn cross_validate(examples: &[Example]) -> Option<Vec<Split>> {
+fn cross_validate(examples: &[Example], learner: Learner) -> Option<Vec<Split>> {
     let splits = if examples.len() < SMALL_STUDY {
         SPLITS_WHEN_SMALL
     } else {
@@ -101,11 +132,11 @@ fn cross_validate(examples: &[Example]) -> Option<Vec<Split>> {
     };
     (0..splits)
         .into_par_iter()
-        .map(|split| fit_split(examples, split))
+        .map(|split| fit_split(examples, split, learner))
         .collect()
 }
 
-fn fit_split(examples: &[Example], split: usize) -> Option<Split> {
+fn fit_split(examples: &[Example], split: usize, learner: Learner) -> Option<Split> {
     (0..FOLDS)
         .into_par_iter()
         .map(|fold| {
@@ -113,7 +144,7 @@ fn fit_split(examples: &[Example], split: usize) -> Option<Split> {
                 .iter()
                 .filter(|example| example.key.fold_in_split(split) != fold)
                 .collect();
-            Weights::fit(&others)
+            Classifier::fit(&others, learner)
         })
         .collect()
 }
@@ -154,6 +185,8 @@ impl Model {
             Self::Learned(splits) => {
                 notes.measure("score", "learned");
                 notes.measure("weights", mean_weights(splits));
+                let has_trees = splits.iter().flatten().any(Classifier::has_trees);
+                notes.measure("boosted_trees", has_trees);
             }
         }
     }
@@ -173,7 +206,7 @@ fn mean_weights(splits: &[Split]) -> BTreeMap<&'static str, f32> {
     let mut means = BTreeMap::new();
     for (feature, name) in feature_names().enumerate() {
         let all_folds = splits.iter().flatten();
-        let (mean, _) = mean_sd(all_folds.map(|weights| weights.of_feature(feature)));
+        let (mean, _) = mean_sd(all_folds.map(|fold| fold.weights.of_feature(feature)));
         means.insert(name, round(mean as f32));
     }
     means

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::entrapment::Entrapment;
-use super::learn::{Model, Training};
+use super::learn::{Learner, Model, Training};
 use super::peptides::PeptideTable;
 use super::proteins::infer_proteins;
 use super::tally::{Rankings, Tally};
@@ -53,7 +53,7 @@ pub fn pool(
     tables.sort_by(|a, b| a.runs.cmp(&b.runs));
     notes.count("runs", tables.iter().map(|table| table.runs.len()).sum());
 
-    let model = training.learn(notes);
+    let model = training.learn(Learner::Boosted, notes);
     let rankings = score_and_rank(&mut tables, &model, notes)?;
 
     let mut peptides = PeptideTable::new(&rankings.peptides);

@@ -1,59 +1,42 @@
 //! How far a match lies from the time at which its peptide should elute.
 //!
-//! Two linear models are fitted to a run's best matches, the *anchors*. One expects a hydrophobicity
-//! at each time, which holds even in a narrow slice of a gradient. The other predicts the time from
-//! this column's own coefficients, which takes many peptides and a whole gradient. A peptide is judged
-//! by models that were fitted without its fold.
+//! A peptide's *hydrophobicity* is its predicted retention index. Two models adapt that to a run's
+//! best matches, the *anchors*. One expects a hydrophobicity at each time, which holds even in a
+//! narrow slice of a gradient. The other predicts the time, with this column's own correction for
+//! each residue, which takes many peptides and a whole gradient.
 
-use super::folds::{CompositionKey, FOLDS};
+mod regression;
+#[cfg(test)]
+mod tests;
+
+use self::regression::{Observation, Regression};
+use super::folds::CompositionKey;
 use crate::chem::mass;
-use crate::numeric::linear::{LeastSquares, dot};
-use crate::numeric::stats::{Spread, interpolate, thin};
+use crate::numeric::stats::{interpolate, quantile, thin};
 use crate::tables::psms::Psm;
 
 /// With fewer anchors that have a time, there is no model. A rule of thumb.
 const FEWEST_ANCHORS: usize = 20;
 /// The time axis bends at about this many of the anchors' times. A rule of thumb.
 const KNOTS: usize = 40;
-/// The pull of the term of each residue, and of the modifications, towards zero, in peptides. A rule
-/// of thumb.
-const RIDGE: f64 = 10.0;
-/// Keeps a perfect fit from dividing by zero.
-const LEAST_SD: f64 = 1e-3;
+/// Each model's line may bend at these quantiles of the anchors.
+const BENDS: [f64; 4] = [0.2, 0.4, 0.6, 0.8];
 
 const LETTERS: usize = 26;
 
 /// Reversed-phase retention coefficients at pH 2 (Guo et al., J Chromatogr 359:499, 1986), A to Z.
+/// Their sum stands in where a table has no retention index.
 const RETENTION_COEFFICIENTS: [f64; LETTERS] = [
     2.0, 0.0, 0.8, 0.2, 1.1, 8.1, -0.2, -2.1, 7.75, 7.75, -2.1, 7.75, 5.5, -0.6, 0.0, 2.0, 0.0,
     -0.6, -0.2, 0.6, 0.8, 5.0, 8.8, 0.0, 4.5, 0.0,
 ];
-/// Brings a peptide's sum of coefficients to about the size of its other terms.
-const HYDROPHOBICITY_SCALE: f64 = 10.0;
+/// These bring a sum of coefficients, and an index, to about the size of the other terms.
+const COEFFICIENT_SCALE: f64 = 10.0;
+const INDEX_SCALE: f64 = 20.0;
 
-/// The numbers that describe a peptide, at the places that the constants below name.
-type Terms = [f64; TERMS];
-
-const CONSTANT: usize = 0;
-const HYDROPHOBICITY: usize = 1;
-const LOG_LENGTH: usize = 2;
-const VARIABLE_MODS: usize = 3;
-/// From here on, the count of each letter from A to Z.
-const LETTER_COUNTS: usize = 4;
-const TERMS: usize = LETTER_COUNTS + LETTERS;
-
-fn terms(psm: &Psm) -> Terms {
-    let mut terms = [0.0; TERMS];
-    terms[CONSTANT] = 1.0;
-    terms[LOG_LENGTH] = (psm.sequence.len() as f64).ln_1p();
-    terms[VARIABLE_MODS] = f64::from(psm.n_variable_mods);
-    for residue in psm.sequence.bytes().filter(u8::is_ascii_uppercase) {
-        let letter = usize::from(mass::fold_leucine(residue) - b'A');
-        terms[HYDROPHOBICITY] += RETENTION_COEFFICIENTS[letter] / HYDROPHOBICITY_SCALE;
-        terms[LETTER_COUNTS + letter] += 1.0;
-    }
-    terms
-}
+/// The residues whose effect depends most on the pH, the labels and the alkylation. With a term for
+/// every residue, the first model would explain the hydrophobicity without the time.
+const SENSITIVE_RESIDUES: [&[u8]; 5] = [b"K", b"R", b"H", b"DE", b"C"];
 
 /// Turns a time into the logit of its rank among the anchors, which straightens any gradient.
 struct TimeAxis {
@@ -79,80 +62,103 @@ impl TimeAxis {
     }
 }
 
-/// A peptide, and when it was seen.
-struct Observation {
-    fold: usize,
-    terms: Terms,
-    /// On the [`TimeAxis`].
-    time: f64,
+/// Where a run's hydrophobicities come from.
+#[derive(Clone, Copy)]
+enum Scale {
+    Index,
+    Coefficients,
 }
 
-impl Observation {
-    /// `None` for a match with no time.
-    fn of(psm: &Psm, key: CompositionKey, axis: &TimeAxis) -> Option<Self> {
-        let time = axis.straighten(psm.rt?);
+/// A peptide, and when it was seen.
+struct Elution {
+    fold: usize,
+    /// On the [`TimeAxis`].
+    time: f64,
+    hydrophobicity: f64,
+    log_length: f64,
+    variable_mods: f64,
+    /// From A to Z, with I as L.
+    letter_counts: [f64; LETTERS],
+}
+
+impl Elution {
+    /// `None` for a match with no time, or without the index that its run's others have.
+    fn of(psm: &Psm, key: CompositionKey, axis: &TimeAxis, scale: Scale) -> Option<Self> {
+        let mut letter_counts = [0.0; LETTERS];
+        let mut summed_coefficients = 0.0;
+        for residue in psm.sequence.bytes().filter(u8::is_ascii_uppercase) {
+            let letter = usize::from(mass::fold_leucine(residue) - b'A');
+            letter_counts[letter] += 1.0;
+            summed_coefficients += RETENTION_COEFFICIENTS[letter];
+        }
         Some(Self {
             fold: key.fold(),
-            terms: terms(psm),
-            time,
+            time: axis.straighten(psm.rt?),
+            hydrophobicity: match scale {
+                Scale::Index => f64::from(psm.retention_index?) / INDEX_SCALE,
+                Scale::Coefficients => summed_coefficients / COEFFICIENT_SCALE,
+            },
+            log_length: (psm.sequence.len() as f64).ln_1p(),
+            variable_mods: psm.n_variable_mods.into(),
+            letter_counts,
         })
     }
 
-    /// What the hydrophobicity is predicted from.
-    fn hydrophobicity_terms(&self) -> [f64; HYDROPHOBICITY_TERMS] {
-        [1.0, self.time, self.terms[LOG_LENGTH]]
+    fn hydrophobicity_from_time(&self, bends: &Bends) -> Observation {
+        let mut observation = self.along(self.time, bends, self.hydrophobicity);
+        for residues in SENSITIVE_RESIDUES {
+            let letters = residues.iter().map(|residue| usize::from(residue - b'A'));
+            let count = letters.map(|letter| self.letter_counts[letter]).sum();
+            observation.terms.push(count);
+        }
+        observation
+    }
+
+    fn time_from_hydrophobicity(&self, bends: &Bends) -> Observation {
+        let mut observation = self.along(self.hydrophobicity, bends, self.time);
+        observation.terms.extend(self.letter_counts);
+        observation
+    }
+
+    /// With the terms that both models have: a bent line in `x`, the length and the modifications.
+    fn along(&self, x: f64, bends: &Bends, value: f64) -> Observation {
+        let mut terms = Vec::with_capacity(FREE_TERMS + BENDS.len() + 1 + LETTERS);
+        let free: [f64; FREE_TERMS] = [1.0, x, self.log_length];
+        terms.extend(free);
+        terms.extend(bends.map(|bend| (x - bend).max(0.0)));
+        terms.push(self.variable_mods);
+        Observation {
+            fold: self.fold,
+            terms,
+            value,
+        }
     }
 }
 
-const HYDROPHOBICITY_TERMS: usize = 3;
+/// The leading terms of each model, which no ridge holds back.
+const FREE_TERMS: usize = 3;
 
-/// How far a peptide lies from what each of the two models expects.
+type Bends = [f64; BENDS.len()];
+
+fn bends_of(values: impl Iterator<Item = f64> + Clone) -> Bends {
+    BENDS.map(|share| quantile(values.clone(), share).unwrap_or_default())
+}
+
+/// How far a peptide lies from what each of the two models expects, in standard deviations.
 #[derive(Clone, Copy)]
 pub struct Deviations {
     pub hydrophobicity: f64,
     pub time: f64,
 }
 
-/// The coefficients of the two models that judge one fold.
-struct FoldModels {
-    hydrophobicity: Vec<f64>,
-    time: Vec<f64>,
-}
-
-impl FoldModels {
-    fn fit_without(fold: usize, observations: &[Observation]) -> Self {
-        let mut hydrophobicity = LeastSquares::new(HYDROPHOBICITY_TERMS);
-        let mut time = LeastSquares::new(TERMS);
-        for seen in observations.iter().filter(|seen| seen.fold != fold) {
-            let predictors = seen.hydrophobicity_terms();
-            hydrophobicity.add(&predictors, seen.terms[HYDROPHOBICITY], 1.0);
-            time.add(&seen.terms, seen.time, 1.0);
-        }
-        for term in VARIABLE_MODS..TERMS {
-            time.prior(term, 0.0, RIDGE);
-        }
-        Self {
-            hydrophobicity: hydrophobicity.solve(),
-            time: time.solve(),
-        }
-    }
-
-    fn residuals(&self, seen: &Observation) -> Deviations {
-        let expected_hydrophobicity = dot(&self.hydrophobicity, &seen.hydrophobicity_terms());
-        let expected_time = dot(&self.time, &seen.terms);
-        Deviations {
-            hydrophobicity: seen.terms[HYDROPHOBICITY] - expected_hydrophobicity,
-            time: seen.time - expected_time,
-        }
-    }
-}
-
 /// How peptides elute in one run.
 pub struct Retention {
     axis: TimeAxis,
-    models_by_fold: Vec<FoldModels>,
-    /// The standard deviations of the anchors' residuals.
-    sd: Deviations,
+    scale: Scale,
+    time_bends: Bends,
+    hydrophobicity_bends: Bends,
+    hydrophobicity: Regression,
+    time: Regression,
 }
 
 impl Retention {
@@ -163,42 +169,38 @@ impl Retention {
             return None;
         }
         let axis = TimeAxis::through(times);
-        let observations: Vec<Observation> = anchors
+        let scale = match anchors.iter().all(|psm| psm.retention_index.is_some()) {
+            true => Scale::Index,
+            false => Scale::Coefficients,
+        };
+        let elutions: Vec<Elution> = anchors
             .iter()
-            .filter_map(|psm| Observation::of(psm, CompositionKey::of(&psm.sequence), &axis))
+            .filter_map(|psm| Elution::of(psm, CompositionKey::of(&psm.sequence), &axis, scale))
             .collect();
-        let models_by_fold: Vec<FoldModels> = (0..FOLDS)
-            .map(|fold| FoldModels::fit_without(fold, &observations))
-            .collect();
-        let residuals: Vec<Deviations> = observations
-            .iter()
-            .map(|seen| models_by_fold[seen.fold].residuals(seen))
-            .collect();
-        let sd = Deviations {
-            hydrophobicity: robust_sd(residuals.iter().map(|residual| residual.hydrophobicity)),
-            time: robust_sd(residuals.iter().map(|residual| residual.time)),
+        let time_bends = bends_of(elutions.iter().map(|seen| seen.time));
+        let hydrophobicity_bends = bends_of(elutions.iter().map(|seen| seen.hydrophobicity));
+        let fit = |observe: fn(&Elution, &Bends) -> Observation, bends| {
+            let observations: Vec<_> = elutions.iter().map(|seen| observe(seen, bends)).collect();
+            Regression::fit(&observations, FREE_TERMS)
         };
         Some(Self {
+            hydrophobicity: fit(Elution::hydrophobicity_from_time, &time_bends),
+            time: fit(Elution::time_from_hydrophobicity, &hydrophobicity_bends),
             axis,
-            models_by_fold,
-            sd,
+            scale,
+            time_bends,
+            hydrophobicity_bends,
         })
     }
 
-    /// Both models' residuals in standard deviations, or `None` for a match with no time.
+    /// `None` for a match with no time.
     pub fn deviations(&self, psm: &Psm, key: CompositionKey) -> Option<Deviations> {
-        let seen = Observation::of(psm, key, &self.axis)?;
-        let residuals = self.models_by_fold[seen.fold].residuals(&seen);
+        let seen = Elution::of(psm, key, &self.axis, self.scale)?;
+        let hydrophobicity = seen.hydrophobicity_from_time(&self.time_bends);
+        let time = seen.time_from_hydrophobicity(&self.hydrophobicity_bends);
         Some(Deviations {
-            hydrophobicity: residuals.hydrophobicity / self.sd.hydrophobicity,
-            time: residuals.time / self.sd.time,
+            hydrophobicity: self.hydrophobicity.deviation(&hydrophobicity),
+            time: self.time.deviation(&time),
         })
-    }
-}
-
-fn robust_sd(residuals: impl Iterator<Item = f64>) -> f64 {
-    match Spread::of(residuals) {
-        Some(spread) => spread.sd.max(LEAST_SD),
-        None => 1.0,
     }
 }

@@ -3,8 +3,9 @@
 use super::prepare::PreparedSpectrum;
 use super::score::MatchedFragment;
 use crate::chem::fragments::{ByTerminus, Fragment, Terminus};
+use crate::predict::FragmentPeak;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Evidence {
     /// The bonds whose fragment was found, in either series.
     pub hits: ByTerminus<u8>,
@@ -20,6 +21,8 @@ pub struct Evidence {
     pub error_ppm: f32,
     /// How alike the fragments' heights and the expected ones are, from 0 to 1.
     pub pattern_similarity: f32,
+    /// What the predicted spectrum is compared with.
+    pub peaks: Box<[FragmentPeak]>,
 }
 
 impl Evidence {
@@ -47,7 +50,20 @@ impl Evidence {
             matched_intensity: summed_height / spectrum.total_intensity,
             error_ppm: summed_error / matched.len() as f32,
             pattern_similarity: pattern_similarity(matched, summed_height, residues, spectrum),
+            peaks: matched
+                .iter()
+                .map(|one| fragment_peak(one, spectrum))
+                .collect(),
         }
+    }
+}
+
+fn fragment_peak(matched: &MatchedFragment, spectrum: &PreparedSpectrum) -> FragmentPeak {
+    FragmentPeak {
+        ion_type: matched.fragment.ion_type,
+        bond: matched.fragment.bond as u8,
+        charge: matched.peak.charge,
+        intensity: height(matched, spectrum),
     }
 }
 

@@ -95,6 +95,12 @@ row! {
         modified_sites: Option<Text>,
         /// In a wide search, the residues that `mass_shift` sits on most likely, with their places: `S3;T4`.
         shift_sites: Option<Text>,
+        /// Cosine between the square roots of the fragments' observed and predicted intensities.
+        predicted_similarity: Option<f32>,
+        /// The predicted intensity of the fragments found, over that of as many of the tallest predicted.
+        predicted_coverage: Option<f32>,
+        /// The peptide's predicted retention time, on the iRT scale.
+        retention_index: Option<f32>,
     }
 }
 

@@ -35,7 +35,7 @@ fn the_whole_erwinia_run_gives_its_peptides() {
         "mzsteps run {ERWINIA} --fasta DATA/fasta/erwinia.fasta --params params.yaml -o out"
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
-    assert!(peptides.len() >= 2395, "{}", peptides.len());
+    assert!(peptides.len() >= 2500, "{}", peptides.len());
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn hek293_gives_human_peptides_with_centred_errors() {
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
     assert!(
-        peptides.len() >= 715 && only_in(&peptides, "_YEAST") <= 5,
+        peptides.len() >= 731 && only_in(&peptides, "_YEAST") <= 5,
         "{} of {}",
         only_in(&peptides, "_YEAST"),
         peptides.len()
@@ -120,11 +120,22 @@ fn bsa_with_ion_trap_fragments_needs_no_option() {
     ));
     let psms = accepted(folder.table("out/psms.tsv"), "q_value");
     assert!(
-        psms.len() >= 155 && only_in(&psms, "_SORC5") <= 3,
+        psms.len() >= 156 && only_in(&psms, "_SORC5") <= 3,
         "{} of {}",
         only_in(&psms, "_SORC5"),
         psms.len()
     );
+}
+
+#[test]
+#[ignore = "needs MZSTEPS_TEST_DATA"]
+fn ups2_from_a_qtof_mgf_needs_no_option() {
+    let folder = Folder::new();
+    folder.run(
+        "mzsteps run DATA/proteomics/ups2_qtof/ups2.mgf.gz --fasta DATA/fasta/human.fasta -o out",
+    );
+    let psms = accepted(folder.table("out/psms.tsv"), "q_value");
+    assert!(psms.len() >= 209, "{}", psms.len());
 }
 
 #[test]

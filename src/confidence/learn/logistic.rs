@@ -2,13 +2,13 @@
 
 use std::array;
 
-use crate::confidence::evidence::{FEATURES, PLAIN_FEATURES};
+use crate::confidence::evidence::{FEATURES, FITTED};
 use crate::numeric::linear::{LeastSquares, dot};
 
 // The constants of this module are rules of thumb.
 
 /// The pull of each feature's weight towards its prior, on standardised features.
-const RIDGE: f64 = 3.0;
+const RIDGE: f64 = 10.0;
 /// The pull of the intercept towards its last value, which only keeps the system solvable.
 const INTERCEPT_RIDGE: f64 = 1e-3;
 /// How many lengths of a step are tried, each half of the last.
@@ -41,7 +41,7 @@ pub fn improve(weights: &Vector, labelled: &[Labelled], prior: &Vector) -> Vecto
         let length = 0.5f64.powi(halvings);
         let mut moved: Vector = array::from_fn(|i| weights[i] + (goal[i] - weights[i]) * length);
         // A misfit cannot speak for a match. Where the data say so, they say it by chance.
-        for misfit_weight in &mut moved[PLAIN_FEATURES.len()..FEATURES] {
+        for misfit_weight in &mut moved[FITTED] {
             *misfit_weight = misfit_weight.min(0.0);
         }
         if loss(&moved, labelled, prior) < loss_before {

@@ -30,7 +30,7 @@ fn random_matches(count: usize) -> Vec<Psm> {
 fn learn(psms: &[Psm]) -> Model {
     let mut training = Training::for_tables(1);
     training.add(psms);
-    training.learn(&mut Notes::default())
+    training.learn(Learner::Boosted, &mut Notes::default())
 }
 
 fn learn_splits(psms: &[Psm]) -> Vec<Split> {
@@ -41,9 +41,10 @@ fn learn_splits(psms: &[Psm]) -> Vec<Split> {
 }
 
 #[test]
-fn a_match_is_scored_by_weights_that_never_saw_its_label() {
-    let mut psms = random_matches(900);
+fn a_match_is_scored_by_a_classifier_that_never_saw_its_label() {
+    let mut psms = random_matches(2400);
     let before = learn_splits(&psms);
+    assert!(before.iter().flatten().all(Classifier::has_trees));
 
     let relabelled = psms
         .iter_mut()
@@ -70,4 +71,28 @@ fn too_few_matches_keep_the_plain_score() {
     for psm in psms {
         assert_eq!(psm.score, round(psm.match_score.unwrap() + psm.delta_score));
     }
+}
+
+/// The scores of two runs, of which the first `predicted_runs` have telling predictions.
+fn scores_with_predictions(predicted_runs: usize) -> Vec<f32> {
+    let mut psms = random_matches(1200);
+    let mut random = Random::new(7);
+    for (index, psm) in psms.iter_mut().enumerate() {
+        let run = index / 600;
+        psm.run = ["A", "B"][run].into();
+        if run < predicted_runs {
+            let least = if index % 3 == 0 { 0.5 } else { 0.0 };
+            psm.predicted_similarity = Some(random.between(least, least + 0.5) as f32);
+            psm.predicted_coverage = psm.predicted_similarity;
+        }
+    }
+    learn(&psms).score(&mut psms);
+    psms.iter().map(|psm| psm.score).collect()
+}
+
+#[test]
+fn predictions_count_only_if_every_run_has_them() {
+    let without = scores_with_predictions(0);
+    assert_eq!(scores_with_predictions(1), without);
+    assert_ne!(scores_with_predictions(2), without);
 }

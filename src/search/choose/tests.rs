@@ -116,7 +116,7 @@ fn the_evidence_counts_what_was_found() {
     let mut peaks = fragments(PEPTIDE);
     peaks.push(y2.mz - WATER);
     let matches = choose(&fixture, peaks, &[(query(0, ISOMER, 0.0), &[ISOMER])]);
-    let evidence = matches[0].evidence;
+    let evidence = &matches[0].evidence;
     assert_eq!([evidence.hits.n, evidence.hits.c], [6, 6]);
     assert_eq!(evidence.paired_hits, 6);
     assert_eq!(evidence.longest_series, 3);
