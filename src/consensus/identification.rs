@@ -71,7 +71,7 @@ pub struct Claim<'a> {
 }
 
 /// Finds the peptide with the most support among the features. Gives its surest claim, which
-/// carries the support of all its claims. Any target beats any decoy.
+/// carries the support of all its claims. Targets and decoys compete alike.
 pub fn vote<'a>(features: impl IntoIterator<Item = &'a Feature>) -> Option<Claim<'a>> {
     let mut claims: Vec<Claim> = features.into_iter().filter_map(Claim::of).collect();
     claims.sort_by(|a, b| by_peptide_then_surest(&a.identification, &b.identification));
@@ -109,8 +109,6 @@ fn by_peptide_then_surest(a: &Identification, b: &Identification) -> Ordering {
 }
 
 fn by_strength(a: &Identification, b: &Identification) -> Ordering {
-    let targets_above_decoys = a.peptide.is_target().cmp(&b.peptide.is_target());
-    targets_above_decoys
-        .then(a.support.total_cmp(&b.support))
-        .then(a.score.total_cmp(&b.score))
+    let by_support = a.support.total_cmp(&b.support);
+    by_support.then(a.score.total_cmp(&b.score))
 }

@@ -43,8 +43,10 @@ pub fn split_by_peptide(linked: &[Feature], transfers: &Transfers) -> Vec<Row> {
     rows
 }
 
+/// Where a decoy has won the row, no transfer was accepted, and each target keeps only its own.
 fn best_target(features: &[Feature]) -> Option<PeptideId> {
-    vote(features)?.feature.target_peptide()
+    let targets = features.iter().filter(|one| one.target_peptide().is_some());
+    vote(targets)?.feature.peptide()
 }
 
 impl Row {

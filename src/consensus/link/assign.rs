@@ -177,7 +177,7 @@ fn entry_cost(member: u32, cluster: &Cluster, slab: &Slab, tolerances: &Toleranc
     if !position.is_near(&centre, 1.0) {
         return None;
     }
-    let identity_cost = match (feature.target_peptide(), cluster.peptide()) {
+    let identity_cost = match (feature.peptide(), cluster.peptide()) {
         (Some(own), Some(theirs)) if own == theirs => -IDENTITY_LOG_ODDS,
         (Some(_), Some(_)) => IDENTITY_LOG_ODDS,
         _ => 0.0,

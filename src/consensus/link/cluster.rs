@@ -17,7 +17,7 @@ pub struct Cluster {
     members_with_charge: u32,
     members_with_polarity: u32,
     members_with_mobility: u32,
-    /// The targets that members were identified as.
+    /// The peptides, decoys too, that members were identified as.
     peptides: Vec<PeptideCount>,
 }
 
@@ -82,7 +82,7 @@ impl Cluster {
             self.members_with_polarity += 1;
             self.kind.polarity = feature.polarity;
         }
-        if let Some(peptide) = feature.target_peptide() {
+        if let Some(peptide) = feature.peptide() {
             match self.count_of(peptide) {
                 Some(count) => count.members += 1,
                 None => self.peptides.push(PeptideCount {
@@ -117,10 +117,7 @@ impl Cluster {
         if self.members_with_polarity == 0 {
             self.kind.polarity = None;
         }
-        if let Some(count) = feature
-            .target_peptide()
-            .and_then(|peptide| self.count_of(peptide))
-        {
+        if let Some(count) = feature.peptide().and_then(|peptide| self.count_of(peptide)) {
             count.members -= 1;
             self.peptides.retain(|count| count.members > 0);
         }
@@ -141,7 +138,7 @@ impl Cluster {
         }
     }
 
-    /// The target peptide that most members were identified as.
+    /// The peptide that most members were identified as.
     pub fn peptide(&self) -> Option<PeptideId> {
         let commonest = self
             .peptides

@@ -130,17 +130,26 @@ impl Tally {
             .collect()
     }
 
-    /// For each place in the ranking, the decoys per candidate down to it.
+    /// For each place in the ranking, the false transfers per candidate down to it.
+    ///
+    /// One wrong match makes a transfer in every other run, so wrong-peptide decoys come in a few
+    /// large lumps, and by luck there may be none. The donors' own error probabilities say how many
+    /// to expect, and the greater of the two numbers is taken.
     fn false_discovery_rates(&self, ranking: &[Grade]) -> Vec<f32> {
         // One decoy is added, as in every q-value; it is one of as many draws as there are shifts.
-        let mut decoys = 1.0 / wrong_places::SHIFTS.len() as f64;
+        let mut wrong_place = 1.0 / wrong_places::SHIFTS.len() as f64;
+        let mut wrong_peptide_decoys = 0.0;
+        let mut wrong_peptide_expected = 0.0;
         let mut candidates = 0.0;
         let mut rates = Vec::with_capacity(ranking.len());
         for grade in ranking {
             let counts = &self.by_grade[grade.index()];
-            decoys += counts.wrong_place() + counts.wrong_peptide as f64;
+            wrong_place += counts.wrong_place();
+            wrong_peptide_decoys += counts.wrong_peptide as f64;
+            wrong_peptide_expected += counts.candidates as f64 * grade.error_probability();
             candidates += counts.candidates as f64;
-            rates.push((decoys / candidates) as f32);
+            let wrong_peptide = f64::max(wrong_peptide_decoys, wrong_peptide_expected);
+            rates.push(((wrong_place + wrong_peptide) / candidates) as f32);
         }
         rates
     }

@@ -3,9 +3,7 @@
 
 use super::*;
 use crate::consensus::feature::Feature;
-use crate::consensus::fixtures::{
-    feature, identified, identified_with_error, numbered_and_sorted, tolerances,
-};
+use crate::consensus::fixtures::{feature, identified_with_error, numbered_and_sorted, tolerances};
 use crate::consensus::identification::PeptideId;
 use crate::consensus::identities::PeptidesBuilder;
 use crate::consensus::link::link;
@@ -37,8 +35,13 @@ fn transferred(peptide: usize, q_value: f32) -> Fate {
     Fate {
         row_peptide: Some(PeptideId::target(peptide)),
         evidence: Evidence::Transferred,
-        q_value: Some(q_value),
+        q_value: Some(rounded(q_value)),
     }
+}
+
+/// Hides what even a sure donor adds to a q-value.
+fn rounded(q_value: f32) -> f32 {
+    (q_value * 1e5).round() / 1e5
 }
 
 /// Twenty peptides, each the only one of its protein.
@@ -78,7 +81,7 @@ fn fates_in(times: Interval, features: &[Feature], fdr: f32) -> Vec<Fate> {
                 fates[member.id as usize] = Fate {
                     row_peptide: row.peptide,
                     evidence: row.evidence(member),
-                    q_value: transfers.q_value(member),
+                    q_value: transfers.q_value(member).map(rounded),
                 };
             }
         }
@@ -91,10 +94,10 @@ fn fates(features: &[Feature]) -> Vec<Fate> {
     fates_in(AN_HOUR, features, 1.0)
 }
 
-/// A donor in run 0, and a candidate in run 1 at the very same place: 30 min.
+/// A sure donor in run 0, and a candidate in run 1 at the very same place: 30 min.
 fn donor_and_candidate(peptide: PeptideId, mz: f64) -> [Feature; 2] {
     [
-        identified(feature(0, mz, 30.0), peptide),
+        identified_with_error(feature(0, mz, 30.0), peptide, 1e-12),
         feature(1, mz, 30.0),
     ]
 }
@@ -126,7 +129,7 @@ fn without_decoys_the_q_value_is_an_eighth_over_the_number_of_transfers() {
 #[test]
 fn a_candidate_that_fails_the_threshold_leaves_the_row() {
     assert_eq!(
-        fates_in(AN_HOUR, &ten_transfers(), 0.0125)[1],
+        fates_in(AN_HOUR, &ten_transfers(), 0.0126)[1],
         transferred(0, 0.0125)
     );
     assert_eq!(fates_in(AN_HOUR, &ten_transfers(), 0.012)[1], UNIDENTIFIED);
@@ -211,6 +214,25 @@ fn decoys_of_a_worse_grade_leave_the_better_transfers_alone() {
 }
 
 #[test]
+fn a_decoy_with_more_support_takes_the_row_from_a_target() {
+    let [decoy, candidate] = donor_and_candidate(PeptideId::decoy(0), 500.0);
+    let target = identified_with_error(feature(2, 500.0, 30.0), PeptideId::target(1), 0.01);
+    let fates = fates(&[decoy, candidate, target]);
+    assert_eq!(fates[1], UNIDENTIFIED);
+    assert_eq!(fates[2].evidence, Evidence::Identified);
+}
+
+#[test]
+fn unsure_donors_raise_the_q_value_even_if_no_decoy_is_seen() {
+    let mut features = ten_transfers();
+    for donor in features.iter_mut().step_by(2) {
+        donor.identification.as_mut().unwrap().error_probability = 0.003;
+    }
+    // A peptide that is alone in its protein is 31 times as likely to be wrong.
+    assert_eq!(fates(&features)[1], transferred(0, 0.1 + 0.125 / 10.0));
+}
+
+#[test]
 fn a_decoy_peptide_is_never_transferred_or_reported() {
     let decoy_row = donor_and_candidate(PeptideId::decoy(0), 500.0);
     assert_eq!(fates(&decoy_row), [UNIDENTIFIED; 2]);
@@ -245,7 +267,7 @@ fn only_the_best_supported_row_of_each_charge_transfers() {
 
 #[test]
 fn an_outvoted_member_is_a_candidate_and_keeps_its_own_peptide_if_it_fails() {
-    let winner = identified(feature(0, 500.0, 30.0), PeptideId::target(0));
+    let [winner, _] = donor_and_candidate(PeptideId::target(0), 500.0);
     let outvoted = identified_with_error(feature(1, 500.0, 30.0), PeptideId::target(1), 0.01);
     assert_eq!(fates(&[winner, outvoted])[1], transferred(0, 0.125));
 
