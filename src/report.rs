@@ -8,7 +8,6 @@ mod attention;
 mod close_ups;
 mod columns;
 mod components;
-mod correction;
 mod digest;
 mod headlines;
 mod identifications;

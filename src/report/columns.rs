@@ -13,7 +13,6 @@ pub struct Column {
     pub batch: Option<Text>,
     /// Of a run. A sample has all.
     pub fraction: Option<u32>,
-    pub order: Option<u32>,
 }
 
 impl Column {
@@ -30,7 +29,6 @@ impl Column {
         let all = |is_same: &dyn Fn(&Entry) -> bool| entries.iter().all(|entry| is_same(entry));
         let mut column = Self::of_sample(&first.run, first);
         column.fraction = first.fraction;
-        column.order = first.order;
         if !all(&|entry| entry.condition == first.condition) {
             column.condition = None;
         }

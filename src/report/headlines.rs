@@ -41,16 +41,6 @@ pub fn of(study: &Study) -> Vec<Headline> {
         (psms, "PSMs at 1% FDR", true),
         (peptides, "peptides at 1% FDR", false),
         (proteins, "protein groups quantified", true),
-        (
-            counted("metabolite-quant", "rows_unflagged"),
-            "ions fit to use",
-            true,
-        ),
-        (
-            counted("metabolite-quant", "rows_named"),
-            "ions named",
-            false,
-        ),
     ];
     let mut headlines = Vec::new();
     for (count, subject, is_result) in candidates {

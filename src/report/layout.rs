@@ -35,7 +35,6 @@ pub enum Content {
     MassShifts,
     Consensus,
     ProteinQuant,
-    Metabolites,
 }
 
 impl Layout {

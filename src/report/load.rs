@@ -7,8 +7,6 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::part::Part;
-use super::correction::Correction;
-use super::quantities::Intensities;
 use super::sources::Source;
 use super::{Layout, Quantities, Study, columns};
 use crate::error::{Error, Result};
@@ -26,12 +24,11 @@ pub fn study(sources: &[Source], layout: &Layout) -> Result<Study> {
     let parts: Vec<Result<Part>> = sources.par_iter().map(Part::read).collect();
 
     let mut study = Study::default();
-    let mut consensus = None;
     let mut problems = Vec::new();
     for (source, part) in sources.iter().zip(parts) {
         match part {
             Ok(part) => {
-                let claim = add_part(&mut study, &mut consensus, part, source, layout);
+                let claim = add_part(&mut study, part, source, layout);
                 problems.extend(record_claim(&mut study, claim, source));
             }
             Err(error) => problems.push(error),
@@ -47,14 +44,7 @@ pub fn study(sources: &[Source], layout: &Layout) -> Result<Study> {
     Ok(study)
 }
 
-/// `consensus` keeps that table for the metabolites table, which is compared with it.
-fn add_part(
-    study: &mut Study,
-    consensus: &mut Option<Intensities>,
-    part: Part,
-    source: &Source,
-    layout: &Layout,
-) -> Claim {
+fn add_part(study: &mut Study, part: Part, source: &Source, layout: &Layout) -> Claim {
     match part {
         Part::Nothing => Claim::Nothing,
         Part::Samples(design) => {
@@ -108,17 +98,11 @@ fn add_part(
         Part::IonIntensities(table) => {
             let columns = columns::of_runs(study, &table.runs);
             study.ion_quantities = Some(Quantities::of(&table, &columns));
-            *consensus = Some(table);
             Claim::Study
         }
         Part::ProteinIntensities(table) => {
             let columns = columns::of_samples(study, &table.runs);
             study.protein_quantities = Some(Quantities::of(&table, &columns));
-            Claim::Study
-        }
-        Part::Metabolites { runs, rows } => {
-            let columns = columns::of_runs(study, &runs);
-            study.correction = Some(Correction::of(rows, columns, consensus.as_ref()));
             Claim::Study
         }
     }

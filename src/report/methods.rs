@@ -23,7 +23,10 @@ pub fn paragraph(study: &Study) -> Option<String> {
         calibration(study),
         confidence(study),
         linking(study),
+        filling(study),
+        labels(study),
         quantification(study),
+        few_proteins(study),
     ];
     let sentences: Vec<String> = sentences.into_iter().flatten().collect();
     Some(sentences.join(" "))
@@ -174,10 +177,43 @@ fn linking(study: &Study) -> Option<String> {
     Some(text)
 }
 
+fn filling(study: &Study) -> Option<String> {
+    let fdr = study.summary("gap-filler")?.settings["fdr"].as_f64()?;
+    Some(format!(
+        "Missing values were integrated from the MS1 spectra where a peak passed a false discovery \
+         rate of {}%, estimated by look-ups at wrong masses and times.",
+        (1e4 * fdr).round() / 100.0
+    ))
+}
+
+fn labels(study: &Study) -> Option<String> {
+    if let Some(summary) = study.summary("pair-quant") {
+        let channels = setting_text(&summary.settings["channel"]);
+        return Some(format!(
+            "The labelled forms of each matched ion ({channels}) were measured in MS1."
+        ));
+    }
+    let summary = study.summary("reporter-quant")?;
+    let kit = setting_text(&summary.settings["label"]);
+    let level = summary.measured::<u8>("reporter_ms_level")?;
+    Some(format!(
+        "Reporter ions ({kit}) were read from MS{level} spectra."
+    ))
+}
+
+fn few_proteins(study: &Study) -> Option<String> {
+    const SENTENCE: &str = "There were too few protein groups for any to reach 1%, so those \
+        with two peptides that outscored every decoy group were quantified.";
+    let rule: String = study
+        .summary("protein-quant")?
+        .measured("proteins_accepted_by")?;
+    (rule == "few_proteins").then(|| SENTENCE.to_owned())
+}
+
 fn quantification(study: &Study) -> Option<String> {
     let summary = study.summary("protein-quant")?;
     let normalising = match summary.measured::<Value>("normalisation") {
-        Some(_) => ", after normalising the runs",
+        Some(_) => ", after normalising the samples",
         None => "",
     };
     Some(format!(

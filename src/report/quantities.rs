@@ -26,7 +26,6 @@ const LOADING_ROUNDS: usize = 4;
 pub struct Intensities {
     pub runs: Vec<Text>,
     /// Each row's number in its table.
-    pub ids: Vec<u32>,
     /// Whether each row is of a contaminant.
     pub are_contaminants: Vec<bool>,
     /// Each row's cells, by rising index in `runs`: that index, and the intensity.
@@ -260,7 +259,6 @@ mod tests {
         }
         let table = Intensities {
             runs: vec![Text::default(); 6],
-            ids: Vec::new(),
             are_contaminants: (0..rows.len()).map(|row| row % 5 == 0).collect(),
             rows,
             is_sample: false,

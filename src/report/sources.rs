@@ -6,7 +6,6 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::correction::Metabolite;
 use super::identifications::Match;
 use super::{Content, Layout};
 use crate::error::{Error, Kind, Result};
@@ -176,8 +175,6 @@ fn content_of(start: &str) -> Option<Content> {
         Some(Content::Psms)
     } else if is_table::<Member>(start, "run") {
         Some(Content::Members)
-    } else if is_table::<Metabolite>(start, "mz") {
-        Some(Content::Metabolites)
     } else if is_table::<Consensus>(start, "mz") {
         Some(Content::Consensus)
     } else if is_table::<Precursor>(start, "run") {

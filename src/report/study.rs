@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::columns::Column;
-use super::correction::Correction;
 use super::identifications::{QValueCounts, RunMatches};
 use super::{Content, FeatureDigest, Identifications, Quantities, Summary};
 use crate::calibration::Calibration;
@@ -38,8 +37,6 @@ pub struct Study {
     /// From the consensus table.
     pub ion_quantities: Option<Quantities>,
     pub protein_quantities: Option<Quantities>,
-    /// From the metabolites table.
-    pub correction: Option<Correction>,
 }
 
 /// All that is known of one run.

@@ -2,7 +2,6 @@
 
 mod alignment;
 mod confidence;
-mod correction;
 mod mass_shifts;
 mod quantities;
 mod runs;
@@ -34,9 +33,6 @@ pub fn all(study: &Study, overview: &Overview) -> Vec<Topic> {
             topics.push(Topic { heading, figures });
         }
     };
-    if let Some(found) = &study.correction {
-        add("Metabolites", correction::all(study, found));
-    }
     if let Some(table) = &study.protein_quantities {
         add("Proteins", quantities::of_proteins(table));
     }

@@ -70,8 +70,6 @@ pub struct StudyKind {
     pub labelling: Labelling,
     /// Whether there is a list of known ions.
     pub has_masses: bool,
-    /// Whether there are spectra of known compounds.
-    pub has_library: bool,
     /// Whether the search takes precursors far from their peptide's mass.
     pub is_wide: bool,
     pub fills_gaps: bool,
@@ -94,7 +92,6 @@ impl StudyKind {
                         mode,
                         labelling,
                         has_masses,
-                        has_library: has_options && mode == Mode::Metabolite,
                         is_wide: has_options,
                         fills_gaps: has_options,
                     });

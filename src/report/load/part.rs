@@ -9,7 +9,6 @@ use crate::error::{Error, Result};
 use crate::files::text;
 use crate::notes::Notes;
 use crate::numeric::random::mix;
-use crate::report::correction::Metabolite;
 use crate::report::identifications::{Match, QValueCounts};
 use crate::report::quantities::Intensities;
 use crate::report::sources::{QValueRow, QuantityRow, Source};
@@ -28,14 +27,8 @@ const SAMPLE_BYTES: u64 = 32 << 20;
 pub enum Part {
     Nothing,
     Samples(Design),
-    Features {
-        run: Text,
-        digest: FeatureDigest,
-    },
-    Mapping {
-        run: Text,
-        counts: MappingCounts,
-    },
+    Features { run: Text, digest: FeatureDigest },
+    Mapping { run: Text, counts: MappingCounts },
     Matches(Identifications),
     Calibration(Calibration),
     Summary(Summary),
@@ -45,10 +38,6 @@ pub enum Part {
     MassShifts(Vec<MassShift>),
     IonIntensities(Intensities),
     ProteinIntensities(Intensities),
-    Metabolites {
-        runs: Vec<Text>,
-        rows: Vec<Wide<Metabolite>>,
-    },
 }
 
 impl Part {
@@ -74,10 +63,6 @@ impl Part {
             Content::ProteinQuant => {
                 let id = |row: &QuantityRow| row.protein_group;
                 read_intensities(path, id, |row| row.is_contaminant).map(Self::ProteinIntensities)
-            }
-            Content::Metabolites => {
-                let (runs, rows) = read_sample(path, |row: &Metabolite| row.consensus_id)?;
-                Ok(Self::Metabolites { runs, rows })
             }
         }
     }
@@ -168,7 +153,6 @@ fn read_intensities<R: Row>(
     let (runs, rows) = read_sample(path, id)?;
     Ok(Intensities {
         runs,
-        ids: rows.iter().map(|wide| id(&wide.row)).collect(),
         are_contaminants: rows.iter().map(|wide| is_contaminant(&wide.row)).collect(),
         rows: rows.into_iter().map(|wide| wide.cells).collect(),
         is_sample: one_in(path) > 1,
@@ -181,8 +165,7 @@ fn read_sample<R: Row>(path: &Path, id: fn(&R) -> u32) -> Result<(Vec<Text>, Vec
     Wide::read(path, |row: &R| mix(id(row).into()).is_multiple_of(one_in))
 }
 
-/// A power of two, so that of two tables' samples one holds the other's rows.
 fn one_in(path: &Path) -> u64 {
     let bytes = path.metadata().map_or(0, |metadata| metadata.len());
-    (bytes / SAMPLE_BYTES + 1).next_power_of_two()
+    bytes / SAMPLE_BYTES + 1
 }

@@ -34,6 +34,8 @@ pub fn of_ions(table: &Quantities) -> Vec<Figure> {
     let figures = [
         Some(completeness(table, "Ions")),
         missing_values(table, "Ions"),
+        components(table, "Ions"),
+        components_by_batch(table, "Ions"),
         distributions(table, "Ions"),
         variation(table, "Ions"),
         correlation(table, "Ions"),
@@ -50,6 +52,7 @@ pub fn of_proteins(table: &Quantities) -> Vec<Figure> {
     if table.runs.len() > 1 {
         figures.extend([
             components(table, ROWS),
+            components_by_batch(table, ROWS),
             distributions(table, ROWS),
             Some(completeness(table, ROWS)),
             variation(table, ROWS),
@@ -100,6 +103,20 @@ fn components(table: &Quantities, rows: &str) -> Option<Figure> {
             "Log intensities of {} rows. Replicates should lie together.",
             found.row_count
         ),
+    })
+}
+
+fn components_by_batch(table: &Quantities, rows: &str) -> Option<Figure> {
+    let found = table.components.as_ref()?;
+    let columns: Vec<Column> = table.runs.iter().map(|run| run.column.clone()).collect();
+    let has_batches = columns
+        .iter()
+        .any(|column| column.batch != columns[0].batch);
+    let title = format!("{rows}: PCA by batch");
+    has_batches.then(|| Figure {
+        plot: scatter::components(&title, found, &columns, scatter::batch_of),
+        caption: "The batches should mix. If they lie apart, allow for them in the statistics."
+            .into(),
     })
 }
 

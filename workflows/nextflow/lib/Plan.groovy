@@ -5,7 +5,7 @@ import java.nio.file.Files
 /** The study's plan, which `mzsteps plan` checks and works out from the params file. */
 class Plan {
     private static final int NOT_FOUND = 127
-    private static final List PATH_KEYS = ['samples', 'run-dir', 'fasta', 'contaminants', 'masses', 'library', 'impurities', 'output']
+    private static final List PATH_KEYS = ['samples', 'run-dir', 'fasta', 'contaminants', 'masses', 'impurities', 'output']
 
     /** The plan, or else a map with the `problems` that forbid one. */
     static Map of(params, String commandLine) {

@@ -8,7 +8,7 @@ import tempfile
 
 from snakemake.exceptions import WorkflowError
 
-PATH_KEYS = ("samples", "run-dir", "fasta", "contaminants", "masses", "library", "impurities", "output")
+PATH_KEYS = ("samples", "run-dir", "fasta", "contaminants", "masses", "impurities", "output")
 
 
 def check_command_line() -> None:
