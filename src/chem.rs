@@ -4,14 +4,12 @@ pub mod decoys;
 pub mod enzyme;
 pub mod fragments;
 pub mod isotopes;
-#[allow(dead_code)]
 pub mod labels;
 pub mod mass;
 pub mod modification;
 pub mod peptide;
 pub mod residues;
 pub mod tolerance;
-#[allow(dead_code)]
 pub mod unimod;
 
 /// Writes a type to JSON as its `Display` text, and reads it back through `FromStr`.

@@ -8,7 +8,6 @@ mod cli;
 mod confidence;
 mod consensus;
 mod database;
-#[allow(dead_code)]
 mod design;
 mod error;
 mod export;

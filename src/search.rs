@@ -32,7 +32,6 @@ pub use matched_ions::write_matched_ions;
 pub use pin::write_pin;
 use rayon::prelude::*;
 pub use settings::Settings;
-#[allow(unused_imports)]
 pub use settings::is_wide;
 
 use self::choose::{Chooser, Match};

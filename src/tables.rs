@@ -10,7 +10,6 @@ pub mod consensus;
 pub mod features;
 pub mod filled;
 pub mod mass_shifts;
-#[allow(dead_code)]
 pub mod pairs;
 pub mod precursors;
 pub mod proteins;

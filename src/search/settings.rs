@@ -62,7 +62,6 @@ pub struct Settings {
 /// Whether this text for `--precursor-tol` makes a search wide, so that it finds mass shifts.
 ///
 /// Text that the flag would refuse does not.
-#[allow(dead_code)]
 pub fn is_wide(precursor_tol: &str) -> bool {
     precursor_tol.parse().is_ok_and(Window::is_wide)
 }

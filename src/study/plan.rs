@@ -15,6 +15,7 @@ use crate::design::{Description, Design, Entry, Protocol, Stated};
 use crate::error::{Error, Result};
 use crate::features::Mode;
 use crate::files::paths;
+use crate::search;
 use crate::spectra::Format;
 use crate::tables::Text;
 
@@ -194,8 +195,9 @@ fn follow_protocol(protocol: Protocol, params: &mut Params, problems: &mut Vec<E
     }
 }
 
-fn is_wide(_params: &Params) -> bool {
-    false
+fn is_wide(params: &Params) -> bool {
+    let values = params.flag("db-search", "precursor-tol").unwrap_or(&[]);
+    values.last().is_some_and(|text| search::is_wide(text))
 }
 
 /// To fill a cell of an identified row is to transfer its peptide.
