@@ -16,8 +16,6 @@ pub struct Entry {
     pub name: &'static str,
     /// The monoisotopic shift, in daltons.
     pub mass: f64,
-    /// The atoms that it adds, as in ProForma: `C-6[13C6]`.
-    pub formula: &'static str,
     pub sites: &'static [Site],
 }
 

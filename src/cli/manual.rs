@@ -12,10 +12,12 @@ use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::{Feature, Isotope};
 use crate::tables::filled::Filled;
 use crate::tables::mass_shifts::MassShift;
+use crate::tables::pairs::Pair;
 use crate::tables::precursors::Precursor;
 use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
 use crate::tables::psms::{MatchedIon, PeptideRow, Psm};
 use crate::tables::quantities::{PeptideQuantity, SiteQuantity};
+use crate::tables::reporters::Reporters;
 
 const MARK: &str = "<!-- What follows is generated from the code. -->\n";
 
@@ -70,8 +72,8 @@ fn the_tables_page_is_the_row_types() {
         table_section::<Precursor>(),
         table_section::<Psm>(),
         table_section::<MatchedIon>(),
-        table_section::<crate::tables::reporters::Reporters>(),
-        table_section::<crate::tables::pairs::Pair>(),
+        table_section::<Reporters>(),
+        table_section::<Pair>(),
         table_section::<PeptideRow>(),
         table_section::<ProteinGroup>(),
         table_section::<MassShift>(),

@@ -48,9 +48,8 @@ fn entry(modification: &SimpleModificationInner) -> (u32, String) {
         None => mass(formula),
     };
     let line = format!(
-        "Entry {{ number: {number}, name: {:?}, mass: {shift}, formula: {:?}, sites: &[{}] }},\n",
+        "Entry {{ number: {number}, name: {:?}, mass: {shift}, sites: &[{}] }},\n",
         id.name,
-        formula.hill_notation(),
         sites.join(", ")
     );
     (number, line)
