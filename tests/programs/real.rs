@@ -135,7 +135,7 @@ fn ups2_from_a_qtof_mgf_needs_no_option() {
         "mzsteps run DATA/proteomics/ups2_qtof/ups2.mgf.gz --fasta DATA/fasta/human.fasta -o out",
     );
     let psms = accepted(folder.table("out/psms.tsv"), "q_value");
-    assert!(psms.len() >= 209, "{}", psms.len());
+    assert!(psms.len() >= 210, "{}", psms.len());
 }
 
 #[test]
