@@ -42,33 +42,51 @@ fn man_pages_and_completions_hold_the_flags() {
     }
 }
 
+/// Runs the example that ends the help of each of these programs, in a folder.
+fn run_examples(folder: &Folder, place: &str, names: &str) {
+    let programs = Path::new(env!("CARGO_BIN_EXE_mzsteps")).parent().unwrap();
+    for name in names.split(',') {
+        let help = folder.output(&format!("{name} --help"));
+        let example = help.split_once("Example:").unwrap().1.trim();
+        let done = Command::new("/bin/sh")
+            .args(["-c", &example.replace('\n', " ")])
+            .env("PATH", programs)
+            .current_dir(folder.path(place))
+            .output()
+            .unwrap();
+        assert!(
+            example.starts_with(name) && done.status.success(),
+            "{example}: {done:?}"
+        );
+    }
+}
+
 #[test]
 fn the_example_that_ends_each_help_works() {
     let folder = Folder::new();
     let per_run = "feature-finder,ms2-mapper,db-build,db-search,recalibrate,fdr-filter";
     let per_study =
         "mzsteps run,qc-report,mzsteps export,mzsteps workflow,mzsteps plan,mzsteps docs";
-    let programs = Path::new(env!("CARGO_BIN_EXE_mzsteps")).parent().unwrap();
-    for (place, names) in [
-        (".", "mzsteps simulate"),
-        ("simulated", per_run),
-        ("simulated", per_study),
-        ("simulated/results", "consensus-binner,protein-quant"),
-    ] {
-        for name in names.split(',') {
-            let help = folder.output(&format!("{name} --help"));
-            let example = help.split_once("Example:").unwrap().1.trim();
-            let mut shell = Command::new("/bin/sh");
-            let done = shell
-                .args(["-c", example])
-                .env("PATH", programs)
-                .current_dir(folder.path(place))
-                .output()
-                .unwrap();
-            assert!(
-                example.starts_with(name) && done.status.success(),
-                "{example}: {done:?}"
-            );
-        }
+    run_examples(&folder, ".", "mzsteps simulate");
+    run_examples(&folder, "simulated", per_run);
+    run_examples(&folder, "simulated", per_study);
+    run_examples(
+        &folder,
+        "simulated/results",
+        "consensus-binner,protein-quant",
+    );
+    let run = folder.text("simulated/A1.mzML");
+    folder.write("simulated/results/A1.mzML", run);
+    run_examples(&folder, "simulated/results", "gap-filler");
+}
+
+#[test]
+fn the_examples_for_labelled_runs_work() {
+    for (label, program) in [("tmt10", "reporter-quant"), ("silac", "pair-quant")] {
+        let folder = Folder::simulated(&format!("--runs 1 --minutes 0.5 --label {label}"));
+        folder.write("A1.mzML", folder.text("M1.mzML"));
+        run_examples(&folder, ".", "feature-finder");
+        folder.run("db-search A1.mzML --fasta proteins.fasta -o psms.tsv");
+        run_examples(&folder, ".", program);
     }
 }

@@ -37,8 +37,17 @@ pub fn describe(table: &Table, entries: &mut [Entry], is_metabolomics: bool) {
 }
 
 fn joined(cells: Vec<Cell>) -> Option<Text> {
-    let names: Vec<&str> = cells.into_iter().map(Cell::name).collect();
+    let names: Vec<String> = cells.into_iter().map(with_quantity).collect();
     (!names.is_empty()).then(|| names.join(JOINER).into())
+}
+
+/// A spiked compound is the same in every sample. It is its quantity that differs.
+fn with_quantity(cell: Cell) -> String {
+    let name = cell.get("CN").unwrap_or(cell.name());
+    match cell.get("QY") {
+        Some(quantity) if name != cell.text => format!("{name} {quantity}"),
+        _ => name.to_owned(),
+    }
 }
 
 /// The columns that describe the sample, apart from its batch.
@@ -70,10 +79,11 @@ fn telling_columns(table: &Table) -> FxHashSet<(&str, usize)> {
 
 fn sample_name(line: Line, telling: &FxHashSet<(&str, usize)>) -> Option<Text> {
     let source = line.cell(SOURCE)?.text;
-    let mut parts = vec![source];
+    let mut parts = vec![source.to_owned()];
     for cell in description(line) {
-        if telling.contains(&(source, cell.position)) && !parts.contains(&cell.name()) {
-            parts.push(cell.name());
+        let part = with_quantity(cell);
+        if telling.contains(&(source, cell.position)) && !parts.contains(&part) {
+            parts.push(part);
         }
     }
     Some(tidy_name(&parts.join("_")))

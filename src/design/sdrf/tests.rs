@@ -45,6 +45,14 @@ fn modifications_become_flags() {
 }
 
 #[test]
+fn the_quantities_of_a_spiked_compound_are_different_conditions() {
+    let row = |run, spike| format!("s{run}|1|{run}.raw|label free sample||||CT=protein;{spike}");
+    let found = sdrf(&[&row(1, "AC=P00924;QY=10"), &row(2, "CN=UPS1;QY=5 fmol")]);
+    let conditions = found.entries.iter().map(|entry| entry.condition.as_deref());
+    assert!(conditions.eq([Some("P00924 10"), Some("UPS1 5 fmol")]));
+}
+
+#[test]
 fn every_problem_names_its_row_and_column() {
     let found = sdrf(&[
         "s|1|a.raw|TMT126|NT=Oxydation;TA=M|NT=Phospho|NT=Tripsin",

@@ -53,8 +53,15 @@ pub fn reporters(
             });
         }
     })?;
-    let profiles = in_order_of_runs(profiles);
     let best = matches.list.iter().filter(|found| found.rank == 1).count();
+    if profiles.len() < best {
+        notes.warn(format!(
+            "{} accepted matches have no row in the reporters tables, and count for nothing. Run \
+             reporter-quant with the matches of the same search",
+            best - profiles.len()
+        ));
+    }
+    let profiles = in_order_of_runs(profiles);
     notes.skip(
         "accepted matches that are not their spectrum's best",
         matches.list.len() - best,
