@@ -33,7 +33,7 @@ def write(path: Path, rows: list[Row]) -> None:
 def fill(run: str, spectra: str, folder: Path) -> dict[str, Row]:
     """The cells that are filled from the two tables in the folder, by row."""
     tables = [f"--consensus={folder / 'consensus.tsv'}", f"--members={folder / 'members.tsv'}"]
-    command = [RELEASE / "gap-filler", "-q", spectra, f"--run-name={run}", *tables]
+    command: list[str | Path] = [RELEASE / "gap-filler", "-q", spectra, f"--run-name={run}", *tables]
     subprocess.run([*command, "-o", folder / "filled.tsv"], check=True)
     return {cell["consensus_id"]: cell for cell in read(folder / "filled.tsv")}
 

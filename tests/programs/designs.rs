@@ -38,7 +38,7 @@ fn two_tmt_mixtures_are_compared_through_their_references() {
 
     let log = folder.run(RUN);
 
-    assert_lacks(&log, "reporter ions");
+    assert_lacks(&log, "warning");
     let columns = quantity_columns(&folder);
     assert_eq!(columns.len(), 12, "{columns:?}");
     let error = ratio_error(&folder, [&columns[0], &columns[7]]);
