@@ -9,7 +9,7 @@ from timing import Cost, measure
 
 # The defaults of db-search, with isotope errors and a second peptide for each spectrum.
 SAGE_DATABASE = {
-    "enzyme": {"missed_cleavages": 2, "min_len": 7, "max_len": 27, "cleave_at": "KR", "restrict": "P"},
+    "enzyme": {"missed_cleavages": 2, "min_len": 7, "max_len": 40, "cleave_at": "KR", "restrict": "P"},
     "static_mods": {"C": 57.021464},
     "variable_mods": {"M": [15.9949], "[": [42.010565]},
     "max_variable_mods": 3,

@@ -48,7 +48,7 @@ pub struct Digestion {
     /// Fewest residues [default: 7]
     #[arg(long, value_name = "N", help_heading = "Digestion")]
     min_length: Option<u8>,
-    /// Most residues [default: 27]
+    /// Most residues [default: 40]
     #[arg(long, value_name = "N", help_heading = "Digestion")]
     max_length: Option<u8>,
     /// Do not also try each protein without its first methionine

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::files::output::STDOUT;
 use crate::filling::{self, Rows};
 use crate::spectra::Want;
+use crate::tables::filled::Filled;
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -49,7 +50,12 @@ impl Program for GapFiller {
     fn execute(&self, job: &mut Job) -> Result<()> {
         let name = self.run.name(job);
         let rows = Rows::read(&self.consensus, &self.members, &name, &mut job.notes)?;
-        let run = job.spectra(&self.run.path, Want::Ms1)?;
+        if !rows.has_gaps() {
+            job.notes.count("gaps", 0);
+            job.notes.count("filled", 0);
+            return job.outputs.table::<Filled>(&self.output, &[]);
+        }
+        let run = job.spectra_for_last_step(&self.run.path, Want::Ms1)?;
         let cells = filling::fill(&run.ms1, &rows, &name, &self.settings, &mut job.notes);
         job.outputs.table(&self.output, &cells)
     }

@@ -101,6 +101,13 @@ impl Job<'_> {
         self.cache.spent.push(Box::new(spent));
     }
 
+    /// Like [`Self::spectra`], but reads no more than is wanted, since no later step will share it.
+    pub fn spectra_for_last_step(&mut self, path: &Path, want: Want) -> Result<Run> {
+        let run = spectra::read(path, want)?;
+        run.report(want, &mut self.notes);
+        Ok(run)
+    }
+
     /// Reads a run, and notes what was skipped in it.
     pub fn spectra(&mut self, path: &Path, want: Want) -> Result<Arc<Run>> {
         let run = self.cache.spectra(path, want)?;

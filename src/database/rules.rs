@@ -71,7 +71,7 @@ impl Default for Rules {
             specificity: Specificity::Full,
             missed_cleavages: 2,
             min_length: 7,
-            max_length: 27,
+            max_length: 40,
             keep_initial_methionine: false,
             fixed_mod: vec![known("Carbamidomethyl@C")],
             variable_mod: vec![known("Acetyl@protein-n-term"), known("Oxidation@M")],

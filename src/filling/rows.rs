@@ -124,6 +124,10 @@ impl Rows {
         Ok(Self { all })
     }
 
+    pub fn has_gaps(&self) -> bool {
+        self.all.iter().any(|row| row.own.is_none())
+    }
+
     /// A peptide's feature always has a charge, and a metabolite's lone peak has none.
     pub(super) fn likely_mode(&self) -> Mode {
         if self.all.iter().all(|row| row.charge.is_some()) {

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::Study;
 use super::words::{listed, setting_text};
+use super::{Study, Summary};
 use crate::calibration::{Calibration, Model};
 use crate::chem::tolerance::Window;
 
@@ -178,7 +178,8 @@ fn linking(study: &Study) -> Option<String> {
 }
 
 fn filling(study: &Study) -> Option<String> {
-    let fdr = study.summary("gap-filler")?.settings["fdr"].as_f64()?;
+    let has_filled = |summary: &&Summary| summary.counts.get("filled") > Some(&0.0);
+    let fdr = study.summaries_of("gap-filler").find(has_filled)?.settings["fdr"].as_f64()?;
     Some(format!(
         "Missing values were integrated from the MS1 spectra where a peak passed a false discovery \
          rate of {}%, estimated by look-ups at wrong masses and times.",

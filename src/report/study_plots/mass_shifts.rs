@@ -6,11 +6,9 @@ use crate::report::plot::{Label, Mark, Plot, Point};
 use crate::tables::mass_shifts::MassShift;
 
 /// More names than this run into one another.
-const NAMED_SHIFTS: usize = 6;
+const NAMED_SHIFTS: usize = 4;
 /// In daltons. The peak this near to zero is that of the unmodified peptides.
 const UNSHIFTED_WIDTH: f64 = 0.01;
-/// In pixels.
-const HEIGHT: u32 = 280;
 /// Leaves room above the tallest stick for its name.
 const HEADROOM: f64 = 1.15;
 
@@ -29,7 +27,6 @@ pub fn figure(shifts: &[MassShift]) -> Option<Figure> {
     let texts = shifted.iter().map(|shift| describe(shift));
 
     let plot = Plot::new("Mass shifts", "Observed minus calculated mass (Da)", "PSMs")
-        .wide(HEIGHT)
         .y_range(0.0..HEADROOM * f64::from(tallest))
         .with(Mark::sticks(tops.clone(), MAIN))
         .with(Mark::dots(tops, MAIN).on_hover(texts))
