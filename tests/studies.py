@@ -19,7 +19,7 @@ PEPTIDE_FLAGS = {
     # So few proteins give no 1% list.
     "protein-quant": {"protein-fdr": 0.1},
 }
-FLAGS = {"consensus-binner": {"no-transfer": True, "reference": QUOTED}}
+FLAGS = {"consensus-binner": {"reference": QUOTED}}
 KINDS = ["peptide", "metabolite", "peptide-with-masses", "metabolite-with-masses", "tmt-fractions", "silac"]
 # What `mzsteps simulate` is told for the studies that have a design of their own.
 DESIGNS = {"tmt-fractions": ["--label=tmt6", "--fractions=2"], "silac": ["--label=silac"]}
@@ -131,6 +131,8 @@ def simulate(kind: str, parent: Path) -> Study:
             masses = sorted({row["mz"] for row in csv.DictReader(truth, delimiter="\t")})
         (folder / "known.tsv").write_text("\n".join(["mz", *masses]))
         params["recalibrate"] = {"masses": "known.tsv"}
+        # A switch among the flags. It also takes gap-filler out of a study of peptides.
+        params["consensus-binner"] = {**FLAGS["consensus-binner"], "no-transfer": True}
     (folder / "params.yaml").write_text(json.dumps(params))
 
     study = analyse(folder / "params.yaml", parent / "expected")

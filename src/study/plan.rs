@@ -87,7 +87,8 @@ impl Plan {
             labelling: Labelling::of(kit),
             has_masses: params.masses.is_some(),
             is_wide: is_wide(&params),
-            fills_gaps: !params.no_gap_filler && !forbids_transfers(&params),
+            fills_gaps: !params.no_gap_filler
+                && (mode == Mode::Metabolite || !forbids_transfers(&params)),
         };
         problems.extend(check_mode(kind, &params));
         let steps = graph::steps(kind);
