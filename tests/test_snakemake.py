@@ -129,7 +129,7 @@ def test_the_docker_profile_mounts_what_each_job_reads(snakemake, simulated, spy
     docker = spy("docker", instead='until [[ $1 == */mzsteps:* ]]; do shift; done; exec "${@:2}"')
     snakemake(study.params, profile="docker")
     study.assert_same_tables(tmp_path / "results")
-    assert len(docker.calls()) == 8
+    assert len(docker.calls()) == 11
     call = next(call for call in docker.calls() if f"--run-name={studies.PLAIN}" in call)
     assert {f"--volume={folder}:{folder}" for folder in (tmp_path, study.params.parent)} <= set(call)
 
