@@ -16,8 +16,8 @@ pub struct IsotopeHill<'a> {
     /// 0 for the monoisotopic peak.
     pub isotope: u8,
     pub hill: &'a Hill,
-    /// How much of the hill is this ion's, and not another's at the same m/z.
-    pub share: f32,
+    /// The ion's intensity in each of the feature's scans, if the hill holds other ions too.
+    pub part: Option<&'a [f32]>,
 }
 
 /// What grouping has settled about a feature.
@@ -83,12 +83,14 @@ fn add_isotope(
     summed: &mut [f32],
 ) -> Isotope {
     let hill = member.hill;
-    let hill_scans = hill.scans();
-    let profile = hills.profile(hill);
+    let (own_scans, profile) = match member.part {
+        Some(part) => (scans.clone(), part),
+        None => (hill.scans(), hills.profile(hill)),
+    };
     let mut area = 0.0;
     let mut height = 0f32;
-    for scan in hill_scans.start.max(scans.start)..hill_scans.end.min(scans.end) {
-        let intensity = member.share * profile[scan - hill_scans.start];
+    for scan in own_scans.start.max(scans.start)..own_scans.end.min(scans.end) {
+        let intensity = profile[scan - own_scans.start];
         summed[scan - scans.start] += intensity;
         area += f64::from(intensity) * stream.duration(scan);
         height = height.max(intensity);
@@ -101,8 +103,8 @@ fn add_isotope(
         isotope: member.isotope,
         mz: hill.mz,
         mz_error_ppm: estimate.error_ppm(),
-        rt_start: stream.times[hill_scans.start],
-        rt_end: stream.times[hill_scans.end - 1],
+        rt_start: stream.times[hill.scans().start],
+        rt_end: stream.times[hill.scans().end - 1],
         intensity: area as f32,
         intensity_apex: height,
         n_scans: hill.n_centroids,

@@ -48,6 +48,7 @@ struct ProfileAddress {
 }
 
 impl Hill {
+    #[inline]
     pub fn scans(&self) -> Range<usize> {
         self.first_scan as usize..self.end_scan as usize
     }
@@ -180,6 +181,7 @@ impl Hills {
     }
 
     /// The hill's intensity in each of its scans.
+    #[inline]
     pub fn profile(&self, hill: &Hill) -> &[f32] {
         let ProfileAddress { batch, offset } = hill.profile;
         &self.profiles[batch as usize][offset as usize..][..hill.scans().len()]

@@ -136,7 +136,7 @@ fn feature(group: &Group, hills: &Hills, descriptors: &[Descriptors], stream: &S
         .map(|member| IsotopeHill {
             isotope: member.isotope,
             hill: &hills.all[member.hill],
-            share: 1.0,
+            part: None,
         })
         .collect();
     let hill = &hills.all[group.monoisotopic_hill()];

@@ -3,15 +3,23 @@
 //! After MaxQuant (Cox and Mann, Nat Biotechnol 26:1367, 2008), Dinosaur (Teleman et al.,
 //! J Proteome Res 15:2143, 2016) and AlphaPept (Strauss et al., Nat Commun 15:2168, 2024).
 
+mod competition;
 mod edges;
+mod elution;
 mod feature;
 mod growth;
 mod links;
 mod matching;
+mod mz_steps;
 mod nearby;
 mod odds;
 mod patterns;
+mod shares;
+mod signal;
 mod splitting;
+#[cfg(test)]
+mod tests;
+mod unclaimed;
 
 use rayon::prelude::*;
 
@@ -39,16 +47,18 @@ pub(super) fn find(stream: &Stream, scatter: Scatter, settings: &Settings) -> St
     let width_verdict = width::measure(links.sample_traces(stream), stream);
     let peak_width = width_verdict.value as f32;
     let min_scans = min_scans(settings, peak_width);
-    let splitter = Splitter::new(peak_width, min_scans, &settings.peptides);
+    let splitter = Splitter::new(peak_width, min_scans, scatter, &settings.peptides);
     let errors = ErrorModel::new(stream, scatter, settings.bootstrap);
     let hills = find_hills(links, stream, &splitter, errors);
 
     let edges = Edges::between(&hills, stream, settings);
     let patterns = patterns::assemble(Graph {
-        hills: &hills.all,
+        hills: &hills,
         edges: &edges,
+        crowding: &odds::crowding(&hills.all, stream.len()),
+        min_scans,
         stream,
-        settings: &settings.peptides,
+        settings,
     });
     let features = patterns
         .into_par_iter()

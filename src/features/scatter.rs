@@ -59,7 +59,7 @@ pub struct Scatter {
 }
 
 impl Scatter {
-    const ORBITRAP: Self = Self {
+    pub(super) const ORBITRAP: Self = Self {
         unit: Unit::Ppm,
         base: 1.0,
         counting: 2.0,

@@ -1,15 +1,15 @@
 //! Edges between hills that could be neighbouring isotopes of one ion.
 //!
 //! An edge leads from a hill to a heavier one that lies one isotope step above it at some charge,
-//! has the same mobility, and co-elutes with it.
+//! has the same mobility, and shares scans with it.
 
 use rayon::prelude::*;
 
 use super::nearby::{Cursor, Nearby};
-use super::odds;
+use super::odds::CLEAR_OVER_FLOOR;
 use crate::chem::isotopes::{PEPTIDE_STEP, SULFUR_SHIFT};
 use crate::features::Settings;
-use crate::features::hills::{Hill, Hills, MzEstimate, Similarity};
+use crate::features::hills::{Hill, Hills, MzEstimate};
 use crate::features::stream::Stream;
 
 const HILLS_PER_TASK: usize = 4096;
@@ -18,19 +18,28 @@ const ERROR_FACTOR: f64 = 5.0;
 /// Neighbouring peaks pull on one another by about this much, however many scans are averaged.
 const SYSTEMATIC_PPM: f64 = 0.7;
 
-#[derive(Clone, Copy)]
+/// A weak isotope is not followed by one this many times as tall.
+const MAX_WEAK_RISE: f32 = 3.0;
+/// A hill that two ions share lies between them. This is its relative error in m/z (5 ppm) if
+/// nearly all of it is the other ion's.
+pub const SHARED_HILL_ERROR: f64 = 5e-6;
+/// Peaks this close in relative m/z (10 ppm) are one centroid on most instruments.
+pub const UNRESOLVED: f64 = 10e-6;
+
+#[derive(Clone, Copy, Default)]
 pub struct Edge {
-    /// The index of the heavier hill.
-    pub to: u32,
+    /// The index of the hill at the other end.
+    pub hill: u32,
     pub charge: u8,
-    /// The heavier hill's height over the lighter's.
-    pub height_ratio: f32,
-    /// Log odds from spacing and co-elution, against two hills that met by chance.
-    pub log_odds: f32,
+}
+
+pub struct Edges {
+    leaving: EdgeLists,
+    arriving: EdgeLists,
 }
 
 /// The edges of all hills, end to end.
-pub struct Edges {
+struct EdgeLists {
     /// The edges of hill `i` are `edges[starts[i]..starts[i + 1]]`.
     starts: Vec<u32>,
     edges: Vec<Edge>,
@@ -49,7 +58,7 @@ impl Edges {
         let finder = EdgeFinder {
             hills,
             settings,
-            crowding: odds::crowding(&hills.all, stream.len()),
+            floors: &stream.floors,
             nearby: Nearby::new(&hills.all, stream.len()),
         };
         let batches = hills
@@ -58,9 +67,25 @@ impl Edges {
             .with_max_len(1)
             .map(|lighter| finder.edges_of(lighter))
             .collect();
-        Self::join(batches)
+        let leaving = EdgeLists::join(batches);
+        let arriving = leaving.reversed();
+        Self { leaving, arriving }
     }
 
+    /// A hill's edges to heavier hills.
+    #[inline]
+    pub fn leaving(&self, hill: u32) -> &[Edge] {
+        self.leaving.of(hill)
+    }
+
+    /// A hill's edges from lighter hills.
+    #[inline]
+    pub fn arriving(&self, hill: u32) -> &[Edge] {
+        self.arriving.of(hill)
+    }
+}
+
+impl EdgeLists {
     fn join(batches: Vec<EdgeBatch>) -> Self {
         let count = batches.iter().map(|batch| batch.edges.len()).sum();
         let mut edges = Vec::with_capacity(count);
@@ -73,8 +98,29 @@ impl Edges {
         Self { starts, edges }
     }
 
-    /// A hill's edges to heavier hills, in order of charge.
-    pub fn leaving(&self, hill: u32) -> &[Edge] {
+    /// The same edges, listed under the hills at their other ends.
+    fn reversed(&self) -> Self {
+        let mut starts = vec![0; self.starts.len()];
+        for edge in &self.edges {
+            starts[edge.hill as usize] += 1;
+        }
+        for hill in 1..starts.len() {
+            starts[hill] += starts[hill - 1];
+        }
+        // Each list is filled from its end, which moves its entry in `starts` back to its start.
+        let mut edges = vec![Edge::default(); self.edges.len()];
+        for hill in 0..starts.len() as u32 - 1 {
+            for edge in self.of(hill) {
+                let start = &mut starts[edge.hill as usize];
+                *start -= 1;
+                edges[*start as usize] = Edge { hill, ..*edge };
+            }
+        }
+        Self { starts, edges }
+    }
+
+    #[inline]
+    fn of(&self, hill: u32) -> &[Edge] {
         let start = self.starts[hill as usize];
         let end = self.starts[hill as usize + 1];
         &self.edges[start as usize..end as usize]
@@ -84,8 +130,7 @@ impl Edges {
 struct EdgeFinder<'a> {
     hills: &'a Hills,
     settings: &'a Settings,
-    /// For each scan, the hills per unit of m/z that another could meet by chance.
-    crowding: Vec<f32>,
+    floors: &'a [f32],
     nearby: Nearby,
 }
 
@@ -116,27 +161,41 @@ impl EdgeFinder<'_> {
     /// The edge from `lighter` to the hill at index `to`, if the two pass every test.
     fn edge(&self, lighter: &Hill, to: usize, charge: u8) -> Option<Edge> {
         let heavier = &self.hills.all[to];
-        let spacing = Spacing::between(estimate(lighter), estimate(heavier), charge);
-        let is_in_place = heavier.mz > lighter.mz
-            && spacing.is_one_step()
+        let are_clear = self.is_clear(lighter) && self.is_clear(heavier);
+        let can_be_one_ion = heavier.mz > lighter.mz
+            && (are_clear || heavier.height < MAX_WEAK_RISE * lighter.height)
+            && share_an_apex(lighter, heavier, are_clear)
             && lighter.same_mobility(heavier, self.settings.mobility_tol);
-        if !is_in_place {
+        if !can_be_one_ion {
             return None;
         }
-        let similarity = Similarity::between(lighter, heavier, self.hills)
-            .filter(|similarity| f64::from(similarity.cosine) >= self.settings.min_cosine)?;
-
-        let crowding = self.crowding[lighter.apex_scan as usize];
-        let n_centroids = lighter.n_centroids.min(heavier.n_centroids);
-        let spacing_odds = odds::spacing(spacing.deviation as f32, spacing.sd() as f32, crowding);
-        let co_elution_odds = odds::co_elution(similarity.cosine, n_centroids);
-        Some(Edge {
-            to: to as u32,
+        let spacing = Spacing::between(estimate(lighter), estimate(heavier), charge);
+        let is_pulled_aside = are_clear && spacing.deviation.abs() < UNRESOLVED * heavier.mz;
+        (spacing.is_one_step() || is_pulled_aside).then_some(Edge {
+            hill: to as u32,
             charge,
-            height_ratio: similarity.height_ratio,
-            log_odds: spacing_odds + co_elution_odds,
         })
     }
+
+    /// Only between clear hills is an isotope sought in a hill that is mostly another ion's.
+    fn is_clear(&self, hill: &Hill) -> bool {
+        hill.height > CLEAR_OVER_FLOOR * self.floors[hill.apex_scan as usize]
+    }
+}
+
+/// Whether the weaker hill has its apex within the other's scans. Of clear hills, either will do.
+fn share_an_apex(a: &Hill, b: &Hill, are_clear: bool) -> bool {
+    let (weaker, taller) = if a.height < b.height { (a, b) } else { (b, a) };
+    let covers_apex =
+        |hill: &Hill, other: &Hill| hill.scans().contains(&(other.apex_scan as usize));
+    covers_apex(taller, weaker) || (are_clear && covers_apex(weaker, taller))
+}
+
+/// The variance of a hill's m/z about that of an isotope, if other ions have this share of it.
+pub fn mz_variance(hill: &Hill, foreign_share: f32) -> f32 {
+    let systematic = SYSTEMATIC_PPM * 1e-6 * hill.mz;
+    let pull = f64::from(foreign_share) * SHARED_HILL_ERROR * hill.mz;
+    hill.cautious_mz_error.powi(2) + (systematic.powi(2) + pull.powi(2)) as f32
 }
 
 fn next_isotope_mz(hill: &Hill, charge: u8) -> f64 {
@@ -147,12 +206,10 @@ fn next_isotope_mz(hill: &Hill, charge: u8) -> f64 {
 fn search_tolerance(hill: &Hill, target: f64, charge: u8) -> f64 {
     /// A little over √2, which would allow for a second error as large as the hill's own.
     const BOTH_ERRORS: f64 = 1.5;
-    /// 8 ppm.
-    const MIN_RELATIVE_TOLERANCE: f64 = 8e-6;
 
     let for_errors = BOTH_ERRORS * ERROR_FACTOR * f64::from(hill.cautious_mz_error);
     let for_sulfur = SULFUR_SHIFT / f64::from(charge);
-    quadrature(for_sulfur, for_errors).max(MIN_RELATIVE_TOLERANCE * target)
+    quadrature(for_sulfur, for_errors).max(UNRESOLVED * target)
 }
 
 /// A hill's m/z, with an error that includes the systematic part.
@@ -195,17 +252,6 @@ impl Spacing {
             + (ERROR_FACTOR * self.lighter_error).powi(2)
             + (ERROR_FACTOR * self.heavier_error).powi(2);
         self.deviation.powi(2) <= allowed_square
-    }
-
-    /// The standard deviation of `deviation` for two true isotopes.
-    fn sd(&self) -> f64 {
-        /// How much the step varies between peptides, in daltons.
-        const STEP_SD: f64 = 0.001;
-
-        let variance = self.lighter_error.powi(2)
-            + self.heavier_error.powi(2)
-            + (STEP_SD / self.charge).powi(2);
-        variance.sqrt()
     }
 }
 

@@ -1,298 +1,420 @@
 //! Grows one isotope pattern from a seed.
 //!
+//! What is unclaimed of the seed's hill is the *template*: the shape that every isotope should have.
 //! The pattern follows the best edge from each isotope to the next, is cut back to its best score,
 //! and is kept if it resembles averagine. The hills that it has passed are its *trail*.
 //!
-//! All heights are on the seed's scale: a hill's is that of the hill before, times their ratio in
-//! the scans that they share. The *ion's height* is that of all its isotopes together, so an isotope
-//! is expected at the ion's height times its *abundance* in the averagine envelope.
+//! An isotope is *seen* if its hill has the template's shape, and is then evidence. It is *hidden*
+//! if its hill is mostly another ion's but has room for it, which neither helps nor hurts.
+//!
+//! Heights are those at the template's top. The *ion's height* is that of all its isotopes together,
+//! so an isotope is expected at the ion's height times its *abundance* in the averagine envelope.
 
-use super::edges::Edge;
-use super::odds::{self, HIDDEN_START_PENALTY, VISIBLE_OVER_FLOOR};
-use super::patterns::{Graph, Member, Pattern, Seed, Unclaimed};
-use crate::chem::isotopes::averagine;
+use super::edges::{self, Edge, SHARED_HILL_ERROR, UNRESOLVED};
+use super::odds::{self, VISIBLE_OVER_FLOOR};
+use super::patterns::{Graph, Seed};
+use super::signal::Signal;
+use super::unclaimed::Unclaimed;
+use crate::chem::isotopes::{Envelope, MAX_ISOTOPES, PEPTIDE_STEP, averagine};
+use crate::features::profile;
 
 /// A hill this many times taller than expected holds another ion too.
-const OVERLAP_RATIO: f32 = 1.7;
-/// An isotope can hide in a hill that other ions have claimed, if it is at most this share of it.
-const MAX_HIDDEN_SHARE: f32 = 0.5;
+pub const OVERLAP_RATIO: f32 = 1.7;
 /// One hill alone tells no charge.
-const MIN_ISOTOPES: usize = 2;
+const MIN_SEEN_ISOTOPES: usize = 2;
 
-/// The pattern that a seed gives on what is unclaimed, if it is good enough to be a feature.
-pub fn grow(seed: Seed, graph: Graph, unclaimed: &Unclaimed) -> Option<Pattern> {
-    let growth = Growth::new(seed, graph, unclaimed)?;
-    let mut trail = growth.follow_edges();
-    growth.cut_at_valley(&mut trail);
-    growth.cut_at_best_score(&mut trail);
-    growth.accept(&trail)
+/// One isotope of a trail.
+#[derive(Clone, Copy, Default)]
+pub struct Step {
+    pub hill: u32,
+    pub isotope: u8,
+    pub is_seen: bool,
+    /// Of the part of the hill that is this ion's.
+    pub height: f32,
+    /// Of all that is unclaimed of the hill.
+    free_height: f32,
+    /// The share of the hill, in the template's scans, that is unclaimed.
+    free_share: f32,
+    /// The variance of the hill's m/z about that of the isotope.
+    mz_variance: f32,
+    log_odds: f32,
 }
 
-/// A running estimate of the ion's height: the geometric mean of what each isotope implies,
-/// weighted by abundance.
+impl Step {
+    /// Whether the hill has this ion's shape, but another ion's signal too.
+    pub fn is_too_tall(&self) -> bool {
+        self.is_seen && self.height < self.free_height
+    }
+}
+
+/// The isotopes of a pattern that is good enough to be a feature, from the lightest on.
+pub struct Trail {
+    steps: [Step; MAX_ISOTOPES],
+    length: usize,
+    pub envelope: &'static Envelope,
+    pub score: f32,
+}
+
+impl Trail {
+    pub fn steps(&self) -> &[Step] {
+        &self.steps[..self.length]
+    }
+
+    fn push(&mut self, step: Step) {
+        self.steps[self.length] = step;
+        self.length += 1;
+        self.score += step.log_odds;
+    }
+}
+
+/// The trail that a seed gives on what is unclaimed, if it is good enough to be a feature.
+pub fn grow(seed: Seed, graph: Graph, unclaimed: &Unclaimed) -> Option<Trail> {
+    let growth = Growth::new(seed, graph, unclaimed)?;
+    let mut trail = Trail {
+        steps: Default::default(),
+        length: 0,
+        envelope: growth.envelope,
+        score: odds::charge(seed.charge),
+    };
+    let own_step = growth.seed_step();
+    if seed.isotope > 0 {
+        growth.add_monoisotopic(&own_step, &mut trail)?;
+    }
+    trail.push(own_step);
+    growth.add_heavier(&mut trail);
+    growth.is_feature(&trail).then_some(trail)
+}
+
+/// Whether a hill looks like a later isotope: the hill before it is tall enough and of its shape,
+/// or would account for a good part of it.
+pub fn follows_another(hill: u32, charge: u8, graph: Graph, unclaimed: &Unclaimed) -> bool {
+    const SAME_SHAPE_COSINE: f32 = 0.8;
+    /// A far weaker hill is a poor template, so even a heavy ion's second isotope does not wait for it.
+    const MAX_RISE: f32 = 2.0;
+    /// The least share of the hill's area that the lighter one must account for.
+    const GOOD_PART: f32 = 0.25;
+    const AMPLE_ROOM: f32 = 0.9;
+
+    let mz = graph.hill(hill).mz;
+    let envelope = averagine(graph.stream.polarity.neutral_mass(mz, charge));
+    let rise = (envelope[1] / envelope[0]).min(MAX_RISE);
+    let edges = graph.edges.arriving(hill).iter();
+    edges.filter(|edge| edge.charge == charge).any(|edge| {
+        let deviation = mz - graph.hill(edge.hill).mz - PEPTIDE_STEP / f64::from(charge);
+        if deviation.abs() > SHARED_HILL_ERROR * mz {
+            return false;
+        }
+        let own = unclaimed.of(hill);
+        let lighter = unclaimed.of(edge.hill);
+        let Some(likeness) = own.likeness_to(lighter) else {
+            return false;
+        };
+        if likeness.ratio < OVERLAP_RATIO * rise && likeness.cosine > SAME_SHAPE_COSINE {
+            return true;
+        }
+        graph.is_clear(edge.hill)
+            && rise * lighter.sum() > GOOD_PART * own.sum()
+            && own.room_for(lighter, rise) > AMPLE_ROOM
+    })
+}
+
+/// Whether an ion's second isotope is the taller, so that its first alone can be under the floor.
+pub fn envelope_rises(mz: f64, charge: u8, graph: Graph) -> bool {
+    let envelope = averagine(graph.stream.polarity.neutral_mass(mz, charge));
+    envelope[1] >= envelope[0]
+}
+
+/// A running estimate of the ion's height, from the isotopes that are its alone.
 #[derive(Clone, Copy, Default)]
 struct IonHeight {
-    weighted_log_sum: f32,
-    total_weight: f32,
+    heights: f32,
+    abundances: f32,
 }
 
 impl IonHeight {
-    fn add(&mut self, height: f32, abundance: f32) {
-        self.weighted_log_sum += (height / abundance).ln() * abundance;
-        self.total_weight += abundance;
-    }
+    fn add(&mut self, step: &Step, envelope: &Envelope) {
+        /// The weight that earlier isotopes keep at each step. A peptide's envelope departs from
+        /// averagine gradually, so the nearest isotope foretells the next best.
+        const MEMORY: f32 = 0.5;
 
-    /// None until an isotope has been added.
-    fn value(self) -> Option<f32> {
-        if self.total_weight > 0.0 {
-            Some((self.weighted_log_sum / self.total_weight).exp())
-        } else {
-            None
+        if step.is_seen && !step.is_too_tall() {
+            self.heights = MEMORY * self.heights + step.height;
+            self.abundances = MEMORY * self.abundances + envelope[usize::from(step.isotope)];
         }
     }
 
-    /// The height expected of an isotope.
-    fn expected(self, abundance: f32) -> Option<f32> {
-        Some(self.value()? * abundance)
+    fn value(self) -> f32 {
+        self.heights / self.abundances
     }
-}
-
-/// One hill of a trail, and the state of the pattern up to it.
-#[derive(Clone, Copy)]
-struct Step {
-    hill: u32,
-    /// Of the whole hill, claimed or not.
-    height: f32,
-    ion: IonHeight,
-    score: f32,
 }
 
 /// What stays the same while one pattern grows.
 struct Growth<'a> {
     seed: Seed,
     graph: Graph<'a>,
-    unclaimed: &'a Unclaimed,
-    /// The abundance of each isotope from the seed's on, so that it lines up with the trail.
-    envelope: &'a [f32],
-    /// The floor at the seed's apex.
+    unclaimed: &'a Unclaimed<'a>,
+    template: Signal<'a>,
+    template_height: f32,
+    envelope: &'static Envelope,
+    /// The floor and the hills per unit of m/z at the seed's apex.
     floor: f32,
+    crowding: f32,
 }
 
 impl<'a> Growth<'a> {
-    /// None if the seed claims that the monoisotopic peak is too weak to be seen, and it is not.
-    fn new(seed: Seed, graph: Graph<'a>, unclaimed: &'a Unclaimed) -> Option<Self> {
-        let hill = &graph.hills[seed.hill as usize];
-        let envelope = averagine(graph.stream.polarity.neutral_mass(hill.mz, seed.charge));
-        let floor = graph.stream.floors[hill.apex_scan as usize];
-        let isotope = usize::from(seed.isotope);
-        if isotope > 0 {
-            let free_height = hill.height * unclaimed.share(seed.hill);
-            let monoisotopic_height = free_height * envelope[0] / envelope[isotope];
-            let would_be_seen =
-                monoisotopic_height > VISIBLE_OVER_FLOOR * floor || envelope[0] > envelope[isotope];
-            if free_height == 0.0 || would_be_seen {
-                return None;
-            }
-        }
+    /// None if nothing is left of the seed's hill.
+    fn new(seed: Seed, graph: Graph<'a>, unclaimed: &'a Unclaimed<'a>) -> Option<Self> {
+        let hill = graph.hill(seed.hill);
+        let (template, template_height) = match unclaimed.rest_of(seed.hill) {
+            None => (Signal::of(seed.hill, graph.hills), hill.height),
+            Some(rest) if rest.values.is_empty() => return None,
+            Some(rest) => (rest, profile::height(rest.values)),
+        };
+        let mass = graph.stream.polarity.neutral_mass(hill.mz, seed.charge);
+        let envelope = averagine(mass - f64::from(seed.isotope));
         Some(Self {
             seed,
             graph,
             unclaimed,
-            envelope: &envelope[isotope..],
-            floor,
+            template,
+            template_height,
+            envelope,
+            floor: graph.floor_at(seed.hill),
+            crowding: graph.crowding[hill.apex_scan as usize],
         })
     }
 
-    /// The part of a hill's height that no accepted pattern has claimed.
-    fn free_height(&self, step: &Step) -> f32 {
-        step.height * self.unclaimed.share(step.hill)
-    }
-
-    /// Goes from the seed along the best edge of each hill, as far as edges lead.
-    fn follow_edges(&self) -> Vec<Step> {
-        let mut trail = vec![self.first_step()];
-        for position in 1..self.envelope.len() {
-            let last = trail[position - 1];
-            let edges = self.graph.edges.leaving(last.hill).iter();
-            let best = edges
-                .filter(|edge| edge.charge == self.seed.charge)
-                .filter_map(|edge| self.next_step(last, edge, position))
-                .max_by(|a, b| a.score.total_cmp(&b.score));
-            match best {
-                Some(step) => trail.push(step),
-                None => break,
-            }
+    fn seed_step(&self) -> Step {
+        let hill = self.seed.hill;
+        let (free_share, claimed_share) = self.shares(hill, self.unclaimed.rest_of(hill));
+        Step {
+            hill,
+            isotope: self.seed.isotope,
+            is_seen: true,
+            height: self.template_height,
+            free_height: self.template_height,
+            free_share,
+            mz_variance: edges::mz_variance(self.graph.hill(hill), claimed_share),
+            log_odds: -odds::claimed_penalty(free_share),
         }
-        trail
     }
 
-    fn first_step(&self) -> Step {
-        let mut step = Step {
-            hill: self.seed.hill,
-            height: self.graph.hills[self.seed.hill as usize].height,
-            ion: IonHeight::default(),
-            score: odds::charge(self.seed.charge),
+    /// The share of a hill that is unclaimed in the template's scans, and that claimed in all.
+    fn shares(&self, hill: u32, rest: Option<Signal>) -> (f32, f32) {
+        let Some(rest) = rest else {
+            return (1.0, 0.0);
         };
-        let free_height = self.free_height(&step);
-        if free_height > 0.0 {
-            step.ion.add(free_height, self.envelope[0]);
-        }
-        if self.seed.isotope > 0 || free_height == 0.0 {
-            step.score -= HIDDEN_START_PENALTY;
-        }
-        step
+        let whole = Signal::of(hill, self.graph.hills);
+        let free_share = rest.multiple_of(self.template) / whole.multiple_of(self.template);
+        (free_share, 1.0 - rest.sum() / whole.sum())
     }
 
-    /// The step along an edge to `position` in the trail, unless that hill cannot be the isotope.
-    fn next_step(&self, last: Step, edge: &Edge, position: usize) -> Option<Step> {
-        let abundance = self.envelope[position];
-        let mut next = Step {
-            hill: edge.to,
-            height: last.height * edge.height_ratio,
-            ..last
-        };
-        let free_height = self.free_height(&next);
-        match last.ion.expected(abundance) {
-            Some(expected) if free_height > 0.0 => {
-                let isotope = usize::from(self.seed.isotope) + position;
-                let height_odds = odds::height(free_height, expected, isotope, self.floor);
-                next.score += edge.log_odds + height_odds;
-                // A hill that holds another ion too says nothing of this one's height.
-                if free_height < OVERLAP_RATIO * expected {
-                    next.ion.add(free_height, abundance);
-                }
+    /// Starts the trail with the isotope before the seed's. None if that should be visible, and has
+    /// no hill.
+    fn add_monoisotopic(&self, seed: &Step, trail: &mut Trail) -> Option<()> {
+        /// A hill under this share of the expected height is not the monoisotopic peak.
+        const MIN_START_SHARE: f32 = 0.6;
+
+        let expected = seed.height * self.envelope[0] / self.envelope[1];
+        let edges = self.graph.edges.arriving(seed.hill);
+        let step = self.best_step(edges, 0, expected, seed);
+        match step.filter(|step| step.height > MIN_START_SHARE * expected) {
+            Some(step) => trail.push(step),
+            None if expected <= seed.height.min(VISIBLE_OVER_FLOOR * self.floor) => {
+                trail.score -= odds::MISSING_START_PENALTY;
             }
-            // The hill is wholly claimed, and too small to hide the isotope.
-            Some(expected) if expected > MAX_HIDDEN_SHARE * next.height => return None,
-            // The isotope is hidden under a stronger ion, which neither helps nor hurts.
-            Some(_) => {}
-            // The seed was hidden, so this hill is the first to tell the ion's height.
-            None if free_height > 0.0 => next.ion.add(free_height, abundance),
             None => return None,
         }
-        Some(next)
+        Some(())
     }
 
-    /// Ends the trail at the first valley in its heights after which it follows another ion.
-    fn cut_at_valley(&self, trail: &mut Vec<Step>) {
-        let ratio = self.graph.settings.valley_ratio as f32;
-        for after in 2..trail.len() {
-            let rim = ratio * trail[after - 1].height;
-            let is_valley = trail[after - 2].height > rim && trail[after].height > rim;
-            if is_valley && self.is_another_ion_from(after, trail) {
-                trail.truncate(after);
-                return;
+    /// Follows the best edge of each hill, and ends the trail where its score is best.
+    fn add_heavier(&self, trail: &mut Trail) {
+        let mut ion = IonHeight::default();
+        for step in trail.steps() {
+            ion.add(step, self.envelope);
+        }
+        let mut last = trail.steps[trail.length - 1];
+        let mut last_seen = last;
+        let mut best_score = f32::NEG_INFINITY;
+        let mut best_length = trail.length;
+        loop {
+            let isotope = last.isotope + 1;
+            let abundance = self.envelope.get(usize::from(isotope));
+            let expected = ion.value() * abundance.unwrap_or(&0.0);
+            let score = trail.score - odds::missing_isotope_penalty(expected, self.floor);
+            if score >= best_score {
+                best_score = score;
+                best_length = trail.length;
+            }
+            if abundance.is_none() {
+                break;
+            }
+            let edges = self.graph.edges.leaving(last.hill);
+            match self.best_step(edges, isotope, expected, &last_seen) {
+                Some(step) if !self.is_past_valley(&last, &step, expected) => last = step,
+                _ => break,
+            }
+            trail.push(last);
+            ion.add(&last, self.envelope);
+            if last.is_seen {
+                last_seen = last;
             }
         }
+        trail.length = best_length;
+        trail.score = best_score;
     }
 
-    /// Whether this ion should be under the floor by `start`, and every hill from there is too tall.
-    fn is_another_ion_from(&self, start: usize, trail: &[Step]) -> bool {
-        let expected = trail[start].ion.expected(self.envelope[start]);
-        let has_faded = expected.is_some_and(|expected| expected < self.floor);
-        has_faded && (start..trail.len()).all(|i| self.is_too_tall(&trail[i], self.envelope[i]))
+    /// Whether this ion has faded under the floor, and the heights rise again with another.
+    fn is_past_valley(&self, last: &Step, next: &Step, expected: f32) -> bool {
+        let rim = self.graph.settings.peptides.valley_ratio as f32 * last.free_height;
+        expected < self.floor && next.free_height > rim.max(OVERLAP_RATIO * expected)
     }
 
-    fn is_too_tall(&self, step: &Step, abundance: f32) -> bool {
-        let ion_height = step.ion.value();
-        ion_height.is_some_and(|ion| self.free_height(step) > OVERLAP_RATIO * ion * abundance)
+    /// The likeliest hill for an isotope. Its m/z is judged from that of `reference`.
+    fn best_step(
+        &self,
+        edges: &[Edge],
+        isotope: u8,
+        expected: f32,
+        reference: &Step,
+    ) -> Option<Step> {
+        let mut best: Option<Step> = None;
+        for edge in edges.iter().filter(|edge| edge.charge == self.seed.charge) {
+            let mut step = self.seen_step(edge.hill, isotope, expected, reference);
+            if step.is_none_or(|step| step.log_odds < 0.0) {
+                step = self
+                    .hidden_step(edge.hill, isotope, expected, reference)
+                    .or(step);
+            }
+            if step.is_some_and(|step| best.is_none_or(|best| step.log_odds > best.log_odds)) {
+                best = step;
+            }
+        }
+        best
     }
 
-    fn cut_at_best_score(&self, trail: &mut Vec<Step>) {
-        let score = |length: usize| self.final_score(&trail[..length]);
-        let best_length = (1..=trail.len())
-            .max_by(|&a, &b| score(a).total_cmp(&score(b)))
-            .expect("a trail holds its seed");
-        trail.truncate(best_length);
+    /// How far a hill lies from where the isotope belongs, in m/z.
+    fn deviation(&self, hill: u32, isotope: u8, reference: &Step) -> f64 {
+        let steps = f64::from(isotope) - f64::from(reference.isotope);
+        let distance = self.graph.hill(hill).mz - self.graph.hill(reference.hill).mz;
+        distance - steps * PEPTIDE_STEP / f64::from(self.seed.charge)
     }
 
-    /// The score of a pattern that ends with this trail, and so lacks the isotope after it.
-    fn final_score(&self, trail: &[Step]) -> f32 {
-        let last = &trail[trail.len() - 1];
-        let next_abundance = self.envelope.get(trail.len());
-        let expected = next_abundance.and_then(|&abundance| last.ion.expected(abundance));
-        last.score - odds::missing_isotope_penalty(expected.unwrap_or(0.0), self.floor)
-    }
+    /// The hill as an isotope that is seen, unless its shape is too unlike the template's.
+    fn seen_step(&self, number: u32, isotope: u8, expected: f32, reference: &Step) -> Option<Step> {
+        let rest = self.unclaimed.rest_of(number);
+        let free = rest.unwrap_or_else(|| Signal::of(number, self.graph.hills));
+        let likeness = free.likeness_to(self.template)?;
+        let hill = self.graph.hill(number);
+        let n_centroids = hill
+            .n_centroids
+            .min(self.graph.hill(self.seed.hill).n_centroids);
+        let n_centroids = n_centroids.min(likeness.common_scans as u32 + 1);
 
-    /// The pattern of a finished trail, if it scores well enough and resembles averagine.
-    fn accept(&self, trail: &[Step]) -> Option<Pattern> {
-        let settings = self.graph.settings;
-        let ion_height = trail.last()?.ion.value()?;
-        let score = self.final_score(trail);
-        if f64::from(score) <= settings.min_pattern_score {
+        let (free_share, claimed_share) = self.shares(number, rest);
+        let alone = odds::co_elution(likeness.cosine, n_centroids);
+        let beside_another =
+            odds::co_elution(likeness.cosine_within, n_centroids) - odds::NEIGHBOUR_PENALTY;
+        let (cosine, shape_odds, foreign_share) = if alone >= beside_another
+            || self.template_height < odds::CLEAR_OVER_FLOOR * self.floor
+        {
+            (likeness.cosine, alone, claimed_share)
+        } else {
+            (
+                likeness.cosine_within,
+                beside_another,
+                claimed_share.max(likeness.outside_share),
+            )
+        };
+        if f64::from(cosine) < self.graph.settings.min_cosine {
             return None;
         }
 
-        let mut members = Vec::with_capacity(trail.len());
-        let mut cosine = EnvelopeCosine::default();
-        for (position, (step, &abundance)) in trail.iter().zip(self.envelope).enumerate() {
-            let free_share = self.unclaimed.share(step.hill);
-            let expected_share = ion_height * abundance / step.height;
-            if position == 0 && free_share == 0.0 && expected_share > MAX_HIDDEN_SHARE {
-                return None;
-            }
-            let share = self.share_to_claim(step, free_share, expected_share);
-            // A hidden isotope is taken to be as tall as expected.
-            let seen_share = if free_share > 0.0 {
-                share
-            } else {
-                expected_share
-            };
-            cosine.add(seen_share * step.height, abundance);
-            members.push(Member {
-                hill: step.hill,
-                isotope: self.seed.isotope + position as u8,
-                share,
-            });
-        }
-
-        // With no hill to itself, a pattern is only what other ions have left over.
-        let has_whole_hill = members.iter().any(|member| member.share == 1.0);
-        let seen = members.iter().filter(|member| member.share > 0.0).count();
-        let is_feature = has_whole_hill
-            && seen >= MIN_ISOTOPES
-            && cosine.with(self.envelope) >= settings.min_averagine;
-        if !is_feature {
-            return None;
-        }
-        Some(Pattern {
-            charge: self.seed.charge,
-            score,
-            members,
+        let free_height = likeness.ratio * self.template_height;
+        let is_too_tall =
+            free_height > OVERLAP_RATIO * expected && free_height - expected > self.floor;
+        let mz_variance = edges::mz_variance(hill, foreign_share);
+        let spacing_odds = odds::spacing(
+            self.deviation(number, isotope, reference) as f32,
+            mz_variance + reference.mz_variance,
+            self.seed.charge,
+            self.crowding,
+        );
+        let height_odds = odds::height(free_height, expected, isotope.into(), self.floor);
+        Some(Step {
+            hill: number,
+            isotope,
+            is_seen: true,
+            height: if is_too_tall { expected } else { free_height },
+            free_height,
+            free_share,
+            mz_variance,
+            log_odds: spacing_odds + shape_odds + height_odds - odds::claimed_penalty(free_share),
         })
     }
 
-    /// All that is free of a hill, unless the excess is large enough to be another ion.
-    fn share_to_claim(&self, step: &Step, free_share: f32, expected_share: f32) -> f32 {
-        let excess_height = (free_share - expected_share) * step.height;
-        if free_share > OVERLAP_RATIO * expected_share && excess_height > self.floor {
-            expected_share
-        } else {
-            free_share
+    /// The hill as one that hides the isotope, if it has room for that and holds another ion too.
+    fn hidden_step(&self, hill: u32, isotope: u8, expected: f32, reference: &Step) -> Option<Step> {
+        /// The hill must have room for this share of the isotope.
+        const MIN_ROOM: f32 = 0.7;
+        /// In a hill that is mostly claimed, an isotope can hide if it is at most this share of it.
+        const MAX_HIDDEN_SHARE: f32 = 0.8;
+
+        let is_near =
+            self.deviation(hill, isotope, reference).abs() < UNRESOLVED * self.graph.hill(hill).mz;
+        if expected < self.floor || !is_near {
+            return None;
         }
+        let ratio = expected / self.template_height;
+        let whole = Signal::of(hill, self.graph.hills);
+        if whole.room_for(self.template, ratio) < MIN_ROOM {
+            return None;
+        }
+        let whole_ratio = whole.multiple_of(self.template);
+        let free_ratio = self
+            .unclaimed
+            .rest_of(hill)
+            .map_or(whole_ratio, |rest| rest.multiple_of(self.template));
+        let is_taken = 2.0 * free_ratio < ratio && ratio > MAX_HIDDEN_SHARE * whole_ratio;
+        if is_taken {
+            return None;
+        }
+        Some(Step {
+            hill,
+            isotope,
+            height: expected,
+            free_height: free_ratio * self.template_height,
+            ..Step::default()
+        })
+    }
+
+    /// Whether a finished trail scores well enough and resembles averagine.
+    fn is_feature(&self, trail: &Trail) -> bool {
+        /// A hill is a pattern's own if this share of it is unclaimed.
+        const OWN_HILL_SHARE: f32 = 0.7;
+
+        let settings = &self.graph.settings.peptides;
+        let seen = trail.steps().iter().filter(|step| step.is_seen);
+        // With no hill of its own, a pattern is only what other ions have left over.
+        let has_own_hill = seen.clone().any(|step| step.free_share >= OWN_HILL_SHARE);
+        f64::from(trail.score) > settings.min_pattern_score
+            && seen.count() >= MIN_SEEN_ISOTOPES
+            && has_own_hill
+            && envelope_cosine(trail) >= settings.min_averagine
     }
 }
 
-/// The sums for the cosine between a pattern's heights and an envelope.
-#[derive(Default)]
-struct EnvelopeCosine {
-    product: f64,
-    height_squares: f64,
-}
-
-impl EnvelopeCosine {
-    fn add(&mut self, height: f32, abundance: f32) {
-        let height = f64::from(height);
-        self.product += height * f64::from(abundance);
-        self.height_squares += height * height;
+/// The cosine between a trail's heights and averagine. Isotopes that it lacks have no height.
+fn envelope_cosine(trail: &Trail) -> f64 {
+    let mut product = 0.0;
+    let mut height_squares = 0.0;
+    for step in trail.steps() {
+        let height = f64::from(step.height);
+        product += height * f64::from(trail.envelope[usize::from(step.isotope)]);
+        height_squares += height * height;
     }
-
-    /// Isotopes of the envelope that were not added count as having no height.
-    fn with(&self, envelope: &[f32]) -> f64 {
-        let abundance_squares: f64 = envelope
-            .iter()
-            .map(|&abundance| f64::from(abundance).powi(2))
-            .sum();
-        self.product / (self.height_squares * abundance_squares).sqrt()
-    }
+    let abundances = &trail.envelope[usize::from(trail.steps[0].isotope)..];
+    let abundance_squares: f32 = abundances.iter().map(|abundance| abundance.powi(2)).sum();
+    product / (height_squares * f64::from(abundance_squares)).sqrt()
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::features::hills::Hill;
 
 const MAX_STRETCHES: usize = 32;
-const MIN_SCANS_PER_STRETCH: usize = 256;
+const MIN_SCANS_PER_STRETCH: usize = 64;
 
 /// The scans from `first` up to, but not including, `end`.
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! The terms of a pattern's score.
 //!
 //! Each is the natural log of the odds that hills are isotopes of one ion, against their having met
-//! by chance. A score is the prior, plus spacing, co-elution and height for each isotope after the
-//! first, minus a penalty for an isotope that should follow and does not. The constants are rules
+//! by chance. A score is the prior, plus spacing, co-elution and height for each further isotope
+//! that is seen, minus a penalty for an isotope that should follow and does not. The constants are rules
 //! of thumb, so a score ranks patterns and is not a calibrated probability.
 
 use super::COUNTING_VARIANCE;
@@ -10,8 +10,20 @@ use crate::features::hills::Hill;
 
 /// A hill is traced reliably once its top is this many times the floor.
 pub const VISIBLE_OVER_FLOOR: f32 = 2.5;
-/// The penalty for a pattern whose monoisotopic peak is not a hill of its own.
-pub const HIDDEN_START_PENALTY: f32 = 2.5;
+/// A hill's shape is clear once its top is this many times the floor.
+pub const CLEAR_OVER_FLOOR: f32 = 3.0;
+/// The penalty for a pattern whose monoisotopic peak is under the floor.
+pub const MISSING_START_PENALTY: f32 = 2.5;
+/// The penalty for a hill that has an isotope's shape only beside another ion's peak.
+pub const NEIGHBOUR_PENALTY: f32 = 1.5;
+
+/// The penalty for a hill of which only this share is unclaimed. What other ions have left over may
+/// be no more than the error of their fit.
+pub fn claimed_penalty(free_share: f32) -> f32 {
+    const NOTHING_FREE: f32 = 2.0;
+
+    NOTHING_FREE * (1.0 - free_share)
+}
 
 /// The prior of a charge. High charges are rare.
 pub fn charge(charge: u8) -> f32 {
@@ -21,9 +33,13 @@ pub fn charge(charge: u8) -> f32 {
     -PENALTY_PER_CHARGE * f32::from(charge.saturating_sub(HIGHEST_COMMON_CHARGE))
 }
 
-/// The odds of a hill lying `deviation` in m/z from where the next isotope belongs, if true
-/// isotopes scatter by `sd` and other hills have the density `crowding`.
-pub fn spacing(deviation: f32, sd: f32, crowding: f32) -> f32 {
+/// The odds of a hill lying `deviation` in m/z from where an isotope belongs, if the hills' errors
+/// add up to `variance` and other hills have the density `crowding`.
+pub fn spacing(deviation: f32, variance: f32, charge: u8, crowding: f32) -> f32 {
+    /// How much an isotope step varies between peptides, in daltons.
+    const STEP_SD: f32 = 0.001;
+
+    let sd = (variance + (STEP_SD / f32::from(charge)).powi(2)).sqrt();
     (heavy_tailed_density(deviation, sd) / crowding).ln()
 }
 
@@ -127,10 +143,14 @@ fn chance_density(log_ratio: f32) -> f32 {
 /// that hill would not be visible.
 pub fn missing_isotope_penalty(expected: f32, floor: f32) -> f32 {
     const PER_LOG_HEIGHT: f32 = 2.0;
-    const MAX_PENALTY: f32 = 3.0;
+    /// In a crowd, even a tall isotope is often lost in a neighbour's trace.
+    const MAX_PENALTY: f32 = 2.0;
 
     let over_visible = expected / (VISIBLE_OVER_FLOOR * floor);
-    (PER_LOG_HEIGHT * over_visible.ln()).clamp(0.0, MAX_PENALTY)
+    if over_visible <= 1.0 {
+        return 0.0;
+    }
+    (PER_LOG_HEIGHT * over_visible.ln()).min(MAX_PENALTY)
 }
 
 /// The density of Student's t with three degrees of freedom, under which one outlier costs little.

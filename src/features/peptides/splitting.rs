@@ -1,12 +1,13 @@
-//! Cuts traces into hills at their valleys, and drops the long flat ones of background ions.
+//! Cuts traces into hills at their valleys and steps in m/z, and drops the long flat ones of background ions.
 
 use std::f32::consts::SQRT_2;
 use std::sync::Arc;
 
-use super::COUNTING_VARIANCE;
+use super::{COUNTING_VARIANCE, mz_steps};
 use crate::features::profile::{
     self, MAX_SMOOTHING_SD, MIN_SMOOTHING_SD, Smoother, second_difference,
 };
+use crate::features::scatter::Scatter;
 use crate::features::settings::PeptideSettings;
 use crate::features::trace::{Centroid, fill_profile};
 
@@ -27,6 +28,7 @@ pub struct Splitter<'a> {
     settings: &'a PeptideSettings,
     smoother: Arc<Smoother>,
     min_scans: usize,
+    scatter: Scatter,
     /// The profile of the trace at hand, as it is and smoothed.
     profile: Vec<f32>,
     smooth: Vec<f32>,
@@ -35,12 +37,18 @@ pub struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    pub fn new(peak_width: f32, min_scans: usize, settings: &'a PeptideSettings) -> Self {
+    pub fn new(
+        peak_width: f32,
+        min_scans: usize,
+        scatter: Scatter,
+        settings: &'a PeptideSettings,
+    ) -> Self {
         let sd = (peak_width / WIDTH_PER_SMOOTHING_SD).clamp(MIN_SMOOTHING_SD, MAX_SMOOTHING_SD);
         Self {
             settings,
             smoother: Arc::new(Smoother::new(sd)),
             min_scans,
+            scatter,
             profile: Vec::new(),
             smooth: Vec::new(),
             padded: Vec::new(),
@@ -71,15 +79,31 @@ impl<'a> Splitter<'a> {
             let (centroids, after_cut) = rest.split_at(count);
             rest = after_cut;
 
-            let [first, .., last] = centroids else {
-                continue;
-            };
-            let span = position(first)..position(last) + 1;
-            if self.is_dense(centroids.len(), span.len())
-                && !self.is_flat(&self.smooth[span.clone()])
-            {
-                visit(centroids, &self.profile[span]);
+            self.visit_between_steps(centroids, first_scan, floor, &mut visit);
+        }
+    }
+
+    /// Visits the hills of some centroids that have no valley. Their trace starts in `first_scan`.
+    fn visit_between_steps(
+        &self,
+        centroids: &[Centroid],
+        first_scan: u32,
+        floor: f32,
+        visit: &mut impl FnMut(&[Centroid], &[f32]),
+    ) {
+        let [first, .., last] = centroids else {
+            return;
+        };
+        let span = (first.scan - first_scan) as usize..(last.scan - first_scan) as usize + 1;
+        if !self.is_dense(centroids.len(), span.len()) || self.is_flat(&self.smooth[span.clone()]) {
+            return;
+        }
+        match mz_steps::find(centroids, self.min_scans, floor, self.scatter) {
+            Some(step) => {
+                self.visit_between_steps(&centroids[..step], first_scan, floor, visit);
+                self.visit_between_steps(&centroids[step..], first_scan, floor, visit);
             }
+            None => visit(centroids, &self.profile[span]),
         }
     }
 
@@ -168,7 +192,7 @@ mod tests {
         let peak_width = 10.0;
         let min_scans = 3;
         let floor = HEIGHT as f32;
-        let mut splitter = Splitter::new(peak_width, min_scans, &settings);
+        let mut splitter = Splitter::new(peak_width, min_scans, Scatter::ORBITRAP, &settings);
         let mut hills = Vec::new();
         splitter.for_each_hill(&trace, floor, |centroids, _| {
             hills.push(centroids[0].scan..centroids[centroids.len() - 1].scan + 1);
