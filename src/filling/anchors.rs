@@ -19,7 +19,7 @@ use crate::notes::Notes;
 use crate::numeric::stats::{MAD_TO_SD, median, thin};
 
 /// The anchors that are looked up, at most.
-const MAX_ANCHORS: usize = 3000;
+const MAX_ANCHORS: usize = 1500;
 /// Fewer tell nothing, and the priors below are kept.
 const MIN_ANCHORS: usize = 10;
 /// A trend of the m/z error has a knot for this many anchors.

@@ -10,10 +10,10 @@ use super::rows::{Row, Standing};
 use crate::features::Stream;
 use crate::numeric::random::Random;
 
-/// Decoys of each kind for each standing. They put a rate of 1% within about a tenth of itself.
-const WANTED_DECOYS: usize = 8000;
+/// Decoys of each kind for each standing. They put a rate of 1% within about a sixth of itself.
+const WANTED_DECOYS: usize = 4000;
 /// A few gaps have several decoys each, but no more than there are places for.
-const MAX_DECOYS_PER_GAP: usize = 16;
+const MAX_DECOYS_PER_GAP: usize = 8;
 /// Organic ions cluster at multiples of this mass, so a shift by it lands among like ions.
 const CLUSTER_STEP: f64 = 1.0005;
 /// In those steps. The least is past the ion's own isotopes.

@@ -11,7 +11,7 @@ use crate::spectra::Peaks;
 
 /// About the length of an elution peak with its surroundings.
 const SCANS_PER_BLOCK: usize = 32;
-const CENTROIDS_PER_BIN: usize = 4;
+const CENTROIDS_PER_BIN: usize = 2;
 
 /// An `f32` holds an m/z to within 0.06 ppm.
 #[derive(Clone, Copy, Default)]

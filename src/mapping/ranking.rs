@@ -9,6 +9,9 @@ use crate::spectra::{Selection, Spectrum};
 use crate::tables::Text;
 use crate::tables::precursors::Precursor;
 
+/// A feature with less than this share of the pick's intensity did not draw the instrument's aim.
+const FAINT_SHARE: f32 = 0.1;
+
 /// The rows of one spectrum, at most `--max-candidates` of them.
 pub fn rank(
     mut candidates: Vec<Candidate>,
@@ -22,6 +25,7 @@ pub fn rank(
     let pick = find_pick(&candidates, selection);
     if let Some(pick) = pick {
         candidates[..=pick].rotate_right(1);
+        unpick_faint(&mut candidates);
     }
 
     let instrument = instrument_row(spectrum, selection, run);
@@ -44,6 +48,17 @@ pub fn rank(
         row.rank = rank;
     }
     rows
+}
+
+/// A faint ion may have a peak at the instrument's m/z too, beside the pick, which is first. It was
+/// only isolated along with it.
+fn unpick_faint(candidates: &mut [Candidate]) {
+    let least = FAINT_SHARE * candidates[0].intensity;
+    for candidate in &mut candidates[1..] {
+        if candidate.intensity < least {
+            candidate.picked_isotope = None;
+        }
+    }
 }
 
 /// Joins the rows of a further precursor of the spectrum to those that it has. The ions that the

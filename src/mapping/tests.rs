@@ -350,3 +350,13 @@ fn each_of_several_precursors_gets_its_feature_and_none_comes_twice() {
     assert_eq!(rows[2].charge, Some(3));
     assert!(rows.iter().map(|row| row.rank).eq(1..=4));
 }
+
+#[test]
+fn a_faint_feature_beside_the_pick_was_not_aimed_at() {
+    let picked = |height| {
+        let features = [feature(1, MZ, 1e6), feature(2, MZ + 0.004, height)];
+        rows(spectrum(None), &features, "")[1].picked_isotope
+    };
+    assert_eq!(picked(5e5), Some(0));
+    assert_eq!(picked(2e4), None);
+}

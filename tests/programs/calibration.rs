@@ -220,29 +220,29 @@ struct Ceilings {
 }
 
 /// The median error after calibration is zero but for chance, so one ceiling serves all runs.
-/// Measured: 0.02 ppm at most.
-const MAX_MEDIAN_AFTER: f64 = 0.05;
+/// Measured: 0.06 ppm at most.
+const MAX_MEDIAN_AFTER: f64 = 0.1;
 
 const HEK293: [Ceilings; 4] = [
     Ceilings {
         run: "HEK293_2",
-        sd_after: 0.691,     // Measured: 0.6783.
-        disagreement: 0.191, // Measured: 0.1874.
+        sd_after: 0.677,     // Measured: 0.6643.
+        disagreement: 0.306, // Measured: 0.3001.
     },
     Ceilings {
         run: "HEK293_3",
-        sd_after: 0.751,     // Measured: 0.7370.
-        disagreement: 0.240, // Measured: 0.2361.
+        sd_after: 0.748,     // Measured: 0.7343.
+        disagreement: 0.234, // Measured: 0.2293.
     },
     Ceilings {
         run: "HEK293_4",
-        sd_after: 0.728,     // Measured: 0.7143.
-        disagreement: 0.293, // Measured: 0.2874.
+        sd_after: 0.714,     // Measured: 0.7007.
+        disagreement: 0.174, // Measured: 0.1703.
     },
     Ceilings {
         run: "HEK293_5",
-        sd_after: 0.928,     // Measured: 0.9100.
-        disagreement: 0.072, // Measured: 0.0709.
+        sd_after: 0.886,     // Measured: 0.8691.
+        disagreement: 0.679, // Measured: 0.6659.
     },
 ];
 

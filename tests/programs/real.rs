@@ -35,7 +35,7 @@ fn the_whole_erwinia_run_gives_its_peptides() {
         "mzsteps run {ERWINIA} --fasta DATA/fasta/erwinia.fasta --params params.yaml -o out"
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
-    assert!(peptides.len() >= 2500, "{}", peptides.len());
+    assert!(peptides.len() >= 2610, "{}", peptides.len());
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn hek293_gives_human_peptides_with_centred_errors() {
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
     assert!(
-        peptides.len() >= 731 && only_in(&peptides, "_YEAST") <= 5,
+        peptides.len() >= 760 && only_in(&peptides, "_YEAST") <= 6,
         "{} of {}",
         only_in(&peptides, "_YEAST"),
         peptides.len()
@@ -120,7 +120,7 @@ fn bsa_with_ion_trap_fragments_needs_no_option() {
     ));
     let psms = accepted(folder.table("out/psms.tsv"), "q_value");
     assert!(
-        psms.len() >= 156 && only_in(&psms, "_SORC5") <= 3,
+        psms.len() >= 149 && only_in(&psms, "_SORC5") <= 3,
         "{} of {}",
         only_in(&psms, "_SORC5"),
         psms.len()

@@ -127,7 +127,7 @@ fn the_erwinia_sdrf_alone_gives_level_proteins_and_the_spiked_enolase() {
         .filter(|group| group["proteins"].starts_with("ECA"));
     let complete = erwinia.filter_map(complete_intensities);
     let variations = Vec::from_iter(complete.map(coefficient_of_variation));
-    assert!(variations.len() >= 519, "{} groups", variations.len());
+    assert!(variations.len() >= 527, "{} groups", variations.len());
     let variation = median(variations);
     assert!(variation <= 0.04, "median CV {variation}");
 
