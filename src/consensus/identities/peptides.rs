@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::chem::decoys;
 use crate::consensus::identification::PeptideId;
+use crate::numeric::stats::mean_sd;
 use crate::tables::Text;
 use crate::tables::psms::Psm;
 
@@ -32,6 +33,8 @@ pub struct Peptides {
     peptides: Vec<Peptide>,
     /// For each peptide in the order of reading, its index here.
     final_indices: Vec<u32>,
+    /// The mean of the peptides' [`Peptide::lone_odds`].
+    mean_lone_odds: f64,
 }
 
 impl Peptides {
@@ -44,10 +47,17 @@ impl Peptides {
         provisional.moved_to(self.final_indices[provisional.index()] as usize)
     }
 
-    /// The factor by which a lack of siblings raises the error probability of a peptide's matches.
+    /// The factor by which its siblings change the error probability of a peptide's matches. It is
+    /// 1 on average: in a shallow study most true peptides are alone too, and that tells nothing.
     pub fn lone_peptide_factor(&self, id: PeptideId) -> f64 {
-        let siblings = self.get(id).siblings as f64;
-        1.0 + LONE_PEPTIDE_ODDS / (1.0 + siblings).powi(2)
+        self.get(id).lone_odds() / self.mean_lone_odds
+    }
+}
+
+impl Peptide {
+    /// How much likelier it is to be false than a peptide with many siblings.
+    fn lone_odds(&self) -> f64 {
+        1.0 + LONE_PEPTIDE_ODDS / (1.0 + self.siblings as f64).powi(2)
     }
 }
 
@@ -89,7 +99,9 @@ impl PeptidesBuilder {
         for (peptide, siblings) in peptides.iter_mut().zip(counts) {
             peptide.siblings = siblings;
         }
+        let (mean_lone_odds, _) = mean_sd(peptides.iter().map(Peptide::lone_odds));
         Peptides {
+            mean_lone_odds,
             peptides,
             final_indices,
         }

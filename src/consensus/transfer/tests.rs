@@ -226,9 +226,9 @@ fn a_decoy_with_more_support_takes_the_row_from_a_target() {
 fn unsure_donors_raise_the_q_value_even_if_no_decoy_is_seen() {
     let mut features = ten_transfers();
     for donor in features.iter_mut().step_by(2) {
-        donor.identification.as_mut().unwrap().error_probability = 0.003;
+        donor.identification.as_mut().unwrap().error_probability = 0.09;
     }
-    // A peptide that is alone in its protein is 31 times as likely to be wrong.
+    // Error probabilities are counted in steps, and rounded up.
     assert_eq!(fates(&features)[1], transferred(0, 0.1 + 0.125 / 10.0));
 }
 

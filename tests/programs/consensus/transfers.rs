@@ -45,12 +45,12 @@ fn the_better_supported_peptide_takes_the_row_with_its_accepted_transfers() {
     let rows = folder.cells("consensus.tsv", "peptide,n_runs");
     assert_eq!(rows, [",4", "AK,4", ",4"]);
     let members = folder.cells("members.tsv", "run,evidence,transfer_q_value");
-    // An eighth of a decoy over two transfers, and 1.8% of doubt in their donors.
+    // An eighth of a decoy over two transfers, and 0.056% of doubt in their donors.
     let of_second_row = [
         "a,identified,",
         "b,identified,",
-        "c,transferred,0.08028279",
-        "d,transferred,0.08028279",
+        "c,transferred,0.06306234",
+        "d,transferred,0.06306234",
     ];
     assert_eq!(members[4..8], of_second_row);
 }
