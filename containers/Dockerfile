@@ -1,4 +1,4 @@
-# From the top of the repository: docker build -f containers/Dockerfile -t localhost/mzsteps:0.1.0 .
+# From the top of the repository: docker build -f containers/Dockerfile -t localhost/mzsteps:0.2.0 .
 # Both images should be of one Debian release, since the programs link to its C library.
 ARG BUILD_IMAGE=rust:1-slim-bookworm
 ARG BASE_IMAGE=debian:bookworm-slim
@@ -12,7 +12,7 @@ RUN CARGO_PROFILE_RELEASE_STRIP=true cargo install --locked --no-track --path . 
 
 FROM ${BASE_IMAGE}
 LABEL org.opencontainers.image.title=mzsteps \
-      org.opencontainers.image.version=0.1.0 \
+      org.opencontainers.image.version=0.2.0 \
       org.opencontainers.image.licenses=MIT
 # Nextflow measures its tasks with ps.
 RUN apt-get update \

@@ -3,4 +3,4 @@ channels:
   - local
   - conda-forge
 dependencies:
-  - mzsteps=0.1.0
+  - mzsteps=0.2.0

@@ -11,7 +11,7 @@ import snakemake
 from snakemake.settings.types import DeploymentMethod
 
 ENVIRONMENT = "../envs/mzsteps.yaml"
-DOCKER_IMAGE = "localhost/mzsteps:0.1.0"
+DOCKER_IMAGE = "localhost/mzsteps:0.2.0"
 APPTAINER_IMAGE = "mzsteps.sif"
 APPTAINER_MOUNTS = "APPTAINER_BIND"
 

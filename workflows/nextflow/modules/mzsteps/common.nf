@@ -7,7 +7,7 @@
 def image() {
     return workflow.containerEngine in ['apptainer', 'singularity']
         ? "${workflow.launchDir}/mzsteps.sif"
-        : 'localhost/mzsteps:0.1.0'
+        : 'localhost/mzsteps:0.2.0'
 }
 
 // A value or a list of values, as words that the shell leaves alone.
