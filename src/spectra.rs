@@ -21,6 +21,7 @@ mod profile;
 mod run;
 mod screening;
 mod spectrum;
+mod timestamp;
 
 use std::path::Path;
 
@@ -45,6 +46,17 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
     Ok(run)
 }
 
+/// When the run at `path` began, in seconds since 1970, if its file says. Only the head is read.
+#[cfg_attr(not(test), allow(dead_code))]
+pub fn start_time(path: &Path) -> Result<Option<f64>> {
+    let time = match Format::of(path)? {
+        Format::Mzml => mzml::start_time(input::open(path)?),
+        Format::Mgf => Ok(None),
+        Format::Bruker => bruker::start_time(path),
+    };
+    time.map_err(|error| error.in_file(path))
+}
+
 /// The default name of the run in a file.
 pub fn run_name(path: &Path) -> String {
     input::stem(path, &[".mzML", ".d", ".mgf"])
@@ -53,6 +65,20 @@ pub fn run_name(path: &Path) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::real_data;
+
+    #[test]
+    #[ignore = "needs MZSTEPS_TEST_DATA"]
+    fn real_runs_tell_when_they_began() {
+        for (name, expected) in [
+            ("formats/mzdata_small.mzML.gz", Some(1_121_870_662.0)),
+            ("ion_mobility/diaPASEF.d", Some(1_566_664_022.345)),
+            ("ion_mobility/timsrust_simulated_test.d", None),
+            ("formats/trfp_really_small.mgf", None),
+        ] {
+            assert_eq!(start_time(&real_data(name)).unwrap(), expected, "{name}");
+        }
+    }
 
     #[test]
     fn names_lose_their_endings_and_nothing_else() {

@@ -87,6 +87,7 @@ impl Program for DbSearch {
         };
         let database = job.database(&self.database)?;
         let run = job.spectra(&self.run.path, Want::Ms2)?;
+        run.warn_if_no_ms2(&mut job.notes);
         if let (Some(calibration), Some(path)) = (&calibration, &self.calibration) {
             calibration
                 .check_applies(&name, &run)

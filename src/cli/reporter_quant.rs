@@ -61,6 +61,7 @@ impl Program for ReporterQuant {
             .map(|path| Impurities::read(path, kit))
             .transpose()?;
         let run = job.spectra(&self.run.path, Want::All)?;
+        run.warn_if_no_ms2(&mut job.notes);
         let matches = self.psms.as_ref();
         let matches = matches
             .map(|path| reporters::read_matches(path, &name, &run.ms2, &mut job.notes))

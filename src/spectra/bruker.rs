@@ -68,6 +68,13 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
     Ok(run)
 }
 
+/// When the run began.
+pub fn start_time(path: &Path) -> Result<Option<f64>> {
+    let path = path.join(METADATA_FILE);
+    File::open(&path).map_err(|error| Error::reading(&error).at(METADATA_FILE))?;
+    metadata::start_time(&path).map_err(|error| damaged(error).at(METADATA_FILE))
+}
+
 /// The error for a folder that is damaged, or of a kind that is not read.
 fn damaged(problem: impl std::fmt::Display) -> Error {
     let cure =

@@ -29,7 +29,7 @@ mod xml;
 
 pub use correction::Correction;
 pub use reader::open;
-pub(super) use reader::read;
+pub(super) use reader::{read, start_time};
 pub use rewriter::rewrite;
 pub use writer::write;
 

@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::screening::Verdict;
+use super::screening::{NO_PRECURSOR, Verdict};
 use super::spectrum::scan_number_in;
 use super::{Peaks, Spectrum, functions, mobility};
 use crate::notes::Notes;
 
 /// Why spectra beyond MS2 are skipped, unless MS3 is wanted.
 pub(super) const HIGHER_LEVELS: &str = "spectra of MS level 3 or more";
+
+const NO_MS2: &str = "the run has no usable MS2 spectra";
 
 /// Which spectra a step needs. What it does not need is not decoded.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -183,6 +185,18 @@ impl Run {
         }
     }
 
+    /// For a step that is of no use without MS2 spectra. [`Self::report`] does not warn of a run
+    /// that was taken without any, as most runs of a metabolite study are.
+    pub fn warn_if_no_ms2(&self, notes: &mut Notes) {
+        if self.ms2.is_empty() && self.ms3.is_empty() && self.has_usable_spectra() {
+            notes.warn(NO_MS2);
+        }
+    }
+
+    fn has_usable_spectra(&self) -> bool {
+        self.counts.unwanted + self.ms1.len() + self.ms2.len() > 0
+    }
+
     fn report_other_functions(&self, notes: &mut Notes) {
         let functions = &self.counts.other_functions;
         let numbers: Vec<String> = functions.iter().map(u16::to_string).collect();
@@ -196,15 +210,38 @@ impl Run {
     fn warning_if_empty(&self, want: Want) -> Option<&'static str> {
         let has_ms1 = want.includes(1) && !self.ms1.is_empty();
         let has_ms2 = want.includes(2) && !self.ms2.is_empty();
-        let of_any_level = self.counts.unwanted + self.ms1.len() + self.ms2.len();
         if has_ms1 || has_ms2 || !self.ms3.is_empty() {
             None
-        } else if of_any_level == 0 {
+        } else if !self.has_usable_spectra() {
             Some("the run has no usable spectra")
         } else if want == Want::Ms1 {
             Some("the run has no usable MS1 spectra")
+        } else if self.counts.skipped.contains_key(NO_PRECURSOR) {
+            Some(NO_MS2)
         } else {
-            Some("the run has no usable MS2 spectra")
+            None
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_taken_without_ms2_is_warned_of_only_where_ms2_is_needed() {
+        let warns = |notes: &Notes| serde_json::to_string(notes).unwrap().contains(NO_MS2);
+        let mut run = Run::default();
+        run.push(Verdict::Unwanted);
+        let mut notes = Notes::silent();
+        run.report(Want::Ms2, &mut notes);
+        assert!(!warns(&notes));
+        run.warn_if_no_ms2(&mut notes);
+        assert!(warns(&notes));
+
+        run.push(Verdict::Skipped(NO_PRECURSOR));
+        let mut notes = Notes::silent();
+        run.report(Want::Ms2, &mut notes);
+        assert!(warns(&notes));
     }
 }

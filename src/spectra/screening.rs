@@ -2,6 +2,8 @@
 
 use super::{Spectrum, centroid, mobility, profile};
 
+pub const NO_PRECURSOR: &str = "MS2 spectra with no precursor m/z";
+
 /// What became of one spectrum of the file.
 pub enum Verdict {
     Kept {
@@ -28,7 +30,7 @@ pub fn screen_even_if_empty(mut spectrum: Spectrum) -> Verdict {
         return Verdict::Skipped("MS1 spectra with no time");
     }
     if spectrum.level == 2 && spectrum.selection.is_none() {
-        return Verdict::Skipped("MS2 spectra with no precursor m/z");
+        return Verdict::Skipped(NO_PRECURSOR);
     }
     let mut was_profile = false;
     if spectrum.peaks.mobility.is_empty() {

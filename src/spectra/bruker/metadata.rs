@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, OpenFlags, OptionalExtension};
 
 use super::axes::Calibrations;
 use super::frame::Frame;
 use super::isolation::Isolation;
+use crate::spectra::timestamp;
 
 pub struct Metadata {
     /// Bruker's code for the way that frames are packed.
@@ -20,7 +21,7 @@ pub struct Metadata {
 
 impl Metadata {
     pub fn read(path: &Path) -> rusqlite::Result<Self> {
-        let db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        let db = open(path)?;
         Ok(Self {
             compression_type: global_number(&db, "TimsCompressionType")?,
             frames: Frame::read_all(&db)?,
@@ -28,6 +29,18 @@ impl Metadata {
             calibrations: Calibrations::read(&db)?,
         })
     }
+}
+
+fn open(path: &Path) -> rusqlite::Result<Connection> {
+    Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY)
+}
+
+/// When the run began, in seconds since 1970.
+pub fn start_time(path: &Path) -> rusqlite::Result<Option<f64>> {
+    let query = "SELECT CAST(Value AS TEXT) FROM GlobalMetadata WHERE Key = 'AcquisitionDateTime'";
+    let found = open(path)?.query_row(query, [], |row| row.get(0));
+    let text: Option<String> = found.optional()?.flatten();
+    Ok(text.as_deref().and_then(timestamp::seconds))
 }
 
 /// A number that holds for the whole run.

@@ -6,7 +6,7 @@ use super::instrument::analyser_of_term;
 use super::terms::Term;
 use super::xml::{Parsed, Tag, Token, Tokens};
 use crate::files::text::utf8_or_latin1;
-use crate::spectra::Analyser;
+use crate::spectra::{Analyser, timestamp};
 
 /// The id of the `<software>` that marks a file as calibrated.
 pub const CALIBRATOR_ID: &str = "mzsteps_recalibrate";
@@ -19,6 +19,8 @@ pub struct Head {
     pub indexed: bool,
     /// Whether `recalibrate` wrote the file.
     pub calibrated: bool,
+    /// When the run began, in seconds since 1970.
+    pub start_time: Option<f64>,
     /// How many spectra the file says it has.
     pub stated_spectra: Option<usize>,
     /// The `<cvParam>` tags of each parameter group as XML, by the group's id. A spectrum may refer
@@ -87,6 +89,9 @@ impl Head {
                     configuration = None;
                     let id = tag.attribute("defaultInstrumentConfigurationRef")?;
                     head.default_configuration = id.unwrap_or_default().into();
+                    head.start_time = tag
+                        .attribute("startTimeStamp")?
+                        .and_then(timestamp::seconds);
                 }
                 "spectrumList" => {
                     let count = tag.attribute("count")?;

@@ -28,6 +28,12 @@ pub fn open(path: &Path) -> Result<Input> {
     input::open_watched(path, move |bytes| bar.inc(bytes))
 }
 
+/// When the run began, from the head alone.
+pub fn start_time(source: Input) -> Result<Option<f64>> {
+    let (_, head) = Blocks::open(source)?;
+    Ok(head.start_time)
+}
+
 /// Reads the wanted spectra, in the file's order.
 pub fn read(source: Input, want: Want) -> Result<Run> {
     let (blocks, head) = Blocks::open(source)?;
