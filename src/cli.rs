@@ -18,6 +18,7 @@ mod general;
 #[cfg(test)]
 mod graph_tests;
 mod job;
+mod library_search;
 #[cfg(test)]
 mod manual;
 mod ms2_mapper;
@@ -47,6 +48,7 @@ use crate::error::Result;
 const STEPS: &[Entry] = &[
     Entry::of::<feature_finder::FeatureFinder>(),
     Entry::of::<ms2_mapper::Ms2Mapper>(),
+    Entry::of::<library_search::LibrarySearch>(),
     Entry::of::<db_build::DbBuild>(),
     Entry::of::<db_search::DbSearch>(),
     Entry::of::<recalibrate::Recalibrate>(),

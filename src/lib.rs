@@ -15,6 +15,7 @@ mod features;
 mod files;
 mod filling;
 mod flags;
+mod library;
 mod mapping;
 mod mass_shifts;
 mod measuring;

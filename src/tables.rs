@@ -4,6 +4,7 @@
 //! cuts into *cells*. [`row!`] declares a row type, and [`Cell`] says how the type of each field is
 //! spelt. Tables are written with tabs, and read however a spreadsheet or a script saved them.
 
+pub mod annotations;
 pub mod batches;
 mod cell;
 pub mod consensus;

@@ -8,6 +8,7 @@ use super::{STEPS, mzsteps};
 use crate::design::SheetRow;
 use crate::simulate::{TrueIon, TrueIsolation};
 use crate::tables::Row;
+use crate::tables::annotations::Annotation;
 use crate::tables::consensus::{Consensus, Member};
 use crate::tables::features::{Feature, Isotope};
 use crate::tables::filled::Filled;
@@ -70,6 +71,7 @@ fn the_tables_page_is_the_row_types() {
         table_section::<Feature>(),
         table_section::<Isotope>(),
         table_section::<Precursor>(),
+        table_section::<Annotation>(),
         table_section::<Psm>(),
         table_section::<MatchedIon>(),
         table_section::<Reporters>(),

@@ -44,9 +44,12 @@ pub struct Run {
     /// Proteins that are searched too, and flagged as contaminants; repeatable
     #[arg(long, value_name = "FILE")]
     contaminants: Vec<PathBuf>,
-    /// Known ions to calibrate on
+    /// Known compounds, to calibrate on and to name metabolites by
     #[arg(long, value_name = "FILE")]
     masses: Option<PathBuf>,
+    /// Spectra to name metabolites by, as MSP or MGF; repeatable
+    #[arg(long, value_name = "FILE")]
+    library: Vec<PathBuf>,
     /// Leave the cells empty for which no feature was detected
     #[arg(long)]
     no_gap_filler: bool,
@@ -75,6 +78,7 @@ impl Program for Run {
         inputs.extend(&self.fasta);
         inputs.extend(&self.contaminants);
         inputs.extend(&self.masses);
+        inputs.extend(&self.library);
         inputs.extend(&self.params);
         inputs
     }
@@ -112,6 +116,7 @@ impl Run {
         params.run_dir = self.run_dir.clone().or(params.run_dir);
         params.masses = self.masses.clone().or(params.masses);
         params.set_extra(Extra::Contaminants, self.contaminants.clone());
+        params.set_extra(Extra::Library, self.library.clone());
         params.no_gap_filler |= self.no_gap_filler;
         params.max_memory = self.max_memory;
         if self.samples.is_some() || !self.runs.is_empty() {

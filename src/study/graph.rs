@@ -21,6 +21,7 @@ const FEATURES: File = File::new(Scope::Run, "features.tsv").reported_as(Content
 const RAW_FEATURES: File = FEATURES.draft("features_raw.tsv");
 const PRECURSORS: File = File::new(Scope::Run, "precursors.tsv").reported_as(Content::Precursors);
 const MGF: File = File::new(Scope::Run, "spectra.mgf");
+const ANNOTATIONS: File = File::new(Scope::Run, "annotations.tsv");
 const CALIBRATION: File = File::new(Scope::Run, "calibration.json").reported_as(Content::Json);
 const RUN_PSMS: File = File::new(Scope::Run, "psms.tsv").reported_as(Content::Psms);
 const FIRST_PSMS: File = RUN_PSMS.draft("psms_first.tsv");
@@ -70,6 +71,8 @@ pub struct StudyKind {
     pub labelling: Labelling,
     /// Whether there is a list of known ions.
     pub has_masses: bool,
+    /// Whether there are spectra of known compounds.
+    pub has_library: bool,
     /// Whether the search takes precursors far from their peptide's mass.
     pub is_wide: bool,
     pub fills_gaps: bool,
@@ -92,6 +95,7 @@ impl StudyKind {
                         mode,
                         labelling,
                         has_masses,
+                        has_library: has_options && mode == Mode::Metabolite,
                         is_wide: has_options,
                         fills_gaps: has_options,
                     });
@@ -134,6 +138,14 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .writes("output", PRECURSORS)
             .when(!has_peptides, |step| step.writes("mgf", MGF))
             .cores(2)
+            .memory(3, Source::Spectra),
+        // The libraries are streamed, so its memory follows only the run.
+        Step::per_run("library_search", "library-search")
+            .only_if(kind.has_library)
+            .reads("library", Extra::Library)
+            .reads("precursors", PRECURSORS)
+            .writes("output", ANNOTATIONS)
+            .cores(4)
             .memory(3, Source::Spectra),
         Step::per_study("db_build", "db-build")
             .only_if(has_peptides)

@@ -13,19 +13,21 @@ use crate::files::paths;
 use crate::files::text;
 
 /// The keys that are no program's name.
-const STUDY_KEYS: [&str; 8] = [
+const STUDY_KEYS: [&str; 9] = [
     "samples",
     "run-dir",
     "fasta",
     "contaminants",
     "masses",
+    "library",
     "impurities",
     "mode",
     "output",
 ];
 /// The keys of the study that may also stand in the section of a program that reads their file.
-const FILES_IN_SECTIONS: [(&str, &str); 3] = [
+const FILES_IN_SECTIONS: [(&str, &str); 4] = [
     ("recalibrate", "masses"),
+    ("library-search", "library"),
     ("reporter-quant", "impurities"),
     ("protein-quant", "contaminants"),
 ];
@@ -114,6 +116,7 @@ impl Params {
             "run-dir" => self.run_dir = one_value(value, key)?.map(path),
             "masses" => self.masses = one_value(value, key)?.map(path),
             "contaminants" => self.set_extra(Extra::Contaminants, files()?),
+            "library" => self.set_extra(Extra::Library, files()?),
             "impurities" => {
                 let file = one_value(value, key)?.map(path);
                 self.set_extra(Extra::Impurities, Vec::from_iter(file));

@@ -29,7 +29,7 @@ pub struct Plan {
     pub output: PathBuf,
     /// All that are searched, those of contaminants too.
     pub fasta: Vec<PathBuf>,
-    /// Known ions to calibrate on.
+    /// Known ions, to calibrate on and to name metabolites by.
     pub masses: Option<PathBuf>,
     /// The user's other files. Every kind has an entry.
     pub extras: BTreeMap<Extra, Vec<PathBuf>>,
@@ -86,6 +86,7 @@ impl Plan {
             mode,
             labelling: Labelling::of(kit),
             has_masses: params.masses.is_some(),
+            has_library: !params.extra(Extra::Library).is_empty(),
             is_wide: is_wide(&params),
             fills_gaps: !params.no_gap_filler
                 && (mode == Mode::Metabolite || !forbids_transfers(&params)),
@@ -272,6 +273,10 @@ fn check_mode(kind: StudyKind, params: &Params) -> Vec<Error> {
                 let cure =
                     "Give --fasta, or `fasta` in the params file; or else --mode metabolite.";
                 refuse("peptides need a database", cure);
+            }
+            if kind.has_library {
+                let cure = "Leave it out, or give --mode metabolite.";
+                refuse("a spectral library names metabolites, not peptides", cure);
             }
         }
         Mode::Metabolite => {

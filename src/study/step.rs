@@ -85,10 +85,12 @@ pub enum Extra {
     Contaminants,
     /// The isotopic impurities of a labelling kit.
     Impurities,
+    /// Spectra of known compounds.
+    Library,
 }
 
 impl Extra {
-    pub const ALL: [Self; 2] = [Self::Contaminants, Self::Impurities];
+    pub const ALL: [Self; 3] = [Self::Contaminants, Self::Impurities, Self::Library];
 }
 
 impl From<Extra> for Source {

@@ -10,6 +10,7 @@ mod faults;
 mod features;
 mod filling;
 mod labels;
+mod library;
 mod mapping;
 mod modifications;
 mod quant;

@@ -68,6 +68,8 @@ struct Draft<'a> {
     spectrum: Spectrum,
     precursors: Vec<Pepmass<'a>>,
     activation: Option<Activation>,
+    /// It overrules the charge's sign, since GNPS writes a charge of `1` for either polarity.
+    ion_mode: Option<Polarity>,
     /// For the precursors that have none of their own. As written, such as `2+ and 3+`.
     charge: &'a str,
 }
@@ -87,6 +89,7 @@ impl<'a> Draft<'a> {
             },
             precursors: Vec::new(),
             activation: None,
+            ion_mode: None,
             charge,
         }
     }
@@ -104,6 +107,12 @@ impl<'a> Draft<'a> {
                 mz: line.parse_number(first)?,
                 charge: value.split_whitespace().nth(2),
             }),
+            // As matchms calls it.
+            "PRECURSOR_MZ" if self.precursors.is_empty() => self.precursors.push(Pepmass {
+                mz: line.parse_number(first)?,
+                charge: None,
+            }),
+            "IONMODE" => self.ion_mode = Polarity::parse(value),
             "CHARGE" => self.charge = value,
             "SCANS" if spectrum.scan == 0 => spectrum.scan = first.parse().unwrap_or(0),
             // A negative time stands for an unknown one.
@@ -139,6 +148,7 @@ impl<'a> Draft<'a> {
                 activation: self.activation,
             }));
         }
+        spectrum.polarity = self.ion_mode.or(spectrum.polarity);
         spectrum.set_selections(selections);
         spectrum
     }

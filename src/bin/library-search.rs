@@ -1,0 +1,5 @@
+//! The `library-search` program.
+
+fn main() -> std::process::ExitCode {
+    mzsteps::step_main(const { mzsteps::step("library-search") })
+}
