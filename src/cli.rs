@@ -32,6 +32,8 @@ mod reporter_quant;
 mod run;
 mod run_file;
 mod simulate;
+mod step_flags;
+mod threads;
 mod workflow;
 
 use std::io::Write;
@@ -83,8 +85,7 @@ pub fn step_main(entry: Entry) -> ExitCode {
 
 /// Runs `mzsteps` on the process's arguments.
 pub fn main() -> ExitCode {
-    let (entry, matches) = mzsteps::choose();
-    exit_code(run_once(entry, &matches))
+    exit_code(mzsteps::choose().and_then(|(entry, matches)| run_once(entry, &matches)))
 }
 
 /// Sets the process up, and runs the one program that it exists for.

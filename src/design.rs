@@ -131,6 +131,11 @@ impl Design {
         })
     }
 
+    /// The other runs keep their samples' names.
+    pub fn remove_run(&mut self, name: &str) {
+        self.entries.retain(|entry| *entry.run != *name);
+    }
+
     /// In the sheet's order.
     pub fn entries(&self) -> &[Entry] {
         &self.entries

@@ -46,7 +46,7 @@ pub fn map(
         |run, spectrum| precursors_of(spectrum, &index, run, settings),
     );
     let precursors = parallel::gather(by_spectrum.flatten_iter());
-    note_counts(&precursors, ms2.len(), notes);
+    note_counts(&precursors, ms2.len(), features.len(), notes);
     precursors
 }
 
@@ -63,7 +63,7 @@ fn precursors_of(
     lists.reduce(ranking::merge).unwrap_or_default()
 }
 
-fn note_counts(precursors: &[Precursor], n_spectra: usize, notes: &mut Notes) {
+fn note_counts(precursors: &[Precursor], n_spectra: usize, n_features: usize, notes: &mut Notes) {
     let mapped = precursors
         .chunk_by(|a, b| a.spectrum_id == b.spectrum_id)
         .filter(|of_spectrum| of_spectrum.iter().any(|row| row.feature_id.is_some()))
@@ -75,7 +75,9 @@ fn note_counts(precursors: &[Precursor], n_spectra: usize, notes: &mut Notes) {
     notes.count("spectra_with_feature", mapped);
     notes.count("isotope_corrections", corrections);
     notes.count("precursors", precursors.len());
-    if (mapped as f64) < MIN_MAPPED_SHARE * n_spectra as f64 {
+    if n_features == 0 && n_spectra > 0 {
+        notes.warn("the run has no features, so its spectra keep the instrument's precursors");
+    } else if (mapped as f64) < MIN_MAPPED_SHARE * n_spectra as f64 {
         notes.warn(format!(
             "only {mapped} of {n_spectra} MS2 spectra have a feature; \
              check that the features are this run's, with times in minutes"

@@ -26,7 +26,7 @@ pub struct Notes {
 }
 
 impl Notes {
-    /// For work that is done again, and has said its part the first time.
+    /// For work whose notes are logged elsewhere, or were logged when it was first done.
     pub fn silent() -> Self {
         Self {
             is_silent: true,
@@ -79,6 +79,10 @@ impl Notes {
             self.info(format!("skipped {count}: {reason}"));
             *self.skipped.entry(reason.into()).or_default() += count;
         }
+    }
+
+    pub fn has_warnings(&self) -> bool {
+        !self.warnings.is_empty()
     }
 
     /// For the log alone.

@@ -4,11 +4,11 @@
 //! steps that the [`graph`] declares for this kind of study. The embedded [`runner`] executes
 //! them, and the workflows read them from `mzsteps plan`.
 
+mod failures;
 pub mod graph;
 mod labelling;
 pub mod params;
 pub mod plan;
 pub mod runner;
-mod sections;
-mod stamps;
+pub mod sections;
 pub mod step;

@@ -8,6 +8,7 @@ pub mod annotations;
 pub mod batches;
 mod cell;
 pub mod consensus;
+pub mod failed_runs;
 pub mod features;
 pub mod filled;
 pub mod mass_shifts;

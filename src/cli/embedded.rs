@@ -20,7 +20,8 @@ pub struct InProcess<'a> {
 
 impl<'a> InProcess<'a> {
     pub fn new(cache: &'a mut Cache) -> Self {
-        cache.whole_runs = true;
+        // The study sums its steps up at the end, from their summaries.
+        cache.silences_steps = !log::log_enabled!(log::Level::Debug);
         Self { cache }
     }
 }
@@ -44,6 +45,10 @@ impl Programs for InProcess<'_> {
 
     fn run(&mut self, program: &str, arguments: &[OsString]) -> Result<()> {
         (step(program).perform)(&parse(program, arguments)?, self.cache)
+    }
+
+    fn share_spectra(&mut self, is_shared: bool) {
+        self.cache.whole_runs = is_shared;
     }
 
     fn forget_run(&mut self) {

@@ -55,7 +55,7 @@ impl Program for GapFiller {
             job.notes.count("filled", 0);
             return job.outputs.table::<Filled>(&self.output, &[]);
         }
-        let run = job.spectra_for_last_step(&self.run.path, Want::Ms1)?;
+        let run = job.spectra(&self.run.path, Want::Ms1)?;
         let cells = filling::fill(&run.ms1, &rows, &name, &self.settings, &mut job.notes);
         job.outputs.table(&self.output, &cells)
     }

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use log::{Level, LevelFilter};
 
+use super::threads::{self, MOST_THREADS};
 use crate::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "General")]
 pub struct General {
     /// Threads to use [default: the cores that the job was granted]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=i64::from(MOST_THREADS)))]
     threads: Option<u16>,
     /// Write the version, settings, counts, skipped input and warnings as JSON
     #[arg(long, value_name = "FILE")]
@@ -44,7 +45,8 @@ impl General {
     }
 
     pub fn start_threads(&self) -> Result<()> {
-        let threads = self.threads.map_or_else(granted_cores, usize::from);
+        let threads = self.threads.map_or_else(threads::granted, usize::from);
+        log::debug!("threads = {threads}");
         rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .use_current_thread()
@@ -56,9 +58,4 @@ impl General {
                 )
             })
     }
-}
-
-/// The standard library heeds both the affinity mask and the cgroup's quota.
-fn granted_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
 }

@@ -43,6 +43,8 @@ pub struct Job<'a> {
 pub struct Cache {
     /// Whether later steps will want the other MS level too.
     pub whole_runs: bool,
+    /// Whether their notes stay out of the log.
+    pub silences_steps: bool,
     run: Option<CachedRun>,
     /// With the FASTA files that it came from.
     pub database: Option<(Vec<PathBuf>, Arc<Database>)>,
@@ -101,13 +103,6 @@ impl Job<'_> {
         self.cache.spent.push(Box::new(spent));
     }
 
-    /// Like [`Self::spectra`], but reads no more than is wanted, since no later step will share it.
-    pub fn spectra_for_last_step(&mut self, path: &Path, want: Want) -> Result<Run> {
-        let run = spectra::read(path, want)?;
-        run.report(want, &mut self.notes);
-        Ok(run)
-    }
-
     /// Reads a run, and notes what was skipped in it.
     pub fn spectra(&mut self, path: &Path, want: Want) -> Result<Arc<Run>> {
         let run = self.cache.spectra(path, want)?;
@@ -134,8 +129,12 @@ pub fn perform<P: Program>(program: &P, summary: Option<&Path>, cache: &mut Cach
     cache.spent.clear();
     check_files(&files(program, summary)?)?;
 
+    let notes = match cache.silences_steps {
+        true => Notes::silent(),
+        false => Notes::default(),
+    };
     let mut job = Job {
-        notes: Notes::default(),
+        notes,
         outputs: Outputs::default(),
         cache,
     };

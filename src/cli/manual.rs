@@ -10,6 +10,7 @@ use crate::simulate::{TrueIon, TrueIsolation};
 use crate::tables::Row;
 use crate::tables::annotations::Annotation;
 use crate::tables::consensus::{Consensus, Member};
+use crate::tables::failed_runs::FailedRun;
 use crate::tables::features::{Feature, Isotope};
 use crate::tables::filled::Filled;
 use crate::tables::mass_shifts::MassShift;
@@ -86,6 +87,7 @@ fn the_tables_page_is_the_row_types() {
         table_section::<PeptideQuantity>(),
         table_section::<SiteQuantity>(),
         table_section::<SheetRow>(),
+        table_section::<FailedRun>(),
         table_section::<crate::calibration::KnownMass>(),
         table_section::<TrueIon>(),
         table_section::<TrueIsolation>(),

@@ -1,8 +1,11 @@
 //! The `mzsteps` program, which is a choice of subcommands.
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Command};
 
-use super::{Entry, docs, export, plan, run, simulate, workflow};
+use super::job::Program;
+use super::{Entry, docs, export, plan, run, simulate, step_flags, workflow};
+use crate::error::{Error, Result};
 
 pub const SUBCOMMANDS: &[Entry] = &[
     Entry::of::<run::Run>(),
@@ -24,14 +27,27 @@ pub fn command() -> Command {
 }
 
 /// The subcommand on the command line, with its flags.
-pub fn choose() -> (Entry, ArgMatches) {
-    let (name, matches) = command()
-        .get_matches()
+pub fn choose() -> Result<(Entry, ArgMatches)> {
+    let mut matches = match command().try_get_matches() {
+        Ok(matches) => matches,
+        Err(error) => return Err(explain_flag_of_step(&error).unwrap_or_else(|| error.exit())),
+    };
+    let (name, matches) = matches
         .remove_subcommand()
         .expect("a subcommand is required");
     let entry = SUBCOMMANDS
         .iter()
         .find(|entry| entry.name == name)
         .expect("every subcommand is listed");
-    (*entry, matches)
+    Ok((*entry, matches))
+}
+
+fn explain_flag_of_step(error: &clap::Error) -> Option<Error> {
+    let words = std::env::args_os().skip(1);
+    let words: Vec<String> = words.map(|word| word.to_string_lossy().into()).collect();
+    if error.kind() != ErrorKind::UnknownArgument || words.first()? != run::Run::NAME {
+        return None;
+    }
+    let flag = error.get(ContextKind::InvalidArg)?.to_string();
+    step_flags::explain(&flag, &words)
 }

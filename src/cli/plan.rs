@@ -1,6 +1,6 @@
 //! `mzsteps plan`, which the workflows call before they start any job.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
@@ -9,7 +9,7 @@ use super::embedded::InProcess;
 use super::job::{Job, Program};
 use super::step_commands;
 use crate::design::Description;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 use crate::files::fasta;
 use crate::files::output::STDOUT;
 use crate::notes::Notes;
@@ -31,6 +31,9 @@ pub struct PlanCommand {
     /// Do not open the runs or the FASTA files
     #[arg(long)]
     no_open: bool,
+    /// Plan without this run, whose step left its error in LOG; repeatable
+    #[arg(long, value_name = "RUN=LOG", allow_hyphen_values = true)]
+    failed: Vec<String>,
 }
 
 impl Program for PlanCommand {
@@ -55,18 +58,34 @@ impl Program for PlanCommand {
             return Err(error.in_file(origin));
         };
         let study = Description::read(&sheet, params.run_dir.as_deref(), &mut job.notes)?;
-        let plan = Plan::new(params, study, &programs)?;
+        let mut plan = Plan::new(params, study, &programs)?;
         runner::check(&plan, &[sheet, origin.clone()], &InProcess::new(job.cache))?;
         if !self.no_open {
-            open_inputs(&plan, &mut job.notes)?;
+            open_inputs(&mut plan, &mut job.notes)?;
+        }
+        for pair in &self.failed {
+            leave_out(&mut plan, pair)?;
         }
         job.outputs.json(&self.output, &plan)
     }
 }
 
+/// A run's name and a log's path may both hold `=`, so the pair is cut where a file starts.
+fn leave_out(plan: &mut Plan, pair: &str) -> Result<()> {
+    let mut cuts = pair
+        .match_indices('=')
+        .map(|(place, _)| (&pair[..place], &pair[place + 1..]));
+    let Some((run, log)) = cuts.find(|(_, log)| Path::new(log).is_file()) else {
+        let problem = format!("--failed {} names no log", excerpt(pair));
+        return Err(Error::usage(problem, "Give a run's name, `=`, and a file."));
+    };
+    let bytes = std::fs::read(log).map_err(|error| Error::reading(&error).at(log))?;
+    plan.leave_out(run, &String::from_utf8_lossy(&bytes))
+}
+
 /// Lists what is wrong with the runs and the FASTA files.
-fn open_inputs(plan: &Plan, notes: &mut Notes) -> Result<()> {
-    let mut problems = plan.file_problems();
+fn open_inputs(plan: &mut Plan, notes: &mut Notes) -> Result<()> {
+    let mut problems = plan.check_files();
     for path in &plan.fasta {
         problems.extend(fasta::read_all(std::slice::from_ref(path), notes).err());
     }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::embedded::InProcess;
 use super::job::{Job, Program};
 use super::step_commands;
+use super::step_flags::DigestionFlags;
 use crate::design::Description;
 use crate::error::{Error, Result};
 use crate::features::Mode;
@@ -53,6 +54,9 @@ pub struct Run {
     /// Leave the cells empty for which no feature was detected
     #[arg(long)]
     no_gap_filler: bool,
+    /// Finish without runs that are damaged or missing, and name them in failed_runs.tsv
+    #[arg(long)]
+    keep_going: bool,
     /// What the samples hold [default: peptide]
     #[arg(long)]
     mode: Option<Mode>,
@@ -65,6 +69,8 @@ pub struct Run {
     /// The folder for the results [default: results]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    digestion: DigestionFlags,
 }
 
 impl Program for Run {
@@ -73,7 +79,9 @@ impl Program for Run {
     const EXAMPLE: &str = "mzsteps run A1.mzML B1.mzML --fasta proteins.fasta -o results";
 
     fn inputs(&self) -> Vec<&PathBuf> {
-        let mut inputs: Vec<&PathBuf> = self.runs.iter().collect();
+        // Whether a missing run ends the study is for the plan to say.
+        let is_there = |run: &&PathBuf| run.exists() || paths::list_file(run).is_some();
+        let mut inputs: Vec<&PathBuf> = self.runs.iter().filter(is_there).collect();
         inputs.extend(&self.samples);
         inputs.extend(&self.fasta);
         inputs.extend(&self.contaminants);
@@ -100,7 +108,7 @@ impl Program for Run {
 
         let mut programs = InProcess::new(job.cache);
         runner::check(&plan, &descriptions, &programs)?;
-        runner::run(&plan, &mut programs, &mut job.notes)
+        runner::run(plan, &mut programs, &mut job.notes)
     }
 }
 
@@ -118,7 +126,12 @@ impl Run {
         params.set_extra(Extra::Contaminants, self.contaminants.clone());
         params.set_extra(Extra::Library, self.library.clone());
         params.no_gap_filler |= self.no_gap_filler;
+        params.keep_going |= self.keep_going;
         params.max_memory = self.max_memory;
+        for (key, values) in &self.digestion.0 {
+            params.take_flag("db-search", key);
+            params.set_flag("db-build", key, values.clone());
+        }
         if self.samples.is_some() || !self.runs.is_empty() {
             params.samples.clone_from(&self.samples);
         }
@@ -145,6 +158,7 @@ impl Run {
 /// Writes a simulated study inside the output folder, and points the params at it.
 fn simulate_example(params: &mut Params, notes: &mut Notes) -> Result<()> {
     let output = params.output.clone().unwrap_or(DEFAULT_OUTPUT.into());
+    let _lock = runner::Lock::on(&output, notes)?;
     let folder = output.join("example");
     let mode = params.mode.unwrap_or(Mode::Peptide);
     let settings = simulate::Settings {

@@ -16,6 +16,11 @@ use crate::tables::psms::Psm;
 /// Fewer matches than this may well hold no decoy, and cannot reach 1% FDR anyway.
 const FEWEST_MATCHES_TO_EXPECT_DECOYS: usize = 100;
 
+/// Ten good matches reach this rate, so it tells a small search from a wrong one.
+const LENIENT_FDR: f32 = 0.1;
+/// A rule of thumb. A digest of one protein gives several times this share.
+const LEAST_SHARE_OF_FAIR_MATCHES: f64 = 0.01;
+
 /// Stands for a peptide, I and L alike. Its two hashes make a clash unthinkable.
 #[derive(PartialEq, Eq, Hash)]
 pub struct PeptideKey {
@@ -117,11 +122,23 @@ impl Rankings {
                 "there are no decoys among the matches, so the q-values are too low if they were \
                 filtered out",
             );
+        } else if self.is_like_chance(psm_count) {
+            notes.warn(format!(
+                "{accepted_psms} of {psm_count} matches reach 1% FDR, and the rest are no better \
+                than chance. Unless the sample is a blank, check that the FASTA is of its organism, \
+                and that the enzyme and any labels or fixed modifications are those that were used"
+            ));
         } else if accepted_psms == 0 {
             notes.warn(format!(
-                "no match reaches 1% FDR, which takes at least 100 good matches; the lowest \
-                q-value is {lowest:.3}. Small runs can be pooled with fdr-filter"
+                "no match reaches 1% FDR, which takes at least 100 good matches, more than a short \
+                run or a sample of a few proteins gives; the lowest q-value is {lowest:.3}"
             ));
         }
+    }
+
+    fn is_like_chance(&self, psm_count: usize) -> bool {
+        let fair_matches = self.psms.accepted(LENIENT_FDR);
+        psm_count >= FEWEST_MATCHES_TO_EXPECT_DECOYS
+            && (fair_matches as f64) < LEAST_SHARE_OF_FAIR_MATCHES * psm_count as f64
     }
 }

@@ -1,6 +1,6 @@
 //! The ways in which a design's entries can contradict one another.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::Entry;
@@ -132,4 +132,29 @@ pub fn of_samples(entries: &[Entry]) -> Vec<Error> {
         }
     }
     problems
+}
+
+/// A warning for each set of names that differ only in letter case, and so are probably one.
+pub fn of_spelling(entries: &[Entry]) -> Vec<String> {
+    type NameOf = fn(&Entry) -> Option<&str>;
+    let columns: [(&str, NameOf); 3] = [
+        ("conditions", |entry| entry.condition.as_deref()),
+        ("samples", |entry| entry.sample.as_deref()),
+        ("batches", |entry| entry.batch.as_deref()),
+    ];
+    let mut warnings = Vec::new();
+    for (what, name_of) in columns {
+        for rows in grouped(entries, |entry| name_of(entry).map(str::to_lowercase)).values() {
+            let spellings: BTreeSet<&str> = rows.iter().filter_map(|row| name_of(row)).collect();
+            if spellings.len() > 1 {
+                let spellings: Vec<String> = spellings.into_iter().map(excerpt).collect();
+                warnings.push(format!(
+                    "the {what} {} differ only in letter case, and are kept apart; if they are \
+                     one, spell them alike",
+                    spellings.join(" and ")
+                ));
+            }
+        }
+    }
+    warnings
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::sdrf::{self, Protocol};
-use super::{Entry, sheet};
+use super::{Entry, checks, sheet};
 use crate::error::{Error, Result};
 use crate::files::text;
 use crate::notes::Notes;
@@ -22,9 +22,12 @@ pub struct Description {
 }
 
 impl Description {
+    /// The runs go by name, whatever order a shell gave them in.
     pub fn of_files(files: Vec<PathBuf>) -> Self {
+        let mut entries: Vec<Entry> = files.into_iter().map(Entry::of_file).collect();
+        entries.sort_by(|a, b| a.run.cmp(&b.run));
         Self {
-            entries: files.into_iter().map(Entry::of_file).collect(),
+            entries,
             ..Self::default()
         }
     }
@@ -36,6 +39,9 @@ impl Description {
         let mut description =
             Self::parse(&text, run_folder, notes).map_err(|error| error.in_file(path))?;
         description.path = Some(path.into());
+        for warning in checks::of_spelling(&description.entries) {
+            notes.warn(warning);
+        }
         Ok(description)
     }
 

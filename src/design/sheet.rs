@@ -34,6 +34,8 @@ row! {
         batch: Option<Text>,
         /// The run's place in the sequence of injections.
         order: Option<Text>,
+        /// Only in the results, where runs go by name: the row's place in your own sheet, if that differs.
+        sheet_row: Option<u32>,
     }
 }
 
@@ -72,7 +74,7 @@ pub fn parse(text: &str, run_folder: &Path, notes: &mut Notes) -> Result<Vec<Ent
         .or_else(|no_file_column| Sheet::of::<NamedRun>(text).map_err(|_| no_file_column))?;
     sheet.typed = true;
     let positions = sheet.positions::<SheetRow>();
-    let lines = sheet.map(|record| {
+    let mut lines = sheet.map(|record| {
         let row = SheetRow::read(record, &positions)?;
         let number = record.line();
         Ok(Line { number, row })
@@ -83,6 +85,7 @@ pub fn parse(text: &str, run_folder: &Path, notes: &mut Notes) -> Result<Vec<Ent
             "Add a row for each file.",
         ));
     }
+    lines.sort_by_key(|line| line.row.sheet_row);
     warn_of_unknown_columns(&sheet.header, &positions, notes);
 
     let mut columns = Columns {
@@ -239,22 +242,29 @@ pub fn write(design: &Design) -> String {
         ("batch", |entry| entry.batch.clone()),
         ("order", |entry| text(entry.order)),
     ];
-    let mut entries = design.entries.clone();
+    let mut rows: Vec<(u32, &Entry)> = (1..).zip(&design.entries).collect();
     if !design.is_by_sample() {
-        entries.sort_by(|a, b| a.run.cmp(&b.run));
+        rows.sort_by_key(|(_, entry)| &entry.run);
     }
+    let is_reordered = !rows.is_sorted_by_key(|(sheet_row, _)| sheet_row);
     let mut columns = all[..ALWAYS_WRITTEN].to_vec();
     for &(name, cell_of) in &all[ALWAYS_WRITTEN..] {
-        if entries.iter().any(|entry| cell_of(entry).is_some()) {
+        if design.entries.iter().any(|entry| cell_of(entry).is_some()) {
             columns.push((name, cell_of));
         }
     }
 
-    let names: Vec<&str> = columns.iter().map(|(name, _)| *name).collect();
+    let mut names: Vec<&str> = columns.iter().map(|(name, _)| *name).collect();
+    if is_reordered {
+        names.push("sheet_row");
+    }
     let mut bytes = format!("{}\n", names.join("\t")).into_bytes();
-    let written = write::lines(&mut bytes, TAB, &entries, |entry, line| {
+    let written = write::lines(&mut bytes, TAB, &rows, |(sheet_row, entry), line| {
         for (_, cell_of) in &columns {
             line.push(&cell_of(entry));
+        }
+        if is_reordered {
+            line.push(sheet_row);
         }
     });
     written.expect("a vector takes any bytes");

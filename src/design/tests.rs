@@ -99,6 +99,15 @@ fn the_kept_sheet_reads_back_as_the_same_design() {
 }
 
 #[test]
+fn the_kept_sheet_goes_by_name_and_remembers_the_users_order() {
+    let sheet = design("file\nday10\nday2\nday1\n").unwrap().to_sheet();
+
+    let rows: Vec<&str> = sheet.lines().skip(1).collect();
+    assert_eq!(rows, ["day1\t\t\t3", "day10\t\t\t1", "day2\t\t\t2"]);
+    assert_eq!(columns(&sheet), ["day10", "day2", "day1"]);
+}
+
+#[test]
 fn altered_bytes_are_refused_or_give_every_entry_a_column() {
     for bytes in altered(PLEX.as_bytes()) {
         if let Ok(design) = design(&String::from_utf8_lossy(&bytes)) {

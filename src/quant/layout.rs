@@ -1,5 +1,6 @@
 //! The part of a study's design that was measured, and the quantity columns that it makes.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -58,6 +59,8 @@ impl Layout {
                 "the consensus table lacks the runs {}, so their samples lack a fraction",
                 absent.join(", ")
             ));
+        } else if design.has_fractions() {
+            warn_of_missing_fractions(design, notes);
         }
 
         let names: Vec<&Text> = entries.iter().map(|e| design.column_of(e)).collect();
@@ -107,5 +110,24 @@ impl Layout {
             types[column] = entry.sample_type;
         }
         types
+    }
+}
+
+/// A sample's quantity is the sum of its fractions, so one that lacks a fraction comes out too low.
+fn warn_of_missing_fractions(design: &Design, notes: &mut Notes) {
+    let mut by_sample: BTreeMap<&str, BTreeSet<Option<u32>>> = BTreeMap::new();
+    for entry in design.entries() {
+        if entry.sample_type != SampleType::Blank {
+            let fractions = by_sample.entry(design.column_of(entry)).or_default();
+            fractions.insert(entry.fraction);
+        }
+    }
+    let all: BTreeSet<Option<u32>> = by_sample.values().flatten().copied().collect();
+    by_sample.retain(|_, fractions| *fractions != all);
+    if !by_sample.is_empty() {
+        notes.warn(format!(
+            "these samples lack a fraction that others have, and so its peptides: {}",
+            Vec::from_iter(by_sample.into_keys()).join(", ")
+        ));
     }
 }

@@ -152,7 +152,10 @@ impl Quantities<'_> {
         }
 
         let columns = self.rollup.columns.len();
-        if self.profiles.is_empty() && self.rollup.is_by_run {
+        if self.groups.accepted.is_empty() {
+            notes.warn("no protein group is accepted, so none is quantified");
+        } else if self.profiles.is_empty() && self.rollup.is_by_run && self.matches.forms.is_empty()
+        {
             notes.warn("no consensus row has a protein; was consensus-binner given --psms?");
         } else if self.profiles.is_empty() {
             notes.warn("no accepted match has an intensity");

@@ -190,7 +190,8 @@ fn write_params(databases: &[String], settings: &Settings, files: &mut StudyFile
         "mode": settings.mode,
     });
     files.write("params.yaml", |sink| {
-        Ok(serde_norway::to_writer(sink, &params).map_err(io::Error::other)?)
+        let text = serde_saphyr::to_string(&params).map_err(io::Error::other)?;
+        Ok(sink.write_all(text.as_bytes())?)
     })
 }
 

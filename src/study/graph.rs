@@ -16,6 +16,8 @@ use crate::report::{Content, Layout};
 pub const RUNS_FOLDER: &str = "runs";
 /// The study's own list of its runs, which every runner writes from the plan.
 pub const SHEET: &str = "samples.tsv";
+/// Its list of the runs that it went on without, if there are any.
+pub const FAILED_RUNS: &str = "failed_runs.tsv";
 
 const FEATURES: File = File::new(Scope::Run, "features.tsv").reported_as(Content::Features);
 const RAW_FEATURES: File = FEATURES.draft("features_raw.tsv");

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::{Command, ValueEnum};
-use serde_norway::Value;
+use serde_json::Value;
 
 use super::step::{Extra, Step};
 use crate::error::{Error, Result, excerpt, suggestion};
@@ -13,7 +13,7 @@ use crate::files::paths;
 use crate::files::text;
 
 /// The keys that are no program's name.
-const STUDY_KEYS: [&str; 9] = [
+const STUDY_KEYS: [&str; 10] = [
     "samples",
     "run-dir",
     "fasta",
@@ -21,6 +21,7 @@ const STUDY_KEYS: [&str; 9] = [
     "masses",
     "library",
     "impurities",
+    "keep-going",
     "mode",
     "output",
 ];
@@ -47,6 +48,8 @@ pub struct Params {
     pub extras: BTreeMap<Extra, Vec<PathBuf>>,
     /// Set by `gap-filler: false`.
     pub no_gap_filler: bool,
+    /// Whether damaged runs are left out, so that the study finishes.
+    pub keep_going: bool,
     pub mode: Option<Mode>,
     pub output: Option<PathBuf>,
     /// Bytes for every step that takes a budget, whatever its section says. No key sets this.
@@ -92,13 +95,7 @@ impl Params {
     }
 
     fn parse(text: &str, origin: &Path, programs: &[&str]) -> Result<Self> {
-        let text = text.replace(NO_BREAK_SPACE, " ");
-        let document: Value = serde_norway::from_str(&text).map_err(|error| {
-            Error::malformed(
-                error,
-                "It should be YAML: `key: value` lines, with sections indented by spaces.",
-            )
-        })?;
+        let document = parse_yaml(&text.replace(NO_BREAK_SPACE, " "))?;
         let mut params = Self::default();
         let mut problems = Vec::new();
         for (key, value) in entries(&document, "the file")? {
@@ -121,9 +118,11 @@ impl Params {
                 let file = one_value(value, key)?.map(path);
                 self.set_extra(Extra::Impurities, Vec::from_iter(file));
             }
-            "gap-filler" if !value.is_mapping() && !value.is_null() => {
+            "gap-filler" if !value.is_object() && !value.is_null() => {
                 self.no_gap_filler = !super::sections::switch(key, &values(value, key)?)?;
             }
+            "keep-going" if value.is_null() => {}
+            "keep-going" => self.keep_going = super::sections::switch(key, &values(value, key)?)?,
             "samples" => self.samples = one_value(value, key)?.map(path),
             "output" => self.output = one_value(value, key)?.map(path),
             "fasta" => self.fasta = files()?,
@@ -156,6 +155,22 @@ impl Params {
     }
 }
 
+fn parse_yaml(text: &str) -> Result<Value> {
+    // Folders and prefixes may be called `007`, `2024_01`, `n` or `off`, and must stay text.
+    let options = serde_saphyr::options! {
+        leading_zero_numbers_as_strings: true,
+        allow_numeric_underscores: false,
+        lowercase_radix_prefixes_only: true,
+        strict_booleans: true,
+        with_snippet: false,
+    };
+    serde_saphyr::from_str_with_options(text, options).map_err(|error| {
+        let problem = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
+        let cure = "It should be YAML: `key: value` lines, with sections indented by spaces.";
+        Error::malformed(problem, cure)
+    })
+}
+
 fn parse_mode(text: String) -> Result<Mode> {
     let ignore_case = true;
     Mode::from_str(&text, ignore_case).map_err(|_| {
@@ -169,7 +184,7 @@ fn parse_mode(text: String) -> Result<Mode> {
 /// The keys of a mapping, spelt as flags are, with their values. `what` names it in messages.
 fn entries<'a>(value: &'a Value, what: &str) -> Result<BTreeMap<String, &'a Value>> {
     let mapping = match value {
-        Value::Mapping(mapping) => mapping,
+        Value::Object(mapping) => mapping,
         Value::Null => return Ok(BTreeMap::new()),
         _ => {
             return Err(Error::malformed(
@@ -179,9 +194,9 @@ fn entries<'a>(value: &'a Value, what: &str) -> Result<BTreeMap<String, &'a Valu
         }
     };
     let mut entries = BTreeMap::new();
-    for (key, value) in mapping {
-        let written = values(key, what)?.concat();
+    for (written, value) in mapping {
         let key = written
+            .trim()
             .trim_start_matches('-')
             .to_lowercase()
             .replace('_', "-");
@@ -210,7 +225,7 @@ fn one_value(value: &Value, key: &str) -> Result<Option<String>> {
 fn values(value: &Value, key: &str) -> Result<Vec<String>> {
     match value {
         Value::Null => Ok(Vec::new()),
-        Value::Sequence(items) => items.iter().map(|item| scalar(item, key)).collect(),
+        Value::Array(items) => items.iter().map(|item| scalar(item, key)).collect(),
         _ => Ok(vec![scalar(value, key)?]),
     }
 }
@@ -248,6 +263,27 @@ mod tests {
             ["Oxidation@M", "+1.5@K"]
         );
         assert_eq!(params.sections["db-build"]["min-length"], ["6"]);
+    }
+
+    #[test]
+    fn names_that_look_like_numbers_or_switches_stay_text() {
+        for name in ["007", "2024_01", "2024-01-31", "n", "off", "12:30", "17"] {
+            let params = parse(&format!("output: {name}")).unwrap();
+            assert_eq!(params.output, Some(Path::new("study").join(name)));
+        }
+    }
+
+    #[test]
+    fn a_file_of_comments_sets_nothing_and_a_fault_names_its_line() {
+        assert_eq!(parse("# to do\n").unwrap(), Params::default());
+        assert_eq!(parse("").unwrap(), Params::default());
+        for text in [
+            "mode: peptide\nmode: peptide\n",
+            "mode: peptide\nfasta: [a\n",
+        ] {
+            let message = parse(text).unwrap_err().to_string();
+            assert!(message.contains("line "), "{message}");
+        }
     }
 
     #[test]

@@ -9,15 +9,16 @@ use serde::Serialize;
 use super::graph::{self, Labelling, RUNS_FOLDER, StudyKind};
 use super::params::Params;
 use super::step::{Extra, Step};
-use super::{labelling, sections};
+use super::{failures, labelling, sections};
 use crate::calibration::read_known_masses;
 use crate::design::{Description, Design, Entry, Protocol, Stated};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt, suggestion};
 use crate::features::Mode;
 use crate::files::paths;
 use crate::search;
 use crate::spectra::Format;
 use crate::tables::Text;
+use crate::tables::failed_runs::FailedRun;
 
 /// Where the results go if the user names no folder.
 pub const DEFAULT_OUTPUT: &str = "results";
@@ -41,6 +42,13 @@ pub struct Plan {
     pub sheet: String,
     /// In the order in which they can run.
     pub steps: Vec<Step>,
+    /// Whether damaged runs are left out, so that the study finishes.
+    pub keep_going: bool,
+    /// Those that were, by name. A workflow is given the text of their table.
+    #[serde(serialize_with = "failures::as_table")]
+    pub failed_runs: Vec<FailedRun>,
+    #[serde(skip)]
+    design: Design,
     /// The runs of an SDRF that were not found. They may yet be made, by an importing workflow.
     #[serde(skip)]
     missing_runs: Vec<Error>,
@@ -122,6 +130,9 @@ impl Plan {
             flags,
             sheet: design.to_sheet(),
             steps,
+            keep_going: params.keep_going,
+            failed_runs: Vec::new(),
+            design,
             missing_runs,
         })
     }
@@ -138,14 +149,56 @@ impl Plan {
         runs.chain(others).chain(extras).collect()
     }
 
-    /// What is wrong with the runs and the user's other files, as far as a glance can tell.
-    pub fn file_problems(&self) -> Vec<Error> {
-        let mut problems = self.missing_runs.clone();
+    /// Goes on without a run. `message` is its error, or the log of the step that failed.
+    pub fn leave_out(&mut self, name: &str, message: &str) -> Result<()> {
+        if self.failed_runs.iter().any(|failed| *failed.run == *name) {
+            return Ok(());
+        }
+        let Some(place) = self.runs.iter().position(|run| *run.name == *name) else {
+            let names = self.runs.iter().map(|run| &*run.name);
+            let problem = format!("the study has no run {}", excerpt(name));
+            return Err(Error::usage(problem, suggestion(name, names)));
+        };
+        let failed = failures::failed_run(&self.runs.remove(place), message);
+        if self.runs.is_empty() {
+            let problem = format!("every run has failed. {name}: {}", failed.reason);
+            return Err(Error::malformed(problem, ""));
+        }
+        self.failed_runs.push(failed);
+        self.failed_runs.sort_by(|a, b| a.run.cmp(&b.run));
+        self.design.remove_run(name);
+        self.sheet = self.design.to_sheet();
+        Ok(())
+    }
+
+    /// What is wrong with the runs, unless the study can go on without those.
+    fn check_runs(&mut self) -> Vec<Error> {
+        let mut faulty = Vec::new();
         for run in &self.runs {
-            if self.missing_runs.is_empty() || run.file.exists() {
-                problems.extend(Format::of(&run.file).err());
+            if let Err(error) = Format::of(&run.file) {
+                faulty.push((run.clone(), error));
             }
         }
+        if self.keep_going && faulty.len() < self.runs.len() {
+            let mut problems = Vec::new();
+            for (run, error) in faulty {
+                failures::log(&run.name, &error, self.keep_going);
+                problems.extend(self.leave_out(&run.name, &error.to_string()).err());
+            }
+            return problems;
+        }
+        let mut problems = self.missing_runs.clone();
+        for (run, error) in faulty {
+            if self.missing_runs.is_empty() || run.file.exists() {
+                problems.push(error);
+            }
+        }
+        problems
+    }
+
+    /// What is wrong with the runs and the user's other files, as far as a glance can tell.
+    pub fn check_files(&mut self) -> Vec<Error> {
+        let mut problems = self.check_runs();
         if let Some(path) = &self.masses {
             problems.extend(read_known_masses(path).err());
         }

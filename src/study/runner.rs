@@ -5,18 +5,28 @@
 //! same files as in a workflow, which is why the tables are the same byte for byte.
 
 mod call;
+mod closing;
+mod leftovers;
+mod lock;
+mod stage;
+mod stamps;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use self::call::Call;
-use super::graph::SHEET;
-use super::plan::{Plan, PlannedRun};
-use super::stamps::Stamp;
-use super::step::{Scope, Source, Step};
-use crate::error::{Error, Kind, Result};
+use self::leftovers::Leftovers;
+pub use self::lock::Lock;
+use self::stage::{Failure, Stage};
+use self::stamps::{STAMPS_FOLDER, Stamp};
+use super::failures;
+use super::graph::{FAILED_RUNS, SHEET};
+use super::plan::Plan;
+use super::step::{Scope, Source};
+use crate::error::{Error, Result};
 use crate::files::output::{Outputs, check_clashes, check_writable};
 use crate::notes::Notes;
+use crate::progress::StudyProgress;
 
 /// The files that a command line names.
 pub struct Files {
@@ -31,6 +41,8 @@ pub trait Programs {
     /// Digests the database that a search's command line names, and keeps it for all searches.
     fn digest(&mut self, program: &str, arguments: &[OsString], notes: &mut Notes) -> Result<()>;
     fn run(&mut self, program: &str, arguments: &[OsString]) -> Result<()>;
+    /// Says whether several steps will want each run's spectra, so that it is read whole.
+    fn share_spectra(&mut self, is_shared: bool);
     /// Frees the spectra that the last steps shared.
     fn forget_run(&mut self);
     /// Frees the digested database.
@@ -40,8 +52,8 @@ pub trait Programs {
 /// Refuses a plan whose flags contradict one another, or that would write over one of its inputs.
 /// `descriptions` are the sample sheet and the params file.
 pub fn check(plan: &Plan, descriptions: &[PathBuf], programs: &impl Programs) -> Result<()> {
-    let mut outputs = vec![plan.output.join(SHEET)];
-    for stage in stages(plan) {
+    let mut outputs = vec![plan.output.join(SHEET), plan.output.join(FAILED_RUNS)];
+    for stage in Stage::all_of(plan) {
         for run in stage.subjects(plan) {
             for step in &stage.steps {
                 let arguments = Call { plan, step, run }.arguments();
@@ -55,51 +67,34 @@ pub fn check(plan: &Plan, descriptions: &[PathBuf], programs: &impl Programs) ->
 }
 
 /// Runs every step whose outputs do not stand already.
-pub fn run(plan: &Plan, programs: &mut impl Programs, notes: &mut Notes) -> Result<()> {
-    let mut problems = plan.file_problems();
-    problems.extend(digest_database(plan, programs, notes).err());
+pub fn run(mut plan: Plan, programs: &mut impl Programs, notes: &mut Notes) -> Result<()> {
+    let mut problems = plan.check_files();
+    problems.extend(digest_database(&plan, programs, notes).err());
     Error::all(problems)?;
     check_writable(&plan.output.join(SHEET))?;
+    let _lock = Lock::on(&plan.output, notes)?;
+    refuse_leftovers(&plan)?;
 
-    for stage in stages(plan) {
-        match stage.scope {
-            Scope::Run => run_for_each_run(plan, &stage, programs, notes)?,
-            Scope::Study => {
-                programs.forget_database();
-                write_sheet(plan)?;
-                run_stage(plan, &stage, None, programs)?;
-            }
-        }
+    let stages = Stage::all_of(&plan);
+    let jobs = stages.iter().map(|stage| stage.count_jobs(&plan)).sum();
+    let progress = StudyProgress::new(jobs);
+    let (first, later) = stages.split_first().expect("every study has steps");
+
+    // A run that fails in the first stage is in no table yet, so the study can go on without it.
+    clear_runs_folders(&plan)?;
+    let outcome = first.run(&plan, programs, &progress)?;
+    progress.between_draws(|| outcome.report(&plan, notes));
+    leave_out_or_fail(&mut plan, outcome.failures)?;
+
+    programs.forget_database();
+    prepare_studys_folder(&plan, &progress, notes)?;
+    for stage in later {
+        let outcome = stage.run(&plan, programs, &progress)?;
+        fail_on(&outcome.failures, "")?;
     }
-    notes.info(format!("the results are in {}", plan.output.display()));
+    drop(progress);
+    closing::sum_up(&plan, notes);
     Ok(())
-}
-
-/// Successive steps of one scope. A run goes through a whole stage while its spectra are in memory.
-struct Stage<'a> {
-    scope: Scope,
-    steps: Vec<&'a Step>,
-}
-
-impl Stage<'_> {
-    /// What the stage is run on: each run, or `None` for the study.
-    fn subjects<'p>(&self, plan: &'p Plan) -> Vec<Option<&'p PlannedRun>> {
-        match self.scope {
-            Scope::Run => plan.runs.iter().map(Some).collect(),
-            Scope::Study => vec![None],
-        }
-    }
-}
-
-fn stages(plan: &Plan) -> Vec<Stage<'_>> {
-    let steps: Vec<&Step> = plan.steps.iter().filter(|step| !step.is_inlined).collect();
-    steps
-        .chunk_by(|a, b| a.scope == b.scope)
-        .map(|steps| Stage {
-            scope: steps[0].scope,
-            steps: steps.to_vec(),
-        })
-        .collect()
 }
 
 /// Does so before any step, so that a faulty FASTA file is listed with the other problems.
@@ -117,89 +112,89 @@ fn digest_database(plan: &Plan, programs: &mut impl Programs, notes: &mut Notes)
     programs.digest(step.program, &Call { plan, step, run }.arguments(), notes)
 }
 
-/// An unchanged sheet keeps its time, so that the steps that read it are not done again.
-fn write_sheet(plan: &Plan) -> Result<()> {
-    if std::fs::read(plan.output.join(SHEET)).is_ok_and(|old| old == plan.sheet.as_bytes()) {
+fn refuse_leftovers(plan: &Plan) -> Result<()> {
+    let mut problems = Leftovers::of(plan, Scope::Study).problems_in(&plan.output);
+    let of_runs = Leftovers::of(plan, Scope::Run);
+    for run in &plan.runs {
+        problems.extend(of_runs.problems_in(&plan.folder_of(run)));
+    }
+    Error::all(problems)
+}
+
+fn clear_runs_folders(plan: &Plan) -> Result<()> {
+    let leftovers = Leftovers::of(plan, Scope::Run);
+    for run in &plan.runs {
+        leftovers.delete_from(&plan.folder_of(run))?;
+    }
+    Ok(())
+}
+
+fn leave_out_or_fail(plan: &mut Plan, failures: Vec<Failure>) -> Result<()> {
+    let are_damaged = failures
+        .iter()
+        .all(|failure| failures::is_damage(&failure.error));
+    if !are_damaged || failures.len() == plan.runs.len() {
+        return fail_on(&failures, "");
+    }
+    if !plan.keep_going {
+        let cure = "The other runs' results are kept. Mend these runs and start again, or add \
+                    --keep-going to finish without them.";
+        return fail_on(&failures, cure);
+    }
+    for failure in failures {
+        plan.leave_out(&failure.run, &failure.error.to_string())?;
+    }
+    Ok(())
+}
+
+/// Each reason was logged when it happened, so this only names the runs.
+fn fail_on(failures: &[Failure], cure: &str) -> Result<()> {
+    let Some(first) = failures.first() else {
+        return Ok(());
+    };
+    let names: Vec<&str> = failures.iter().map(|failure| &*failure.run).collect();
+    let problem = format!(
+        "the study is not finished, since these runs failed: {}",
+        names.join(", ")
+    );
+    Err(Error::new(first.error.kind, problem, cure))
+}
+
+/// Makes the folder this study's. Until here, an earlier study's tables have stood unharmed.
+fn prepare_studys_folder(plan: &Plan, progress: &StudyProgress, notes: &Notes) -> Result<()> {
+    let deleted = Leftovers::of(plan, Scope::Study).delete_from(&plan.output)?;
+    let tables = deleted
+        .iter()
+        .filter(|path| path.parent() == Some(&plan.output));
+    let names: Vec<_> = tables
+        .filter_map(|path| path.file_name()?.to_str())
+        .collect();
+    if !names.is_empty() {
+        let message = format!("removed an earlier study's {}", names.join(", "));
+        progress.between_draws(|| notes.info(message));
+    }
+
+    write_if_changed(&plan.output.join(SHEET), &plan.sheet)?;
+    if let Some(text) = failures::table(&plan.failed_runs) {
+        let path = plan.output.join(FAILED_RUNS);
+        write_if_changed(&path, &text)?;
+        let files = Files {
+            inputs: Vec::new(),
+            outputs: vec![path],
+        };
+        if let Some(stamp) = Stamp::of(&[], &files) {
+            stamp.write(&plan.output.join(STAMPS_FOLDER).join("failed-runs"))?;
+        }
+    }
+    Ok(())
+}
+
+/// An unchanged file keeps its time, so that the steps that read it are not done again.
+fn write_if_changed(path: &Path, text: &str) -> Result<()> {
+    if std::fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(());
     }
     let mut outputs = Outputs::default();
-    outputs.write(&plan.output.join(SHEET), |sink| {
-        Ok(sink.write_all(plan.sheet.as_bytes())?)
-    })?;
+    outputs.write(path, |sink| Ok(sink.write_all(text.as_bytes())?))?;
     outputs.commit()
-}
-
-/// Takes one run at a time through a stage. A bad run does not stop the others.
-fn run_for_each_run(
-    plan: &Plan,
-    stage: &Stage,
-    programs: &mut impl Programs,
-    notes: &mut Notes,
-) -> Result<()> {
-    let mut failures = Vec::new();
-    let mut up_to_date = 0;
-    for run in &plan.runs {
-        let outcome = run_stage(plan, stage, Some(run), programs);
-        programs.forget_run();
-        match outcome {
-            Ok(Outcome::Ran) => {}
-            Ok(Outcome::UpToDate) => {
-                notes.info(format!("{}: up to date", run.name));
-                up_to_date += 1;
-            }
-            // A full disk would fail the other runs too.
-            Err(error) if error.kind == Kind::Unwritable => return Err(error),
-            Err(error) => {
-                notes.warn(format!(
-                    "{} failed; going on with the other runs, whose results are kept",
-                    run.name
-                ));
-                failures.push(error);
-            }
-        }
-    }
-    notes.count("runs", plan.runs.len());
-    notes.count("runs_up_to_date", up_to_date);
-    Error::all(failures)
-}
-
-#[derive(PartialEq)]
-enum Outcome {
-    Ran,
-    UpToDate,
-}
-
-fn run_stage(
-    plan: &Plan,
-    stage: &Stage,
-    run: Option<&PlannedRun>,
-    programs: &mut impl Programs,
-) -> Result<Outcome> {
-    let mut outcome = Outcome::UpToDate;
-    for step in &stage.steps {
-        if run_step(&Call { plan, step, run }, programs)? == Outcome::Ran {
-            outcome = Outcome::Ran;
-        }
-    }
-    Ok(outcome)
-}
-
-fn run_step(call: &Call, programs: &mut impl Programs) -> Result<Outcome> {
-    let program = call.step.program;
-    let arguments = call.arguments();
-    let Files { inputs, outputs } = programs.files(program, &arguments)?;
-    let files = [inputs, outputs].concat();
-    let stamp_path = call.stamp_path();
-
-    // No list of files describes a whole folder, so a step that reads one is always run.
-    if !call.step.is_reader_of(Source::Results)
-        && Stamp::of(&arguments, &files).is_some_and(|stamp| stamp.is_at(&stamp_path))
-    {
-        return Ok(Outcome::UpToDate);
-    }
-    programs.run(program, &arguments)?;
-    if let Some(stamp) = Stamp::of(&arguments, &files) {
-        stamp.write(&stamp_path)?;
-    }
-    Ok(Outcome::Ran)
 }

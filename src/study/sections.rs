@@ -38,6 +38,12 @@ pub fn to_flags(
     flags_by_program
 }
 
+/// Those of a program's flags that say how proteins are digested.
+pub fn digestion_flags(program: &Command) -> impl Iterator<Item = &Arg> {
+    let flags = program.get_arguments();
+    flags.filter(|flag| flag.get_help_heading() == Some(DIGESTION_HEADING))
+}
+
 /// `db-search` takes the flags of digestion too, but a study has one database.
 pub fn move_digestion_to_db_build(
     sections: &mut BTreeMap<String, Section>,
@@ -47,8 +53,7 @@ pub fn move_digestion_to_db_build(
     let digestion_keys = programs
         .iter()
         .filter(|program| program.get_name() == "db-build")
-        .flat_map(Command::get_arguments)
-        .filter(|argument| argument.get_help_heading() == Some(DIGESTION_HEADING))
+        .flat_map(digestion_flags)
         .filter_map(Arg::get_long);
     for key in digestion_keys {
         let search = sections.get_mut("db-search");
@@ -86,7 +91,8 @@ fn checked_flags(program: &Command, key: &str, values: &[String]) -> Result<Vec<
     Ok(words)
 }
 
-fn find_argument<'a>(program: &'a Command, key: &str) -> Result<&'a Arg> {
+/// The flag that `key` stands for, if a params file may set it.
+pub fn find_argument<'a>(program: &'a Command, key: &str) -> Result<&'a Arg> {
     let mut arguments = program.get_arguments();
     let Some(argument) = arguments.find(|argument| argument.get_long() == Some(key)) else {
         let known = program.get_arguments().filter_map(Arg::get_long);

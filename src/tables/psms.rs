@@ -33,7 +33,7 @@ row! {
         calc_mass: f64,
         /// Observed minus calculated m/z, after any calibration.
         precursor_error_ppm: f32,
-        /// The cross-validated score, or `match_score` where there is too little to learn from.
+        /// The cross-validated score, or `match_score` plus `delta_score` where there is too little to learn from.
         score: f32,
         /// The lowest false discovery rate among matches at which this one is accepted.
         q_value: Option<f32>,

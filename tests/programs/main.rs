@@ -22,4 +22,5 @@ mod shipping;
 mod simulation;
 mod study;
 mod support;
+mod surviving;
 mod truth;

@@ -47,7 +47,7 @@ impl Part {
         }
         let path = &source.path;
         match source.content {
-            Content::Samples => Design::read(path, &mut Notes::default()).map(Self::Samples),
+            Content::Samples => Design::read(path, &mut Notes::silent()).map(Self::Samples),
             Content::Features => read_features(path),
             Content::Precursors => read_mapping(path),
             Content::Psms => read_matches(path).map(Self::Matches),

@@ -3,11 +3,10 @@
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
+use super::stamps::STAMPS_FOLDER;
 use crate::study::graph::SHEET;
 use crate::study::plan::{Plan, PlannedRun};
 use crate::study::step::{Scope, Source, Step};
-
-const STAMPS_FOLDER: &str = ".stamps";
 
 pub struct Call<'a> {
     pub plan: &'a Plan,
