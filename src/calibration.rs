@@ -38,6 +38,8 @@ use serde::{Deserialize, Serialize};
 
 pub use self::database::DatabaseMasses;
 pub use self::fit::{ErrorSample, Fit};
+#[cfg(test)]
+pub use self::known::table::ListedIon;
 pub use self::known::{KnownMass, read_known_masses};
 pub use self::model::Model;
 use self::point::Coordinates;

@@ -1,7 +1,9 @@
 //! Masses, tolerances, isotopes, peptides and their fragments, modifications and enzymes.
 
+pub mod adduct;
 pub mod decoys;
 pub mod enzyme;
+pub mod formula;
 pub mod fragments;
 pub mod isotopes;
 pub mod labels;

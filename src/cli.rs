@@ -21,6 +21,7 @@ mod job;
 mod library_search;
 #[cfg(test)]
 mod manual;
+mod metabolite_quant;
 mod ms2_mapper;
 mod mzsteps;
 mod pair_quant;
@@ -60,6 +61,7 @@ const STEPS: &[Entry] = &[
     Entry::of::<consensus_binner::ConsensusBinner>(),
     Entry::of::<gap_filler::GapFiller>(),
     Entry::of::<protein_quant::ProteinQuant>(),
+    Entry::of::<metabolite_quant::MetaboliteQuant>(),
     Entry::of::<qc_report::QcReport>(),
 ];
 

@@ -29,7 +29,7 @@ mod rt_aware;
 mod runs;
 mod settings;
 mod slabs;
-mod store;
+pub mod store;
 mod study;
 mod tolerances;
 mod transfer;

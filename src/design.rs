@@ -13,6 +13,7 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 pub use self::description::Description;
@@ -176,6 +177,28 @@ impl Design {
         let mut seen = FxHashSet::default();
         let names = self.entries.iter().map(|entry| self.column_of(entry));
         names.filter(|name| seen.insert(*name)).cloned().collect()
+    }
+
+    /// Where no run has an `order`, numbers the runs by the start times in their files. It does
+    /// nothing unless every file has a time of its own; a file that cannot be read has none.
+    pub fn order_by_start_times(&mut self) {
+        if self.entries.iter().any(|entry| entry.order.is_some()) {
+            return;
+        }
+        let start_of = |entry: &Entry| spectra::start_time(entry.file.as_ref()?).ok()?;
+        let starts: Option<Vec<f64>> = self.entries.par_iter().map(start_of).collect();
+        let Some(starts) = starts else {
+            return;
+        };
+        let mut sequence = starts.clone();
+        sequence.sort_by(f64::total_cmp);
+        sequence.dedup();
+        if sequence.len() < self.runs().len() {
+            return;
+        }
+        for (entry, start) in self.entries.iter_mut().zip(starts) {
+            entry.order = Some(sequence.partition_point(|&other| other <= start) as u32);
+        }
     }
 
     /// The text of the sheet that is kept with a study's results.

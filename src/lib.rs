@@ -5,6 +5,7 @@
 mod calibration;
 mod chem;
 mod cli;
+mod compounds;
 mod confidence;
 mod consensus;
 mod database;

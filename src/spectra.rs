@@ -47,7 +47,6 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
 }
 
 /// When the run at `path` began, in seconds since 1970, if its file says. Only the head is read.
-#[cfg_attr(not(test), allow(dead_code))]
 pub fn start_time(path: &Path) -> Result<Option<f64>> {
     let time = match Format::of(path)? {
         Format::Mzml => mzml::start_time(input::open(path)?),

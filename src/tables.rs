@@ -12,6 +12,7 @@ pub mod failed_runs;
 pub mod features;
 pub mod filled;
 pub mod mass_shifts;
+pub mod metabolites;
 pub mod pairs;
 pub mod precursors;
 pub mod proteins;

@@ -4,11 +4,11 @@ use serde::Serialize;
 
 pub const PROTON: f64 = 1.007_276_466_6;
 pub const HYDROGEN: f64 = 1.007_825_032_1;
-const CARBON: f64 = 12.0;
-const NITROGEN: f64 = 14.003_074_004_8;
-const OXYGEN: f64 = 15.994_914_619_6;
-const SULFUR: f64 = 31.972_071_0;
-const SELENIUM: f64 = 79.916_521_3;
+pub(super) const CARBON: f64 = 12.0;
+pub(super) const NITROGEN: f64 = 14.003_074_004_8;
+pub(super) const OXYGEN: f64 = 15.994_914_619_6;
+pub(super) const SULFUR: f64 = 31.972_071_0;
+pub(super) const SELENIUM: f64 = 79.916_521_3;
 
 pub const WATER: f64 = formula(0, 2, 0, 1);
 pub const AMMONIA: f64 = formula(0, 3, 1, 0);

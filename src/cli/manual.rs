@@ -14,6 +14,7 @@ use crate::tables::failed_runs::FailedRun;
 use crate::tables::features::{Feature, Isotope};
 use crate::tables::filled::Filled;
 use crate::tables::mass_shifts::MassShift;
+use crate::tables::metabolites::Metabolite;
 use crate::tables::pairs::Pair;
 use crate::tables::precursors::Precursor;
 use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
@@ -86,9 +87,10 @@ fn the_tables_page_is_the_row_types() {
         table_section::<ProteinQuantity>(),
         table_section::<PeptideQuantity>(),
         table_section::<SiteQuantity>(),
+        table_section::<Metabolite>(),
         table_section::<SheetRow>(),
         table_section::<FailedRun>(),
-        table_section::<crate::calibration::KnownMass>(),
+        table_section::<crate::calibration::ListedIon>(),
         table_section::<TrueIon>(),
         table_section::<TrueIsolation>(),
     ];

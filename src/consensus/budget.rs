@@ -30,7 +30,7 @@ impl Budget {
     }
 
     /// An empty store for the features.
-    pub(super) fn store(&self) -> Store {
+    pub fn store(&self) -> Store {
         Store::new(self.spare() / 2, self.temp_dir.clone())
     }
 

@@ -33,7 +33,7 @@ impl Layout {
     }
 
     /// Every run must be in the design. The design's other runs are left out.
-    fn new(design: &Design, runs: &[Text], notes: &mut Notes) -> Result<Self> {
+    pub fn new(design: &Design, runs: &[Text], notes: &mut Notes) -> Result<Self> {
         let mut by_run: FxHashMap<&Text, Vec<&Entry>> = FxHashMap::default();
         for entry in design.entries() {
             by_run.entry(&entry.run).or_default().push(entry);

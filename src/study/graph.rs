@@ -43,6 +43,7 @@ const PROTEIN_QUANT: File =
     File::new(Scope::Study, "protein_quant.tsv").reported_as(Content::ProteinQuant);
 const PEPTIDE_QUANT: File = File::new(Scope::Study, "peptide_quant.tsv");
 const SITES: File = File::new(Scope::Study, "sites.tsv");
+const METABOLITES: File = File::new(Scope::Study, "metabolites.tsv");
 const REPORT: File = File::new(Scope::Study, "report.html");
 const MULTIQC: File = File::new(Scope::Study, "mzsteps_mqc.tsv");
 
@@ -244,6 +245,21 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .writes("sites-out", SITES)
             .cores(4)
             .memory(3, CONSENSUS),
+        // Intensities that do not fit its budget wait on disk.
+        Step::per_study("metabolite_quant", "metabolite-quant")
+            .only_if(!has_peptides)
+            .operand("consensus", CONSENSUS)
+            .reads("samples", Source::Sheet)
+            .when(fills_gaps, |step| step.reads("filled", FILLED))
+            .when(kind.has_masses, |step| step.reads("masses", Source::Masses))
+            .when(kind.has_library, |step| {
+                step.reads("members", MEMBERS)
+                    .reads("annotations", ANNOTATIONS)
+            })
+            .writes("output", METABOLITES)
+            .cores(4)
+            .extra_megabytes(1000)
+            .budgeted(),
         // It opens one run for close-ups.
         Step::per_study("qc_report", "qc-report")
             .unreported()

@@ -26,7 +26,8 @@ const STUDY_KEYS: [&str; 10] = [
     "output",
 ];
 /// The keys of the study that may also stand in the section of a program that reads their file.
-const FILES_IN_SECTIONS: [(&str, &str); 4] = [
+const FILES_IN_SECTIONS: [(&str, &str); 5] = [
+    ("metabolite-quant", "masses"),
     ("recalibrate", "masses"),
     ("library-search", "library"),
     ("reporter-quant", "impurities"),

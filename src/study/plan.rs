@@ -110,7 +110,11 @@ impl Plan {
             problems.extend(missing_runs.iter().cloned());
         }
         Error::all(problems)?;
-        let design = design.expect("a design is missing only if a problem is listed");
+        let mut design = design.expect("a design is missing only if a problem is listed");
+        if mode == Mode::Metabolite {
+            // A workflow gives the step that needs the order only the sheet, and not the runs.
+            design.order_by_start_times();
+        }
 
         let mut extras = BTreeMap::new();
         for extra in Extra::ALL {

@@ -1,11 +1,12 @@
 //! *Wide* tables: the columns of a row type, then a column `intensity_<run>` for every run.
 
+use std::cell::OnceCell;
 use std::io;
 use std::path::Path;
 
 use super::read::{Record, Sheet};
 use super::write::{self, TAB};
-use super::{Row, Text};
+use super::{Row, Text, batches};
 use crate::error::{Error, Result};
 use crate::files::output::Sink;
 use crate::files::text;
@@ -53,8 +54,26 @@ impl<R: Row> Wide<R> {
         Self::parse(&text::read(path)?, keep).map_err(|error| error.in_file(path))
     }
 
+    /// Hands the rows to `visit` a [batch](batches) at a time, and returns the names of the runs.
+    pub fn read_batches(
+        path: &Path,
+        visit: impl FnMut(Vec<Self>) -> Result<()>,
+    ) -> Result<Vec<Text>> {
+        let names = OnceCell::new();
+        let rows_of = |sheet: &Sheet| {
+            let (runs, rows) = Self::of_sheet(sheet, |_| true)?;
+            names.get_or_init(|| runs);
+            Ok(rows)
+        };
+        batches::read_part::<R, _>(path, |_, _| None, rows_of, visit)?;
+        Ok(names.into_inner().unwrap_or_default())
+    }
+
     fn parse(text: &str, keep: impl Fn(&R) -> bool + Sync) -> Result<(Vec<Text>, Vec<Self>)> {
-        let sheet = Sheet::of::<R>(text)?;
+        Self::of_sheet(&Sheet::of::<R>(text)?, keep)
+    }
+
+    fn of_sheet(sheet: &Sheet, keep: impl Fn(&R) -> bool + Sync) -> Result<(Vec<Text>, Vec<Self>)> {
         let run_columns = run_columns(&sheet.header);
         if run_columns.is_empty() {
             let problem = format!("no column starts with `{RUN_PREFIX}`");

@@ -73,7 +73,7 @@ fn the_example_that_ends_each_help_works() {
     run_examples(
         &folder,
         "simulated/results",
-        "consensus-binner,protein-quant",
+        "consensus-binner,protein-quant,metabolite-quant",
     );
     let run = folder.text("simulated/A1.mzML");
     folder.write("simulated/results/A1.mzML", run);

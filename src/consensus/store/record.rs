@@ -48,7 +48,7 @@ macro_rules! record {
         };
     };
 }
-pub(in crate::consensus) use record;
+pub(crate) use record;
 
 /// Decodes the record at the start of `bytes`, and steps past it.
 #[inline]
