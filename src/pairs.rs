@@ -56,7 +56,16 @@ pub fn quantify(
         None => by_mass::measure(&features, settings, notes),
     };
     report(&ions, notes);
-    Ok(rows(ions, inputs.name))
+    let rows = rows(ions, inputs.name);
+    // The matches of one elution peak share its intensities.
+    let by_peak = rows.chunk_by(|a, b| a.row.pair_id == b.row.pair_id);
+    let labels = settings.channel.iter();
+    let labels = labels.map(|one| one.label.to_string().into()).collect();
+    notes.measure(
+        "channel_sums",
+        Wide::sums(by_peak.map(|same| &same[0]), labels),
+    );
+    Ok(rows)
 }
 
 /// Numbers the ions by m/z.

@@ -5,14 +5,18 @@
 //! A *close-up* is one feature or one match, drawn from the run's spectra.
 
 mod attention;
+mod batch_effect;
 mod close_ups;
 mod columns;
 mod components;
 mod digest;
+mod findings;
 mod headlines;
 mod identifications;
+mod label_efficiency;
 mod layout;
 mod load;
+mod metabolites;
 mod methods;
 mod overview;
 mod page;
@@ -31,6 +35,7 @@ use std::path::{Path, PathBuf};
 pub use self::close_ups::Subject;
 use self::close_ups::{Examples, Viewer};
 use self::digest::FeatureDigest;
+use self::findings::Findings;
 use self::identifications::Identifications;
 pub use self::layout::{Content, Layout};
 use self::overview::Overview;
@@ -80,17 +85,25 @@ pub struct Report {
 /// Reads a study's files, compares its runs, and draws the view that was asked for.
 pub fn make(request: &Request, layout: &Layout, notes: &mut Notes) -> Result<Report> {
     let sources = sources::find(request.inputs, layout)?;
-    let study = load::study(&sources, layout)?;
+    let tables: Vec<PathBuf> = sources.iter().map(|source| source.path.clone()).collect();
+    let study = load::study(sources, layout)?;
 
-    let tables = sources.into_iter().map(|source| source.path);
     let spectra = study.runs.iter().filter_map(RunData::spectra_file);
-    let files_read: Vec<PathBuf> = tables.chain(spectra).collect();
+    let files_read: Vec<PathBuf> = tables.into_iter().chain(spectra).collect();
     check_clashes(&files_read, request.outputs)?;
 
     let overview = Overview::of(&study);
     let named_runs = selection::find_named(&study, request.runs)?;
     notes.count("runs", study.runs.len());
     notes.count("runs_flagged", overview.flagged_count());
+    let findings = Findings::of(&study, &overview);
+    let headlines = headlines::of(&study);
+    notes.measure(
+        "headlines",
+        Vec::from_iter(headlines.iter().map(ToString::to_string)),
+    );
+    notes.measure("remarks", &findings.remarks);
+    notes.measure("attention", &findings.attention);
 
     let viewer = Viewer::new(&study, request.spectra);
     if let View::CloseUp(subject) = request.view {
@@ -112,7 +125,7 @@ pub fn make(request: &Request, layout: &Layout, notes: &mut Notes) -> Result<Rep
         overview.flagged_count(),
         study.runs.len()
     ));
-    let text = page::html(&study, &overview, &selection.plotted, &examples);
+    let text = page::html(&study, &overview, &findings, &selection.plotted, &examples);
     Ok(Report { text, overview })
 }
 
@@ -127,7 +140,7 @@ mod tests {
             "program": program,
             "version": "9",
             "settings": { "flag": format!("setting of {program}") },
-            "warnings": [format!("warning of {program}")],
+            "warnings": [format!("a warning of {program}")],
         });
         fs::write(folder.join(file), summary.to_string()).unwrap();
     }
@@ -142,6 +155,7 @@ mod tests {
             runs_folder: "each",
             files: Vec::new(),
             summaries: vec!["sort.json".into(), "last.json".into()],
+            uses: Vec::new(),
         };
         let request = Request {
             inputs: &[folder.path().to_owned()],

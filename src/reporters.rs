@@ -83,6 +83,9 @@ pub fn quantify(
             Wide { row, cells }
         })
         .collect();
+    let labels = settings.label.labels().into_iter();
+    let labels = labels.map(|label| label.to_string().into()).collect();
+    notes.measure("channel_sums", Wide::sums(rows.iter(), labels));
     report(&rows, inputs.matches.is_some(), notes);
     Ok(rows)
 }

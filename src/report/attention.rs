@@ -20,6 +20,8 @@ pub enum Rule {
     High(Least),
     /// When it is further than this from zero, whatever the other runs' are.
     Beyond(f64),
+    /// When it is below this, whatever the other runs' are.
+    Below(f64),
 }
 
 /// The least difference from the median that matters, however alike the other runs are.
@@ -66,6 +68,9 @@ impl Rule {
         match (self, spread) {
             (Self::Beyond(limit), _) if value.abs() > limit => {
                 Some(format!("is {}, beyond ±{limit}", show(value)))
+            }
+            (Self::Below(limit), _) if value < limit => {
+                Some(format!("is {}, below {limit}", show(value)))
             }
             (Self::Low(least), Some(spread)) if spread.centre - value > least.threshold(spread) => {
                 Some(format!("is low: {}", against(spread.centre)))

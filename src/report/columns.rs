@@ -1,6 +1,7 @@
 //! What the design says of each column of a table of intensities.
 
 use super::Study;
+use super::quantities::Intensities;
 use crate::design::{Entry, SampleType};
 use crate::tables::Text;
 
@@ -11,6 +12,8 @@ pub struct Column {
     pub condition: Option<Text>,
     pub sample_type: SampleType,
     pub batch: Option<Text>,
+    /// Of a run: its place in the sequence of injections.
+    pub order: Option<u32>,
     /// Of a run. A sample has all.
     pub fraction: Option<u32>,
 }
@@ -29,6 +32,7 @@ impl Column {
         let all = |is_same: &dyn Fn(&Entry) -> bool| entries.iter().all(|entry| is_same(entry));
         let mut column = Self::of_sample(&first.run, first);
         column.fraction = first.fraction;
+        column.order = first.order;
         if !all(&|entry| entry.condition == first.condition) {
             column.condition = None;
         }
@@ -38,7 +42,7 @@ impl Column {
         column
     }
 
-    fn of_sample(name: &Text, entry: &Entry) -> Self {
+    pub fn of_sample(name: &Text, entry: &Entry) -> Self {
         Self {
             condition: entry.condition.clone(),
             sample_type: entry.sample_type,
@@ -60,25 +64,33 @@ impl Column {
     }
 }
 
-/// The columns of a table that has one for each run. Runs that are new are added to the study.
-pub fn of_runs(study: &mut Study, names: &[Text]) -> Vec<Column> {
-    let columns = names.iter();
-    columns
+/// Puts a table with a column for each run into the study's order, and describes its columns.
+/// Runs that are new are added to the study.
+pub fn of_runs(study: &mut Study, table: &mut Intensities) -> Vec<Column> {
+    for name in &table.runs {
+        study.run_mut(name);
+    }
+    table.sort_columns(|name| study.index_of(name));
+    let names = table.runs.iter();
+    names
         .map(|name| study.run_mut(name).place.clone())
         .collect()
 }
 
-/// The columns of a table of protein quantities.
-pub fn of_samples(study: &mut Study, names: &[Text]) -> Vec<Column> {
+/// The same for a table of protein quantities, whose columns may be samples.
+pub fn of_samples(study: &mut Study, table: &mut Intensities) -> Vec<Column> {
     let Some(design) = study.design.as_ref().filter(|design| design.is_by_sample()) else {
-        return of_runs(study, names);
+        return of_runs(study, table);
     };
-    let column = |name: &Text| {
-        let mut entries = design.entries().iter();
-        match entries.find(|entry| design.column_of(entry) == name) {
-            Some(entry) => Column::of_sample(name, entry),
-            None => Column::named(name),
-        }
+    let entries = design.entries();
+    let first_entry = |name: &Text| {
+        let mut entries = entries.iter();
+        entries.position(|entry| design.column_of(entry) == name)
     };
-    names.iter().map(column).collect()
+    table.sort_columns(first_entry);
+    let column = |name: &Text| match first_entry(name) {
+        Some(entry) => Column::of_sample(name, &entries[entry]),
+        None => Column::named(name),
+    };
+    table.runs.iter().map(column).collect()
 }

@@ -1,5 +1,6 @@
 //! The first two principal components of a table's columns.
 
+use super::quantities::Cells;
 use crate::numeric::random::Random;
 use crate::numeric::stats::{mean_sd, thin};
 
@@ -30,8 +31,8 @@ pub struct Component {
 }
 
 impl Components {
-    /// Of the log intensities in `columns`. A row's cells are a column's index and its intensity.
-    pub fn of(rows: &[Vec<(u32, f32)>], columns: Vec<usize>) -> Option<Self> {
+    /// Of the log intensities in `columns`.
+    pub fn of(rows: &[Cells], columns: Vec<usize>) -> Option<Self> {
         let least = MIN_COMPLETENESS * columns.len() as f64;
         let long: Vec<_> = rows
             .iter()

@@ -1,9 +1,10 @@
 //! The little that is kept of a run's features, so that a thousand runs fit in memory.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::SECONDS_PER_MINUTE;
 use super::plot::{Grid, Histogram, Point, span};
+use crate::chem::mass::Polarity;
 use crate::numeric::stats::{median, quantile};
 use crate::tables::features::Feature;
 
@@ -15,6 +16,7 @@ pub const UNKNOWN_CHARGE: u8 = 0;
 
 pub struct FeatureDigest {
     pub count: usize,
+    pub polarities: BTreeSet<Polarity>,
     /// The features' density over time and m/z.
     pub map: Grid,
     pub counts_by_charge: BTreeMap<u8, usize>,
@@ -61,6 +63,7 @@ impl FeatureDigest {
         let widest = quantile(widths.clone(), WIDEST_SHOWN).unwrap_or(0.0);
         Self {
             count: features.len(),
+            polarities: polarities(features),
             map: feature_map(features),
             counts_by_charge: count_by_charge(features),
             width_measure,
@@ -68,6 +71,12 @@ impl FeatureDigest {
             median_width: median(widths),
         }
     }
+}
+
+fn polarities(features: &[Feature]) -> BTreeSet<Polarity> {
+    let is_there = |&polarity: &Polarity| features.iter().any(|one| one.polarity == Some(polarity));
+    let both = [Polarity::Positive, Polarity::Negative];
+    both.into_iter().filter(is_there).collect()
 }
 
 fn feature_map(features: &[Feature]) -> Grid {

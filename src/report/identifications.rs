@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::plot::{Point, Weighted};
+use super::sources::QValueRow;
 use crate::chem::mass::fold_leucine;
 use crate::confidence::FDR;
 use crate::numeric::random::hash;
@@ -19,6 +22,8 @@ row! {
     Match in "psms" requires [run, spectrum_id, sequence, is_decoy, score] {
         /// The run's name.
         run: Text,
+        /// 1 for a spectrum's best match.
+        rank: u8,
         /// The bare residues.
         sequence: Text,
         /// Whether the peptide is a decoy.
@@ -36,6 +41,8 @@ row! {
 
 #[derive(Default)]
 pub struct Identifications {
+    /// Whether a psms table was read, be it empty.
+    pub has_table: bool,
     pub target_scores: ScoreCounts,
     pub decoy_scores: ScoreCounts,
     /// Of the targets.
@@ -47,9 +54,14 @@ pub struct Identifications {
 #[derive(Default)]
 pub struct RunMatches {
     pub psms: usize,
-    psms_with_missed_cleavage: usize,
+    /// Those that are their spectrum's best.
+    pub spectra: usize,
+    /// Those with no missed cleavage, with one, and with more.
+    pub by_missed_cleavages: [usize; 3],
     /// Of the distinct sequences, with isoleucine and leucine as one residue.
     sequence_hashes: Vec<u64>,
+    /// How many there were when they were last made distinct.
+    distinct: usize,
 }
 
 impl Identifications {
@@ -69,13 +81,22 @@ impl Identifications {
             }
         }
         for run in self.runs.values_mut() {
-            run.sequence_hashes.sort();
-            run.sequence_hashes.dedup();
+            if run.sequence_hashes.len() > run.distinct {
+                run.sequence_hashes.sort_unstable();
+                run.sequence_hashes.dedup();
+                run.distinct = run.sequence_hashes.len();
+            }
         }
+    }
+
+    /// Whether there is a table of matches, and none of them passes 1% FDR.
+    pub fn are_none(&self) -> bool {
+        self.has_table && self.q_values.accepted() == 0
     }
 
     /// Adds the counts of another table, which is of other runs.
     pub fn merge(&mut self, other: Self) {
+        self.has_table = true;
         self.target_scores.merge(other.target_scores);
         self.decoy_scores.merge(other.decoy_scores);
         self.q_values.merge(other.q_values);
@@ -89,19 +110,66 @@ impl RunMatches {
     }
 
     pub fn missed_cleavage_percent(&self) -> Option<f64> {
-        (self.psms > 0).then(|| 100.0 * self.psms_with_missed_cleavage as f64 / self.psms as f64)
+        let with_any = self.psms - self.by_missed_cleavages[0];
+        (self.psms > 0).then(|| 100.0 * with_any as f64 / self.psms as f64)
+    }
+
+    /// The accepted groups that any of its peptides counts for.
+    pub fn protein_groups(&self, peptides: &Peptides, proteins: &Proteins) -> usize {
+        let hashes = self.sequence_hashes.iter();
+        let groups: FxHashSet<&u32> = hashes.filter_map(|key| peptides.groups.get(key)).collect();
+        let groups = groups.into_iter();
+        groups.filter(|id| proteins.accepted.contains(id)).count()
     }
 
     fn add(&mut self, target: &Match, q_value: f32) {
         if q_value <= FDR {
             self.psms += 1;
-            self.psms_with_missed_cleavage += usize::from(target.missed_cleavages > 0);
+            self.spectra += usize::from(target.rank <= 1);
+            self.by_missed_cleavages[usize::from(target.missed_cleavages.min(2))] += 1;
         }
         // A peptide counts in a run only if both it and a match in that run pass.
         let peptide_q_value = target.peptide_q_value.unwrap_or(q_value);
         if peptide_q_value.max(q_value) <= FDR {
-            let residues = target.sequence.bytes().map(fold_leucine);
-            self.sequence_hashes.push(hash(residues));
+            self.sequence_hashes.push(sequence_hash(&target.sequence));
+        }
+    }
+}
+
+fn sequence_hash(sequence: &str) -> u64 {
+    hash(sequence.bytes().map(fold_leucine))
+}
+
+/// The targets of a peptides table.
+pub struct Peptides {
+    pub q_values: QValueCounts,
+    /// The protein group of each accepted sequence that has one, by the sequence's hash.
+    groups: FxHashMap<u64, u32>,
+}
+
+impl Peptides {
+    pub fn of(targets: &[QValueRow]) -> Self {
+        let accepted = targets.iter().filter(|row| row.q_value <= FDR);
+        let group_of = |row: &QValueRow| Some((sequence_hash(&row.sequence), row.protein_group?));
+        Self {
+            q_values: QValueCounts::of(targets),
+            groups: accepted.filter_map(group_of).collect(),
+        }
+    }
+}
+
+/// The targets of a proteins table.
+pub struct Proteins {
+    pub q_values: QValueCounts,
+    accepted: FxHashSet<u32>,
+}
+
+impl Proteins {
+    pub fn of(targets: &[QValueRow]) -> Self {
+        let accepted = targets.iter().filter(|row| row.q_value <= FDR);
+        Self {
+            q_values: QValueCounts::of(targets),
+            accepted: accepted.filter_map(|row| row.protein_group).collect(),
         }
     }
 }
@@ -143,10 +211,10 @@ pub struct QValueCounts {
 }
 
 impl QValueCounts {
-    pub fn of(q_values: impl Iterator<Item = f32>) -> Self {
+    fn of(targets: &[QValueRow]) -> Self {
         let mut counts = Self::default();
-        for q_value in q_values {
-            counts.add(q_value);
+        for target in targets {
+            counts.add(target.q_value);
         }
         counts
     }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::features::Mode;
+
 /// The names of a results folder's files.
 ///
 /// The study's folder and each run's are searched for the same names, with or without `.gz`.
@@ -15,6 +17,8 @@ pub struct Layout {
     pub files: Vec<(&'static str, Content)>,
     /// Paths such as `summaries/db-search.json`, in the order of the steps.
     pub summaries: Vec<String>,
+    /// The name of each step's file or summary, once for each mode in which a study may have it.
+    pub uses: Vec<(String, Mode)>,
 }
 
 /// What a file holds.
@@ -24,6 +28,7 @@ pub struct Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Content {
     Samples,
+    FailedRuns,
     Features,
     Precursors,
     Psms,
@@ -34,6 +39,7 @@ pub enum Content {
     Proteins,
     MassShifts,
     Consensus,
+    Metabolites,
     ProteinQuant,
 }
 
@@ -42,6 +48,12 @@ impl Layout {
     pub(super) fn named_files(&self) -> impl Iterator<Item = (&'static str, Content)> {
         let sheet = (self.sheet, Content::Samples);
         [sheet].into_iter().chain(self.files.iter().copied())
+    }
+
+    /// Whether only studies of another mode have a file of this name.
+    pub(super) fn is_foreign(&self, name: &str, mode: Mode) -> bool {
+        let mut uses = self.uses.iter().filter(|(own, _)| own == name).peekable();
+        uses.peek().is_some() && uses.all(|&(_, own)| own != mode)
     }
 
     /// The position of the step whose summary is named after this program.

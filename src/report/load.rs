@@ -7,8 +7,11 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::part::Part;
+use super::label_efficiency::VariableTag;
+use super::metabolites::Metabolites;
+use super::quantities::Intensities;
 use super::sources::Source;
-use super::{Layout, Quantities, Study, columns};
+use super::{Content, Layout, Quantities, Study, columns};
 use crate::error::{Error, Result};
 use crate::tables::Text;
 
@@ -19,16 +22,34 @@ enum Claim {
     Study,
 }
 
+/// In a results folder the sheet says what the study is. Pooled results of other runs were left by
+/// an earlier study, and are passed over.
+pub fn study(mut sources: Vec<Source>, layout: &Layout) -> Result<Study> {
+    let study = of_all(&sources, layout)?;
+    if !study.has_unlisted_runs() || !sources.iter().any(|source| source.is_pooled) {
+        return Ok(study);
+    }
+    sources.retain(|source| !source.is_pooled);
+    for source in &mut sources {
+        source.is_superseded = false;
+    }
+    let mut of_runs = of_all(&sources, layout)?;
+    of_runs.has_stale_tables = true;
+    let were_to_blame = !of_runs.has_unlisted_runs();
+    Ok(if were_to_blame { of_runs } else { study })
+}
+
 /// Fails with the problems of all files, not only the first.
-pub fn study(sources: &[Source], layout: &Layout) -> Result<Study> {
+fn of_all(sources: &[Source], layout: &Layout) -> Result<Study> {
     let parts: Vec<Result<Part>> = sources.par_iter().map(Part::read).collect();
 
     let mut study = Study::default();
+    let mut consensus = None;
     let mut problems = Vec::new();
     for (source, part) in sources.iter().zip(parts) {
         match part {
             Ok(part) => {
-                let claim = add_part(&mut study, part, source, layout);
+                let claim = add_part(&mut study, part, source, layout, &mut consensus);
                 problems.extend(record_claim(&mut study, claim, source));
             }
             Err(error) => problems.push(error),
@@ -41,14 +62,57 @@ pub fn study(sources: &[Source], layout: &Layout) -> Result<Study> {
         let key = (folder_name(&source.path), source.content);
         study.files.insert(key, source.path.clone());
     }
+    add_label_efficiency(&mut study, sources)?;
+    drop_calibrations_on_peptides(&mut study);
     Ok(study)
 }
 
-fn add_part(study: &mut Study, part: Part, source: &Source, layout: &Layout) -> Claim {
+/// Few searches allow it, so the matches are read a second time for those.
+fn add_label_efficiency(study: &mut Study, sources: &[Source]) -> Result<()> {
+    let Some(tag) = VariableTag::of(study) else {
+        return Ok(());
+    };
+    for source in sources {
+        if source.content == Content::Psms && !source.is_superseded {
+            for (run, efficiency) in tag.count(&source.path)? {
+                study.run_mut(&run).label_efficiency = Some(efficiency);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Among metabolites, those were left by an earlier study of the same runs.
+fn drop_calibrations_on_peptides(study: &mut Study) {
+    if !study.is_of_metabolites() {
+        return;
+    }
+    for run in &mut study.runs {
+        let stale = run.calibration.take_if(|found| found.reference != "masses");
+        if stale.is_some() {
+            run.summaries.remove("recalibrate");
+        }
+    }
+}
+
+/// `consensus` keeps that table for the metabolites table, which comes after it.
+fn add_part(
+    study: &mut Study,
+    part: Part,
+    source: &Source,
+    layout: &Layout,
+    consensus: &mut Option<Intensities>,
+) -> Claim {
     match part {
         Part::Nothing => Claim::Nothing,
         Part::Samples(design) => {
             study.set_design(design);
+            Claim::Nothing
+        }
+        Part::FailedRuns(mut failed) => {
+            // One that is in the sheet has been mended since.
+            failed.retain(|row| study.index_of(&row.run).is_none());
+            study.failed_runs.extend(failed);
             Claim::Nothing
         }
         Part::Features { run, digest } => {
@@ -83,25 +147,31 @@ fn add_part(study: &mut Study, part: Part, source: &Source, layout: &Layout) -> 
             }
             Claim::Nothing
         }
-        Part::PeptideQValues(q_values) => {
-            study.peptide_q_values = Some(q_values);
+        Part::Peptides(peptides) => {
+            study.peptides = Some(peptides);
             Claim::Study
         }
-        Part::ProteinQValues(q_values) => {
-            study.protein_q_values = Some(q_values);
+        Part::Proteins(proteins) => {
+            study.proteins = Some(proteins);
             Claim::Study
         }
         Part::MassShifts(shifts) => {
             study.mass_shifts = shifts;
             Claim::Study
         }
-        Part::IonIntensities(table) => {
-            let columns = columns::of_runs(study, &table.runs);
+        Part::IonIntensities(mut table) => {
+            let columns = columns::of_runs(study, &mut table);
             study.ion_quantities = Some(Quantities::of(&table, &columns));
+            *consensus = Some(table);
             Claim::Study
         }
-        Part::ProteinIntensities(table) => {
-            let columns = columns::of_samples(study, &table.runs);
+        Part::Metabolites(rows, mut table) => {
+            let columns = columns::of_runs(study, &mut table);
+            study.metabolites = Some(Metabolites::of(&rows, table, &columns, consensus.as_ref()));
+            Claim::Study
+        }
+        Part::ProteinIntensities(mut table) => {
+            let columns = columns::of_samples(study, &mut table);
             study.protein_quantities = Some(Quantities::of(&table, &columns));
             Claim::Study
         }

@@ -27,6 +27,8 @@ pub fn paragraph(study: &Study) -> Option<String> {
         labels(study),
         quantification(study),
         few_proteins(study),
+        correction(study),
+        compounds(study),
     ];
     let sentences: Vec<String> = sentences.into_iter().flatten().collect();
     Some(sentences.join(" "))
@@ -220,4 +222,51 @@ fn quantification(study: &Study) -> Option<String> {
     Some(format!(
         "Protein groups were quantified from the intensities of their peptide ions{normalising}."
     ))
+}
+
+fn correction(study: &Study) -> Option<String> {
+    let summary = study.summary("metabolite-quant")?;
+    let mut corrections = Vec::new();
+    for prefix in ["", "negative_"] {
+        let loading = summary.measured::<Value>(&format!("{prefix}loading"));
+        let model = summary.measured::<String>(&format!("{prefix}correction"));
+        let of_model = match model.as_deref() {
+            Some("batch_medians") => Some("batch by the QC runs' medians"),
+            Some("curve") => Some("batch and drift by a curve through the QC runs"),
+            _ => None,
+        };
+        let applied = loading.map(|_| "loading").into_iter().chain(of_model);
+        let applied: Vec<String> = applied.map(String::from).collect();
+        if model.is_some() && applied.is_empty() {
+            corrections.push("were not corrected".to_owned());
+        } else if !applied.is_empty() {
+            corrections.push(format!("were corrected for {}", applied.join(", and for ")));
+        }
+    }
+    corrections.dedup();
+    match &corrections[..] {
+        [] => None,
+        [all] => Some(format!("Intensities {all}.")),
+        [positive, negative, ..] => Some(format!(
+            "Positive ions {positive}; negative ones {negative}."
+        )),
+    }
+}
+
+fn compounds(study: &Study) -> Option<String> {
+    let summary = study.summary("metabolite-quant")?;
+    let mut text = String::from(
+        "Ions were grouped into compounds by mass difference, co-elution and correlation.",
+    );
+    let mut sources = Vec::new();
+    if summary.counts.contains_key("listed_compounds_found") {
+        sources.push("a list of known compounds".to_owned());
+    }
+    if study.summary("library-search").is_some() {
+        sources.push("library spectra, by spectral entropy".to_owned());
+    }
+    if !sources.is_empty() {
+        text += &format!(" They were named from {}.", listed(&sources));
+    }
+    Some(text)
 }

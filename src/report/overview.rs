@@ -6,7 +6,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io;
 
-use self::measures::{MEASURES, Measure};
+use self::measures::{MEASURES, Measure, Shown};
+use super::findings::repeats::Repeats;
+use super::words::as_sentence;
 use super::{RunData, Study};
 use crate::files::output::Sink;
 use crate::tables::Text;
@@ -60,7 +62,16 @@ impl Column {
         self.values[run].map(|value| self.measure.show(value))
     }
 
-    fn reason_to_flag(&self, run: usize) -> Option<String> {
+    /// Whether the page's table has it. That for MultiQC has every column.
+    pub fn is_shown(&self) -> bool {
+        match self.measure.shown {
+            Shown::Always => true,
+            Shown::UnlessZero => self.values.iter().flatten().any(|&value| value != 0.0),
+            Shown::IfFlagged => self.verdicts.iter().any(Option::is_some),
+        }
+    }
+
+    pub fn reason_to_flag(&self, run: usize) -> Option<String> {
         let verdict = self.verdicts[run].as_ref()?;
         Some(format!("“{}” {verdict}.", self.measure.heading))
     }
@@ -81,7 +92,8 @@ impl Overview {
                 reasons.push(Vec::new());
                 continue;
             }
-            let failures = failures(study, run).into_iter().map(String::from);
+            let failures = failures(study, run).into_iter();
+            let failures = failures.map(|failure| as_sentence(failure.text));
             let outliers = columns
                 .iter()
                 .filter_map(|column| column.reason_to_flag(index));
@@ -93,6 +105,10 @@ impl Overview {
             columns,
             reasons,
         }
+    }
+
+    pub(super) fn column(&self, key: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.measure.key == key)
     }
 
     pub(super) fn is_flagged(&self, run: usize) -> bool {
@@ -119,76 +135,95 @@ impl Overview {
         write::lines(sink, TAB, &runs, |&run, line| self.multiqc_row(run, line))
     }
 
+    fn multiqc_columns(&self, after_flags: bool) -> impl Iterator<Item = &Column> {
+        let columns = self.columns.iter();
+        columns.filter(move |column| column.measure.is_after_flags == after_flags)
+    }
+
     fn multiqc_header(&self, line: &mut Line) {
+        let key_of = |column: &Column| column.measure.key;
+        let before = self.multiqc_columns(false).map(key_of);
+        let after = self.multiqc_columns(true).map(key_of);
         line.push_text("Sample");
-        for column in &self.columns {
-            line.push_text(column.measure.key);
+        for key in before.chain(["flags"]).chain(after) {
+            line.push_text(key);
         }
-        line.push_text("flags");
     }
 
     fn multiqc_row(&self, run: usize, line: &mut Line) {
+        // By way of the text, so that it is rounded as on the page.
+        let value_of = |column: &Column| column.text(run)?.parse::<f64>().ok();
         line.push(&self.names[run]);
-        for column in &self.columns {
-            // By way of the text, so that it is rounded as on the page.
-            let rounded = column.text(run).and_then(|text| text.parse::<f64>().ok());
-            line.push(&rounded);
+        for column in self.multiqc_columns(false) {
+            line.push(&value_of(column));
         }
         line.push(&(self.reasons[run].len() as u32));
+        for column in self.multiqc_columns(true) {
+            line.push(&value_of(column));
+        }
     }
 }
 
-/// The runs that should be alike: those of one fraction, without the blanks.
+/// The runs that should be alike: those of one fraction and polarity, without the blanks.
 fn peer_groups(study: &Study) -> Vec<Vec<usize>> {
-    let mut by_fraction: BTreeMap<Option<u32>, Vec<usize>> = BTreeMap::new();
+    let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for (index, run) in study.runs.iter().enumerate() {
         if !run.place.is_blank() {
-            by_fraction
-                .entry(run.place.fraction)
-                .or_default()
-                .push(index);
+            let polarities = run.features.as_ref().map(|features| &features.polarities);
+            let key = (run.place.fraction, polarities);
+            groups.entry(key).or_default().push(index);
         }
     }
-    by_fraction.into_values().collect()
+    groups.into_values().collect()
 }
 
-/// A sentence for each of a run's measured settings that needs attention.
+/// Sentences on a run's measured settings that need attention.
 fn doubtful_settings(study: &Study, run: &RunData) -> Vec<String> {
-    let mut sentences = Vec::new();
+    let mut repeats = Repeats::default();
     for (program, verdict) in study.verdicts_on(run) {
         if verdict.needs_attention {
-            sentences.push(format!("In {program}, {}.", verdict.sentence()));
+            repeats.add(None, format!("In {program}, {}", verdict.sentence()));
         }
     }
-    sentences
+    repeats.sentences(1)
 }
 
-/// What is wrong with a run whatever the others' figures are.
-fn failures(study: &Study, run: &RunData) -> Vec<&'static str> {
+/// Something that is wrong with a run whatever the others' figures are.
+pub struct Failure {
+    /// The step that failed at it.
+    pub program: &'static str,
+    pub text: &'static str,
+}
+
+pub fn failures(study: &Study, run: &RunData) -> Vec<Failure> {
     let mut failures = Vec::new();
+    let mut add = |program, text| failures.push(Failure { program, text });
     if let Some(features) = &run.features
         && features.count == 0
     {
-        failures.push("No features were found.");
+        add("feature-finder", "no features were found");
     }
     let search_found_nothing = match study.matches_of(run) {
         Some(matches) => matches.psms == 0,
         None => run.summaries.contains_key("db-search"),
     };
     if search_found_nothing {
-        failures.push("No match passes 1% FDR.");
+        add("fdr-filter", "no match passes 1% FDR");
     }
     if let Some(calibration) = &run.calibration
         && calibration.precursor.median_before.is_none()
     {
-        failures.push("Too few ions to calibrate on, or no more than chance gives.");
+        add(
+            "recalibrate",
+            "too few ions to calibrate on, or no more than chance gives",
+        );
     }
     // In a study with no aligned run at all, this one is not to blame.
     if let Some(alignment) = &run.alignment
         && !alignment.aligned
         && study.has_aligned_run()
     {
-        failures.push("Its times could not be aligned.");
+        add("consensus-binner", "its times could not be aligned");
     }
     failures
 }

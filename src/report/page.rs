@@ -1,5 +1,6 @@
 //! The HTML page. All text from the study goes through [`Escaped`].
 
+mod opening;
 mod plots;
 mod runs_table;
 mod summaries;
@@ -7,18 +8,21 @@ mod verdicts;
 
 use std::fmt::{self, Display};
 
-use super::headlines::{self, Headline};
-use super::{Examples, Overview, Study};
+use super::{Examples, Findings, Overview, Study};
 
 /// The whole page. A section that has nothing to show is left out.
 ///
 /// `plotted` are the runs that get plots of their own, by their index in the study.
-pub fn html(study: &Study, overview: &Overview, plotted: &[usize], examples: &Examples) -> String {
+pub fn html(
+    study: &Study,
+    overview: &Overview,
+    findings: &Findings,
+    plotted: &[usize],
+    examples: &Examples,
+) -> String {
     let mut page = Page::default();
-    let headlines = headlines::of(study);
-    add_headlines(&mut page, &headlines);
+    opening::add(&mut page, study, findings);
     runs_table::add(&mut page, study, overview, plotted);
-    summaries::add_warnings(&mut page, study);
     plots::add_study(&mut page, study, overview);
     verdicts::add(&mut page, study, overview);
     plots::add_runs(&mut page, study, overview, plotted);
@@ -29,43 +33,10 @@ pub fn html(study: &Study, overview: &Overview, plotted: &[usize], examples: &Ex
         style = include_str!("page.css"),
         script = include_str!("page.js"),
         version = env!("CARGO_PKG_VERSION"),
-        verdict = verdict(study, overview, &headlines),
+        verdict = opening::verdict(study, overview, findings),
         links = page.links,
         body = page.body,
     )
-}
-
-fn add_headlines(page: &mut Page, headlines: &[Headline]) {
-    page.line(r#"<p class="headlines">"#);
-    for Headline { count, subject, .. } in headlines {
-        let subject = if (*count, *subject) == (1, "runs") {
-            "run"
-        } else {
-            subject
-        };
-        page.line(format!("<span><b>{count}</b> {subject}</span>"));
-    }
-    page.line("</p>");
-}
-
-/// The line beside the page's title.
-fn verdict(study: &Study, overview: &Overview, headlines: &[Headline]) -> String {
-    if let Some(subject) = headlines::first_lack(headlines) {
-        return format!("<b>▲ The study needs attention: it has no {subject}.</b>");
-    }
-    let flagged = overview.flagged_count();
-    let runs = study.runs.len();
-    let mut of_study = study.verdicts_on_study().into_iter();
-    if flagged == 0 && of_study.any(|(_, verdict)| verdict.needs_attention) {
-        return "<b>▲ A measured setting needs attention.</b>".into();
-    }
-    match (flagged, runs) {
-        (_, 0) => String::new(),
-        (0, 1) => "1 run; nothing is flagged.".into(),
-        (0, _) => format!("{runs} runs; none is flagged."),
-        (1, _) => format!("<b>▲ 1 run of {runs} needs attention.</b>"),
-        _ => format!("<b>▲ {flagged} runs of {runs} need attention.</b>"),
-    }
 }
 
 /// The HTML that has been written so far.

@@ -6,8 +6,10 @@
 mod axis;
 mod bins;
 pub mod colours;
+mod hover;
+mod legend;
 mod mark;
-mod overlay;
+mod names;
 mod svg;
 
 use std::ops::Range;
@@ -15,7 +17,8 @@ use std::ops::Range;
 use self::axis::Axis;
 pub use self::axis::{span, span_from_zero};
 pub use self::bins::{Grid, Histogram, Weighted};
-pub use self::mark::{Bar, Label, Mark, Point};
+pub use self::legend::MAX_ENTRY_LENGTH;
+pub use self::mark::{Bar, BoxPlot, Label, Mark, Point};
 pub use self::svg::stack;
 
 /// The titles of axes that many plots have.
@@ -26,10 +29,23 @@ pub const MZ: &str = "m/z (Th)";
 const WIDTH: u32 = 380;
 const HEIGHT: u32 = 280;
 const WIDE_WIDTH: u32 = 640;
+/// Of plots that take two and four places on the page, with the gaps between those.
+const HALF_WIDTH: u32 = 774;
+const FULL_WIDTH: u32 = 1562;
+/// The most names that a plot of one place and of two has room for.
+const MAX_NAMES_IN_QUARTER: usize = 24;
+const MAX_NAMES_IN_HALF: usize = 57;
 
 /// The room around the data, as a share of their range, on an axis whose range is not given.
 const X_MARGIN: f64 = 0.01;
 const Y_MARGIN: f64 = 0.06;
+
+/// How much of the page's width a plot takes.
+pub enum Breadth {
+    Quarter,
+    Half,
+    Full,
+}
 
 pub struct Plot {
     title: String,
@@ -38,6 +54,9 @@ pub struct Plot {
     /// Later marks are drawn over earlier ones.
     marks: Vec<Mark>,
     grid: Option<Grid>,
+    /// What the pointer shows for each cell of a matrix.
+    cell_values: Vec<Option<f64>>,
+    x_margin: f64,
     width: u32,
     height: u32,
 }
@@ -50,13 +69,31 @@ impl Plot {
             y: Axis::new(y_title),
             marks: Vec::new(),
             grid: None,
+            cell_values: Vec::new(),
+            x_margin: X_MARGIN,
             width: WIDTH,
             height: HEIGHT,
         }
     }
 
     pub fn with(mut self, mark: Mark) -> Self {
+        self.add(mark);
+        self
+    }
+
+    pub fn add(&mut self, mark: Mark) {
         self.marks.push(mark);
+    }
+
+    /// Keeps the outermost dots off the ends of the x axis.
+    pub fn with_room_for_dots(mut self) -> Self {
+        self.x_margin = Y_MARGIN;
+        self
+    }
+
+    /// Makes the y axis one of counts, which has no ticks between whole numbers.
+    pub fn counting(mut self) -> Self {
+        self.y.is_of_counts = true;
         self
     }
 
@@ -84,15 +121,38 @@ impl Plot {
         self
     }
 
-    /// The same for runs or samples, whose names are too long to stand side by side.
+    /// The same for runs or samples, whose names are too long to stand side by side. The plot grows
+    /// with their number.
     pub fn x_names(mut self, names: Vec<String>) -> Self {
-        self.x.set_slanted_names(names);
+        if names.len() > MAX_NAMES_IN_HALF {
+            self.width = FULL_WIDTH;
+        } else if names.len() > MAX_NAMES_IN_QUARTER {
+            self.width = HALF_WIDTH;
+        }
+        self.x.set_names(names);
         self
     }
 
-    pub fn y_categories(mut self, names: Vec<String>) -> Self {
-        self.y.set_categories(names);
+    /// Makes the plot's grid a matrix of each name against each. `values` are in the grid's order.
+    pub fn matrix(mut self, names: Vec<String>, values: Vec<Option<f64>>) -> Self {
+        self.x.set_names(names.clone());
+        self.y.set_names(names);
+        self.cell_values = values;
         self
+    }
+
+    /// Gives the plot two places on the page.
+    pub fn doubled(mut self) -> Self {
+        self.width = HALF_WIDTH;
+        self
+    }
+
+    pub fn breadth(&self) -> Breadth {
+        match self.width {
+            FULL_WIDTH => Breadth::Full,
+            HALF_WIDTH => Breadth::Half,
+            _ => Breadth::Quarter,
+        }
     }
 
     pub fn wide(mut self, height: u32) -> Self {
@@ -107,7 +167,7 @@ impl Plot {
 
     fn shown_x(&self) -> Range<f64> {
         let values = self.extent().map(|point| point.x);
-        self.x.shown_range(values, X_MARGIN)
+        self.x.shown_range(values, self.x_margin)
     }
 
     fn shown_y(&self) -> Range<f64> {
@@ -161,6 +221,7 @@ mod tests {
                 let svg = Plot::new("<b>\"&", "x", "y")
                     .with(Mark::line(points, MAIN).legend("</svg>"))
                     .with(Mark::dots(points, MAIN).on_hover(["</svg>".into()]))
+                    .with(Mark::dots(points, MAIN).named(["</svg>".into()]))
                     .with(Mark::bars([bar], MAIN))
                     .svg();
 

@@ -5,34 +5,26 @@
 //! of the sample was injected.
 
 mod correlation;
+mod intensities;
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use self::correlation::{CorrelationMatrix, correlation_matrix, correlations_with_others};
+pub use self::intensities::{Cells, Intensities};
+use super::batch_effect::BatchEffect;
 use super::columns::Column;
 use super::components::Components;
 use crate::design::SampleType;
-use crate::numeric::stats::{mean_sd, median, quantile, thin};
-use crate::tables::Text;
+use crate::numeric::stats::{mean_sd, median, quantile_of, thin};
 
 /// Correlations and loadings are of at most this many rows. That gives r to two decimals.
 const MAX_SAMPLED_ROWS: usize = 5000;
 /// With values missing, the rows' means move with the loadings, so it takes a few rounds.
 const LOADING_ROUNDS: usize = 4;
-
-/// The filled cells of a table with a column per run.
-pub struct Intensities {
-    pub runs: Vec<Text>,
-    /// Each row's number in its table.
-    /// Whether each row is of a contaminant.
-    pub are_contaminants: Vec<bool>,
-    /// Each row's cells, by rising index in `runs`: that index, and the intensity.
-    pub rows: Vec<Vec<(u32, f32)>>,
-    /// Whether `rows` are only a sample of the table's.
-    pub is_sample: bool,
-}
+/// The shares of a column's intensities that lie below the parts of its box plot.
+const BOX_QUANTILES: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
 
 pub struct Quantities {
     /// In the order of the table's columns.
@@ -46,12 +38,13 @@ pub struct Quantities {
     pub cvs: Vec<f64>,
     pub correlations: CorrelationMatrix,
     pub components: Option<Components>,
+    pub batch_effect: Option<BatchEffect>,
 }
 
 pub struct RunQuantities {
     pub column: Column,
-    /// The lower quartile, the median and the upper quartile of its intensities.
-    pub quartiles: Option<[f64; 3]>,
+    /// Its intensities at [`BOX_QUANTILES`].
+    pub quantiles: Option<[f64; 5]>,
     /// Of its summed intensity.
     pub contaminant_percent: f64,
     /// The percentage of the rows that have no value in this run.
@@ -91,7 +84,7 @@ impl Quantities {
         let run_count = table.runs.len();
         let compared = (0..run_count).filter(|&run| !columns[run].is_blank());
         let components = Components::of(&table.rows, compared.collect());
-        let quartiles = quartiles(&table.rows, run_count);
+        let quantiles = quantiles(&table.rows, run_count);
         let contaminants = contaminant_percents(table);
         let mut rows: Vec<Row> = table.rows.iter().map(|row| take_logs(row)).collect();
         let row_count = rows.len();
@@ -111,7 +104,7 @@ impl Quantities {
         let runs = columns.iter().enumerate();
         let runs = runs.map(|(run, column)| RunQuantities {
             column: column.clone(),
-            quartiles: quartiles[run],
+            quantiles: quantiles[run],
             contaminant_percent: contaminants[run],
             missing_percent: missing[run],
             correlation_with_others: with_others[run],
@@ -124,18 +117,38 @@ impl Quantities {
             cvs,
             correlations: correlation_matrix(&sample, run_count),
             components,
+            batch_effect: BatchEffect::find(&table.rows, columns),
         }
+    }
+
+    pub fn of_run(&self, name: &str) -> Option<&RunQuantities> {
+        self.runs.iter().find(|run| &*run.column.name == name)
+    }
+
+    pub fn columns(&self) -> Vec<&Column> {
+        self.runs.iter().map(|run| &run.column).collect()
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        self.runs.iter().any(|run| run.column.condition.is_some())
+    }
+
+    pub fn has_contaminants(&self) -> bool {
+        self.runs.iter().any(|run| run.contaminant_percent > 0.0)
     }
 }
 
-fn quartiles(rows: &[Vec<(u32, f32)>], run_count: usize) -> Vec<Option<[f64; 3]>> {
+fn quantiles(rows: &[Cells], run_count: usize) -> Vec<Option<[f64; 5]>> {
     let mut by_run = vec![Vec::new(); run_count];
     for &(run, intensity) in thin(rows, MAX_SAMPLED_ROWS).flatten() {
         by_run[run as usize].push(f64::from(intensity));
     }
-    let of_run = |values: Vec<f64>| {
-        let at = |share| quantile(values.iter().copied(), share);
-        Some([at(0.25)?, at(0.5)?, at(0.75)?])
+    let of_run = |mut values: Vec<f64>| {
+        let mut quantiles = BOX_QUANTILES;
+        for quantile in &mut quantiles {
+            *quantile = quantile_of(&mut values, *quantile)?;
+        }
+        Some(quantiles)
     };
     by_run.into_iter().map(of_run).collect()
 }
@@ -207,7 +220,11 @@ fn cvs_within_conditions(row: &Row, columns: &[Column], loadings: &[f64]) -> Vec
     let mut by_condition: BTreeMap<(&str, Option<u32>), Vec<f64>> = BTreeMap::new();
     for cell in row {
         let column = &columns[cell.run()];
-        if column.sample_type == SampleType::Blank {
+        // Plexes are joined by making their references agree.
+        if matches!(
+            column.sample_type,
+            SampleType::Blank | SampleType::Reference
+        ) {
             continue;
         }
         let intensities = by_condition
@@ -222,7 +239,7 @@ fn cvs_within_conditions(row: &Row, columns: &[Column], loadings: &[f64]) -> Vec
         .collect()
 }
 
-pub fn cv_percent(values: &[f64]) -> f64 {
+fn cv_percent(values: &[f64]) -> f64 {
     let n = values.len() as f64;
     let (mean, sd) = mean_sd(values.iter().copied());
     let bessel_correction = (n / (n - 1.0)).sqrt();
@@ -233,6 +250,7 @@ pub fn cv_percent(values: &[f64]) -> f64 {
 mod tests {
     use super::*;
     use crate::numeric::random::Random;
+    use crate::tables::Text;
 
     /// The standard deviations of the logs: between rows, and of the noise in a cell.
     const ROW_SD: f64 = 2.0;
@@ -259,6 +277,7 @@ mod tests {
         }
         let table = Intensities {
             runs: vec![Text::default(); 6],
+            ids: Vec::new(),
             are_contaminants: (0..rows.len()).map(|row| row % 5 == 0).collect(),
             rows,
             is_sample: false,

@@ -57,16 +57,18 @@ fn ion_current(run: &RunData) -> Option<Plot> {
 fn charges(features: &FeatureDigest) -> Plot {
     let mut names = Vec::new();
     let mut bars = Vec::new();
+    let mut counts = Vec::new();
     for (index, (&charge, &count)) in features.counts_by_charge.iter().enumerate() {
         names.push(match charge {
             UNKNOWN_CHARGE => "unknown".to_owned(),
             known => known.to_string(),
         });
+        counts.push(count.to_string());
         bars.push(Bar::of_category(index, count as f64));
     }
     Plot::new("Charges", "Charge", "Features")
         .x_categories(names)
-        .with(Mark::bars(bars, MAIN))
+        .with(Mark::bars(bars, MAIN).on_hover(counts))
 }
 
 fn peak_widths(features: &FeatureDigest) -> Option<Plot> {
@@ -75,5 +77,5 @@ fn peak_widths(features: &FeatureDigest) -> Option<Plot> {
         WidthMeasure::AtHalfHeight => "Width at half height (s)",
         WidthMeasure::StartToEnd => "Width from start to end (s)",
     };
-    Some(Plot::new(title, x_title, "Features").with(Mark::bars(features.widths.bars(), MAIN)))
+    Some(Plot::new(title, x_title, "Features").with(Mark::histogram(&features.widths, MAIN)))
 }

@@ -7,10 +7,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::identifications::Match;
-use super::{Content, Layout};
+use super::metabolites::Metabolite;
+use super::{Content, Layout, Summary};
 use crate::error::{Error, Kind, Result};
+use crate::features::Mode;
 use crate::files::{input, text};
 use crate::tables::consensus::{Consensus, Member};
+use crate::tables::failed_runs::FailedRun;
 use crate::tables::features::Feature;
 use crate::tables::mass_shifts::MassShift;
 use crate::tables::precursors::Precursor;
@@ -38,6 +41,10 @@ row! {
         is_decoy: bool,
         /// Among its kind.
         q_value: f32,
+        /// A peptide's bare residues.
+        sequence: Text,
+        /// The group that it is, or that it counts for.
+        protein_group: Option<u32>,
     }
 }
 
@@ -61,6 +68,8 @@ pub struct Source {
     pub step: Option<usize>,
     /// Whether it is a run's own psms table, whose matches the study's has with pooled q-values.
     pub is_superseded: bool,
+    /// Whether it is a result of all runs together, in a folder that was given alone.
+    pub is_pooled: bool,
 }
 
 impl Source {
@@ -70,6 +79,7 @@ impl Source {
             content,
             step: None,
             is_superseded: false,
+            is_pooled: false,
         }
     }
 }
@@ -85,18 +95,28 @@ pub fn find(inputs: &[PathBuf], layout: &Layout) -> Result<Vec<Source>> {
             sources.push(Source::new(input.clone(), recognise(input, layout)?));
         }
     }
+    if inputs.len() > 1 {
+        for source in &mut sources {
+            source.is_pooled = false;
+        }
+    }
     sources.sort_by_key(|source| source.content);
     Ok(sources)
 }
 
 /// The files of a results folder, and those of its runs.
 fn find_in_results(folder: &Path, layout: &Layout) -> Result<Vec<Source>> {
-    let mut sources = find_in_folder(folder, layout);
-    let has_pooled_psms = path_of(&sources, Content::Psms).is_some();
-    let sheet = path_of(&sources, Content::Samples);
+    let sheet = plain_or_gzipped(folder, layout.sheet);
+    let run_folders = run_folders(&folder.join(layout.runs_folder), sheet.as_deref())?;
+    let mode = run_folders.iter().find_map(|run| mode_of(run, layout));
 
-    for run_folder in run_folders(&folder.join(layout.runs_folder), sheet)? {
-        for mut source in find_in_folder(&run_folder, layout) {
+    let mut sources = find_in_folder(folder, layout, mode);
+    for source in &mut sources {
+        source.is_pooled = !matches!(source.content, Content::Samples | Content::FailedRuns);
+    }
+    let has_pooled_psms = sources.iter().any(|source| source.content == Content::Psms);
+    for run_folder in run_folders {
+        for mut source in find_in_folder(&run_folder, layout, mode) {
             source.is_superseded = has_pooled_psms && source.content == Content::Psms;
             sources.push(source);
         }
@@ -113,9 +133,11 @@ fn find_in_results(folder: &Path, layout: &Layout) -> Result<Vec<Source>> {
     Ok(sources)
 }
 
-fn path_of(sources: &[Source], content: Content) -> Option<&Path> {
-    let source = sources.iter().find(|source| source.content == content)?;
-    Some(&source.path)
+/// The mode in which a run's features were found. A summary that cannot be read is reported later.
+fn mode_of(run_folder: &Path, layout: &Layout) -> Option<Mode> {
+    let name = &layout.summaries[layout.step_of("feature-finder")?];
+    let text = text::read(&plain_or_gzipped(run_folder, name)?).ok()?;
+    serde_json::from_str::<Summary>(&text).ok()?.mode()
 }
 
 /// The folders of a study's runs, sorted by name.
@@ -135,16 +157,21 @@ fn run_folders(parent: &Path, sheet: Option<&Path>) -> Result<Vec<PathBuf>> {
     Ok(folders)
 }
 
-/// Those of the layout's files that this very folder has.
-fn find_in_folder(folder: &Path, layout: &Layout) -> Vec<Source> {
+/// Those of the layout's files that this very folder has. Those that a study of this mode does not
+/// write were left by an earlier one.
+fn find_in_folder(folder: &Path, layout: &Layout, mode: Option<Mode>) -> Vec<Source> {
+    let own_file = |name: &str| match mode {
+        Some(mode) if layout.is_foreign(name, mode) => None,
+        _ => plain_or_gzipped(folder, name),
+    };
     let mut sources = Vec::new();
     for (name, content) in layout.named_files() {
-        if let Some(path) = plain_or_gzipped(folder, name) {
+        if let Some(path) = own_file(name) {
             sources.push(Source::new(path, content));
         }
     }
     for (step, name) in layout.summaries.iter().enumerate() {
-        if let Some(path) = plain_or_gzipped(folder, name) {
+        if let Some(path) = own_file(name) {
             sources.push(Source {
                 step: Some(step),
                 ..Source::new(path, Content::Json)
@@ -175,6 +202,8 @@ fn content_of(start: &str) -> Option<Content> {
         Some(Content::Psms)
     } else if is_table::<Member>(start, "run") {
         Some(Content::Members)
+    } else if is_table::<Metabolite>(start, "mz") {
+        Some(Content::Metabolites)
     } else if is_table::<Consensus>(start, "mz") {
         Some(Content::Consensus)
     } else if is_table::<Precursor>(start, "run") {
@@ -189,6 +218,8 @@ fn content_of(start: &str) -> Option<Content> {
         Some(Content::Proteins)
     } else if is_table::<MassShift>(start, "n_psms") {
         Some(Content::MassShifts)
+    } else if is_table::<FailedRun>(start, "reason") {
+        Some(Content::FailedRuns)
     } else if is_table::<SheetRow>(start, "condition") {
         Some(Content::Samples)
     } else {

@@ -6,12 +6,16 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::columns::Column;
-use super::identifications::{QValueCounts, RunMatches};
+use super::identifications::{Peptides, Proteins, RunMatches};
+use super::label_efficiency::LabelEfficiency;
+use super::metabolites::Metabolites;
 use super::{Content, FeatureDigest, Identifications, Quantities, Summary};
 use crate::calibration::Calibration;
 use crate::design::Design;
+use crate::features::Mode;
 use crate::measuring::Verdict;
 use crate::tables::Text;
+use crate::tables::failed_runs::FailedRun;
 use crate::tables::mass_shifts::MassShift;
 
 #[derive(Default)]
@@ -28,15 +32,18 @@ pub struct Study {
     /// The files that are read again for close-ups, by run and content.
     pub files: BTreeMap<(Text, Content), PathBuf>,
     pub identifications: Identifications,
-    /// Of the target peptides.
-    pub peptide_q_values: Option<QValueCounts>,
-    /// Of the target protein groups.
-    pub protein_q_values: Option<QValueCounts>,
+    pub peptides: Option<Peptides>,
+    pub proteins: Option<Proteins>,
     /// Of a wide search, the likeliest modifications first.
     pub mass_shifts: Vec<MassShift>,
     /// From the consensus table.
     pub ion_quantities: Option<Quantities>,
     pub protein_quantities: Option<Quantities>,
+    pub metabolites: Option<Metabolites>,
+    /// Those that the study went on without. They are not among `runs`.
+    pub failed_runs: Vec<FailedRun>,
+    /// Whether its folder has pooled tables of other runs, which were left out.
+    pub has_stale_tables: bool,
 }
 
 /// All that is known of one run.
@@ -50,6 +57,7 @@ pub struct RunData {
     pub alignment: Option<Alignment>,
     pub mapping: Option<MappingCounts>,
     pub evidence: Option<EvidenceCounts>,
+    pub label_efficiency: Option<LabelEfficiency>,
     /// By program.
     pub summaries: BTreeMap<String, Summary>,
 }
@@ -179,6 +187,26 @@ impl Study {
     /// A run's accepted matches, if a psms table has any row of it.
     pub fn matches_of(&self, run: &RunData) -> Option<&RunMatches> {
         self.identifications.runs.get(&run.name)
+    }
+
+    pub fn run_columns(&self) -> Vec<&Column> {
+        self.runs.iter().map(|run| &run.place).collect()
+    }
+
+    pub fn is_of_metabolites(&self) -> bool {
+        self.summary("feature-finder").and_then(Summary::mode) == Some(Mode::Metabolite)
+    }
+
+    /// Whether it has a sample sheet, and runs that the sheet lacks.
+    pub fn has_unlisted_runs(&self) -> bool {
+        let design = self.design.as_ref();
+        design.is_some_and(|design| design.runs().len() < self.runs.len())
+    }
+
+    /// Those of the proteins, or else those of the ions.
+    pub fn final_quantities(&self) -> Option<&Quantities> {
+        let of_proteins = self.protein_quantities.as_ref();
+        of_proteins.or(self.ion_quantities.as_ref())
     }
 
     pub fn has_aligned_run(&self) -> bool {

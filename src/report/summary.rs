@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use crate::calibration::ErrorSample;
+use crate::features::Mode;
 use crate::measuring::Verdict;
 
 #[derive(Deserialize)]
@@ -41,6 +42,10 @@ pub struct Measured {
 }
 
 impl Summary {
+    pub fn mode(&self) -> Option<Mode> {
+        Mode::deserialize(&self.settings["mode"]).ok()
+    }
+
     /// A measured value that has no field of its own, if it is there and is a `T`.
     pub fn measured<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
         T::deserialize(self.measured.others.get(name)?).ok()

@@ -43,7 +43,8 @@ const PROTEIN_QUANT: File =
     File::new(Scope::Study, "protein_quant.tsv").reported_as(Content::ProteinQuant);
 const PEPTIDE_QUANT: File = File::new(Scope::Study, "peptide_quant.tsv");
 const SITES: File = File::new(Scope::Study, "sites.tsv");
-const METABOLITES: File = File::new(Scope::Study, "metabolites.tsv");
+const METABOLITES: File =
+    File::new(Scope::Study, "metabolites.tsv").reported_as(Content::Metabolites);
 const REPORT: File = File::new(Scope::Study, "report.html");
 const MULTIQC: File = File::new(Scope::Study, "mzsteps_mqc.tsv");
 
@@ -276,9 +277,21 @@ pub fn report_layout() -> Layout {
     let mut layout = Layout {
         sheet: SHEET,
         runs_folder: RUNS_FOLDER,
-        files: Vec::new(),
+        files: vec![(FAILED_RUNS, Content::FailedRuns)],
         summaries: Vec::new(),
+        uses: Vec::new(),
     };
+    for kind in StudyKind::all() {
+        for step in steps(kind) {
+            let names = step.outputs.iter().map(|output| output.file.name.into());
+            for name in names.chain([step.summary]) {
+                let used = (name, kind.mode);
+                if !layout.uses.contains(&used) {
+                    layout.uses.push(used);
+                }
+            }
+        }
+    }
     for step in StudyKind::all().into_iter().flat_map(declared_steps) {
         for output in &step.outputs {
             if let Some(content) = output.file.content

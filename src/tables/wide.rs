@@ -31,6 +31,21 @@ impl<R: Row> Wide<R> {
         })
     }
 
+    /// Each column's name, with the sum of its intensities in these rows.
+    pub fn sums<'a>(rows: impl Iterator<Item = &'a Self>, names: Vec<Text>) -> Vec<(Text, f32)>
+    where
+        R: 'a,
+    {
+        let mut sums = vec![0.0; names.len()];
+        for &(column, intensity) in rows.flat_map(|wide| &wide.cells) {
+            sums[column as usize] += f64::from(intensity);
+        }
+        names
+            .into_iter()
+            .zip(sums.iter().map(|&sum| sum as f32))
+            .collect()
+    }
+
     pub fn write_header(sink: Sink, runs: &[Text]) -> io::Result<()> {
         write::line(sink, TAB, |line| {
             line.push_names::<R>();

@@ -9,12 +9,14 @@ use crate::error::{Error, Result};
 use crate::files::text;
 use crate::notes::Notes;
 use crate::numeric::random::mix;
-use crate::report::identifications::{Match, QValueCounts};
+use crate::report::identifications::{Match, Peptides, Proteins};
+use crate::report::metabolites::Metabolite;
 use crate::report::quantities::Intensities;
 use crate::report::sources::{QValueRow, QuantityRow, Source};
 use crate::report::study::{EvidenceCounts, MappingCounts};
 use crate::report::{Content, FeatureDigest, Identifications, Summary};
 use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
+use crate::tables::failed_runs::FailedRun;
 use crate::tables::features::{self, TimeUnit};
 use crate::tables::mass_shifts::MassShift;
 use crate::tables::precursors::Precursor;
@@ -27,16 +29,18 @@ const SAMPLE_BYTES: u64 = 32 << 20;
 pub enum Part {
     Nothing,
     Samples(Design),
+    FailedRuns(Vec<FailedRun>),
     Features { run: Text, digest: FeatureDigest },
     Mapping { run: Text, counts: MappingCounts },
     Matches(Identifications),
     Calibration(Calibration),
     Summary(Summary),
     Evidence(BTreeMap<Text, EvidenceCounts>),
-    PeptideQValues(QValueCounts),
-    ProteinQValues(QValueCounts),
+    Peptides(Peptides),
+    Proteins(Proteins),
     MassShifts(Vec<MassShift>),
     IonIntensities(Intensities),
+    Metabolites(Vec<Metabolite>, Intensities),
     ProteinIntensities(Intensities),
 }
 
@@ -48,21 +52,29 @@ impl Part {
         let path = &source.path;
         match source.content {
             Content::Samples => Design::read(path, &mut Notes::silent()).map(Self::Samples),
+            Content::FailedRuns => read::table(path).map(Self::FailedRuns),
             Content::Features => read_features(path),
             Content::Precursors => read_mapping(path),
             Content::Psms => read_matches(path).map(Self::Matches),
             Content::Json => read_summary_or_calibration(path),
             Content::Members => read_evidence(path).map(Self::Evidence),
-            Content::Peptides => read_target_q_values(path).map(Self::PeptideQValues),
-            Content::Proteins => read_target_q_values(path).map(Self::ProteinQValues),
+            Content::Peptides => Ok(Self::Peptides(Peptides::of(&read_targets(path)?))),
+            Content::Proteins => Ok(Self::Proteins(Proteins::of(&read_targets(path)?))),
             Content::MassShifts => read::table(path).map(Self::MassShifts),
             Content::Consensus => {
                 let id = |row: &Consensus| row.consensus_id;
-                read_intensities(path, id, |_| false).map(Self::IonIntensities)
+                let (_, table) = read_intensities(path, id, |_| false)?;
+                Ok(Self::IonIntensities(table))
+            }
+            Content::Metabolites => {
+                let id = |row: &Metabolite| row.consensus_id;
+                let (rows, table) = read_intensities(path, id, |_| false)?;
+                Ok(Self::Metabolites(rows, table))
             }
             Content::ProteinQuant => {
                 let id = |row: &QuantityRow| row.protein_group;
-                read_intensities(path, id, |row| row.is_contaminant).map(Self::ProteinIntensities)
+                let (_, table) = read_intensities(path, id, |row| row.is_contaminant)?;
+                Ok(Self::ProteinIntensities(table))
             }
         }
     }
@@ -139,33 +151,33 @@ fn read_evidence(path: &Path) -> Result<BTreeMap<Text, EvidenceCounts>> {
     Ok(by_run)
 }
 
-fn read_target_q_values(path: &Path) -> Result<QValueCounts> {
-    let rows: Vec<QValueRow> = read::table(path)?;
-    let targets = rows.iter().filter(|row| !row.is_decoy);
-    Ok(QValueCounts::of(targets.map(|row| row.q_value)))
+fn read_targets(path: &Path) -> Result<Vec<QValueRow>> {
+    let mut rows: Vec<QValueRow> = read::table(path)?;
+    rows.retain(|row| !row.is_decoy);
+    Ok(rows)
 }
 
+/// Rows are sampled by a hash of their `id`, so that the choice does not depend on the threads.
 fn read_intensities<R: Row>(
     path: &Path,
     id: fn(&R) -> u32,
     is_contaminant: fn(&R) -> bool,
-) -> Result<Intensities> {
-    let (runs, rows) = read_sample(path, id)?;
-    Ok(Intensities {
-        runs,
-        are_contaminants: rows.iter().map(|wide| is_contaminant(&wide.row)).collect(),
-        rows: rows.into_iter().map(|wide| wide.cells).collect(),
-        is_sample: one_in(path) > 1,
-    })
-}
-
-/// Rows are sampled by a hash of their `id`, so that the choice does not depend on the threads.
-fn read_sample<R: Row>(path: &Path, id: fn(&R) -> u32) -> Result<(Vec<Text>, Vec<Wide<R>>)> {
+) -> Result<(Vec<R>, Intensities)> {
     let one_in = one_in(path);
-    Wide::read(path, |row: &R| mix(id(row).into()).is_multiple_of(one_in))
+    let (runs, wide) = Wide::read(path, |row: &R| mix(id(row).into()).is_multiple_of(one_in))?;
+    let (rows, cells): (Vec<R>, _) = wide.into_iter().map(|wide| (wide.row, wide.cells)).unzip();
+    let table = Intensities {
+        runs,
+        ids: rows.iter().map(id).collect(),
+        are_contaminants: rows.iter().map(is_contaminant).collect(),
+        rows: cells,
+        is_sample: one_in > 1,
+    };
+    Ok((rows, table))
 }
 
+/// A power of two, so that of two tables' samples one holds the other's rows.
 fn one_in(path: &Path) -> u64 {
     let bytes = path.metadata().map_or(0, |metadata| metadata.len());
-    bytes / SAMPLE_BYTES + 1
+    (bytes / SAMPLE_BYTES + 1).next_power_of_two()
 }

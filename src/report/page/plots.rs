@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Escaped, Page};
+use crate::report::plot::Breadth;
 use crate::report::{Examples, Overview, RunData, Study, run_plots, study_plots};
 
 /// The plots of this many runs are unfolded when the page opens.
@@ -15,10 +16,19 @@ pub fn add_study(page: &mut Page, study: &Study, overview: &Overview) {
     }
     page.start_section("study", "Study");
     for topic in topics {
-        page.line(format!(r#"<h3>{}</h3><div class="plots">"#, topic.heading));
+        page.line(format!("<h3>{}</h3>", topic.heading));
+        if let Some(note) = &topic.note {
+            page.line(format!(r#"<p class="note">{}</p>"#, Escaped(note)));
+        }
+        page.line(r#"<div class="plots">"#);
         for figure in topic.figures {
+            let class = match figure.plot.breadth() {
+                Breadth::Quarter => "",
+                Breadth::Half => r#" class="half""#,
+                Breadth::Full => r#" class="full""#,
+            };
             page.line(format!(
-                "<figure>{}<figcaption>{}</figcaption></figure>",
+                "<figure{class}>{}<figcaption>{}</figcaption></figure>",
                 figure.plot.svg(),
                 Escaped(&figure.caption)
             ));

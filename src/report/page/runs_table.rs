@@ -3,7 +3,10 @@
 use super::{Escaped, Page};
 use crate::design::SampleType;
 use crate::report::columns::Column;
-use crate::report::{Overview, Study};
+use crate::report::{Overview, Study, overview};
+
+/// About so many rows fit into the table's box.
+const ROWS_IN_SIGHT: usize = 10;
 
 /// A column that says where a run stands in the design.
 struct Place {
@@ -11,7 +14,7 @@ struct Place {
     text: fn(&Column) -> Option<String>,
 }
 
-static PLACES: [Place; 4] = [
+static PLACES: [Place; 5] = [
     Place {
         heading: "Condition",
         text: |run| run.condition.as_deref().map(String::from),
@@ -28,11 +31,16 @@ static PLACES: [Place; 4] = [
         heading: "Batch",
         text: |run| run.batch.as_deref().map(String::from),
     },
+    Place {
+        heading: "Order",
+        text: |run| run.order.map(|order| order.to_string()),
+    },
 ];
 
+/// Whether it tells any runs apart.
 fn is_used(place: &Place, study: &Study) -> bool {
-    let mut runs = study.runs.iter();
-    runs.any(|run| (place.text)(&run.place).is_some())
+    let text = |index: usize| (place.text)(&study.runs[index].place);
+    (1..study.runs.len()).any(|index| text(index) != text(0))
 }
 
 pub fn add(page: &mut Page, study: &Study, overview: &Overview, plotted: &[usize]) {
@@ -47,6 +55,11 @@ pub fn add(page: &mut Page, study: &Study, overview: &Overview, plotted: &[usize
             .iter()
             .filter(|place| is_used(place, study))
             .collect(),
+        columns: overview
+            .columns
+            .iter()
+            .filter(|one| one.is_shown())
+            .collect(),
         has_flags: overview.flagged_count() > 0,
     };
     page.start_section("runs", "Runs");
@@ -56,7 +69,14 @@ pub fn add(page: &mut Page, study: &Study, overview: &Overview, plotted: &[usize
     for run in overview.by_urgency() {
         table.add_run(page, run);
     }
-    page.line(r#"</table></div><p class="note">Click a heading to sort."#);
+    page.line(r#"</table></div><p class="note">"#);
+    if study.runs.len() > ROWS_IN_SIGHT {
+        let runs = study.runs.len();
+        page.line(format!(
+            "Scroll for all {runs} runs; flagged ones come first."
+        ));
+    }
+    page.line("Click a heading to sort.");
     if study.runs.iter().any(|run| run.calibration.is_some()) {
         page.line(
             "Errors are the precursors' medians and spreads their robust standard deviations; \
@@ -71,6 +91,7 @@ struct Table<'a> {
     overview: &'a Overview,
     plotted: &'a [usize],
     places: Vec<&'static Place>,
+    columns: Vec<&'a overview::Column>,
     has_flags: bool,
 }
 
@@ -81,7 +102,7 @@ impl Table<'_> {
         for place in &self.places {
             page.line(text_heading(place.heading));
         }
-        for column in &self.overview.columns {
+        for column in &self.columns {
             page.line(number_heading(column.measure.heading));
         }
         if self.has_flags {
@@ -94,13 +115,13 @@ impl Table<'_> {
         let number = run + 1;
         let name = self.linked_name(run);
         page.line(format!(
-            r#"<tbody><tr><td>{number}</td><td class="text">{name}</td>"#
+            r#"<tbody><tr><td>{number}</td><td class="text name"><span>{name}</span></td>"#
         ));
         for place in &self.places {
             let text = (place.text)(&self.study.runs[run].place).unwrap_or_default();
             page.line(format!(r#"<td class="text">{}</td>"#, Escaped(&text)));
         }
-        for column in &self.overview.columns {
+        for column in &self.columns {
             let value = column.text(run).unwrap_or_default();
             page.line(match column.verdicts[run] {
                 Some(_) => format!(r#"<td class="flagged">{value}</td>"#),
@@ -130,7 +151,7 @@ impl Table<'_> {
     /// A second row, with one cell under all columns from the name to the flags.
     fn add_reasons(&self, page: &mut Page, reasons: &[String]) {
         let other_columns = self.places.len() + 2;
-        let span = self.overview.columns.len() + other_columns;
+        let span = self.columns.len() + other_columns;
         page.line(format!(
             r#"</tr><tr class="reasons"><td></td><td colspan="{span}">▲ {}</td>"#,
             Escaped(&reasons.join(" "))

@@ -48,6 +48,7 @@ pub fn add(page: &mut Page, study: &Study, overview: &Overview) {
 
     let headings = headings(study, &rows);
     page.start_section("measured", "Measured settings");
+    page.line("<details><summary>Each run's tolerances, offsets and scale factors</summary>");
     page.line(
         r#"<div class="scroll"><table class="measured"><thead><tr><th class="text">Run</th>"#,
     );
@@ -66,6 +67,7 @@ pub fn add(page: &mut Page, study: &Study, overview: &Overview) {
         r#"</tbody></table></div><p class="note">A value was measured from the data unless it says
 otherwise. An assumed one had too little evidence. Point at a value to see what it rests on.</p>"#,
     );
+    page.line("</details>");
 }
 
 /// In the order of the steps.

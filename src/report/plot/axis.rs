@@ -10,9 +10,6 @@ const MAX_NUMBER_TICKS: usize = 7;
 const MAX_CATEGORY_TICKS: usize = 10;
 /// As many characters of a category's name as fit beside an axis.
 const MAX_NAME_LENGTH: usize = 8;
-/// As many slanted names as fit under an axis, and as many characters of each.
-const MAX_SLANTED_NAMES: usize = 24;
-const MAX_SLANTED_LENGTH: usize = 13;
 /// An axis that reaches this has its ticks in scientific notation.
 const SCIENTIFIC_FROM: f64 = 1e5;
 
@@ -22,8 +19,9 @@ pub struct Axis {
     pub range: Option<Range<f64>>,
     /// Names for the whole numbers from 0, on an axis that has only those.
     categories: Option<Vec<String>>,
-    /// Whether those names stand slanted under the axis, in place of ticks.
-    pub is_slanted: bool,
+    /// The same, on an axis of runs or samples.
+    names: Vec<String>,
+    pub is_of_counts: bool,
 }
 
 impl Axis {
@@ -32,7 +30,8 @@ impl Axis {
             title: title.to_owned(),
             range: None,
             categories: None,
-            is_slanted: false,
+            names: Vec::new(),
+            is_of_counts: false,
         }
     }
 
@@ -41,22 +40,18 @@ impl Axis {
         self.categories = Some(names);
     }
 
-    /// Of too many names none is written, and the plot's hover texts have to give them.
-    pub fn set_slanted_names(&mut self, names: Vec<String>) {
-        self.is_slanted = names.len() <= MAX_SLANTED_NAMES;
-        if self.is_slanted {
-            self.set_categories(names);
-        } else {
-            self.title = format!("All {}; point at one for its name", names.len());
-            self.set_categories(vec![String::new(); names.len()]);
-        }
+    /// Makes it an axis of runs or samples, whose names are written in place of ticks.
+    pub fn set_names(&mut self, names: Vec<String>) {
+        self.range = Some(category_range(names.len()));
+        self.names = names;
     }
 
-    pub fn slanted_names(&self) -> Vec<String> {
-        let names = self.categories.iter().flatten().filter(|_| self.is_slanted);
-        names
-            .map(|name| shortened(name, MAX_SLANTED_LENGTH))
-            .collect()
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn is_of_numbers(&self) -> bool {
+        self.categories.is_none() && self.names.is_empty()
     }
 
     /// The range that was given, or else that of `values` with a margin. It is never empty.
@@ -71,16 +66,19 @@ impl Axis {
         span([start, end + margin])
     }
 
-    pub fn max_ticks(&self) -> usize {
+    pub fn max_ticks(&self, shown: &Range<f64>) -> usize {
         match &self.categories {
+            _ if !self.names.is_empty() => 0,
             Some(names) => (names.len() + 1).min(MAX_CATEGORY_TICKS),
+            None if self.is_of_counts => {
+                MAX_NUMBER_TICKS.min((shown.end as usize).saturating_add(1))
+            }
             None => MAX_NUMBER_TICKS,
         }
     }
 
     pub fn tick_text(&self, value: f64, shown: &Range<f64>) -> String {
         match &self.categories {
-            Some(_) if self.is_slanted => String::new(),
             Some(names) => category_at(value, names),
             None if value != 0.0 && shown.end >= SCIENTIFIC_FROM => format!("{:e}", value as f32),
             // Six decimals hide rounding errors, and adding zero turns -0 into 0.

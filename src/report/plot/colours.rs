@@ -12,8 +12,16 @@ const PURPLE: Colour = RGBColor(204, 121, 167);
 pub const ORANGE: Colour = RGBColor(230, 159, 0);
 const SKY_BLUE: Colour = RGBColor(86, 180, 233);
 
+// Darker ones, for when those run out.
+const INDIGO: Colour = RGBColor(51, 34, 136);
+const OLIVE: Colour = RGBColor(153, 153, 51);
+const WINE: Colour = RGBColor(136, 34, 85);
+const SLATE: Colour = RGBColor(100, 110, 120);
+
 /// For several series in one plot.
-pub const PALETTE: [Colour; 6] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE];
+pub const PALETTE: [Colour; 10] = [
+    BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE, INDIGO, OLIVE, WINE, SLATE,
+];
 pub const MAIN: Colour = BLUE;
 pub const CONTRAST: Colour = VERMILION;
 /// For what is only background. Marks of this colour are also drawn thinner.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Histogram;
 use super::colours::{Colour, INK};
 
 #[derive(Clone, Copy)]
@@ -41,6 +42,21 @@ impl Bar {
     }
 }
 
+/// A category's distribution: a box from its second quantile to its fourth, a line across at the
+/// third, and whiskers to the first and the last.
+#[derive(Clone, Copy)]
+pub struct BoxPlot {
+    pub category: usize,
+    pub quantiles: [f64; 5],
+}
+
+impl BoxPlot {
+    pub(super) fn sides(&self) -> Range<f64> {
+        let bar = Bar::of_category(self.category, 0.0);
+        bar.left..bar.right
+    }
+}
+
 /// Text above a point.
 pub struct Label {
     pub at: Point,
@@ -51,6 +67,7 @@ pub(super) enum Shape {
     Line(Vec<Point>),
     Dots(Vec<Point>),
     Bars(Vec<Bar>),
+    Boxes(Vec<BoxPlot>),
     Sticks(Vec<Point>),
     Labels(Vec<Label>),
     /// Places that only have a text for the pointer.
@@ -64,6 +81,8 @@ pub struct Mark {
     pub(super) legend: Option<String>,
     /// What the pointer shows: one text for each dot or bar, or one for a whole line.
     pub(super) hover_texts: Vec<String>,
+    /// Written beside the dots where there is room.
+    pub(super) dot_names: Vec<String>,
 }
 
 impl Mark {
@@ -73,6 +92,7 @@ impl Mark {
             colour,
             legend: None,
             hover_texts: Vec::new(),
+            dot_names: Vec::new(),
         }
     }
 
@@ -90,6 +110,24 @@ impl Mark {
 
     pub fn bars(bars: impl IntoIterator<Item = Bar>, colour: Colour) -> Self {
         Self::new(Shape::Bars(Vec::from_iter(bars)), colour)
+    }
+
+    /// Bars that tell the pointer their ranges and counts.
+    pub fn histogram(histogram: &Histogram, colour: Colour) -> Self {
+        let text = |bar: Bar| {
+            let decimals = (1.0 - (bar.right - bar.left).log10().floor()).clamp(0.0, 6.0) as usize;
+            let Bar {
+                left,
+                right,
+                height,
+            } = bar;
+            format!("{left:.decimals$} to {right:.decimals$}: {height}")
+        };
+        Self::bars(histogram.bars(), colour).on_hover(histogram.bars().map(text))
+    }
+
+    pub fn boxes(boxes: impl IntoIterator<Item = BoxPlot>, colour: Colour) -> Self {
+        Self::new(Shape::Boxes(Vec::from_iter(boxes)), colour)
     }
 
     /// A line from zero up to each point, as for the peaks of a spectrum.
@@ -116,6 +154,11 @@ impl Mark {
         self
     }
 
+    pub fn named(mut self, names: impl IntoIterator<Item = String>) -> Self {
+        self.dot_names = Vec::from_iter(names);
+        self
+    }
+
     /// The points that the axes must span to show the mark.
     pub(super) fn extent(&self) -> Vec<Point> {
         match &self.shape {
@@ -127,6 +170,10 @@ impl Mark {
             Shape::Bars(bars) => bars
                 .iter()
                 .flat_map(|bar| [Point::new(bar.left, 0.0), Point::new(bar.right, bar.height)])
+                .collect(),
+            Shape::Boxes(boxes) => boxes
+                .iter()
+                .flat_map(|one| one.quantiles.map(|y| Point::new(one.category as f64, y)))
                 .collect(),
             Shape::Labels(_) | Shape::Unseen(_) => Vec::new(),
         }

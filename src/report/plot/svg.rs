@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 use std::ops::Range;
-use std::slice;
 
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
@@ -10,11 +9,10 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::colours::{Colour, FAINT, INK, SCALE};
+use super::legend::{self, SWATCH};
 use super::mark::Shape;
-use super::overlay::Overlay;
-use super::{Grid, Mark, Plot, Point};
+use super::{BoxPlot, Grid, Mark, Plot, Point, hover, names};
 use crate::report::page::Escaped;
-use crate::report::words::shortened;
 
 type Drawn<T> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -24,22 +22,13 @@ type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64
 const TOP_MARGIN: i32 = 46;
 const RIGHT_MARGIN: i32 = 16;
 const BOTTOM_MARGIN: i32 = 42;
-const SLANTED_BOTTOM_MARGIN: i32 = 70;
 const LEFT_MARGIN: i32 = 68;
 
-/// Where the title and the legend start: the left end of a line, halfway up.
+/// Where the title starts: the left end of its line, halfway up.
 const TITLE_X: i32 = 8;
 const TITLE_Y: i32 = 12;
-const LEGEND_X: i32 = 12;
-const LEGEND_Y: i32 = 32;
-/// The side of a square of colour in the legend, and the room between it and its text.
-const SWATCH: i32 = 10;
+/// Between a square of colour in the legend and its text.
 const SWATCH_GAP: i32 = 4;
-/// A legend entry's text takes about this much for each character, and this much besides.
-const CHARACTER_WIDTH: i32 = 7;
-const ENTRY_PADDING: i32 = 18;
-/// An entry is never cut to fewer characters than this.
-const MIN_ENTRY_LENGTH: i32 = 5;
 
 const TITLE_FONT_SIZE: u32 = 18;
 const AXIS_FONT_SIZE: u32 = 16;
@@ -49,6 +38,8 @@ const LABEL_FONT_SIZE: u32 = 13;
 
 /// More dots than this in one mark are drawn smaller.
 const MAX_LARGE_DOTS: usize = 150;
+/// Of a box, so that its median shows.
+const BOX_OPACITY: f64 = 0.6;
 
 /// One image of several plots, each under the last. `description` is for screen readers.
 pub fn stack(description: &str, plots: &[&Plot]) -> String {
@@ -104,15 +95,28 @@ struct Drawing {
 }
 
 /// The rectangle between the axes, in pixels from the top left.
-struct PixelArea {
-    x: Range<i32>,
-    y: Range<i32>,
+pub struct PixelArea {
+    pub x: Range<i32>,
+    pub y: Range<i32>,
 }
 
 /// The same rectangle in the units of the axes.
-struct Frame {
-    x: Range<f64>,
-    y: Range<f64>,
+pub struct Frame {
+    pub x: Range<f64>,
+    pub y: Range<f64>,
+}
+
+/// Where a plot's data have been drawn.
+pub struct Placement<'a> {
+    pub area: &'a PixelArea,
+    pub frame: &'a Frame,
+    to_pixel: &'a dyn Fn((f64, f64)) -> (i32, i32),
+}
+
+impl Placement<'_> {
+    pub fn pixel(&self, point: Point) -> (i32, i32) {
+        (self.to_pixel)(self.frame.hold(point))
+    }
 }
 
 impl Frame {
@@ -132,20 +136,18 @@ impl Frame {
 
 /// Draws everything but the grid and the overlay.
 fn draw(plot: &Plot, canvas: &Canvas) -> Drawn<Drawing> {
-    let bottom_margin = if plot.x.is_slanted {
-        SLANTED_BOTTOM_MARGIN
-    } else {
-        BOTTOM_MARGIN
-    };
+    let bottom_margin = BOTTOM_MARGIN.max(names::height_below(&plot.x));
+    let left_margin = LEFT_MARGIN.max(names::width_beside(&plot.y));
+    let legend = legend::entries(plot);
     let frame = Frame {
         x: plot.shown_x(),
         y: plot.shown_y(),
     };
     let mut chart = ChartBuilder::on(canvas)
-        .margin_top(TOP_MARGIN)
+        .margin_top(TOP_MARGIN + legend::extra_height(&legend))
         .margin_right(RIGHT_MARGIN)
         .x_label_area_size(bottom_margin)
-        .y_label_area_size(LEFT_MARGIN)
+        .y_label_area_size(left_margin)
         .build_cartesian_2d(frame.x.clone(), frame.y.clone())?;
 
     draw_axes(plot, &frame, &mut chart)?;
@@ -154,18 +156,19 @@ fn draw(plot: &Plot, canvas: &Canvas) -> Drawn<Drawing> {
     }
     let title_font = left_aligned_font(TITLE_FONT_SIZE);
     canvas.draw(&Text::new(&*plot.title, (TITLE_X, TITLE_Y), title_font))?;
-    draw_legend(plot, canvas)?;
+    for entry in &legend {
+        draw_legend_entry(entry, canvas)?;
+    }
 
     let (x, y) = chart.plotting_area().get_pixel_range();
-    let overlay = Overlay {
-        to_pixels: &|point| chart.backend_coord(&frame.hold(point)),
-        top: y.start,
-        bottom: y.end,
+    let area = PixelArea { x, y };
+    let placement = Placement {
+        area: &area,
+        frame: &frame,
+        to_pixel: &|point| chart.backend_coord(&point),
     };
-    Ok(Drawing {
-        overlay: overlay.elements(plot),
-        area: PixelArea { x, y },
-    })
+    let overlay = names::elements(plot, &placement) + &hover::elements(plot, &placement);
+    Ok(Drawing { area, overlay })
 }
 
 fn draw_axes(plot: &Plot, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
@@ -177,8 +180,8 @@ fn draw_axes(plot: &Plot, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
         .axis_desc_style(font(AXIS_FONT_SIZE))
         .x_desc(&plot.x.title)
         .y_desc(&plot.y.title)
-        .x_labels(plot.x.max_ticks())
-        .y_labels(plot.y.max_ticks())
+        .x_labels(plot.x.max_ticks(&frame.x))
+        .y_labels(plot.y.max_ticks(&frame.y))
         .x_label_formatter(&|&value| plot.x.tick_text(value, &frame.x))
         .y_label_formatter(&|&value| plot.y.tick_text(value, &frame.y))
         .draw()
@@ -207,6 +210,11 @@ fn draw_mark(mark: &Mark, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
                 area.draw(&Rectangle::new([foot, top], colour.filled()))?;
             }
         }
+        Shape::Boxes(boxes) => {
+            for one in boxes {
+                draw_box(one, colour, frame, chart)?;
+            }
+        }
         Shape::Sticks(tops) => {
             for &top in tops.iter().filter(|&&top| frame.contains(top)) {
                 let path = [frame.hold(Point::new(top.x, 0.0)), frame.hold(top)];
@@ -225,45 +233,36 @@ fn draw_mark(mark: &Mark, frame: &Frame, chart: &mut Chart) -> Drawn<()> {
     Ok(())
 }
 
+fn draw_box(one: &BoxPlot, colour: Colour, frame: &Frame, chart: &Chart) -> Drawn<()> {
+    let [lowest, lower, median, upper, highest] = one.quantiles;
+    let Range { start, end } = one.sides();
+    let centre = one.category as f64;
+    let at = |x, y| frame.hold(Point::new(x, y));
+    let area = chart.plotting_area();
+    let whiskers = [at(centre, lowest), at(centre, highest)];
+    area.draw(&PathElement::new(whiskers, FAINT))?;
+    let corners = [at(start, lower), at(end, upper)];
+    area.draw(&Rectangle::new(corners, colour.mix(BOX_OPACITY).filled()))?;
+    let middle = [at(start, median), at(end, median)];
+    area.draw(&PathElement::new(middle, INK.stroke_width(2)))
+}
+
 fn dot_radius(dots: usize, colour: Colour) -> i32 {
     let radius = if dots > MAX_LARGE_DOTS { 2 } else { 3 };
     if colour == FAINT { radius - 1 } else { radius }
 }
 
-/// The legend and the colour scale stand under the title, where they hide no data.
-fn draw_legend(plot: &Plot, canvas: &Canvas) -> Drawn<()> {
-    let entries = plot.marks.iter().filter(|mark| mark.legend.is_some());
-    let room = (plot.width as i32 - LEGEND_X) / entries.count().max(1) as i32;
-    let length = ((room - SWATCH - ENTRY_PADDING) / CHARACTER_WIDTH).max(MIN_ENTRY_LENGTH);
-    let mut left = LEGEND_X;
-    for mark in &plot.marks {
-        if let Some(text) = &mark.legend {
-            let text = if mark.hover_texts.is_empty() {
-                text.clone()
-            } else {
-                shortened(text, length as usize)
-            };
-            left = draw_legend_entry(slice::from_ref(&mark.colour), &text, left, canvas)?;
-        }
-    }
-    if let Some(grid) = &plot.grid {
-        left = draw_legend_entry(&[], &grid.low_label, left, canvas)?;
-        draw_legend_entry(&SCALE, &grid.high_label, left, canvas)?;
-    }
-    Ok(())
-}
-
-/// Draws squares of colour and then a text. Returns where the next entry starts.
-fn draw_legend_entry(colours: &[Colour], text: &str, mut left: i32, canvas: &Canvas) -> Drawn<i32> {
-    for colour in colours {
-        let top_left = (left, LEGEND_Y - SWATCH / 2);
-        let bottom_right = (left + SWATCH, LEGEND_Y + SWATCH / 2);
+fn draw_legend_entry(entry: &legend::Entry, canvas: &Canvas) -> Drawn<()> {
+    let mut left = entry.left;
+    for colour in &entry.colours {
+        let top_left = (left, entry.middle - SWATCH / 2);
+        let bottom_right = (left + SWATCH, entry.middle + SWATCH / 2);
         canvas.draw(&Rectangle::new([top_left, bottom_right], colour.filled()))?;
         left += SWATCH;
     }
     let font = left_aligned_font(LEGEND_FONT_SIZE);
-    canvas.draw(&Text::new(text, (left + SWATCH_GAP, LEGEND_Y), font))?;
-    Ok(left + CHARACTER_WIDTH * text.chars().count() as i32 + ENTRY_PADDING)
+    let start = (left + SWATCH_GAP, entry.middle);
+    canvas.draw(&Text::new(&*entry.text, start, font))
 }
 
 fn font(size: u32) -> TextStyle<'static> {

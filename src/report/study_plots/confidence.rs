@@ -6,9 +6,12 @@ use super::Figure;
 use crate::confidence::FDR;
 use crate::report::plot::colours::{CONTRAST, FAINT, INK, MAIN};
 use crate::report::plot::{Bar, Histogram, Mark, Plot, Point, category_range, span};
+use crate::report::words::grouped;
 use crate::report::{Identifications, Study};
 
 const FDR_PERCENT: f64 = 100.0 * FDR as f64;
+/// A curve's counts are shown under the pointer at every half percent.
+const HOVER_STEP: usize = 5;
 const ENTRAPMENT_BAR_HALF_WIDTH: f64 = 0.3;
 
 /// The histograms of the targets' and the decoys' scores.
@@ -24,7 +27,8 @@ pub fn scores(matches: &Identifications) -> Option<Figure> {
     let decoys = Histogram::weighted(range, decoys.scores());
 
     let plot = Plot::new("Target and decoy scores", "Score", "Matches")
-        .with(Mark::bars(targets.bars(), MAIN).legend("targets"))
+        .counting()
+        .with(Mark::histogram(&targets, MAIN).legend("targets"))
         .with(Mark::line(decoys.outline(), CONTRAST).legend("decoys"));
     let caption =
         "The decoys should trace the targets' low-scoring hump, which is false matches.".into();
@@ -38,19 +42,30 @@ pub fn accepted(study: &Study) -> Vec<Figure> {
     let psm_q_values = (!matches.runs.is_empty()).then_some(&matches.q_values);
     let levels = [
         ("PSMs", psm_q_values),
-        ("Peptides", study.peptide_q_values.as_ref()),
-        ("Protein groups", study.protein_q_values.as_ref()),
+        ("Peptides", study.peptides.as_ref().map(|all| &all.q_values)),
+        (
+            "Protein groups",
+            study.proteins.as_ref().map(|all| &all.q_values),
+        ),
     ];
     let mut figures = Vec::new();
     for (level, q_values) in levels {
         let Some(q_values) = q_values else { continue };
         let curve = q_values.curve();
-        let highest = curve.iter().map(|point| point.y).fold(1.0, f64::max);
+        let highest = curve.iter().map(|point| point.y).fold(0.0, f64::max);
+        if highest == 0.0 {
+            continue;
+        }
+        let text = |point: &Point| format!("{} at {:.1}%", grouped(point.y as usize), point.x);
+        let stops: Vec<Point> = curve.iter().step_by(HOVER_STEP).copied().collect();
+        let texts: Vec<String> = stops.iter().map(text).collect();
         let threshold = [0.0, highest].map(|y| Point::new(FDR_PERCENT, y));
         let plot = Plot::new(format!("{level} by q-value"), "q-value (%)", "Targets")
+            .counting()
             .with(Mark::line(threshold, FAINT))
-            .with(Mark::line(curve, MAIN));
-        let caption = format!("{} at 1%.", q_values.accepted());
+            .with(Mark::line(curve, MAIN))
+            .with(Mark::unseen(stops).on_hover(texts));
+        let caption = format!("{} at 1%.", grouped(q_values.accepted()));
         figures.push(Figure { plot, caption });
     }
     figures
@@ -90,7 +105,11 @@ pub fn entrapment(study: &Study) -> Option<Figure> {
 
     let plot = Plot::new("Entrapment", "Level", "False identifications (%)")
         .x_categories(names)
-        .with(Mark::bars(bars, MAIN).legend("estimated"))
+        .with(
+            Mark::bars(bars, MAIN)
+                .legend("estimated")
+                .on_hover(counts.clone()),
+        )
         .with(nominal.legend("nominal"));
     let caption = format!(
         "Entrapped: {}. A handful of hits gives only a rough estimate.",

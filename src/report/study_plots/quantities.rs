@@ -2,19 +2,17 @@
 //!
 //! `rows` is the word for what the table's rows are, such as "Ions".
 
-use super::scatter::{self, by_name};
-use super::{Figure, MAX_DISTINCT_RUNS};
+use super::by_column::{self, Grouping, Item};
+use super::{Figure, MAX_DISTINCT_RUNS, Topic};
 use crate::numeric::stats::{median, quantile};
 use crate::report::Quantities;
-use crate::report::columns::Column;
-use crate::report::plot::colours::{FAINT, MAIN};
-use crate::report::plot::{
-    Bar, Grid, Histogram, Mark, Plot, Point, Weighted, category_range, span,
-};
+use crate::report::plot::colours::MAIN;
+use crate::report::plot::{Bar, Grid, Histogram, Mark, Plot, Weighted, category_range, span};
 use crate::report::quantities::RunQuantities;
+use crate::report::words::grouped;
 
-/// The cells of a larger matrix are too small to point at.
-const MAX_HOVERED_RUNS: usize = 30;
+/// Fewer values make no histogram and no box. A rule of thumb.
+const MIN_VALUES: usize = 10;
 
 /// The histogram of CVs ends at this quantile, so that a few very large ones do not squash it.
 const LARGEST_CV_SHOWN: f64 = 0.98;
@@ -25,36 +23,24 @@ const LARGEST_CV_SHOWN: f64 = 0.98;
 const TYPICAL_PAIR_QUANTILE: f64 = 0.4;
 const MAX_SCALE_STRETCH: f64 = 3.0;
 /// The scale spans at least this, so that a trifle does not look like a fault.
-const MIN_SCALE_SPAN: f64 = 0.05;
+const MIN_SCALE_SPAN: f64 = 0.02;
 
-pub fn of_ions(table: &Quantities) -> Vec<Figure> {
+/// `is_final` says that the study has no cleaner table of its ions, in which runs are better
+/// compared.
+pub fn of_ions(table: &Quantities, is_final: bool) -> Vec<Figure> {
+    const ROWS: &str = "Ions";
     if table.row_count == 0 || table.runs.len() < 2 {
         return Vec::new();
     }
-    let figures = [
-        Some(completeness(table, "Ions")),
-        missing_values(table, "Ions"),
-        components(table, "Ions"),
-        components_by_batch(table, "Ions"),
-        distributions(table, "Ions"),
-        variation(table, "Ions"),
-        correlation(table, "Ions"),
+    let mut figures = vec![
+        Some(completeness(table, ROWS)),
+        missing_values(table, ROWS),
+        distributions(table, ROWS),
     ];
-    figures.into_iter().flatten().collect()
-}
-
-pub fn of_proteins(table: &Quantities) -> Vec<Figure> {
-    const ROWS: &str = "Protein groups";
-    if table.row_count == 0 {
-        return Vec::new();
-    }
-    let mut figures = vec![counts(table, ROWS), contaminants(table)];
-    if table.runs.len() > 1 {
+    if is_final {
         figures.extend([
             components(table, ROWS),
             components_by_batch(table, ROWS),
-            distributions(table, ROWS),
-            Some(completeness(table, ROWS)),
             variation(table, ROWS),
             correlation(table, ROWS),
         ]);
@@ -62,82 +48,112 @@ pub fn of_proteins(table: &Quantities) -> Vec<Figure> {
     figures.into_iter().flatten().collect()
 }
 
-fn named_values(
+pub fn of_metabolites(table: &Quantities) -> Vec<Figure> {
+    const ROWS: &str = "Unflagged ions";
+    if table.row_count == 0 || table.runs.len() < 2 {
+        return Vec::new();
+    }
+    let figures = [
+        missing_values(table, ROWS),
+        distributions(table, ROWS),
+        components(table, ROWS).filter(|_| table.has_conditions()),
+        correlation(table, ROWS),
+    ];
+    figures.into_iter().flatten().collect()
+}
+
+pub fn of_proteins(table: &Quantities) -> Topic {
+    const ROWS: &str = "Protein groups";
+    let mut topic = Topic::new("Proteins", Vec::new());
+    if table.row_count == 0 {
+        return topic;
+    }
+    let mut figures = vec![counts(table, ROWS), distributions(table, ROWS)];
+    if table.runs.len() > 1 {
+        figures.extend([
+            components(table, ROWS),
+            components_by_batch(table, ROWS),
+            variation(table, ROWS),
+            Some(completeness(table, ROWS)),
+            correlation(table, ROWS),
+        ]);
+    }
+    figures.push(contaminants(table));
+    topic.figures = figures.into_iter().flatten().collect();
+    if !table.has_contaminants() {
+        let note = "No protein group is flagged as a contaminant. To see their share, name a \
+                    FASTA file of them under contaminants in the params.";
+        topic.note = Some(note.into());
+    }
+    topic
+}
+
+fn bars(
+    plot: Plot,
     table: &Quantities,
+    decimals: usize,
     value: impl Fn(&RunQuantities) -> f64,
-) -> Vec<(&str, Option<f64>)> {
-    let runs = table.runs.iter();
-    runs.map(|run| (&*run.column.name, Some(value(run))))
-        .collect()
+) -> Option<Plot> {
+    let values: Vec<Option<f64>> = table.runs.iter().map(|run| Some(value(run))).collect();
+    by_column::bars(plot, &table.columns(), &values, decimals)
 }
 
 fn counts(table: &Quantities, rows: &str) -> Option<Figure> {
     let present =
         |run: &RunQuantities| (1.0 - run.missing_percent / 100.0) * table.row_count as f64;
-    let plot = Plot::new(format!("{rows} quantified"), "", rows);
+    let plot = Plot::new(format!("{rows} quantified"), "", rows).counting();
     let sampled = if table.is_sample { " sampled" } else { "" };
     Some(Figure {
-        plot: by_name(plot, &named_values(table, present), 0)?,
-        caption: format!("Of {}{sampled} in the study.", table.row_count),
+        plot: bars(plot, table, 0, present)?,
+        caption: format!("Of {}{sampled} in the study.", grouped(table.row_count)),
     })
 }
 
 fn contaminants(table: &Quantities) -> Option<Figure> {
-    if table.runs.iter().all(|run| run.contaminant_percent == 0.0) {
-        return None;
-    }
-    let values = named_values(table, |run| run.contaminant_percent);
     let plot = Plot::new("Contaminants", "", "Share of the intensity (%)");
     Some(Figure {
-        plot: by_name(plot, &values, 1)?,
+        plot: bars(plot, table, 1, |run| run.contaminant_percent)?,
         caption: "The protein groups that are flagged as contaminants.".into(),
     })
 }
 
 fn components(table: &Quantities, rows: &str) -> Option<Figure> {
     let found = table.components.as_ref()?;
-    let columns: Vec<Column> = table.runs.iter().map(|run| run.column.clone()).collect();
+    let title = format!("{rows}: PCA");
     Some(Figure {
-        plot: scatter::components(&format!("{rows}: PCA"), found, &columns, Column::group),
+        plot: by_column::components(&title, found, &table.columns(), Grouping::Condition),
         caption: format!(
             "Log intensities of {} rows. Replicates should lie together.",
-            found.row_count
+            grouped(found.row_count)
         ),
     })
 }
 
 fn components_by_batch(table: &Quantities, rows: &str) -> Option<Figure> {
     let found = table.components.as_ref()?;
-    let columns: Vec<Column> = table.runs.iter().map(|run| run.column.clone()).collect();
-    let has_batches = columns
-        .iter()
-        .any(|column| column.batch != columns[0].batch);
+    let columns = table.columns();
     let title = format!("{rows}: PCA by batch");
-    has_batches.then(|| Figure {
-        plot: scatter::components(&title, found, &columns, scatter::batch_of),
-        caption: "The batches should mix. If they lie apart, allow for them in the statistics."
-            .into(),
+    by_column::have_batches(&columns).then(|| Figure {
+        plot: by_column::components(&title, found, &columns, Grouping::Batch),
+        caption: "The batches should mix.".into(),
     })
 }
 
 fn distributions(table: &Quantities, rows: &str) -> Option<Figure> {
-    let names = table.runs.iter().map(|run| run.column.name.to_string());
-    let mut plot =
-        Plot::new(format!("{rows}: intensities"), "", "Intensity (log10)").x_names(names.collect());
-    let mut medians = Vec::new();
-    let mut texts = Vec::new();
-    for (index, run) in table.runs.iter().enumerate() {
-        let Some(quartiles) = run.quartiles else {
-            continue;
-        };
-        let [low, middle, high] = quartiles.map(|value| Point::new(index as f64, value.log10()));
-        plot = plot.with(Mark::line([low, high], FAINT));
-        medians.push(middle);
-        texts.push(format!("{}: {:.2e}", run.column.name, quartiles[1]));
+    let mut items = Vec::new();
+    for (column, run) in table.runs.iter().enumerate() {
+        if let Some(quantiles @ [_, lower, median, upper, _]) = run.quantiles {
+            items.push(Item {
+                column,
+                value: quantiles.map(f64::log10),
+                detail: format!(": median {median:.2e}, quartiles {lower:.2e} and {upper:.2e}"),
+            });
+        }
     }
-    (!medians.is_empty()).then(|| Figure {
-        plot: plot.with(Mark::dots(medians, MAIN).on_hover(texts)),
-        caption: "Medians, with lines from the lower to the upper quartile.".into(),
+    let plot = Plot::new(format!("{rows}: intensities"), "", "Intensity (log10)");
+    (table.row_count >= MIN_VALUES && !items.is_empty()).then(|| Figure {
+        plot: by_column::boxes(plot, &table.columns(), &items),
+        caption: "Medians and quartiles, with whiskers from 5% to 95%.".into(),
     })
 }
 
@@ -151,9 +167,10 @@ fn completeness(table: &Quantities, rows: &str) -> Figure {
 
     let mut plot = Plot::new(
         format!("{rows} by completeness"),
-        "Columns with a value",
+        "Runs or samples with a value",
         rows,
-    );
+    )
+    .counting();
     if run_count <= MAX_DISTINCT_RUNS {
         // The categories start at one run, so the bar of n runs stands around n - 1.
         let bars = counts.skip(1).map(|runs| Bar {
@@ -162,16 +179,19 @@ fn completeness(table: &Quantities, rows: &str) -> Figure {
             height: runs.count,
         });
         let names = (1..=run_count).map(|runs| runs.to_string()).collect();
-        plot = plot.x_categories(names).with(Mark::bars(bars, MAIN));
+        let text = |runs: usize| format!("In {runs}: {}", grouped(table.completeness[runs]));
+        let bars = Mark::bars(bars, MAIN).on_hover((1..=run_count).map(text));
+        plot = plot.x_categories(names).with(bars);
     } else {
         let histogram = Histogram::weighted(0.0..run_count as f64, counts);
-        plot = plot.with(Mark::bars(histogram.bars(), MAIN));
+        plot = plot.with(Mark::histogram(&histogram, MAIN));
     }
 
     let sampled = if table.is_sample { " sampled" } else { "" };
     let caption = format!(
-        "{} of {}{sampled} rows have a value in every column.",
-        table.completeness[run_count], table.row_count
+        "{} of {}{sampled} have a value in all {run_count}.",
+        grouped(table.completeness[run_count]),
+        grouped(table.row_count)
     );
     Figure { plot, caption }
 }
@@ -180,8 +200,8 @@ fn missing_values(table: &Quantities, rows: &str) -> Option<Figure> {
     let percents = table.runs.iter().map(|run| run.missing_percent);
     let mean = percents.sum::<f64>() / table.runs.len() as f64;
     let title = format!("{rows}: missing values");
-    let plot = Plot::new(title, "", "Rows without a value (%)");
-    let plot = by_name(plot, &named_values(table, |run| run.missing_percent), 0)?;
+    let plot = Plot::new(title, "", "Without a value (%)");
+    let plot = bars(plot, table, 1, |run| run.missing_percent)?;
     Some(Figure {
         plot: plot.y_range(0.0..100.0),
         caption: format!("{mean:.0}% of all cells are empty."),
@@ -189,16 +209,24 @@ fn missing_values(table: &Quantities, rows: &str) -> Option<Figure> {
 }
 
 fn variation(table: &Quantities, rows: &str) -> Option<Figure> {
+    if table.cvs.len() < MIN_VALUES {
+        return None;
+    }
     let cvs = table.cvs.iter().copied();
     let median = median(cvs.clone())?;
     let largest = quantile(cvs.clone(), LARGEST_CV_SHOWN)?;
     let histogram = Histogram::of(span([0.0, largest]), cvs);
 
     let title = format!("{rows}: variation");
-    let plot = Plot::new(title, "Coefficient of variation (%)", rows)
-        .with(Mark::bars(histogram.bars(), MAIN));
-    let caption =
-        format!("Median {median:.1}%, within conditions, with the runs scaled to equal loading.");
+    let plot = Plot::new(title, "Coefficient of variation (%)", "Values")
+        .counting()
+        .with(Mark::histogram(&histogram, MAIN));
+    let among = if table.has_conditions() {
+        "within conditions"
+    } else {
+        "over all samples"
+    };
+    let caption = format!("Median {median:.1}%, {among}, at equal loading.");
     Some(Figure { plot, caption })
 }
 
@@ -223,31 +251,14 @@ fn correlation(table: &Quantities, rows: &str) -> Option<Figure> {
     };
     let name = |&run: &usize| table.runs[run].column.name.to_string();
     let names: Vec<String> = matrix.runs.iter().map(name).collect();
-    let mut plot = Plot::new(format!("{rows}: correlation"), "", "")
+    let to_three_decimals = |r: &Option<f64>| r.map(|r| (1e3 * r).round() / 1e3);
+    let plot = Plot::new(format!("{rows}: correlation"), "", "")
         .grid(grid)
-        .x_names(names.clone())
-        .y_categories(names.clone());
-    if shown_runs <= MAX_HOVERED_RUNS {
-        plot = plot.with(hover_cells(&matrix.values, &names));
-    }
+        .matrix(names, matrix.values.iter().map(to_three_decimals).collect());
 
     let mut caption = format!("Pearson's r of log intensities; the lowest is {lowest:.3}.");
     if shown_runs < table.runs.len() {
         caption += &format!(" {shown_runs} evenly spaced runs of {}.", table.runs.len());
     }
     Some(Figure { plot, caption })
-}
-
-/// Names each cell of a square grid, and draws nothing.
-fn hover_cells(values: &[Option<f64>], names: &[String]) -> Mark {
-    let mut points = Vec::new();
-    let mut texts = Vec::new();
-    for (cell, r) in values.iter().enumerate() {
-        let (row, column) = (cell / names.len(), cell % names.len());
-        if let Some(r) = r {
-            points.push(Point::new(column as f64, row as f64));
-            texts.push(format!("{} and {}: {r:.3}", names[column], names[row]));
-        }
-    }
-    Mark::unseen(points).on_hover(texts)
 }
