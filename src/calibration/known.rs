@@ -9,6 +9,7 @@ pub mod table;
 
 use rayon::prelude::*;
 
+use self::offset::RoughOffset;
 pub use self::table::{KnownMass, read_known_masses};
 use super::Settings;
 use super::model::MIN_GROUPS;
@@ -33,6 +34,22 @@ const LEAST_SD_BETWEEN_IONS_PPM: f64 = 2.0;
 const DRIFT_PPM: f64 = 30.0;
 /// The ions this near to the rough offset show how well true ones agree.
 const CORE_PPM: f64 = 15.0;
+/// A lock mass is in at least this share of the scans of its polarity.
+const LOCK_MASS_SHARE: f64 = 0.8;
+/// An offset up to this does little harm if it is wrong.
+const SMALL_OFFSET_PPM: f64 = 5.0;
+
+/// How sure it is that the peaks are of the listed ions. A list of compounds to name may be mostly
+/// absent from a run, and then some other ion beside a listed m/z can beat chance.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trust {
+    /// Several ions agree, or a list of lock masses is found all through the run.
+    Full,
+    /// The offset is used, with a warning.
+    Slight,
+    /// The offset is large, and rests on an ion or two that come and go while others are absent.
+    None,
+}
 
 /// The known ions that are in the scans and agree with one another.
 pub struct FoundIons {
@@ -40,6 +57,7 @@ pub struct FoundIons {
     /// How many ions the points are of.
     pub ions: usize,
     pub support: Support,
+    pub trust: Trust,
 }
 
 pub fn find(known: &[KnownMass], scans: &[&Spectrum], settings: &Settings) -> FoundIons {
@@ -62,6 +80,29 @@ pub fn find(known: &[KnownMass], scans: &[&Spectrum], settings: &Settings) -> Fo
         points,
         ions,
         support: rough.support,
+        trust: trust(rough, ions, known, scans, settings),
+    }
+}
+
+fn trust(
+    rough: RoughOffset,
+    found: usize,
+    known: &[KnownMass],
+    scans: &[&Spectrum],
+    settings: &Settings,
+) -> Trust {
+    let could_be_seen = |ion: &&KnownMass| {
+        let mut scans = scans.iter();
+        scans.any(|scan| may_hold(scan, ion, settings.rt_tol))
+    };
+    let sought = known.iter().filter(could_be_seen).count();
+    let lasts = rough.support.count as f64 >= LOCK_MASS_SHARE * scans.len() as f64;
+    if rough.is_confirmed || (lasts && 2 * found >= sought) {
+        Trust::Full
+    } else if lasts || found == sought || rough.ppm.abs() <= SMALL_OFFSET_PPM {
+        Trust::Slight
+    } else {
+        Trust::None
     }
 }
 

@@ -3,6 +3,7 @@
 use super::choice::Chosen;
 use super::database::AlignedFragments;
 use super::fragments::Anchor;
+use super::known::Trust;
 use super::point::{IonKind, Unit};
 use super::streams::{self, Stream};
 use super::verdicts::Subject;
@@ -233,8 +234,21 @@ fn fit_scans(
         ..PRECURSORS
     };
     let found = known::find(known, scans, settings);
-    let chosen = choice::best_fit(&found.points, IonKind::Precursor, settings)
-        .judged(|fit| subject.judge(fit, found.support, settings, notes));
+    let judge = |fit: Fit| match found.trust {
+        Trust::None if found.support.beats_chance() => subject.refuse(
+            "too few of the listed ions are there to confirm one another",
+            fit.points,
+            notes,
+        ),
+        _ => subject.judge(fit, found.support, settings, notes),
+    };
+    let chosen = choice::best_fit(&found.points, IonKind::Precursor, settings).judged(judge);
+    if found.trust == Trust::Slight && chosen.fit.is_measured() {
+        notes.warn(
+            "the calibration rests on one or two listed ions, and is wrong if those peaks are of \
+             other compounds; list more that the samples hold",
+        );
+    }
     notes.count(&format!("{key_prefix}known_masses_found"), found.ions);
     notes.measure(&format!("{key_prefix}precursor_errors"), chosen.errors);
     chosen.fit

@@ -80,10 +80,14 @@ impl Subject {
 
     /// Records that one fit would wrong half of these spectra, and gives a fit that changes nothing.
     pub fn refuse_mixture(self, points: usize, notes: &mut Notes) -> Fit {
-        let mut verdict = self.left_alone(
-            "ion-trap and high-resolution spectra are mixed, \
-             and the file does not say which is which",
-        );
+        let why = "ion-trap and high-resolution spectra are mixed, \
+                   and the file does not say which is which";
+        self.refuse(why, points, notes)
+    }
+
+    /// Records why a fit is not to be trusted, and gives one that changes nothing.
+    pub fn refuse(self, why: &str, points: usize, notes: &mut Notes) -> Fit {
+        let mut verdict = self.left_alone(why);
         verdict.needs_attention = true;
         notes.verdict(verdict);
         Fit::unmeasured(self.kind.unit(), points)

@@ -39,6 +39,8 @@ const LUCKY_QUANTILE: f64 = 0.95;
 pub struct RoughOffset {
     pub ppm: f64,
     pub support: Support,
+    /// Whether several ions agree on it. If not, its support counts scans.
+    pub is_confirmed: bool,
 }
 
 /// Many ions that agree are the best evidence. Failing that, a few that last will do. If nothing
@@ -189,6 +191,7 @@ impl Poll {
                 count: others(&self.listed),
                 by_chance: by_chance.max(LEAST_CHANCE_OF_AGREEMENT),
             },
+            is_confirmed: true,
         }
     }
 
@@ -201,6 +204,7 @@ impl Poll {
                 count: self.listed.longest.weight,
                 by_chance: quantile(by_chance, LUCKY_QUANTILE).unwrap_or(0.0),
             },
+            is_confirmed: false,
         }
     }
 }

@@ -295,3 +295,16 @@ fn a_wrong_list_of_masses_changes_nothing_and_says_so() {
     assert_eq!(outcome.precursor_ppm(), 0.0);
     outcome.assert_flagged("precursor_offset", Origin::Assumed);
 }
+
+#[test]
+fn a_mostly_absent_list_does_not_calibrate_on_a_broad_peak_beside_one_of_its_masses() {
+    let (mut run, _) = crowded_run(0.0);
+    let stranger = 150.05;
+    for scan in &mut run.ms1[30..90] {
+        scan.peaks.push(with_error(stranger, 15.0), 80.0);
+        scan.peaks.sort();
+    }
+    let outcome = Outcome::of(&run, &listing([stranger, 120.04, 135.03, 170.06]));
+    assert_eq!(outcome.precursor_ppm(), 0.0);
+    outcome.assert_flagged("precursor_offset", Origin::Assumed);
+}
