@@ -101,11 +101,6 @@ impl Adduct {
         self == Self::usual(self.polarity)
     }
 
-    /// Whether a part of the molecule is gone.
-    pub fn is_fragment(&self) -> bool {
-        self.gain < -HYDROGEN * f64::from(self.charge)
-    }
-
     /// The brackets and the charge may be left out where there is no doubt, as in `M+Na`.
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.replace(' ', "").replace('\u{2212}', "-");
@@ -189,13 +184,6 @@ mod tests {
             let mz = Adduct::parse(text).unwrap().mz(GLUCOSE);
             assert!((mz - expected).abs() < 2e-6, "{text}: {mz}");
         }
-    }
-
-    #[test]
-    fn only_a_loss_beyond_protons_makes_a_fragment() {
-        let is_fragment = |text| Adduct::parse(text).unwrap().is_fragment();
-        assert!(is_fragment("[M+H-NH3]+") && is_fragment("[M-H-H2O]-"));
-        assert!(!is_fragment("[M-H]-") && !is_fragment("[M-2H]2-"));
     }
 
     #[test]

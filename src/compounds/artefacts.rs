@@ -57,7 +57,7 @@ pub fn flag_satellites(ions: &mut Ions, memberships: &[Membership], profiles: &P
             let is_off_the_grid = (distance - distance.round()).abs() > MAX_DEFECT_DIFFERENCE;
             let follows = || {
                 let agreement = profiles.agreement(ions, tall_row, row);
-                agreement.is_some_and(|agreement| agreement.is_telling)
+                agreement.is_some_and(|agreement| agreement.support > 0.0)
             };
             if is_off_the_grid || (distance.round() == 0.0 && follows()) {
                 satellites.push(row);

@@ -97,11 +97,13 @@ impl Correction {
                 *intensity = ((f64::from(*intensity) / excess.exp()) as f32).min(f32::MAX);
             }
         }
-        let levels = match correction.model {
-            Model::None => qcs.iter().map(|qc| qc.level).collect(),
-            model => trend::left_out_errors(&qcs, model),
-        };
-        cv(levels.iter().map(|level| level.exp()))
+        if correction.model == Model::None {
+            return cv(qcs.iter().map(|qc| qc.level.exp()));
+        }
+        // These are errors of predictions already, which have lost no degree of freedom.
+        let errors = trend::inner_errors(&qcs, correction.model);
+        let (mean, sd) = mean_sd(errors.iter().map(|error| error.exp()));
+        (qcs.len() >= MIN_QC_RUNS_FOR_CV).then(|| sd / mean)
     }
 
     /// A row's CV in the QC runs as they were measured.

@@ -1,27 +1,30 @@
 //! Groups the rows that are ions of one compound.
 //!
-//! Two rows are *linked* if their m/z differ as two ions of a compound do, they co-elute, and their
-//! profiles agree. Isotope peaks join their lighter row. The other links compete, and each compound
-//! is built around its *chief* row. Last, compounds of the two polarities are joined.
+//! Two rows are *linked* if their m/z differ as two ions of a compound do, they co-elute, their
+//! profiles agree, and chance seldom gives so good a fit. Isotope peaks join their lighter row. The
+//! other links compete, and each compound is built around its *chief* row. Last, compounds of the
+//! two polarities are joined.
 
 mod adducts;
 mod isotopes;
+mod judge;
 mod links;
 mod polarities;
+mod relation;
 mod tolerance;
 
-use self::links::Linker;
+use self::judge::Judge;
+use self::links::Link;
 use super::Settings;
 use super::ion::Ions;
 use super::profile::Profiles;
 use crate::chem::adduct::Adduct;
-use crate::chem::tolerance::Tolerance;
 use crate::notes::Notes;
+use crate::tables::metabolites::Flag;
 
-/// In daltons. With all mass differences moved this far either way, every pair is one of chance.
-const NULL_SHIFTS: [f64; 2] = [0.015, -0.015];
-/// Beyond this share of chance pairs, the user is warned.
-const MAX_CHANCE_SHARE: f64 = 0.1;
+/// In daltons. The finished method is tried with all mass differences moved by these, where every
+/// pair is one of chance. The judge has not seen them.
+const CHECK_SHIFTS: [f64; 2] = [0.015, -0.015];
 
 /// A row's place in its compound.
 #[derive(Clone)]
@@ -41,17 +44,19 @@ pub fn group(
     settings: &Settings,
     notes: &mut Notes,
 ) -> Vec<Membership> {
-    let linker = Linker::new(ions, profiles);
-    let tolerance = tolerance::decide(&linker, settings, notes);
-    let mut memberships = group_within_polarities(&linker, tolerance, 0.0);
-    let pairs = count_pairs(&memberships);
-    let by_chance = NULL_SHIFTS.map(|shift| {
-        let shifted = group_within_polarities(&linker, tolerance, shift);
-        count_pairs(&shifted)
-    });
-    note_chance(pairs, by_chance, notes);
+    let by_mz = ions.by_mz(|row| profiles.has(row) && ions[row].flag != Some(Flag::Artefact));
+    let widest = settings.mz_tol.given().unwrap_or(tolerance::WIDEST);
+    let candidates = links::find(ions, profiles, &by_mz, widest);
+    let tolerance = tolerance::decide(&candidates, settings, notes);
+    let judge = Judge::new(&candidates, tolerance, settings.group_fdr, ions.len());
 
-    polarities::join(&mut memberships, &linker, settings.mass_tol, notes);
+    let mut memberships = assemble(&judge.accepted(0.0), ions);
+    let by_chance = CHECK_SHIFTS.map(|shift| count_pairs(&assemble(&judge.accepted(shift), ions)));
+    notes.count("pairs", count_pairs(&memberships));
+    notes.measure("pairs_at_shifted_masses", by_chance);
+
+    let mass_tol = settings.mass_tol;
+    polarities::join(&mut memberships, ions, profiles, &by_mz, mass_tol, notes);
     for row in 0..ions.len() {
         let chief = memberships[row].chief;
         if chief != row {
@@ -62,22 +67,21 @@ pub fn group(
     memberships
 }
 
-/// `shift` is added to every mass difference.
-fn group_within_polarities(linker: &Linker, tolerance: Tolerance, shift: f64) -> Vec<Membership> {
+/// `links` are sorted from the best down.
+fn assemble(links: &[&Link], ions: &Ions) -> Vec<Membership> {
     let alone = |row| Membership {
         chief: row,
         is_alone: true,
         adduct: None,
         isotope: None,
     };
-    let mut memberships: Vec<Membership> = (0..linker.ions.len()).map(alone).collect();
-    let isotope_peaks = isotopes::find(linker, tolerance, shift);
-    let mut is_taken = vec![false; memberships.len()];
+    let mut memberships: Vec<Membership> = (0..ions.len()).map(alone).collect();
+    let isotope_peaks = isotopes::choose(links, ions);
+    let mut is_taken = vec![false; ions.len()];
     for peak in &isotope_peaks {
-        is_taken[peak.link.row] = true;
+        is_taken[peak.row] = true;
     }
-    let hypotheses = adducts::hypotheses(linker, tolerance, shift);
-    adducts::settle(hypotheses, linker.ions, is_taken, &mut memberships);
+    adducts::settle(links, ions, is_taken, &mut memberships);
     isotopes::attach(&isotope_peaks, &mut memberships);
     memberships
 }
@@ -86,17 +90,4 @@ fn group_within_polarities(linker: &Linker, tolerance: Tolerance, shift: f64) ->
 fn count_pairs(memberships: &[Membership]) -> usize {
     let rows = memberships.iter().enumerate();
     rows.filter(|(row, member)| member.chief != *row).count()
-}
-
-fn note_chance(pairs: usize, by_chance: [usize; 2], notes: &mut Notes) {
-    notes.count("pairs", pairs);
-    notes.measure("pairs_at_shifted_masses", by_chance);
-    let [up, down] = by_chance;
-    let share = (up + down) as f64 / (2 * pairs.max(1)) as f64;
-    if pairs > 0 && share > MAX_CHANCE_SHARE {
-        notes.warn(format!(
-            "chance alone would group {:.0}% as many ions into compounds; try a narrower --mz-tol",
-            100.0 * share
-        ));
-    }
 }

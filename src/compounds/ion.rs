@@ -57,7 +57,12 @@ impl Ion {
     }
 
     pub fn coelutes_with(&self, other: &Self) -> bool {
-        (self.rt - other.rt).abs() <= COELUTION_WIDTHS * self.width.midpoint(other.width)
+        self.delay_in_widths(other) <= COELUTION_WIDTHS
+    }
+
+    /// How far apart the apexes are.
+    pub fn delay_in_widths(&self, other: &Self) -> f64 {
+        (self.rt - other.rt).abs() / self.width.midpoint(other.width)
     }
 
     pub fn may_have_charge(&self, charge: u8) -> bool {

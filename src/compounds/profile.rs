@@ -17,10 +17,13 @@ const MAX_SAMPLES: usize = 48;
 /// Two rows must share this many samples, or half of those of a smaller study. It is also the
 /// fewest that a correlation is taken of.
 const MIN_SHARED: usize = 4;
-const MIN_CORRELATION: f64 = 0.8;
+const MIN_CORRELATION: f64 = 0.7;
+/// A higher correlation, or one of more samples than this, is taken for no better evidence.
+const MAX_CORRELATION: f64 = 0.99;
+const AMPLE_SHARED: usize = 7;
 /// Where the samples hardly differ, as replicates do, a correlation is noise. There it is enough
 /// that the logarithm of the two rows' ratio has at most this standard deviation.
-const MAX_RATIO_SD: f64 = 0.15;
+const MAX_RATIO_SD: f64 = 0.25;
 
 /// A row in one sample.
 #[derive(Clone, Copy)]
@@ -44,8 +47,9 @@ pub struct Profiles {
 pub struct Agreement {
     /// The second row's intensity over the first's.
     pub ratio: f64,
-    /// Whether there were enough samples for the agreement to be evidence.
-    pub is_telling: bool,
+    /// What their correlation says for one compound, as the natural logarithm of odds. 0 where there
+    /// are too few samples, or too little difference between them, for a correlation.
+    pub support: f64,
 }
 
 impl Profiles {
@@ -110,13 +114,22 @@ impl Profiles {
         let (_, second_sd) = mean_sd(pairs.iter().map(|&(_, second)| second));
         let (log_ratio, ratio_sd) = mean_sd(pairs.iter().map(|&(first, second)| second - first));
         let covariance = (first_sd.powi(2) + second_sd.powi(2) - ratio_sd.powi(2)) / 2.0;
-        let is_correlated =
-            pairs.len() >= MIN_SHARED && covariance > MIN_CORRELATION * first_sd * second_sd;
+        let correlation = covariance / (first_sd * second_sd);
+        let is_correlated = pairs.len() >= MIN_SHARED && correlation >= MIN_CORRELATION;
+        let support = is_correlated.then(|| support_of(correlation, pairs.len()));
         (is_correlated || ratio_sd <= MAX_RATIO_SD).then(|| Agreement {
             ratio: log_ratio.exp(),
-            is_telling: is_correlated,
+            support: support.unwrap_or(0.0),
         })
     }
+}
+
+/// The logarithm of the share of variance that is left unexplained, counted less among few samples.
+fn support_of(correlation: f64, shared: usize) -> f64 {
+    let unexplained = 1.0 - correlation.min(MAX_CORRELATION).powi(2);
+    let beyond_fewest = |count: usize| (count + 1 - MIN_SHARED) as f64;
+    let weight = beyond_fewest(shared.min(AMPLE_SHARED)) / beyond_fewest(AMPLE_SHARED);
+    -weight * unexplained.ln()
 }
 
 /// For each run but a blank, its sample's place in the shuffled list. The first positive run of a

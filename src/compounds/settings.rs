@@ -35,12 +35,15 @@ pub struct Settings {
     /// A row is `rare` unless this share of the QC runs, or of one condition's runs, has it
     #[arg(long, default_value_t = 0.5, value_name = "SHARE", value_parser = within(0.0..=1.0))]
     pub min_presence: f64,
-    /// A row is `unsteady` if its qc_cv is above this share
+    /// A row is `unsteady` if its qc_cv is above this share by more than its standard error
     #[arg(long, default_value_t = 0.3, value_name = "SHARE", value_parser = within(0.0..=10.0))]
     pub max_qc_cv: f64,
     /// How exact the mass difference between two ions of a compound must be: 5ppm, 0.002Da or auto
     #[arg(long, default_value = "auto", value_name = "TOLERANCE")]
     pub mz_tol: Auto<Tolerance>,
+    /// The share of the pairs of ions in compounds that may be there by chance
+    #[arg(long, default_value_t = 0.003, value_name = "SHARE", value_parser = within(0.0..=1.0))]
+    pub group_fdr: f64,
     /// How far a row may be from a listed m/z, and from its compound's mass in the other polarity
     #[arg(long, default_value = "10ppm", value_name = "TOLERANCE")]
     pub mass_tol: Tolerance,

@@ -48,7 +48,7 @@ impl Table {
         let membership = &self.memberships[index];
         let qc_cv_raw = self.correction.raw_cv(ion.assay, &cells);
         let qc_cv = self.correction.apply(ion.assay, &mut cells);
-        let is_unsteady = qc_cv.is_some_and(|cv| cv > self.max_qc_cv);
+        let is_unsteady = qc_cv.is_some_and(|cv| is_clearly_above(cv, self.max_qc_cv, ion.qc_runs));
         let mut row = Metabolite {
             consensus_id: ion.id,
             mz: ion.mz,
@@ -69,6 +69,13 @@ impl Table {
         self.names.describe(index, &mut row);
         Wide { row, cells }
     }
+}
+
+/// Whether a CV of so many runs exceeds a limit by more than its own standard error. Of a few QC
+/// runs, one poor cell would else flag a row that is steady.
+fn is_clearly_above(cv: f64, limit: f64, runs: u32) -> bool {
+    let standard_error = limit / (2.0 * f64::from(runs)).sqrt();
+    cv > limit + standard_error
 }
 
 /// Counts of the rows that were written.

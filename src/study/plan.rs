@@ -171,6 +171,10 @@ impl Plan {
         self.failed_runs.push(failed);
         self.failed_runs.sort_by(|a, b| a.run.cmp(&b.run));
         self.design.remove_run(name);
+        if self.mode == Mode::Metabolite {
+            // It may have been the one run without a start time.
+            self.design.order_by_start_times();
+        }
         self.sheet = self.design.to_sheet();
         Ok(())
     }

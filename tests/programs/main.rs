@@ -12,6 +12,7 @@ mod filling;
 mod labels;
 mod library;
 mod mapping;
+mod metabolites;
 mod modifications;
 mod quant;
 mod real;

@@ -4,15 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::trend::{Model, QcLevel, left_out_errors};
+use super::trend::{Model, QcLevel, inner_errors, left_out_errors};
 use super::{Evidence, OfAssay, list_runs};
 use crate::compounds::settings::{Method, Settings};
 use crate::notes::Notes;
 use crate::numeric::stats::{mean_sd, median};
 
+/// From full trust in a batch's median, to batches that differ by about 15%.
+const SPREADS: [f64; 4] = [f64::INFINITY, 0.5, 0.25, 0.15];
 /// From a straight line to a curve that follows every second QC run.
 const BENDINGS: [f64; 3] = [1000.0, 10.0, 0.3];
-/// A more flexible model must take this share off the error to be worth it.
+/// A more flexible kind of trend must take this share off the error to be worth it.
 const MIN_GAIN: f64 = 0.03;
 /// A QC run with this many times the usual error did not measure the same pool.
 const ODD_RUN_FACTOR: f64 = 4.0;
@@ -35,11 +37,14 @@ pub(super) fn choose(
     }
 
     let mut best = (Model::None, f64::INFINITY);
-    let mut errors_by_name: BTreeMap<&str, f32> = BTreeMap::new();
-    for model in candidates(evidence, settings.correction, notes) {
-        let error = mean_error(&rows, model);
-        let least = errors_by_name.entry(model.name()).or_insert(f32::MAX);
-        *least = least.min(error as f32);
+    let mut errors_by_name = BTreeMap::new();
+    let models = candidates(evidence, settings.correction, notes);
+    for of_kind in models.chunk_by(|a, b| a.name() == b.name()) {
+        let tried = of_kind
+            .iter()
+            .map(|&model| (model, mean_error(&rows, model)));
+        let (model, error) = tried.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(best);
+        errors_by_name.insert(model.name(), error as f32);
         if error < (1.0 - MIN_GAIN) * best.1 {
             best = (model, error);
         }
@@ -53,7 +58,7 @@ pub(super) fn choose(
         100.0 * error
     ));
     warn_of_batches_without_qcs(evidence, notes);
-    warn_of_odd_runs(&rows, model, evidence, notes);
+    warn_of_odd_runs(&rows, evidence, notes);
     model
 }
 
@@ -67,20 +72,20 @@ fn candidates(evidence: &Evidence, method: Method, notes: &mut Notes) -> Vec<Mod
         evidence.subject.warn(message, notes);
     }
     let curves = BENDINGS.map(|bending| Model::Curve { bending });
-    let levels = [Model::None, Model::BatchMedians];
+    let medians = SPREADS.map(|spread| Model::BatchMedians { spread });
     match (method, has_order) {
         (Method::None, _) => vec![Model::None],
-        (Method::BatchMedians, _) | (Method::Curve, false) => vec![Model::BatchMedians],
+        (Method::BatchMedians, _) | (Method::Curve, false) => medians.to_vec(),
         (Method::Curve, true) => curves.to_vec(),
-        (Method::Auto, false) => levels.to_vec(),
-        (Method::Auto, true) => [&levels[..], &curves].concat(),
+        (Method::Auto, false) => [&[Model::None][..], &medians].concat(),
+        (Method::Auto, true) => [&[Model::None][..], &medians, &curves].concat(),
     }
 }
 
 /// The mean size of the left-out errors. They are natural logarithms, and so nearly shares.
 fn mean_error(rows: &[Vec<QcLevel>], model: Model) -> f64 {
     let mean = |values: Vec<f64>| mean_sd(values.iter().map(|value| value.abs())).0;
-    let of_rows = rows.par_iter().map(|qcs| mean(left_out_errors(qcs, model)));
+    let of_rows = rows.par_iter().map(|qcs| mean(inner_errors(qcs, model)));
     mean(of_rows.collect())
 }
 
@@ -98,10 +103,10 @@ fn warn_of_batches_without_qcs(evidence: &Evidence, notes: &mut Notes) {
     }
 }
 
-fn warn_of_odd_runs(rows: &[Vec<QcLevel>], model: Model, evidence: &Evidence, notes: &mut Notes) {
+fn warn_of_odd_runs(rows: &[Vec<QcLevel>], evidence: &Evidence, notes: &mut Notes) {
     let mut errors_by_run: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
     for qcs in rows {
-        for (qc, error) in qcs.iter().zip(left_out_errors(qcs, model)) {
+        for (qc, error) in qcs.iter().zip(left_out_errors(qcs, Model::PLAIN_MEDIANS)) {
             errors_by_run.entry(qc.run).or_default().push(error.abs());
         }
     }

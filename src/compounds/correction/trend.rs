@@ -1,10 +1,11 @@
 //! One row's way through the batches and the sequence of injections, as its QC runs show it.
 
 use crate::numeric::spline::{Knots, NormalEquations, Penalties};
-use crate::numeric::stats::{CAUCHY_WIDTH, MAD_TO_SD, median};
+use crate::numeric::stats::{CAUCHY_WIDTH, MAD_TO_SD, mean_sd, median};
 
 /// A batch with fewer QC runs gets their median for a curve.
 const MIN_QC_RUNS_FOR_CURVE: usize = 3;
+const MIN_QC_RUNS_TO_SPARE_ENDS: usize = 5;
 const MAX_KNOTS: usize = 20;
 /// Keeps a curve level across a stretch without QC runs.
 const SLOPE_PENALTY: f64 = 0.02;
@@ -19,7 +20,11 @@ const MAX_FOLDS: usize = 7;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Model {
     None,
-    BatchMedians,
+    /// A batch's median is trusted less the more the row's QC runs scatter within the batches.
+    /// `spread` is how far batches are taken to lie from the centre; if infinite, it is trusted fully.
+    BatchMedians {
+        spread: f64,
+    },
     /// A penalised spline in each batch. The higher the penalty, the nearer to a straight line.
     Curve {
         bending: f64,
@@ -27,10 +32,14 @@ pub enum Model {
 }
 
 impl Model {
+    pub const PLAIN_MEDIANS: Self = Self::BatchMedians {
+        spread: f64::INFINITY,
+    };
+
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "none",
-            Self::BatchMedians => "batch_medians",
+            Self::BatchMedians { .. } => "batch_medians",
             Self::Curve { .. } => "curve",
         }
     }
@@ -68,20 +77,25 @@ enum Shape {
 impl Trend {
     /// `qcs` are sorted by place.
     pub fn fit(qcs: &[QcLevel], model: Model) -> Self {
+        let centre = median_level(qcs);
+        let scatter = variance_within_batches(qcs);
         let mut batches = Vec::new();
-        for of_batch in qcs.chunk_by(|a, b| a.place.batch == b.place.batch) {
-            let curve = match model {
+        for of_batch in by_batch(qcs) {
+            let median = median_level(of_batch);
+            let shape = match model {
                 Model::None => break,
-                Model::BatchMedians => None,
-                Model::Curve { bending } => fit_curve(of_batch, bending),
+                Model::BatchMedians { spread } => {
+                    let uncertainty = scatter / of_batch.len() as f64;
+                    let trust = 1.0 / (1.0 + uncertainty / spread.powi(2));
+                    Shape::Level(centre + trust * (median - centre))
+                }
+                Model::Curve { bending } => {
+                    fit_curve(of_batch, bending).unwrap_or(Shape::Level(median))
+                }
             };
-            let shape = curve.unwrap_or_else(|| Shape::Level(median_level(of_batch)));
             batches.push((of_batch[0].place.batch, shape));
         }
-        Self {
-            centre: median_level(qcs),
-            batches,
-        }
+        Self { centre, batches }
     }
 
     /// How far the trend lies above its centre.
@@ -115,6 +129,37 @@ pub fn left_out_errors(qcs: &[QcLevel], model: Model) -> Vec<f64> {
         }
     }
     errors
+}
+
+/// Like [`left_out_errors`], but without the first and the last QC run of a batch that has enough
+/// others. To leave those out asks a curve to extrapolate, which no sample between them does.
+pub fn inner_errors(qcs: &[QcLevel], model: Model) -> Vec<f64> {
+    let errors = left_out_errors(qcs, model);
+    let mut inner = Vec::new();
+    let mut start = 0;
+    for of_batch in by_batch(qcs) {
+        let end = start + of_batch.len();
+        let margin = usize::from(of_batch.len() >= MIN_QC_RUNS_TO_SPARE_ENDS);
+        inner.extend(&errors[start + margin..end - margin]);
+        start = end;
+    }
+    inner
+}
+
+fn by_batch(qcs: &[QcLevel]) -> impl Iterator<Item = &[QcLevel]> {
+    qcs.chunk_by(|a, b| a.place.batch == b.place.batch)
+}
+
+/// 0 if no batch has two QC runs.
+fn variance_within_batches(qcs: &[QcLevel]) -> f64 {
+    let mut squares = 0.0;
+    let mut freedom = 0;
+    for of_batch in by_batch(qcs) {
+        let (_, sd) = mean_sd(of_batch.iter().map(|qc| qc.level));
+        squares += sd.powi(2) * of_batch.len() as f64;
+        freedom += of_batch.len() - 1;
+    }
+    squares / freedom.max(1) as f64
 }
 
 fn median_level(qcs: &[QcLevel]) -> f64 {
@@ -175,7 +220,7 @@ mod tests {
             let moved = random.below(count);
             let mut after = before.clone();
             after[moved].level += 1.0;
-            for model in [Model::None, Model::BatchMedians, CURVE] {
+            for model in [Model::None, Model::BatchMedians { spread: 0.2 }, CURVE] {
                 let error = |qcs| left_out_errors(qcs, model)[moved];
                 assert!((error(&after) - error(&before) - 1.0).abs() < 1e-9);
             }

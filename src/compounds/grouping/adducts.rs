@@ -4,99 +4,81 @@
 //! that are other ions of that mass. The hypothesis that explains most rows takes them.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use rayon::prelude::*;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use super::Membership;
-use super::links::{Link, Linker};
+use super::links::Link;
+use super::relation::{RELATIONS, Relation};
 use crate::chem::adduct::Adduct;
-use crate::chem::tolerance::Tolerance;
 use crate::compounds::ion::Ions;
 
-pub struct Hypothesis {
-    chief: usize,
+/// A row, taken for an adduct.
+#[derive(Clone, Copy)]
+struct Role {
+    row: usize,
     adduct: &'static Adduct,
-    pub others: Vec<(&'static Adduct, Link)>,
 }
 
-pub fn hypotheses(linker: &Linker, tolerance: Tolerance, shift: f64) -> Vec<Hypothesis> {
-    let hypotheses_of = |&chief: &usize| {
-        let ion = &linker.ions[chief];
-        let fits = |adduct: &&Adduct| {
-            ion.polarity == Some(adduct.polarity) && ion.may_have_charge(adduct.charge)
-        };
-        let adducts = Adduct::leading().iter().filter(fits);
-        adducts.map(move |adduct| Hypothesis::new(chief, adduct, linker, tolerance, shift))
-    };
-    let rows = linker.by_mz.rows.par_iter();
-    let all = rows.flat_map_iter(hypotheses_of);
-    all.filter(|found| !found.others.is_empty()).collect()
+struct Hypothesis {
+    chief: Role,
+    others: Vec<Role>,
 }
 
 impl Hypothesis {
-    fn new(
-        chief: usize,
-        adduct: &'static Adduct,
-        linker: &Linker,
-        tolerance: Tolerance,
-        shift: f64,
-    ) -> Self {
-        let mass = adduct.mass(linker.ions[chief].mz);
-        let mut others: Vec<(&Adduct, Link)> = Vec::new();
-        for other in Adduct::common() {
-            // Without the usual ion to break, a fragment is too easily found.
-            let is_possible = adduct.is_usual() || !other.is_fragment();
-            if other.polarity != adduct.polarity || other == adduct || !is_possible {
-                continue;
-            }
-            if let Some(link) = linker.link(chief, other.mz(mass) + shift, other.charge, tolerance)
-                && others.iter().all(|(_, earlier)| earlier.row != link.row)
-            {
-                others.push((other, link));
-            }
-        }
-        Self {
-            chief,
-            adduct,
-            others,
-        }
-    }
-
     /// Of two that explain as many rows, the one whose chief is the usual ion wins, then the taller.
     fn rank(&self, ions: &Ions) -> (usize, bool, u64) {
-        let level = ions[self.chief].level.to_bits();
-        (self.others.len(), self.adduct.is_usual(), level)
+        let level = ions[self.chief.row].level.to_bits();
+        (self.others.len(), self.chief.adduct.is_usual(), level)
     }
+}
+
+/// `links` are sorted from the best down. Each row and each adduct is in a hypothesis once.
+fn hypotheses(links: &[&Link]) -> Vec<Hypothesis> {
+    let mut by_chief = BTreeMap::new();
+    for link in links {
+        let Relation::Adducts { chief, other } = RELATIONS[link.relation] else {
+            continue;
+        };
+        let role = |row, adduct| Role { row, adduct };
+        let hypothesis = by_chief.entry((link.from, &chief.name));
+        let hypothesis = hypothesis.or_insert_with(|| Hypothesis {
+            chief: role(link.from, chief),
+            others: Vec::new(),
+        });
+        let clashes = |earlier: &Role| earlier.row == link.to || earlier.adduct == other;
+        if !hypothesis.others.iter().any(clashes) {
+            hypothesis.others.push(role(link.to, other));
+        }
+    }
+    by_chief.into_values().collect()
 }
 
 /// Lets the best hypothesis take its rows, then the best of what is left, and so on.
 pub fn settle(
-    mut hypotheses: Vec<Hypothesis>,
+    links: &[&Link],
     ions: &Ions,
     mut is_taken: Vec<bool>,
     memberships: &mut [Membership],
 ) {
+    let mut hypotheses = hypotheses(links);
     let mut queue = BinaryHeap::new();
     for (index, hypothesis) in hypotheses.iter().enumerate() {
         queue.push((hypothesis.rank(ions), Reverse(index)));
     }
     while let Some((rank, Reverse(index))) = queue.pop() {
         let hypothesis = &mut hypotheses[index];
-        hypothesis.others.retain(|(_, link)| !is_taken[link.row]);
-        if is_taken[hypothesis.chief] || hypothesis.others.is_empty() {
+        hypothesis.others.retain(|other| !is_taken[other.row]);
+        if is_taken[hypothesis.chief.row] || hypothesis.others.is_empty() {
             continue;
         }
         if hypothesis.rank(ions) < rank {
             queue.push((hypothesis.rank(ions), Reverse(index)));
             continue;
         }
-        let others = hypothesis.others.iter();
-        let others = others.map(|&(adduct, link)| (adduct, link.row));
-        for (adduct, row) in others.chain([(hypothesis.adduct, hypothesis.chief)]) {
-            is_taken[row] = true;
-            memberships[row].chief = hypothesis.chief;
-            memberships[row].adduct = Some(adduct);
+        for role in hypothesis.others.iter().chain([&hypothesis.chief]) {
+            is_taken[role.row] = true;
+            memberships[role.row].chief = hypothesis.chief.row;
+            memberships[role.row].adduct = Some(role.adduct);
         }
     }
 }

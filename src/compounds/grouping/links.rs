@@ -1,55 +1,80 @@
-//! Finds the rows that may be another ion of a row's compound.
+//! Finds the pairs of rows that go together, at or near the m/z of a relation.
 
-use crate::chem::mass::ppm;
+use rayon::prelude::*;
+
+use super::judge::DECOY_SHIFTS;
+use super::relation::RELATIONS;
 use crate::chem::tolerance::Tolerance;
-use crate::compounds::ion::{Ions, Sorted};
-use crate::compounds::profile::Profiles;
-use crate::tables::metabolites::Flag;
+use crate::compounds::ion::{Ion, Ions, Sorted};
+use crate::compounds::profile::{Agreement, Profiles};
 
-pub struct Linker<'a> {
-    pub ions: &'a Ions,
-    pub profiles: &'a Profiles,
-    /// The rows that can be linked.
-    pub by_mz: Sorted,
-}
+/// Half of the true pairs have apexes within about this share of a peak's width.
+const USUAL_DELAY_WIDTHS: f64 = 0.1;
+/// Most rows are weak, and so are most partners by chance. Each factor of e in the weaker row's
+/// intensity counts for this much.
+const WEIGHT_OF_LEVEL: f64 = 0.5;
 
-/// A row that goes with another.
-#[derive(Clone, Copy)]
+/// Two rows that co-elute and agree.
 pub struct Link {
-    pub row: usize,
-    /// How far it is from where it was expected, relative to the greater of the two m/z.
-    pub error_ppm: f64,
-    /// Its intensity over the other row's.
-    pub ratio: f64,
+    pub from: usize,
+    pub to: usize,
+    /// An index into [`RELATIONS`].
+    pub relation: usize,
+    /// How far `to` lies above the m/z that the relation gives, in daltons.
+    deviation: f64,
+    /// The greater of the two m/z, which has the greater error.
+    mz: f64,
+    /// What time, profile and intensity say for it, as the natural logarithm of odds.
+    pub support: f64,
 }
 
-impl<'a> Linker<'a> {
-    pub fn new(ions: &'a Ions, profiles: &'a Profiles) -> Self {
-        let by_mz = ions.by_mz(|row| profiles.has(row) && ions[row].flag != Some(Flag::Artefact));
-        Self {
-            ions,
-            profiles,
-            by_mz,
-        }
+impl Link {
+    /// Its error as a share of the tolerance, if the relation's mass difference is moved by `shift`.
+    pub fn error(&self, shift: f64, tolerance: Tolerance) -> Option<f64> {
+        let error = (self.deviation - shift) / tolerance.at(self.mz);
+        (error.abs() <= 1.0).then_some(error)
     }
+}
 
-    /// Of the rows that go with `from` and may have this charge, the nearest to `mz`.
-    pub fn link(&self, from: usize, mz: f64, charge: u8, tolerance: Tolerance) -> Option<Link> {
-        let known = &self.ions[from];
-        let scale = mz.max(known.mz);
-        let link_to = |row: usize| {
-            let ion = &self.ions[row];
-            let is_alike = ion.assay == known.assay && ion.may_have_charge(charge);
-            if row == from || !is_alike || !ion.coelutes_with(known) {
-                return None;
+/// All that lie within the tolerance, of a relation itself or of any decoy of it.
+pub fn find(ions: &Ions, profiles: &Profiles, by_mz: &Sorted, tolerance: Tolerance) -> Vec<Link> {
+    let farthest_shift = DECOY_SHIFTS.into_iter().fold(0.0, f64::max);
+    let links_from = |&from: &usize| {
+        let first = &ions[from];
+        let mut links = Vec::new();
+        for (index, relation) in RELATIONS.iter().enumerate() {
+            let Some(expected) = relation.expected_beside(first) else {
+                continue;
+            };
+            let mz = expected.mz.max(first.mz);
+            for to in by_mz.near(expected.mz, farthest_shift + tolerance.at(mz)) {
+                let second = &ions[to];
+                if second.coelutes_with(first)
+                    && to != from
+                    && second.assay == first.assay
+                    && second.may_have_charge(expected.charge)
+                    && let Some(agreement) = profiles.agreement(ions, from, to)
+                    && agreement.ratio <= expected.max_ratio
+                {
+                    links.push(Link {
+                        from,
+                        to,
+                        relation: index,
+                        deviation: second.mz - expected.mz,
+                        mz,
+                        support: support(first, second, &agreement),
+                    });
+                }
             }
-            Some(Link {
-                row,
-                error_ppm: ppm(scale + ion.mz - mz, scale),
-                ratio: self.profiles.agreement(self.ions, from, row)?.ratio,
-            })
-        };
-        let links = self.by_mz.near(mz, tolerance.at(scale)).filter_map(link_to);
-        links.min_by(|a, b| a.error_ppm.abs().total_cmp(&b.error_ppm.abs()))
-    }
+        }
+        links
+    };
+    by_mz.rows.par_iter().flat_map_iter(links_from).collect()
+}
+
+fn support(first: &Ion, second: &Ion, agreement: &Agreement) -> f64 {
+    let delay = first.delay_in_widths(second) / USUAL_DELAY_WIDTHS;
+    let of_time = -delay.powi(2).ln_1p();
+    let of_level = WEIGHT_OF_LEVEL * first.level.min(second.level).max(f64::MIN_POSITIVE).ln();
+    of_time + of_level + agreement.support
 }

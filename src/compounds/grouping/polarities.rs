@@ -4,11 +4,11 @@
 //! So pairs of one neutral mass count only if they co-elute far more often than at shifted times.
 
 use super::Membership;
-use super::links::Linker;
 use crate::chem::adduct::Adduct;
 use crate::chem::mass::Polarity;
 use crate::chem::tolerance::Tolerance;
-use crate::compounds::ion::Sorted;
+use crate::compounds::ion::{Ions, Sorted};
+use crate::compounds::profile::Profiles;
 use crate::measuring::Estimate;
 use crate::notes::Notes;
 use crate::numeric::stats::median;
@@ -30,17 +30,20 @@ struct Pair {
     delay: f64,
 }
 
+/// `by_mz` holds the rows that may be linked.
 pub fn join(
     memberships: &mut [Membership],
-    linker: &Linker,
+    ions: &Ions,
+    profiles: &Profiles,
+    by_mz: &Sorted,
     tolerance: Tolerance,
     notes: &mut Notes,
 ) {
-    let mut pairs = pairs_of_one_mass(memberships, linker, tolerance);
+    let mut pairs = pairs_of_one_mass(memberships, ions, profiles, by_mz, tolerance);
     if pairs.is_empty() {
         return;
     }
-    let width = linker.ions.usual_width;
+    let width = ions.usual_width;
     let mut delays: Vec<f64> = pairs.iter().map(|pair| pair.delay).collect();
     delays.retain(|delay| delay.abs() <= MAX_OFFSET_WIDTHS * width);
     let is_measurable = delays.len() >= MIN_PAIRS_FOR_OFFSET;
@@ -74,12 +77,13 @@ pub fn join(
 /// Their profiles agree too, where samples were measured in both polarities.
 fn pairs_of_one_mass(
     memberships: &[Membership],
-    linker: &Linker,
+    ions: &Ions,
+    profiles: &Profiles,
+    by_mz: &Sorted,
     tolerance: Tolerance,
 ) -> Vec<Pair> {
-    let Linker { ions, profiles, .. } = linker;
     let chiefs = |polarity: Polarity| {
-        linker.by_mz.rows.iter().filter_map(move |&row| {
+        by_mz.rows.iter().filter_map(move |&row| {
             let ion = &ions[row];
             let adduct = memberships[row].adduct.unwrap_or(Adduct::usual(polarity));
             let is_chief = memberships[row].chief == row && ion.may_have_charge(adduct.charge);
