@@ -1,4 +1,5 @@
-//! Reads runs from mzML, MGF or a timsTOF folder, and writes spectra as mzML or MGF.
+//! Reads runs from mzML, mzMLb, mzXML, MGF, Thermo raw files or timsTOF folders, and writes spectra
+//! as mzML or MGF.
 //!
 //! A *run* is one injection's file. A *spectrum* is one scan of it: an MS1 spectrum surveys the
 //! intact ions, and an MS2 spectrum holds the fragments of a *precursor*, an ion that was isolated
@@ -16,11 +17,15 @@ mod limits;
 pub mod mgf;
 mod mobility;
 pub mod mzml;
+#[cfg(feature = "mzmlb")]
+mod mzmlb;
+mod mzxml;
 mod peaks;
 mod profile;
 mod run;
 mod screening;
 mod spectrum;
+mod thermo;
 mod timestamp;
 
 use std::path::Path;
@@ -38,6 +43,10 @@ use crate::files::input;
 pub fn read(path: &Path, want: Want) -> Result<Run> {
     let run = match Format::of(path)? {
         Format::Mzml => mzml::read(mzml::open(path)?, want),
+        #[cfg(feature = "mzmlb")]
+        Format::Mzmlb => mzmlb::read(path, want),
+        Format::Mzxml => mzxml::read(mzml::open(path)?, want),
+        Format::Thermo => thermo::read(path, want),
         Format::Mgf => mgf::read(input::open(path)?, want),
         Format::Bruker => bruker::read(path, want),
     };
@@ -50,7 +59,10 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
 pub fn start_time(path: &Path) -> Result<Option<f64>> {
     let time = match Format::of(path)? {
         Format::Mzml => mzml::start_time(input::open(path)?),
-        Format::Mgf => Ok(None),
+        #[cfg(feature = "mzmlb")]
+        Format::Mzmlb => mzmlb::start_time(path),
+        Format::Mzxml | Format::Mgf => Ok(None),
+        Format::Thermo => thermo::start_time(path),
         Format::Bruker => bruker::start_time(path),
     };
     time.map_err(|error| error.in_file(path))
@@ -58,7 +70,7 @@ pub fn start_time(path: &Path) -> Result<Option<f64>> {
 
 /// The default name of the run in a file.
 pub fn run_name(path: &Path) -> String {
-    input::stem(path, &[".mzML", ".d", ".mgf"])
+    input::stem(path, &[".mzML", ".mzMLb", ".mzXML", ".raw", ".d", ".mgf"])
 }
 
 #[cfg(test)]
@@ -70,7 +82,8 @@ mod tests {
     #[ignore = "needs MZSTEPS_TEST_DATA"]
     fn real_runs_tell_when_they_began() {
         for (name, expected) in [
-            ("formats/mzdata_small.mzML.gz", Some(1_121_870_662.0)),
+            ("formats/mzdata_small.mzML.gz", Some(1_121_885_062.0)),
+            ("formats/thermo_raw/small.RAW", Some(1_121_870_662.377)),
             ("ion_mobility/diaPASEF.d", Some(1_566_664_022.345)),
             ("ion_mobility/timsrust_simulated_test.d", None),
             ("formats/trfp_really_small.mgf", None),
@@ -86,6 +99,9 @@ mod tests {
             ("a.MZML", "a"),
             ("a.d/", "a"),
             ("a.mgf", "a"),
+            ("a.RAW", "a"),
+            ("a.mzXML.gz", "a"),
+            ("a.mzMLb", "a"),
             ("a.x", "a.x"),
         ] {
             assert_eq!(run_name(Path::new(path)), name);

@@ -11,7 +11,7 @@ use crate::tables::{Text, tidy_name};
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct RunFile {
-    /// An mzML file (plain or gzipped), an MGF file or a timsTOF .d folder
+    /// An mzML, mzXML or MGF file (plain or gzipped), a Thermo .raw or mzMLb file, or a timsTOF .d folder
     #[arg(value_name = "RUN")]
     #[serde(rename = "run")]
     pub path: PathBuf,

@@ -43,6 +43,13 @@ fn open_and_unpack(path: &Path, watch: impl Fn(u64) + Send + 'static) -> io::Res
     }))
 }
 
+/// Whether the file starts as gzip does. One that cannot be read does not.
+pub fn is_gzipped(path: &Path) -> bool {
+    let mut start = [0; GZIP_MAGIC.len()];
+    let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    read.is_ok() && start == GZIP_MAGIC
+}
+
 /// The file's name without `.gz` and without whichever of `endings` it has, in any letter case.
 pub fn stem(path: &Path, endings: &[&str]) -> String {
     let name = path.file_name().unwrap_or(path.as_os_str());

@@ -10,7 +10,12 @@ use crate::files::input;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Mzml,
+    #[cfg(feature = "mzmlb")]
+    Mzmlb,
+    Mzxml,
     Mgf,
+    /// A Thermo `.raw` file.
+    Thermo,
     /// A timsTOF `.d` folder.
     Bruker,
 }
@@ -52,7 +57,7 @@ impl Format {
             let problem = "this is a vendor raw folder, and not a timsTOF one with analysis.tdf";
             refuse(problem, CONVERT)
         } else {
-            refuse("this is a folder, not a run", "Name the mzML files in it.")
+            refuse("this is a folder, not a run", "Name the runs in it.")
         }
     }
 
@@ -70,16 +75,18 @@ impl Format {
         let starts_with = |signs: &[&[u8]]| signs.iter().any(|sign| start.starts_with(sign));
         let contains = |words: &[&str]| words.iter().any(|word| text.contains(word));
 
-        if starts_with(&[THERMO_RAW]) {
-            let cure = "Convert it to mzML with ThermoRawFileParser or msconvert.";
-            refuse("this is a Thermo raw file", cure)
+        if starts_with(&[THERMO_RAW, HDF5]) && input::is_gzipped(path) {
+            refuse(
+                "this kind of run cannot be read inside gzip",
+                "Unpack it first.",
+            )
+        } else if starts_with(&[THERMO_RAW]) {
+            Ok(Self::Thermo)
         } else if starts_with(&[HDF5]) {
-            refuse("this is an HDF5 file, such as mz5 or mzMLb", CONVERT)
+            Self::of_hdf5()
         } else if starts_with(&[ZIP, BZIP2, XZ, ZSTANDARD]) {
             let problem = "this file is packed with something other than gzip";
             refuse(problem, "Unpack it first.")
-        } else if contains(&["<mzxml"]) {
-            refuse("this is mzXML, not mzML", CONVERT)
         } else if contains(&["<mzdata"]) {
             refuse("this is mzData, not mzML", CONVERT)
         } else if contains(&["begin ions"]) {
@@ -87,14 +94,32 @@ impl Format {
         } else if starts_with(&[UTF16_LITTLE_ENDIAN, UTF16_BIG_ENDIAN]) {
             let cure = "Save it as UTF-8, or convert it again.";
             refuse("the file is in UTF-16", cure)
+        } else if contains(&["<mzxml"]) {
+            Ok(Self::Mzxml)
         } else if contains(&["<mzml", "<indexedmzml", "<!doctype mzml"]) {
             Ok(Self::Mzml)
         } else if has_extension(path, &["raw", "wiff", "wiff2", "lcd", "baf"]) {
-            refuse("this is a vendor raw file", CONVERT)
+            refuse(
+                "this is a vendor raw file, and not one of Thermo's",
+                CONVERT,
+            )
         } else {
-            let cure = "Give an mzML file, an MGF file or a timsTOF .d folder.";
-            refuse("this is not mzML or MGF", cure)
+            let cure = "Give an mzML, mzXML, MGF or Thermo raw file, or a timsTOF .d folder.";
+            refuse("this is not mzML or any other format of runs", cure)
         }
+    }
+
+    #[cfg(feature = "mzmlb")]
+    fn of_hdf5() -> Result<Self> {
+        Ok(Self::Mzmlb)
+    }
+
+    #[cfg(not(feature = "mzmlb"))]
+    fn of_hdf5() -> Result<Self> {
+        let problem = "this is an HDF5 file, such as mzMLb, and this build of mzsteps lacks HDF5";
+        let cure = "For mzMLb, use the container or the conda package, or build with \
+                    `--features mzmlb`. Or convert it to mzML with msconvert.";
+        refuse(problem, cure)
     }
 }
 

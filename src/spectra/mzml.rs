@@ -9,29 +9,31 @@
 //! of whole spectra, which [`dispatch`] hands to all threads. A thread [`split`]s its block into
 //! spectra and parses each as an [`element`] that borrows from the block's text.
 
-mod binary;
-mod blocks;
+pub(super) mod binary;
+pub(super) mod blocks;
 mod correction;
-mod dispatch;
+pub(super) mod dispatch;
 mod element;
+pub(super) mod external;
 mod head;
 mod indexed;
-mod instrument;
 mod numpress;
 mod reader;
 mod rewriter;
-mod split;
+pub(super) mod split;
 mod terms;
 #[cfg(test)]
 mod tests;
 mod writer;
-mod xml;
+pub(super) mod xml;
 
 pub use correction::Correction;
 pub use reader::open;
+#[cfg(feature = "mzmlb")]
+pub(super) use reader::read_with_store;
 pub(super) use reader::{read, start_time};
 pub use rewriter::rewrite;
 pub use writer::write;
 
 /// What to do about a file that cannot be parsed.
-const DAMAGED: &str = "The file is damaged or of a kind that is not read. Convert the run again, for example with msconvert.";
+pub(super) const DAMAGED: &str = "The file is damaged or of a kind that is not read. Convert the run again, for example with msconvert.";

@@ -4,13 +4,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::screening::{NO_PRECURSOR, Verdict};
+use super::screening::{HIGHER_LEVELS, NO_PRECURSOR, Outcome, Verdict};
 use super::spectrum::scan_number_in;
 use super::{Peaks, Spectrum, functions, mobility};
 use crate::notes::Notes;
-
-/// Why spectra beyond MS2 are skipped, unless MS3 is wanted.
-pub(super) const HIGHER_LEVELS: &str = "spectra of MS level 3 or more";
 
 const NO_MS2: &str = "the run has no usable MS2 spectra";
 
@@ -47,8 +44,8 @@ pub struct Run {
     pub ms2: Vec<Spectrum>,
     /// In the order of the file. Empty unless [`Want::All`].
     pub ms3: Vec<Spectrum>,
-    /// The raw points of a few of an mzML file's MS2 and MS3 spectra, whatever else was decoded.
-    /// Empty for [`Want::Ms1`].
+    /// The raw points of a few MS2 and MS3 spectra, whatever else was decoded. Empty for
+    /// [`Want::Ms1`], and for MGF and timsTOF runs.
     pub fragment_sample: Vec<Peaks>,
     /// Whether `recalibrate` wrote the file.
     pub calibrated: bool,
@@ -95,6 +92,12 @@ impl Run {
             Verdict::Skipped(reason) => *self.counts.skipped.entry(reason).or_default() += 1,
             Verdict::Unwanted => self.counts.unwanted += 1,
         }
+    }
+
+    /// Like [`Self::push`], with the spectrum's part in the sample.
+    pub(super) fn add(&mut self, outcome: Outcome) {
+        self.push(outcome.verdict);
+        self.fragment_sample.extend(outcome.sampled);
     }
 
     fn keep(&mut self, mut spectrum: Spectrum) {

@@ -13,12 +13,13 @@ pub fn seconds(text: &str) -> Option<f64> {
         Ok(time) => time.to_utc(),
         Err(_) => text.parse::<NaiveDateTime>().ok()?.and_utc(),
     };
-    known(time.timestamp_millis() as f64 / MILLISECONDS_PER_SECOND)
+    from_milliseconds(time.timestamp_millis())
 }
 
 /// `None` for the first day of 1970, which is zero in some time zone, and for all before it.
-pub fn known(seconds: f64) -> Option<f64> {
+pub fn from_milliseconds(since_1970: i64) -> Option<f64> {
     const SECONDS_PER_DAY: f64 = 86_400.0;
+    let seconds = since_1970 as f64 / MILLISECONDS_PER_SECOND;
     (seconds > SECONDS_PER_DAY).then_some(seconds)
 }
 

@@ -143,7 +143,7 @@ fn every_bad_setting_is_listed_before_any_work() {
 #[test]
 fn every_bad_input_is_listed_before_any_work() {
     let folder = tiny_study();
-    folder.write("b.mzML", "<mzXML>");
+    folder.write("b.mzML", "<mzData>");
     folder.write("empty.fasta", "");
 
     let log = folder.exits(
@@ -151,7 +151,7 @@ fn every_bad_input_is_listed_before_any_work() {
         "mzsteps run A1.mzML b.mzML --fasta empty.fasta",
     );
 
-    assert_contains(&log, "b.mzML: this is mzXML");
+    assert_contains(&log, "b.mzML: this is mzData");
     assert_contains(&log, "empty.fasta: the database holds no protein");
     folder.assert_absent("results");
 }

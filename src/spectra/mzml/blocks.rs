@@ -1,4 +1,4 @@
-//! Cuts an mzML stream into its head and *blocks*: stretches of text that end with a whole spectrum.
+//! Cuts an XML stream into its head and *blocks*: stretches of text that end with a whole spectrum.
 //!
 //! Cuts are found by searching for tags, which is much faster than parsing. That matters because
 //! only one thread at a time can read the stream.
@@ -24,6 +24,8 @@ const SEARCH_OVERLAP: usize = 32;
 /// A file that is being cut into blocks.
 pub struct Blocks {
     source: Input,
+    /// The tag that ends a spectrum.
+    end_tag: &'static [u8],
     /// What was read beyond the last cut.
     leftover: Vec<u8>,
     blocks_taken: usize,
@@ -58,10 +60,22 @@ pub enum BlockEnd {
 }
 
 impl Blocks {
-    /// Reads the head, and stops before the first spectrum.
-    pub fn open(source: Input) -> Result<(Self, Head)> {
+    /// Reads the head of an mzML file, and stops before the first spectrum.
+    pub(super) fn open(source: Input) -> Result<(Self, Head)> {
+        let (blocks, bytes) = Self::after_head(source, end_of_head, SPECTRUM_END)?;
+        let head = Head::parse(bytes).map_err(|problem| Error::malformed(problem, DAMAGED))?;
+        Ok((blocks, head))
+    }
+
+    /// Reads the head's bytes, in a format whose spectra close with `end_tag`.
+    pub fn after_head(
+        source: Input,
+        end_of_head: fn(&[u8]) -> Option<usize>,
+        end_tag: &'static [u8],
+    ) -> Result<(Self, Vec<u8>)> {
         let mut blocks = Self {
             source,
+            end_tag,
             leftover: Vec::new(),
             blocks_taken: 0,
             state: State::Reading,
@@ -71,8 +85,7 @@ impl Blocks {
             let problem = "the file ends before its first spectrum";
             return Err(Error::malformed(problem, COPY_AGAIN));
         }
-        let head = Head::parse(bytes).map_err(|problem| Error::malformed(problem, DAMAGED))?;
-        Ok((blocks, head))
+        Ok((blocks, bytes))
     }
 
     /// Replaces `text` by the next block's. `None` after the last block, or after an error.
@@ -80,7 +93,8 @@ impl Blocks {
         if self.state == State::Done {
             return None;
         }
-        let end = self.read_to_cut(text, end_of_last_spectrum);
+        let tag = self.end_tag;
+        let end = self.read_to_cut(text, |text| Some(memmem::rfind(text, tag)? + tag.len()));
         let is_last = !matches!(end, Ok(BlockEnd::Cut));
         if is_last {
             if self.state == State::BrokenOff {
@@ -145,8 +159,4 @@ fn end_of_head(text: &[u8]) -> Option<usize> {
         memmem::find(text, b"</run"),
     ];
     ends.into_iter().flatten().min()
-}
-
-fn end_of_last_spectrum(text: &[u8]) -> Option<usize> {
-    memmem::rfind(text, SPECTRUM_END).map(|at| at + SPECTRUM_END.len())
 }

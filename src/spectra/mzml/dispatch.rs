@@ -12,21 +12,30 @@ use memchr::memmem;
 use super::DAMAGED;
 use super::binary::Codec;
 use super::blocks::{BlockEnd, Blocks};
-use super::head::Head;
-use super::split::{Fault, check_gap, for_each_element};
+use super::split::{Fault, Visit, check_gap};
 use super::xml::{Parsed, is_filler};
 use crate::error::{COPY_AGAIN, Error};
 
-/// Runs `parse` on the text of every `<spectrum>` element, and gives the results to `consume` in
+/// What mzML and mzXML differ in, on this way.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// Visits each spectrum of a block, and returns what follows the last.
+    pub split: for<'a> fn(&'a [u8], Visit) -> Result<&'a [u8], Fault>,
+    /// What a whole file ends with.
+    pub last_tag: &'static [u8],
+    pub stated_spectra: Option<usize>,
+}
+
+/// Runs `parse` on the text of every spectrum, and gives the results to `consume` in
 /// the file's order. Returns the tail, checked to be whole.
 pub fn for_each_spectrum<T: Send, E: From<Error> + Send>(
     blocks: Blocks,
-    head: &Head,
+    layout: Layout,
     parse: impl Fn(&str, &mut Codec) -> Parsed<T> + Sync,
     consume: impl FnMut(T) -> Result<(), E> + Send,
 ) -> Result<Vec<u8>, E> {
     let blocks = Mutex::new(blocks);
-    let collector = Mutex::new(Collector::new(head, consume));
+    let collector = Mutex::new(Collector::new(layout, consume));
     let failed = AtomicBool::new(false);
     rayon::broadcast(|_| {
         let mut text = Vec::new();
@@ -36,7 +45,7 @@ pub fn for_each_spectrum<T: Send, E: From<Error> + Send>(
                 break;
             };
             let mut spectra = Vec::new();
-            let tail = visit_block(&text, block.end, |element| {
+            let tail = visit_block(&text, block.end, layout, &mut |element| {
                 spectra.push(parse(element, &mut codec)?);
                 Ok(())
             });
@@ -58,10 +67,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 fn visit_block(
     text: &[u8],
     end: Result<BlockEnd, Error>,
-    visit: impl FnMut(&str) -> Parsed<()>,
+    layout: Layout,
+    visit: Visit,
 ) -> Result<Option<Vec<u8>>, Fault> {
     let end = end.map_err(Fault::Unreadable)?;
-    let rest = for_each_element(text, visit)?;
+    let rest = (layout.split)(text, visit)?;
     match end {
         BlockEnd::Cut => {
             check_gap(rest)?;
@@ -79,8 +89,8 @@ struct ParsedBlock<T> {
 }
 
 /// Puts parsed blocks back in order.
-struct Collector<'a, T, E, F> {
-    head: &'a Head,
+struct Collector<T, E, F> {
+    layout: Layout,
     consume: F,
     /// Blocks that were parsed before their turn, by index.
     waiting: BTreeMap<usize, ParsedBlock<T>>,
@@ -90,10 +100,10 @@ struct Collector<'a, T, E, F> {
     result: Result<Vec<u8>, E>,
 }
 
-impl<'a, T, E: From<Error>, F: FnMut(T) -> Result<(), E>> Collector<'a, T, E, F> {
-    fn new(head: &'a Head, consume: F) -> Self {
+impl<T, E: From<Error>, F: FnMut(T) -> Result<(), E>> Collector<T, E, F> {
+    fn new(layout: Layout, consume: F) -> Self {
         Self {
-            head,
+            layout,
             consume,
             waiting: BTreeMap::new(),
             blocks_consumed: 0,
@@ -129,11 +139,7 @@ impl<'a, T, E: From<Error>, F: FnMut(T) -> Result<(), E>> Collector<'a, T, E, F>
 
     /// A file that was cut between two spectra must not pass for a short run.
     fn check_closing_tags(&self, tail: &[u8]) -> Result<(), Error> {
-        let last_tag: &[u8] = if self.head.indexed {
-            b"</indexedmzML>"
-        } else {
-            b"</mzML>"
-        };
+        let last_tag = self.layout.last_tag;
         if let Some(at) = memmem::rfind(tail, last_tag)
             && is_filler(&tail[at + last_tag.len()..])
         {
@@ -165,7 +171,7 @@ impl<'a, T, E: From<Error>, F: FnMut(T) -> Result<(), E>> Collector<'a, T, E, F>
     /// For example `spectrum 4112 of 57000 (scan=4112)`, as far as the total and the id are known.
     fn name_spectrum(&self, number: usize, id: &str) -> String {
         let mut name = format!("spectrum {number}");
-        if let Some(total) = self.head.stated_spectra {
+        if let Some(total) = self.layout.stated_spectra {
             name += &format!(" of {total}");
         }
         if !id.is_empty() {

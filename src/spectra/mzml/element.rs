@@ -12,6 +12,7 @@ mod value;
 pub use self::array::{Array, ArrayKind};
 use self::parser::Parser;
 use super::binary::{Codec, FromF64};
+use super::external::Store;
 use super::head::Head;
 use super::xml::{Parsed, Token, Tokens};
 use crate::spectra::{Peaks, Spectrum};
@@ -33,6 +34,8 @@ pub struct Element<'a> {
     default_array_length: Option<usize>,
     /// The size of its text in bytes, which bounds how long an array can be.
     size: usize,
+    /// Where its arrays are, if they are not in the text.
+    store: Option<&'a dyn Store>,
 }
 
 impl<'a> Element<'a> {
@@ -71,7 +74,7 @@ impl<'a> Element<'a> {
     /// array stands in, which is enough to tell whether there are any.
     pub fn stated_points(&self) -> usize {
         match self.array(ArrayKind::Mz) {
-            Some(array) => array.stated_length.unwrap_or(array.base64.len()),
+            Some(array) => array.stated_length.unwrap_or(array.stored_size()),
             None => 0,
         }
     }
@@ -99,7 +102,7 @@ impl<'a> Element<'a> {
         let name = kind.name();
         match self.array(kind) {
             Some(array) => array
-                .decode(codec, self.size)
+                .decode(codec, self.size, self.store)
                 .map_err(|problem| format!("its {name} array {problem}")),
             None if self.must_have(kind) => Err(format!("it has no {name} array")),
             None => Ok(Vec::new()),

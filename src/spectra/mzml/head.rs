@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::instrument::analyser_of_term;
+use super::dispatch::Layout;
+use super::external::Store;
+use super::split;
 use super::terms::Term;
 use super::xml::{Parsed, Tag, Token, Tokens};
 use crate::files::text::utf8_or_latin1;
@@ -26,6 +28,8 @@ pub struct Head {
     /// The `<cvParam>` tags of each parameter group as XML, by the group's id. A spectrum may refer
     /// to a group in place of repeating its tags.
     pub param_groups: FxHashMap<String, String>,
+    /// Where the arrays are, if they are not in the text.
+    pub store: Option<Box<dyn Store>>,
     /// By the id of an instrument configuration. Of a hybrid's analysers the finest counts, since
     /// the others only select or hold ions.
     analysers: FxHashMap<String, Analyser>,
@@ -47,6 +51,19 @@ impl Head {
         Ok(Self { bytes, ..head })
     }
 
+    /// Of the rest of the file.
+    pub fn layout(&self) -> Layout {
+        Layout {
+            split: split::for_each_element,
+            last_tag: if self.indexed {
+                b"</indexedmzML>"
+            } else {
+                b"</mzML>"
+            },
+            stated_spectra: self.stated_spectra,
+        }
+    }
+
     /// The analyser of an instrument configuration, or of the default one.
     pub fn analyser(&self, configuration: Option<&str>) -> Option<Analyser> {
         let id = configuration.unwrap_or(&self.default_configuration);
@@ -55,7 +72,7 @@ impl Head {
 
     fn note_analyser(&mut self, configuration: &str, param: &Tag) -> Parsed<()> {
         let term = param.attribute("accession")?.and_then(Term::from_accession);
-        if let Some(analyser) = term.and_then(analyser_of_term) {
+        if let Some(analyser) = term.and_then(Term::analyser) {
             let finest = self
                 .analysers
                 .entry(configuration.into())

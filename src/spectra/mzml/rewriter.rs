@@ -37,7 +37,7 @@ pub fn rewrite(source: Input, correction: &impl Correction, sink: Sink) -> Fille
     copy_head(&head, &mut out)?;
     let tail = for_each_spectrum(
         blocks,
-        &head,
+        head.layout(),
         |text, codec| {
             let corrected = spectrum::correct(text, &head, correction, codec)?;
             Ok(CorrectedSpectrum {

@@ -27,16 +27,16 @@ pub enum Fault {
     Unreadable(Error),
 }
 
+/// Takes the text of one spectrum.
+pub type Visit<'a> = &'a mut dyn FnMut(&str) -> Parsed<()>;
+
 /// The offset of the first `<spectrum>` start tag.
 pub fn find_spectrum(text: &[u8]) -> Option<usize> {
     find_tag(text, &START_FINDER)
 }
 
 /// Gives `visit` the text of each `<spectrum>` element, and returns what follows the last one.
-pub fn for_each_element(
-    block: &[u8],
-    mut visit: impl FnMut(&str) -> Parsed<()>,
-) -> Result<&[u8], Fault> {
+pub fn for_each_element<'a>(block: &'a [u8], visit: Visit) -> Result<&'a [u8], Fault> {
     let mut visited = 0;
     let mut next_start = find_spectrum(block);
     while let Some(start) = next_start {

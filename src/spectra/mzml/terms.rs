@@ -3,8 +3,13 @@
 //! mzML states a fact with a term of the PSI-MS vocabulary (`psi-ms.obo`, from
 //! <https://github.com/HUPO-PSI/psi-ms-CV>), and its unit with one of PSI-MS or of the Unit
 //! Ontology (UO). A term's *accession*, such as `MS:1000511`, identifies it. Its name is for people.
+//! The terms for analysers and for ways to fragment come from mzdata.
 
 use std::fmt::{self, Display};
+
+use mzdata::meta::{DissociationMethodTerm as Dissociation, MassAnalyzerTerm};
+
+use crate::spectra::Analyser;
 
 /// What the accessions of PSI-MS start with.
 pub const PSI_MS_PREFIX: &str = "MS:";
@@ -20,6 +25,15 @@ impl Term {
         number.parse().ok().map(Self)
     }
 
+    /// The kind of analyser that it names or implies.
+    pub fn analyser(self) -> Option<Analyser> {
+        // Some converters name only a Q Exactive's quadrupole, and then its detector gives it away.
+        if self == INDUCTIVE_DETECTOR {
+            return Some(Analyser::FourierTransform);
+        }
+        Analyser::of_term(MassAnalyzerTerm::from_accession(self.0)?)
+    }
+
     /// The `<cvParam>` that gives this term a value. That of a plain statement is `""`.
     pub fn param<V: Display>(self, value: V) -> CvParam<'static, V> {
         CvParam {
@@ -28,6 +42,13 @@ impl Term {
             value,
             unit: None,
         }
+    }
+}
+
+#[cfg(test)]
+impl From<MassAnalyzerTerm> for Term {
+    fn from(term: MassAnalyzerTerm) -> Self {
+        Self(term.accession())
     }
 }
 
@@ -51,7 +72,7 @@ macro_rules! terms {
             fn name(self) -> &'static str {
                 match self {
                     $($constant => $name,)*
-                    _ => "",
+                    _ => Dissociation::from_accession(self.0).map_or("", |term| term.name()),
                 }
             }
         }
@@ -64,19 +85,7 @@ terms! {
     CUSTOM_SOFTWARE = 1_000_799, "custom unreleased software tool";
     CONVERSION_TO_MZML = 1_000_544, "Conversion to mzML";
     MZ_CALIBRATION = 1_001_485, "m/z calibration";
-
-    // Analysers.
-    ORBITRAP = 1_000_484, "orbitrap";
-    FT_ICR = 1_000_079, "fourier transform ion cyclotron resonance mass spectrometer";
-    TIME_OF_FLIGHT = 1_000_084, "time-of-flight";
-    ASTRAL = 1_003_379, "asymmetric track lossless time-of-flight analyzer";
-    ION_TRAP = 1_000_264, "ion trap";
-    QUADRUPOLE_ION_TRAP = 1_000_082, "quadrupole ion trap";
-    LINEAR_ION_TRAP = 1_000_291, "linear ion trap";
-    AXIAL_LINEAR_ION_TRAP = 1_000_078, "axial ejection linear ion trap";
-    RADIAL_LINEAR_ION_TRAP = 1_000_083, "radial ejection linear ion trap";
     INDUCTIVE_DETECTOR = 1_000_624, "inductive detector";
-    QUADRUPOLE = 1_000_081, "quadrupole";
 
     // Kinds of spectrum.
     CALIBRATION_SPECTRUM = 1_000_928, "calibration spectrum";
@@ -119,16 +128,7 @@ terms! {
     ISOLATION_LOWER_OFFSET = 1_000_828, "isolation window lower offset";
     ISOLATION_UPPER_OFFSET = 1_000_829, "isolation window upper offset";
 
-    // Ways to fragment it.
-    HCD = 1_000_422, "beam-type collision-induced dissociation";
-    HIGHER_ENERGY_HCD = 1_002_481, "higher energy beam-type collision-induced dissociation";
-    SUPPLEMENTAL_HCD = 1_002_678, "supplemental beam-type collision-induced dissociation";
-    CID = 1_000_133, "collision-induced dissociation";
-    TRAP_CID = 1_002_472, "trap-type collision-induced dissociation";
-    SUPPLEMENTAL_CID = 1_002_679, "supplemental collision-induced dissociation";
-    EAD = 1_003_294, "electron activated dissociation";
-    ECD = 1_000_250, "electron capture dissociation";
-    ETD = 1_000_598, "electron transfer dissociation";
+    // Ways to fragment it that mzdata lacks.
     ETHCD = 1_002_631, "electron-transfer/higher-energy collision dissociation";
     ETCID = 1_003_182, "electron-transfer/collision-induced dissociation";
 
@@ -163,7 +163,37 @@ terms! {
         "MS-Numpress positive integer compression followed by zlib compression";
     NUMPRESS_LOGGED_AND_ZLIB = 1_002_748,
         "MS-Numpress short logged float compression followed by zlib compression";
+    DELTA_PREDICTION_AND_ZLIB = 1_003_089, "truncation, delta prediction and zlib compression";
+    LINEAR_PREDICTION_AND_ZLIB = 1_003_090, "truncation, linear prediction and zlib compression";
+    ZSTD = 1_003_780, "zstd compression";
+    SHUFFLED_ZSTD = 1_003_781, "byte-shuffled zstd compression";
+    DICTIONARY_ZSTD = 1_003_782, "dictionary-encoded zstd compression";
+    NUMPRESS_LINEAR_AND_ZSTD = 1_003_783,
+        "MS-Numpress linear prediction compression followed by zstd compression";
+    NUMPRESS_INTEGER_AND_ZSTD = 1_003_784,
+        "MS-Numpress positive integer compression followed by zstd compression";
+    NUMPRESS_LOGGED_AND_ZSTD = 1_003_785,
+        "MS-Numpress short logged float compression followed by zstd compression";
+    GRID_ENCODING = 1_003_826, "coordinate grid encoding";
+
+    // Where mzMLb keeps it.
+    EXTERNAL_DATASET = 1_002_841, "external HDF5 dataset";
+    EXTERNAL_OFFSET = 1_002_842, "external offset";
+    EXTERNAL_LENGTH = 1_002_843, "external array length";
 }
+
+pub const CID: Term = Term(Dissociation::CollisionInducedDissociation.accession());
+pub const TRAP_CID: Term = Term(Dissociation::TrapTypeCollisionInducedDissociation.accession());
+pub const SUPPLEMENTAL_CID: Term =
+    Term(Dissociation::SupplementalCollisionInducedDissociation.accession());
+pub const HCD: Term = Term(Dissociation::BeamTypeCollisionInducedDissociation.accession());
+pub const HIGHER_ENERGY_HCD: Term =
+    Term(Dissociation::HigherEnergyBeamTypeCollisionInducedDissociation.accession());
+pub const SUPPLEMENTAL_HCD: Term =
+    Term(Dissociation::SupplementalBeamTypeCollisionInducedDissociation.accession());
+pub const EAD: Term = Term(Dissociation::ElectronActivatedDissociation.accession());
+pub const ECD: Term = Term(Dissociation::ElectronCaptureDissociation.accession());
+pub const ETD: Term = Term(Dissociation::ElectronTransferDissociation.accession());
 
 /// A unit of measurement, from PSI-MS or UO.
 #[derive(Clone, Copy)]
@@ -252,6 +282,12 @@ mod tests {
         assert_eq!(Term::from_accession("MS:1000511"), Some(MS_LEVEL));
         assert_eq!(Term::from_accession("UO:1000511"), None);
         assert_eq!(Term::from_accession("MS:level"), None);
+    }
+
+    #[test]
+    fn only_a_fourier_analyser_has_an_inductive_detector() {
+        let analyser = INDUCTIVE_DETECTOR.analyser();
+        assert_eq!(analyser, Some(Analyser::FourierTransform));
     }
 
     #[test]

@@ -1,13 +1,14 @@
 //! Tests of whole files, and the means to make them.
 
 mod damage;
+mod encodings;
 mod reading;
 mod rewriting;
 mod scans;
 
 use std::io::Cursor;
 
-use super::binary::{Codec, Encoding, NumberType};
+use super::binary::{Codec, Compression, Encoding, NumberType};
 use super::terms::{self, Term, Unit};
 use super::{Correction, read, rewrite, write};
 use crate::chem::mass::Polarity;
@@ -126,6 +127,10 @@ fn array(terms: &[Term], base64: &str) -> String {
     format!(
         "<binaryDataArray encodedLength='0'>{params}<binary>{base64}</binary></binaryDataArray>"
     )
+}
+
+fn array_of_bytes(terms: &[Term], bytes: &[u8]) -> String {
+    array(terms, &base64_simd::STANDARD.encode_to_string(bytes))
 }
 
 fn encoded(values: &[f64], encoding: Encoding) -> String {

@@ -6,7 +6,7 @@ use std::io;
 use quick_xml::escape::escape;
 use rayon::prelude::*;
 
-use super::binary::{Codec, Encoding, NumberType};
+use super::binary::{Codec, Compression, Encoding, NumberType};
 use super::indexed::{IndexedWriter, WRAPPER_START};
 use super::terms::{self, CvParam, Term, Unit};
 use crate::chem::mass::Polarity;
@@ -224,11 +224,7 @@ impl Xml {
     }
 
     fn array<T: Float>(&mut self, kind: Term, unit: Unit, values: &[T], codec: &mut Codec) {
-        let encoding = Encoding {
-            number_type: Some(T::NUMBER_TYPE),
-            numpress: None,
-            zlib: true,
-        };
+        let encoding = Encoding::plain(T::NUMBER_TYPE, Compression::Zlib);
         let values = values.iter().map(|&value| value.into());
         let base64 = codec.encode(values, encoding).expect("floats are written");
         let length = base64.len();

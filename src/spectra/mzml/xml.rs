@@ -86,6 +86,19 @@ impl<'a> Tokens<'a> {
             return Ok(Some(token));
         }
     }
+
+    /// The text of the element that has just started, which must hold nothing else.
+    pub fn content(&mut self) -> Parsed<&'a str> {
+        let mut content = "";
+        loop {
+            match self.next()? {
+                Some(Token::End) => return Ok(content),
+                Some(Token::Text(text)) if text.trim_ascii().is_empty() => {}
+                Some(Token::Text(text)) if content.is_empty() => content = text,
+                _ => return Err("the text of an element is unfinished or in pieces".into()),
+            }
+        }
+    }
 }
 
 /// A start tag.

@@ -2,7 +2,10 @@
 
 use super::value;
 use crate::error::excerpt;
-use crate::spectra::mzml::binary::{Codec, Encoding, FromF64, NumberType};
+use crate::spectra::mzml::binary::{
+    Arrangement, Codec, Compression, Encoding, FromF64, NumberType, Prediction,
+};
+use crate::spectra::mzml::external::{self, Place, Store};
 use crate::spectra::mzml::numpress::Numpress;
 use crate::spectra::mzml::terms::{self, Term};
 use crate::spectra::mzml::xml::{Parsed, Tag};
@@ -39,8 +42,14 @@ pub struct Array<'a> {
     pub base64: &'a str,
     /// The text of its `encodedLength` attribute, which is the length of `base64`.
     pub encoded_length: &'a str,
-    /// The name of its compression, if that is one that is not read.
-    unknown_compression: Option<&'a str>,
+    /// Where it stands in an mzMLb file.
+    place: Option<Place<'a>>,
+    /// Whether it names a compression that is read, if only "no compression".
+    has_known_compression: bool,
+    /// The name of a term that is not known, and may be its encoding.
+    unknown_term: Option<&'a str>,
+    /// Whether that term surely is.
+    has_unknown_encoding: bool,
 }
 
 impl<'a> Array<'a> {
@@ -71,40 +80,105 @@ impl<'a> Array<'a> {
             terms::INTEGER_32 => encoding.number_type = Some(NumberType::I32),
             terms::INTEGER_64 => encoding.number_type = Some(NumberType::I64),
 
-            terms::NO_COMPRESSION => {}
-            // Truncation only zeroes low bits, so there is nothing to undo.
-            terms::ZLIB | terms::TRUNCATION_AND_ZLIB => encoding.zlib = true,
-            terms::NUMPRESS_LINEAR => encoding.numpress = Some(Numpress::Linear),
-            terms::NUMPRESS_INTEGER => encoding.numpress = Some(Numpress::Integer),
-            terms::NUMPRESS_LOGGED => encoding.numpress = Some(Numpress::Logged),
-            terms::NUMPRESS_LINEAR_AND_ZLIB => self.set_numpress_and_zlib(Numpress::Linear),
-            terms::NUMPRESS_INTEGER_AND_ZLIB => self.set_numpress_and_zlib(Numpress::Integer),
-            terms::NUMPRESS_LOGGED_AND_ZLIB => self.set_numpress_and_zlib(Numpress::Logged),
-
-            _ => {
-                let name = tag.attribute("name")?;
-                let compression = name.filter(|name| name.contains("compression"));
-                self.unknown_compression = self.unknown_compression.or(compression);
+            terms::EXTERNAL_DATASET => {
+                let dataset = tag.attribute("value")?.unwrap_or_default();
+                self.place.get_or_insert_default().dataset = dataset;
             }
+            terms::EXTERNAL_OFFSET => self.place.get_or_insert_default().offset = count(tag)?,
+            terms::EXTERNAL_LENGTH => self.place.get_or_insert_default().length = count(tag)?,
+
+            _ if add_compression(encoding, term) => self.has_known_compression = true,
+            _ => self.note_unknown(term, tag)?,
         }
         Ok(())
     }
 
-    fn set_numpress_and_zlib(&mut self, numpress: Numpress) {
-        self.encoding.numpress = Some(numpress);
-        self.encoding.zlib = true;
+    fn note_unknown(&mut self, term: Term, tag: &Tag<'a>) -> Parsed<()> {
+        let name = tag.attribute("name")?.filter(|name| !name.is_empty());
+        let name = name.or(tag.attribute("accession")?).unwrap_or_default();
+        let is_encoding =
+            term == terms::GRID_ENCODING || name.contains("compression") || name.contains("encod");
+        if is_encoding || self.unknown_term.is_none() {
+            self.unknown_term = Some(name);
+        }
+        self.has_unknown_encoding |= is_encoding;
+        Ok(())
+    }
+
+    /// Above 0 if it has any values.
+    pub fn stored_size(&self) -> usize {
+        self.place.map_or(self.base64.len(), |place| place.length)
     }
 
     /// The values. An error continues the sentence "its m/z array …".
-    pub fn decode<T: FromF64>(&self, codec: &mut Codec, spectrum_size: usize) -> Parsed<Vec<T>> {
-        if let Some(compression) = self.unknown_compression {
-            return Err(format!("uses {}, which is not read", excerpt(compression)));
+    pub fn decode<T: FromF64>(
+        &self,
+        codec: &mut Codec,
+        spectrum_size: usize,
+        store: Option<&dyn Store>,
+    ) -> Parsed<Vec<T>> {
+        if let Some(name) = self.unknown_term
+            && (self.has_unknown_encoding || !self.has_known_compression)
+        {
+            return Err(format!("uses {}, which is not read", excerpt(name)));
         }
-        codec.decode(
-            self.base64,
-            self.encoding,
-            self.stated_length,
-            spectrum_size,
-        )
+        let length = self.stated_length;
+        match self.place {
+            Some(place) => external::decode(store, place, self.encoding, length),
+            None => codec.decode(self.base64, self.encoding, length, spectrum_size),
+        }
+    }
+}
+
+fn count(tag: &Tag) -> Parsed<usize> {
+    value::length(tag, "value")?.ok_or_else(|| "the place of an array has no value".into())
+}
+
+/// Whether the term is a compression that is read. Writers may give the parts of one as two terms.
+fn add_compression(encoding: &mut Encoding, term: Term) -> bool {
+    use Compression::{Zlib, Zstd};
+    let mut named = Encoding::default();
+    match term {
+        terms::NO_COMPRESSION => {}
+        // Truncation only zeroes low bits, so there is nothing to undo.
+        terms::ZLIB | terms::TRUNCATION_AND_ZLIB => named.compression = Zlib,
+        terms::ZSTD => named.compression = Zstd,
+        terms::DELTA_PREDICTION_AND_ZLIB => named = predicted(Prediction::Delta),
+        terms::LINEAR_PREDICTION_AND_ZLIB => named = predicted(Prediction::Linear),
+        terms::SHUFFLED_ZSTD => named = arranged(Arrangement::Shuffled),
+        terms::DICTIONARY_ZSTD => named = arranged(Arrangement::Dictionary),
+        terms::NUMPRESS_LINEAR => named.numpress = Some(Numpress::Linear),
+        terms::NUMPRESS_INTEGER => named.numpress = Some(Numpress::Integer),
+        terms::NUMPRESS_LOGGED => named.numpress = Some(Numpress::Logged),
+        terms::NUMPRESS_LINEAR_AND_ZLIB => named = Encoding::numpress(Numpress::Linear, Zlib),
+        terms::NUMPRESS_INTEGER_AND_ZLIB => named = Encoding::numpress(Numpress::Integer, Zlib),
+        terms::NUMPRESS_LOGGED_AND_ZLIB => named = Encoding::numpress(Numpress::Logged, Zlib),
+        terms::NUMPRESS_LINEAR_AND_ZSTD => named = Encoding::numpress(Numpress::Linear, Zstd),
+        terms::NUMPRESS_INTEGER_AND_ZSTD => named = Encoding::numpress(Numpress::Integer, Zstd),
+        terms::NUMPRESS_LOGGED_AND_ZSTD => named = Encoding::numpress(Numpress::Logged, Zstd),
+        _ => return false,
+    }
+    encoding.numpress = named.numpress.or(encoding.numpress);
+    encoding.prediction = named.prediction.or(encoding.prediction);
+    encoding.arrangement = named.arrangement.or(encoding.arrangement);
+    if named.compression != Compression::None {
+        encoding.compression = named.compression;
+    }
+    true
+}
+
+fn predicted(prediction: Prediction) -> Encoding {
+    Encoding {
+        prediction: Some(prediction),
+        compression: Compression::Zlib,
+        ..Encoding::default()
+    }
+}
+
+fn arranged(arrangement: Arrangement) -> Encoding {
+    Encoding {
+        arrangement: Some(arrangement),
+        compression: Compression::Zstd,
+        ..Encoding::default()
     }
 }

@@ -47,6 +47,7 @@ impl<'a> Parser<'a> {
             head,
             element: Element {
                 size,
+                store: head.store.as_deref(),
                 ..Element::default()
             },
             section: Section::Scans,

@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use crate::spectra::acquisition::{scan_window, windows_of_filter};
 use crate::spectra::mzml::head::Head;
-use crate::spectra::mzml::instrument;
 use crate::spectra::mzml::terms::{self, Term};
 use crate::spectra::mzml::xml::{Parsed, Tag, unescape_id};
 use crate::spectra::spectrum::{number_in_id, without_control_characters};
-use crate::spectra::{Acquisition, Spectrum};
+use crate::spectra::{Acquisition, Analyser, Spectrum};
 use crate::tables::Text;
 
 /// A scan's description, as far as the file gives one. None of it is needed to use the spectrum,
@@ -41,7 +41,7 @@ impl<'a> ScanParams<'a> {
             _ => {}
         }
         if let (Some(low), Some(high)) = (self.low, self.high) {
-            self.windows.extend(instrument::scan_window(low, high));
+            self.windows.extend(scan_window(low, high));
             self.low = None;
             self.high = None;
         }
@@ -52,24 +52,23 @@ impl<'a> ScanParams<'a> {
     pub fn finish(self, spectrum: &Spectrum, head: &Head) -> Acquisition {
         let mut windows = self.windows;
         if spectrum.level == 1
-            && let Some(in_filter) = instrument::windows_of_filter(self.filter)
+            && let Some(in_filter) = windows_of_filter(self.filter)
             && in_filter.len() > windows.len()
         {
             windows = in_filter;
         }
-        windows.sort_by(|a, b| a.start().total_cmp(b.start()));
-        // A spectrum that combines scans repeats their window.
-        windows.dedup();
-        Acquisition {
-            analyser: instrument::analyser_of_filter(self.filter)
+        let mut acquisition = Acquisition {
+            analyser: Analyser::of_filter(self.filter)
                 .or_else(|| head.analyser(self.configuration)),
             resolving_power: self.resolving_power,
             function: number_in_id(&spectrum.id, "function="),
-            windows,
+            windows: Vec::new(),
             is_flagged_profile: self.is_flagged_profile,
             injection_time: self.injection_time,
             parent: self.parent.and_then(parent_id),
-        }
+        };
+        acquisition.set_windows(windows);
+        acquisition
     }
 }
 

@@ -31,11 +31,7 @@ fn an_array_must_have_the_length_that_it_claims() {
     assert_refused(ms1_document(4_000_000_000, &two_peaks()), "past the limit");
     assert_refused(ms1_document(3, &two_peaks()), "has 2 values, and not the 3");
 
-    let encoding = Encoding {
-        number_type: Some(NumberType::F64),
-        numpress: None,
-        zlib: true,
-    };
+    let encoding = Encoding::plain(NumberType::F64, Compression::Zlib);
     let zeros = encoded(&vec![0.0; 1 << 20], encoding);
     let mz = array(&[terms::MZ_ARRAY, terms::FLOAT_64, terms::ZLIB], &zeros);
     assert_refused(ms1_document(2, &mz), "unpacks to more");

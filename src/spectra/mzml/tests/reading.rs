@@ -73,13 +73,13 @@ fn integer_and_numpress_intensities_are_read_with_and_without_zlib() {
 }
 
 #[test]
-fn numpress_mz_values_are_read_with_and_without_zlib() {
-    for compression in [terms::NUMPRESS_LINEAR, terms::NUMPRESS_LINEAR_AND_ZLIB] {
-        let encoding = Encoding {
-            number_type: None,
-            numpress: Some(Numpress::Linear),
-            zlib: compression == terms::NUMPRESS_LINEAR_AND_ZLIB,
-        };
+fn numpress_mz_values_are_read_with_and_without_compression() {
+    for (compression, packing) in [
+        (terms::NUMPRESS_LINEAR, Compression::None),
+        (terms::NUMPRESS_LINEAR_AND_ZLIB, Compression::Zlib),
+        (terms::NUMPRESS_LINEAR_AND_ZSTD, Compression::Zstd),
+    ] {
+        let encoding = Encoding::numpress(Numpress::Linear, packing);
         let intensity_terms = [terms::INTENSITY_ARRAY, terms::FLOAT_32];
         let (mz, _) = only_peak(
             array(
@@ -90,10 +90,6 @@ fn numpress_mz_values_are_read_with_and_without_zlib() {
         );
         assert!((mz - 500.5).abs() < 1e-6, "{compression}");
     }
-}
-
-fn array_of_bytes(terms: &[Term], bytes: &[u8]) -> String {
-    array(terms, &base64_simd::STANDARD.encode_to_string(bytes))
 }
 
 fn ms2_spectrum(precursor_mz: &str) -> String {

@@ -1,16 +1,18 @@
 //! What a file says of how its scans were taken.
 
+use mzdata::meta::MassAnalyzerTerm::{self, *};
+
 use super::*;
 use crate::spectra::Analyser;
 
 /// A hybrid instrument's two configurations, with the spectra in a run whose default is the first.
 fn hybrid_document(spectra: &[String]) -> String {
-    let configuration = |id: &str, analysers: [Term; 2]| {
-        let params = analysers.map(|term| param(term, "")).concat();
+    let configuration = |id: &str, analysers: [MassAnalyzerTerm; 2]| {
+        let params = analysers.map(|term| param(term.into(), "")).concat();
         format!("<instrumentConfiguration id='{id}'>{params}</instrumentConfiguration>")
     };
-    let fine = configuration("fine", [terms::ORBITRAP, terms::RADIAL_LINEAR_ION_TRAP]);
-    let coarse = configuration("coarse", [terms::QUADRUPOLE, terms::ION_TRAP]);
+    let fine = configuration("fine", [Orbitrap, RadialEjectionLinearIonTrap]);
+    let coarse = configuration("coarse", [Quadrupole, IonTrap]);
     let spectra = spectra.concat();
     format!(
         "<mzML>{fine}{coarse}<run defaultInstrumentConfigurationRef='fine'>\
