@@ -52,7 +52,7 @@ impl Description {
                 ..Self::default()
             });
         }
-        let sdrf = sdrf::parse(text, run_folder, notes)?;
+        let sdrf = sdrf::parse(&text::with_plain_spaces(text), run_folder, notes)?;
         Ok(Self {
             path: None,
             entries: sdrf.entries,

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Design, Entry, SampleType};
 use crate::chem::labels::Label;
 use crate::error::{Error, Result, excerpt, suggestion};
-use crate::files::paths;
+use crate::files::{paths, text};
 use crate::notes::Notes;
 use crate::tables::read::Sheet;
 use crate::tables::write::{self, TAB};
@@ -111,18 +111,23 @@ pub fn parse(text: &str, run_folder: &Path, notes: &mut Notes) -> Result<Vec<Ent
         entries.push(Entry {
             run: row.run.map_or(named.run, |run| tidy_name(&run)),
             file: named.file,
-            sample: row.sample.map(|sample| tidy_name(&sample)),
-            condition: row.condition,
-            replicate: row.replicate,
+            sample: group_name(row.sample).map(|sample| tidy_name(&sample)),
+            condition: group_name(row.condition),
+            replicate: group_name(row.replicate),
             fraction: fractions[index],
             label: labels[index],
             sample_type: sample_type(row.r#type.as_deref(), notes),
-            batch: row.batch,
+            batch: group_name(row.batch),
             order: orders[index],
         });
     }
     Error::all(problems)?;
     Ok(entries)
+}
+
+/// Rows are grouped by such a name, so two that look alike must be alike.
+fn group_name(cell: Option<Text>) -> Option<Text> {
+    cell.map(|name| text::with_plain_spaces(&name).into())
 }
 
 fn warn_of_unknown_columns(header: &[String], positions: &[Option<usize>], notes: &mut Notes) {
@@ -224,7 +229,7 @@ fn sample_type(cell: Option<&str>, notes: &mut Notes) -> SampleType {
 /// A study with a column for each run lists them by name, as its tables do.
 pub fn write(design: &Design) -> String {
     type CellOf = fn(&Entry) -> Option<Text>;
-    fn text(value: Option<impl ToString>) -> Option<Text> {
+    fn spelt(value: Option<impl ToString>) -> Option<Text> {
         value.map(|value| value.to_string().into())
     }
     const ALWAYS_WRITTEN: usize = 3;
@@ -233,14 +238,14 @@ pub fn write(design: &Design) -> String {
         ("condition", |entry| entry.condition.clone()),
         ("replicate", |entry| entry.replicate.clone()),
         ("sample", |entry| entry.sample.clone()),
-        ("fraction", |entry| text(entry.fraction)),
-        ("label", |entry| text(entry.label)),
+        ("fraction", |entry| spelt(entry.fraction)),
+        ("label", |entry| spelt(entry.label)),
         ("type", |entry| match entry.sample_type {
             SampleType::Sample => None,
             other => Some(other.name().into()),
         }),
         ("batch", |entry| entry.batch.clone()),
-        ("order", |entry| text(entry.order)),
+        ("order", |entry| spelt(entry.order)),
     ];
     let mut rows: Vec<(u32, &Entry)> = (1..).zip(&design.entries).collect();
     if !design.is_by_sample() {

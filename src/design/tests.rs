@@ -79,6 +79,12 @@ fn columns_are_by_sample_only_with_fractions_or_labels() {
 }
 
 #[test]
+fn a_no_break_space_does_not_make_another_sample() {
+    let text = "file,sample,fraction\na,liver 1,1\nb,liver\u{a0}1,2\n";
+    assert_eq!(columns(text), ["liver 1"]);
+}
+
+#[test]
 fn a_column_that_means_something_else_is_left_out() {
     let text = "file,label,fraction,type\na,Control,cytosol,tumour\nb,Drug,nucleus,tumour\n";
     let sheet = design(text).unwrap().to_sheet();

@@ -159,6 +159,11 @@ pub fn line_of(bytes: &[u8], offset: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', before).count()
 }
 
+/// Text copied from a web page or a PDF has no-break spaces, which look like spaces and are not.
+pub fn with_plain_spaces(text: &str) -> String {
+    text.replace(['\u{a0}', '\u{202f}'], " ")
+}
+
 /// Takes off a pair of double quotes, if one encloses the text.
 pub fn without_quotes(text: &str) -> &str {
     text.strip_prefix('"')

@@ -259,6 +259,7 @@ fn a_faulty_sheet_is_refused_with_its_place() {
     assert!(message(&SHEET.replace("7.0", "7.o")).starts_with("line 3:"));
     assert!(message(&SHEET.replace("6-128", "6-127")).contains("TMT127 has a row already"));
     assert!(message(&SHEET.replace("TMT6-131", "")).contains("no row for TMT131"));
+    assert!(message(&SHEET.replace("+1", "+one")).contains("its name is no mass shift"));
     let shares: String = (126..132).map(|n| format!("{n} 0 0.01 0.06 0\n")).collect();
     assert!(message(&shares).contains("Give percentages"));
 }

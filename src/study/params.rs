@@ -33,8 +33,6 @@ const FILES_IN_SECTIONS: [(&str, &str); 5] = [
     ("reporter-quant", "impurities"),
     ("protein-quant", "contaminants"),
 ];
-/// Text copied from a web page has these in place of spaces.
-const NO_BREAK_SPACE: char = '\u{a0}';
 
 /// One program's flags, each with its values as the file gives them.
 pub type Section = BTreeMap<String, Vec<String>>;
@@ -96,7 +94,7 @@ impl Params {
     }
 
     fn parse(text: &str, origin: &Path, programs: &[&str]) -> Result<Self> {
-        let document = parse_yaml(&text.replace(NO_BREAK_SPACE, " "))?;
+        let document = parse_yaml(&text::with_plain_spaces(text))?;
         let mut params = Self::default();
         let mut problems = Vec::new();
         for (key, value) in entries(&document, "the file")? {

@@ -185,6 +185,22 @@ impl Header {
         let has = |test: fn(&f64) -> bool| header.shifts.iter().any(test);
         (has(|shift| *shift < 0.0) && has(|shift| *shift > 0.0)).then_some(header)
     }
+
+    /// A column whose name was not understood must not pass for an impurity of zero.
+    fn check_covers(&self, cells: &[String], label_cell: usize) -> Result<()> {
+        for (position, cell) in cells.iter().enumerate().skip(label_cell + 1) {
+            let is_impurity = percentage(cell).is_ok_and(|value| value > 0.0);
+            if is_impurity && !self.positions.contains(&position) {
+                let column = position + 1;
+                let problem =
+                    format!("column {column} holds {cell}, but its name is no mass shift");
+                let cure =
+                    "Call the impurities' columns -2, -1, +1 and +2, and remove other numbers.";
+                return Err(Error::malformed(problem, cure));
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The daltons that a column's name stands for: `-2`, `+1 Da`, `% of -1`, `-13C -15N` or `+2x13C`.
@@ -245,6 +261,7 @@ fn read_row(
         .find(is_pure);
     let values: Vec<&String> = match header {
         Some(header) if is_delimited => {
+            header.check_covers(cells, label_cell)?;
             let at_positions = header.positions.iter().filter_map(|&at| cells.get(at));
             at_positions.collect()
         }

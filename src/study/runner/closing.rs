@@ -44,8 +44,11 @@ pub fn sum_up(plan: &Plan, notes: &mut Notes) {
             "Folders in {RUNS_FOLDER}/ that are of an earlier study, and in no table: {others}"
         ));
     }
-    notes.info(format!("Tables: {}", plan.output.display()));
-    let page = plan.output.join(report.outputs[0].file.name);
+    let here = std::env::current_dir().unwrap_or_default();
+    let folder = plan.output.strip_prefix(here).unwrap_or(&plan.output);
+    let folder = Path::new(".").join(folder);
+    notes.info(format!("Tables: {}", folder.display()));
+    let page = folder.join(report.outputs[0].file.name);
     notes.info(format!("Report: {}", page.display()));
 }
 
