@@ -152,17 +152,27 @@ class Bench(argparse.Namespace):
         return [Line("**Sage searches the four HEK293 runs**", sage, None, theirs), ours] if sage else [ours]
 
     def urine(self, data: Path) -> list[Line]:
-        runs, results = sorted(data.glob("metabolomics/urine_orbitrap_neg/QC*.mzML")), self.work / "urine"
-        asari = peers.asari(self.asari, runs, self.work / "urine-asari", self.threads) if self.asari else None
-        cost = self.ours(["mzsteps", "run", *runs, "--mode=metabolite", "-o", results])
+        """Both programs get the runs unpacked. `metabolites.py` judges our table."""
+        source, folder = data / "metabolomics/urine_study", self.work / "urine"
+        folder.mkdir(exist_ok=True)
+        runs, sheet = [], ["file\ttype\tbatch\torder"]
+        for row in quality.read(source / "samples.tsv"):
+            text = (source / row["file"]).read_bytes()
+            runs.append(folder / f"{row['run']}.mzML")
+            runs[-1].write_bytes(gzip.decompress(text) if row["file"].endswith(".gz") else text)
+            sheet.append("\t".join([runs[-1].name, row["type"], row["batch"], row["order"]]))
+        (folder / "samples.tsv").write_text("\n".join(sheet) + "\n")
 
-        def steady(table: str, prefix: str) -> Callable[[], str]:
-            columns = [prefix + run.stem for run in runs]
-            return lambda: f"{quality.steady_rows(next(self.work.glob(table)), columns)} steady rows"
+        asari = peers.asari(self.asari, runs, folder / "asari", self.threads) if self.asari else None
+        study: list[str | Path] = ["mzsteps", "run", "--mode=metabolite", "--samples", folder / "samples.tsv"]
+        cost = self.ours([*study, "-o", folder / "results"])
 
-        theirs = steady("urine-asari/results*/export/full_Feature_table.tsv", "")
-        ours = Line("`mzsteps run --mode metabolite`", cost, asari, steady("urine/consensus.tsv", "intensity_"))
-        return [Line("**asari processes the six urine runs**", asari, None, theirs), ours] if asari else [ours]
+        def rows(table: str) -> Callable[[], str]:
+            return lambda: f"{len(quality.read(next(folder.glob(table))))} rows"
+
+        theirs = rows("asari/results*/export/full_Feature_table.tsv")
+        ours = Line("`mzsteps run --mode metabolite`", cost, asari, rows("results/metabolites.tsv"))
+        return [Line("**asari processes the 18 urine runs**", asari, None, theirs), ours] if asari else [ours]
 
     def scaling(self) -> list[str]:
         """The serial share is the time in which one core works alone, over the CPU time. Amdahl's law projects it."""

@@ -2,7 +2,6 @@
 
 import bisect
 import csv
-import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -80,9 +79,3 @@ def foreign(peptides: set[str], fasta: Path) -> int:
     """How many of the peptides are in none of these proteins."""
     proteins = fold("".join(">" if line.startswith(">") else line for line in fasta.read_text().splitlines()))
     return sum(peptide not in proteins for peptide in peptides)
-
-
-def steady_rows(table: Path, columns: list[str]) -> int:
-    """The rows that are present in all these columns, with a coefficient of variation under 30%."""
-    rows = ([float(row[column] or 0) for column in columns] for row in read(table))
-    return sum(min(cells) > 0 and statistics.stdev(cells) < 0.3 * statistics.mean(cells) for cells in rows)
