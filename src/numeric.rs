@@ -2,6 +2,7 @@
 
 pub mod disjoint_sets;
 pub mod linear;
+pub mod logistic;
 pub mod random;
 pub mod spline;
 pub mod stats;

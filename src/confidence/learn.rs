@@ -5,7 +5,6 @@
 //! of its peptide. A *split* is one division of the matches into folds, with a classifier for each.
 
 mod classifier;
-mod logistic;
 mod trees;
 mod weights;
 

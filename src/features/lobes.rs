@@ -12,6 +12,7 @@ use super::Found;
 use super::stream::Stream;
 use crate::measuring::{Estimate, Origin, Prior, Setting, Verdict};
 use crate::notes::Notes;
+use crate::numeric::linear::cosine;
 use crate::numeric::stats::quantile;
 use crate::spectra::{Analyser, Peaks};
 
@@ -133,7 +134,7 @@ fn find_suspects(features: &[Found], stream: &Stream, shift: f64) -> Vec<Option<
 fn suspect(found: &Found, stream: &Stream, shift: f64) -> Option<Suspect> {
     let isotopes = found.isotopes.iter();
     let top = isotopes.max_by(|a, b| a.intensity_apex.total_cmp(&b.intensity_apex))?;
-    let apex = stream.peaks[nearest_scan(stream, found.feature.rt_apex)];
+    let apex = stream.peaks[stream.nearest_scan(found.feature.rt_apex)];
     let place = top.mz + shift;
     let reference_ppm = REFERENCE_PPM * (place / REFERENCE_MZ).sqrt();
     let (parent_mz, parent_height) = tallest_near(apex, place, MAX_DISTANCE * reference_ppm)?;
@@ -143,8 +144,8 @@ fn suspect(found: &Found, stream: &Stream, shift: f64) -> Option<Suspect> {
     }
 
     let ppm = (place / parent_mz - 1.0).abs() * 1e6;
-    let first = nearest_scan(stream, found.feature.rt_start);
-    let last = nearest_scan(stream, found.feature.rt_end);
+    let first = stream.nearest_scan(found.feature.rt_start);
+    let last = stream.nearest_scan(found.feature.rt_end);
     let tracking_ppm = TRACKING_PPM.min(ppm / 2.0);
     let share = steady_share(top.mz, parent_mz, tracking_ppm, first..last + 1, stream)?;
     let height = 100.0 * share * ppm / reference_ppm;
@@ -166,23 +167,19 @@ fn steady_share(
     scans: Range<usize>,
     stream: &Stream,
 ) -> Option<f64> {
-    let mut product = 0.0;
-    let mut own_squares = 0.0;
-    let mut parent_squares = 0.0;
-    let mut count = 0;
-    for scan in scans {
-        let peaks = stream.peaks[scan];
-        let Some((_, own)) = tallest_near(peaks, mz, ppm) else {
-            continue;
-        };
-        let parent = tallest_near(peaks, parent_mz, ppm).map_or(0.0, |(_, height)| height);
-        product += own * parent;
-        own_squares += own * own;
-        parent_squares += parent * parent;
-        count += 1;
+    let mut pairs = Vec::new();
+    for peaks in &stream.peaks[scans] {
+        if let Some((_, own)) = tallest_near(peaks, mz, ppm) {
+            let parent = tallest_near(peaks, parent_mz, ppm).map_or(0.0, |(_, height)| height);
+            pairs.push((own, parent));
+        }
     }
-    let cosine = product / (own_squares * parent_squares).sqrt();
-    (count > 1 && cosine >= MIN_COSINE).then(|| product / parent_squares)
+    if pairs.len() < 2 || cosine(pairs.iter().copied()) < MIN_COSINE {
+        return None;
+    }
+    let product: f64 = pairs.iter().map(|(own, parent)| own * parent).sum();
+    let parent_squares: f64 = pairs.iter().map(|(_, parent)| parent * parent).sum();
+    Some(product / parent_squares)
 }
 
 /// Whether a peak is a rare isotope of an ion, and its tall neighbour a common one. The ion's
@@ -202,19 +199,6 @@ fn tallest_near(peaks: &Peaks, mz: f64, ppm: f64) -> Option<(f64, f64)> {
         .take_while(|&i| peaks.mz[i] <= mz + reach)
         .max_by(|&a, &b| peaks.intensity[a].total_cmp(&peaks.intensity[b]))?;
     Some((peaks.mz[tallest], peaks.intensity[tallest].into()))
-}
-
-fn nearest_scan(stream: &Stream, time: f64) -> usize {
-    let times = &stream.times;
-    let after = times
-        .partition_point(|&other| other < time)
-        .min(times.len() - 1);
-    let before = after.saturating_sub(1);
-    if time - times[before] < times[after] - time {
-        before
-    } else {
-        after
-    }
 }
 
 #[cfg(test)]

@@ -13,9 +13,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::scatter::Scatter;
 use crate::chem::mass::Polarity;
-use crate::chem::tolerance::Tolerance;
 use crate::notes::Notes;
 use crate::numeric::stats::{quantile, thin};
 use crate::spectra::{Analyser, Peaks, Spectrum};
@@ -154,10 +152,18 @@ impl<'a> Stream<'a> {
         }
     }
 
-    /// How far an ion's m/z moves between scans, as `feature-finder` measures it.
-    pub fn measure_tolerance(&self) -> Tolerance {
-        let (scatter, _) = Scatter::measure(self);
-        scatter.tolerance()
+    /// The scan that is nearest to a time.
+    pub fn nearest_scan(&self, time: f64) -> usize {
+        let times = &self.times;
+        let after = times
+            .partition_point(|&other| other < time)
+            .min(times.len() - 1);
+        let before = after.saturating_sub(1);
+        if time - times[before] < times[after] - time {
+            before
+        } else {
+            after
+        }
     }
 
     /// The number of scans.

@@ -13,7 +13,7 @@ use super::neighbours::Neighbours;
 use super::rows::{OwnFeature, Row};
 use super::trend::Trend;
 use crate::chem::tolerance::Tolerance;
-use crate::features::{Mode, Stream};
+use crate::features::{Mode, Scatter, Stream};
 use crate::measuring::{Estimate, Prior, Setting};
 use crate::notes::Notes;
 use crate::numeric::stats::{MAD_TO_SD, median, thin};
@@ -129,9 +129,10 @@ impl Anchoring {
             Some(own.rt_aligned - mean_of_others(row.rt, own.rt_aligned, row.n_runs)?)
         });
         let rt_sd = robust_sd(rt_errors).unwrap_or(ASSUMED_RT_SD * typical_width);
+        let (scatter, _) = Scatter::measure(stream);
         Self {
             mode,
-            tolerance: stream.measure_tolerance(),
+            tolerance: scatter.tolerance(),
             time_shift: Trend::through(shifts.collect(), ANCHORS_PER_TIME_KNOT),
             typical_width,
             mobility_factor: median(mobility_ratios).unwrap_or(1.0) as f32,

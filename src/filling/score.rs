@@ -9,19 +9,17 @@ use super::decoys::Origin;
 use super::evidence::{Evidence, TERMS, USUAL_WEIGHTS};
 use super::judge::Finding;
 use super::rows::Standing;
-use crate::numeric::linear::{LeastSquares, dot};
+use crate::numeric::linear::dot;
+use crate::numeric::logistic::{self, Labelled, Ridge};
 use crate::numeric::random::mix;
 use crate::numeric::stats::thin;
 
 const FOLDS: u64 = 3;
 /// The peaks that weights are fitted to, at most.
 const MAX_EXAMPLES: usize = 6000;
-/// Steps of iteratively reweighted least squares.
-const ROUNDS: usize = 6;
+const NEWTON_STEPS: usize = 4;
 /// The usual weights count as much as this many clear examples, so a few peaks hardly move them.
 const PRIOR_STRENGTH: f64 = 5.0;
-/// Holds a step's size where an example is far on the wrong side.
-const LEAST_VARIANCE: f64 = 0.02;
 
 /// Higher for a peak that is more like the gaps' than the decoys'.
 pub fn scores(findings: &[Finding]) -> Vec<f64> {
@@ -33,31 +31,27 @@ pub fn scores(findings: &[Finding]) -> Vec<f64> {
         .into_par_iter()
         .map(|fold| {
             let sample = thin(&examples, MAX_EXAMPLES).copied();
-            fit(&Vec::from_iter(
-                sample.filter(|finding| fold_of(finding) != fold),
-            ))
+            fit(sample.filter(|finding| fold_of(finding) != fold))
         })
         .collect();
     let score = |finding: &Finding| dot(&weights[fold_of(finding) as usize], &finding.evidence);
     findings.iter().map(score).collect()
 }
 
-fn fit(examples: &[&Finding]) -> Evidence {
+fn fit<'a>(examples: impl Iterator<Item = &'a Finding>) -> Evidence {
+    let labelled: Vec<Labelled<TERMS>> = examples
+        .map(|example| Labelled {
+            row: &example.evidence,
+            is_target: example.trial.origin == Origin::Gap,
+        })
+        .collect();
+    let ridge = Ridge {
+        prior: USUAL_WEIGHTS,
+        strengths: [PRIOR_STRENGTH; TERMS],
+    };
     let mut weights = USUAL_WEIGHTS;
-    for _ in 0..ROUNDS {
-        let mut system = LeastSquares::new(TERMS);
-        for (term, &usual) in USUAL_WEIGHTS.iter().enumerate() {
-            system.prior(term, usual, PRIOR_STRENGTH);
-        }
-        for example in examples {
-            let log_odds = dot(&weights, &example.evidence);
-            let probability = 1.0 / (1.0 + (-log_odds).exp());
-            let label = f64::from(example.trial.origin == Origin::Gap);
-            let variance = (probability * (1.0 - probability)).max(LEAST_VARIANCE);
-            let aim = log_odds + (label - probability) / variance;
-            system.add(&example.evidence, aim, variance);
-        }
-        weights.copy_from_slice(&system.solve());
+    for _ in 0..NEWTON_STEPS {
+        weights = logistic::improve(&weights, &labelled, &ridge, |_| {});
     }
     weights
 }

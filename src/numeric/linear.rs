@@ -82,6 +82,26 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// How alike the two sides of some pairs are, none of them negative: 1 if they are in proportion,
+/// and 0 if either is all zeros.
+pub fn cosine<T: Into<f64>>(pairs: impl Iterator<Item = (T, T)>) -> f64 {
+    let mut product = 0.0;
+    let mut first_squares = 0.0;
+    let mut second_squares = 0.0;
+    for (first, second) in pairs {
+        let first: f64 = first.into();
+        let second: f64 = second.into();
+        product += first * second;
+        first_squares += first * first;
+        second_squares += second * second;
+    }
+    if product > 0.0 {
+        product / f64::sqrt(first_squares * second_squares)
+    } else {
+        0.0
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -143,7 +143,7 @@ pub fn follow_peak(
         let of_isotope = |mz: &f64| scans.signal(scan, mz - tolerance, mz + tolerance, mobility);
         isotopes.iter().map(of_isotope).sum()
     };
-    let nearest = scans.nearest(time);
+    let nearest = scans.stream.nearest_scan(time);
     let mut seen = seen_along((0..=nearest).rev(), signal);
     seen.reverse();
     seen.extend(seen_along(nearest + 1..scans.stream.len(), signal));

@@ -10,6 +10,7 @@ use super::ion::Ion;
 use super::scans::Scans;
 use super::traces::{self, Trace, Traces};
 use crate::chem::isotopes::Envelope;
+use crate::numeric::linear::cosine;
 
 /// Forms are compared in the *core* of the anchor's peak, where it has this share of its height.
 const CORE_SHARE: f64 = 0.15;
@@ -252,21 +253,4 @@ fn typical_ratio(compared: &mut [Comparison], envelope: &Envelope) -> Option<f64
         below >= half
     });
     middle.map(Comparison::ratio)
-}
-
-/// Zero if either side is all zeros.
-fn cosine(points: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let mut product = 0.0;
-    let mut first_squares = 0.0;
-    let mut second_squares = 0.0;
-    for (first, second) in points {
-        product += first * second;
-        first_squares += first * first;
-        second_squares += second * second;
-    }
-    if product > 0.0 {
-        product / f64::sqrt(first_squares * second_squares)
-    } else {
-        0.0
-    }
 }

@@ -64,27 +64,14 @@ impl<'a> Scans<'a> {
         (0..streams.len()).filter(sees).max_by_key(fineness)
     }
 
-    pub fn nearest(&self, time: f64) -> usize {
-        let times = &self.stream.times;
-        let after = times
-            .partition_point(|&other| other < time)
-            .min(times.len() - 1);
-        let before = after.saturating_sub(1);
-        if time - times[before] < times[after] - time {
-            before
-        } else {
-            after
-        }
-    }
-
     /// From the scan nearest one time to that nearest the other. Never empty.
     pub fn between(&self, start: f64, end: f64) -> Range<usize> {
-        self.nearest(start)..self.nearest(end.max(start)) + 1
+        self.stream.nearest_scan(start)..self.stream.nearest_scan(end.max(start)) + 1
     }
 
     /// The minutes from one scan to the next, around a time.
     pub fn interval(&self, time: f64) -> f64 {
-        self.stream.duration(self.nearest(time))
+        self.stream.duration(self.stream.nearest_scan(time))
     }
 
     /// A scan's summed centroids between two values of m/z, at an ion's mobility.

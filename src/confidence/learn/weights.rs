@@ -5,10 +5,10 @@
 
 use std::{array, iter};
 
-use super::logistic::{self, INTERCEPT, Labelled, Vector};
-use crate::confidence::evidence::{Example, FEATURES};
+use crate::confidence::evidence::{Example, FEATURES, FITTED};
 use crate::confidence::threshold::confident_score;
 use crate::numeric::linear::dot;
+use crate::numeric::logistic::{self, Ridge};
 use crate::numeric::stats::mean_sd;
 
 // The constants of this module are rules of thumb.
@@ -20,6 +20,16 @@ const ROUNDS: usize = 3;
 const STEPS_PER_ROUND: usize = 4;
 /// Keeps a feature that never varies from dividing by zero.
 const LEAST_SD: f64 = 1e-3;
+/// The pull of each feature's weight towards its prior, on standardised features.
+const RIDGE: f64 = 10.0;
+/// The pull of the intercept towards its last value, which only keeps the system solvable.
+const INTERCEPT_RIDGE: f64 = 1e-3;
+
+/// A number for each feature, then one for the intercept. Both rows and weights have this form.
+type Vector = [f64; FEATURES + 1];
+type Labelled<'a> = logistic::Labelled<'a, { FEATURES + 1 }>;
+/// The intercept's place in a [`Vector`].
+const INTERCEPT: usize = FEATURES;
 
 /// The weights of standardised features that the fit starts from and is pulled towards. They mimic
 /// the plain score, whose two parts are the first features.
@@ -63,7 +73,7 @@ impl Weights {
             // Even odds at the threshold are a good place to start from.
             weights[INTERCEPT] -= f64::from(threshold);
             for _ in 0..STEPS_PER_ROUND {
-                weights = logistic::improve(&weights, &labelled, &PLAIN_WEIGHTS);
+                weights = improve(&weights, &labelled);
             }
         }
 
@@ -83,6 +93,21 @@ impl Weights {
     pub fn of_feature(&self, feature: usize) -> f64 {
         self.0[feature]
     }
+}
+
+fn improve(weights: &Vector, labelled: &[Labelled]) -> Vector {
+    let mut ridge = Ridge {
+        prior: PLAIN_WEIGHTS,
+        strengths: [RIDGE; FEATURES + 1],
+    };
+    ridge.prior[INTERCEPT] = weights[INTERCEPT];
+    ridge.strengths[INTERCEPT] = INTERCEPT_RIDGE;
+    logistic::improve(weights, labelled, &ridge, |weights| {
+        // A misfit cannot speak for a match. Where the data say so, they say it by chance.
+        for misfit_weight in &mut weights[FITTED] {
+            *misfit_weight = misfit_weight.min(0.0);
+        }
+    })
 }
 
 fn has_enough_of_each_label(labelled: &[Labelled]) -> bool {
