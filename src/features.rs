@@ -18,7 +18,7 @@ mod lobes;
 pub mod metabolites;
 mod output;
 mod peptides;
-mod profile;
+pub mod profile;
 mod saturation;
 mod scatter;
 mod settings;
@@ -123,7 +123,7 @@ fn find_in_stream(
     let stream = mended.apply(stream);
     let mut found = match settings.mode {
         Mode::Peptide => peptides::find(&stream, scatter, settings),
-        Mode::Metabolite => metabolites::find(&stream, scatter, settings),
+        Mode::Metabolite => metabolites::find(&stream, scatter, settings, notes),
     };
     lobes::remove(&mut found.features, &stream, notes);
 

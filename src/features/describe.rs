@@ -4,12 +4,9 @@ use std::ops::Range;
 
 use super::Found;
 use super::hills::{Hill, Hills, MzEstimate};
-use super::profile::{self, HalfHeight, argmax};
+use super::profile::{self, HalfHeight, apex_time, argmax, time_at};
 use super::stream::Stream;
 use crate::tables::features::{Feature, Isotope};
-
-/// The apex is the centre of what stands above this share of a profile's height.
-const APEX_LEVEL: f32 = 0.6;
 
 /// A hill as one isotope of an ion.
 pub struct IsotopeHill<'a> {
@@ -18,6 +15,8 @@ pub struct IsotopeHill<'a> {
     pub hill: &'a Hill,
     /// The ion's intensity in each of the feature's scans, if the hill holds other ions too.
     pub part: Option<&'a [f32]>,
+    /// Its area over that under its profile, which does not show what is under the floor.
+    pub area_factor: f64,
 }
 
 /// What grouping has settled about a feature.
@@ -52,7 +51,7 @@ pub fn describe(outline: &Outline, hills: &Hills, stream: &Stream) -> Found {
         polarity: Some(polarity),
         mass: outline.charge.map(|z| polarity.neutral_mass(mz, z)),
         rt_start: times[0],
-        rt_apex: time_at(times, apex_position(&summed, &half_height)),
+        rt_apex: apex_time(&summed, times),
         rt_end: times[times.len() - 1],
         intensity: areas.iter().sum(),
         n_isotopes: Some(isotopes.len() as u8),
@@ -105,37 +104,9 @@ fn add_isotope(
         mz_error_ppm: estimate.error_ppm(),
         rt_start: stream.times[hill.scans().start],
         rt_end: stream.times[hill.scans().end - 1],
-        intensity: area as f32,
+        intensity: (area * member.area_factor) as f32,
         intensity_apex: height,
         n_scans: hill.n_centroids,
         ..Isotope::default()
     }
-}
-
-/// The centre of the top of a profile in fractions of a scan. Noise moves it less than it moves
-/// the tallest scan.
-fn apex_position(profile: &[f32], half_height: &HalfHeight) -> f32 {
-    let level = APEX_LEVEL * profile::height(profile);
-    let first = half_height.left as usize;
-    let last = half_height.right as usize;
-    let mut moment = 0.0;
-    let mut total = 0.0;
-    for (scan, value) in profile.iter().enumerate().take(last + 1).skip(first) {
-        let excess = (value - level).max(0.0);
-        moment += excess * scan as f32;
-        total += excess;
-    }
-    if total > 0.0 {
-        (moment / total).min(profile.len() as f32 - 1.0)
-    } else {
-        0.0
-    }
-}
-
-/// The time at a position between two scans.
-fn time_at(times: &[f64], position: f32) -> f64 {
-    let scan = position as usize;
-    let before = times[scan];
-    let after = times.get(scan + 1).copied().unwrap_or(before);
-    before + (after - before) * f64::from(position.fract())
 }

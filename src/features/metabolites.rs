@@ -2,25 +2,34 @@
 //!
 //! A *region* of interest is a trace that follows one mean m/z. It may hold several elution peaks
 //! on a baseline, and in this module a *peak* is one of those. A *descriptor* is a number that
-//! describes a peak. A peak whose descriptors pass the filters is a hill.
+//! describes a peak. A peak is a hill if its descriptors pass the filters and it stands out from its
+//! surroundings.
 //!
 //! After centWave's regions (Tautenhahn, Böttcher and Neumann, BMC Bioinformatics 9:504, 2008) and
 //! the peak picking of TidyMS (Riquelme et al., Metabolites 10:416, 2020).
 
+mod background;
 mod baseline;
 mod close_up;
 mod descriptors;
 mod filter;
+mod floor;
 mod grouping;
+mod isotopes;
 mod peaks;
+mod picking;
 mod regions;
 mod resolved;
 mod settings;
 mod slabs;
+mod surroundings;
+#[cfg(test)]
+mod tests;
 
 pub use close_up::chromatograms_of;
 pub use descriptors::{CustomDescriptor, Peak};
 pub use filter::Filter;
+pub use floor::TAIL_AREA;
 pub use peaks::{Chromatogram, Extent};
 use rayon::prelude::*;
 pub use settings::MetaboliteSettings;
@@ -29,22 +38,30 @@ use self::descriptors::Descriptors;
 use self::grouping::Group;
 use self::regions::Region;
 use self::resolved::Resolved;
+use self::surroundings::Surroundings;
 use super::describe::{IsotopeHill, Outline, describe};
-use super::hills::{Batch, ErrorModel, Hills, MzEstimate};
+use super::hills::{ErrorModel, Hills, MzEstimate};
 use super::scatter::Scatter;
 use super::stream::Stream;
-use super::trace::Centroid;
 use super::{Found, Settings, StreamFeatures, StreamSummary};
-
-const REGIONS_PER_TASK: usize = 64;
-/// A peak needs this many centroids, or `--min-scans` if that is fewer.
-const MIN_PEAK_CENTROIDS: usize = 4;
+use crate::notes::Notes;
 
 /// Finds the peaks in one stream, and groups their isotopes.
-pub(super) fn find(stream: &Stream, scatter: Scatter, settings: &Settings) -> StreamFeatures {
+pub(super) fn find(
+    stream: &Stream,
+    scatter: Scatter,
+    settings: &Settings,
+    notes: &mut Notes,
+) -> StreamFeatures {
     let (regions, resolved) = find_regions(stream, scatter, settings);
     let errors = ErrorModel::new(stream, scatter, settings.bootstrap);
-    let (hills, descriptors) = find_hills(&regions, stream, &resolved, errors);
+    let surroundings = Surroundings {
+        stream,
+        scatter,
+        resolved: &resolved,
+        mobility_tol: settings.mobility_tol,
+    };
+    let (hills, descriptors) = picking::find_hills(&regions, &surroundings, errors, notes);
     let groups = grouping::group_isotopes(&hills, scatter, settings);
     let features = groups
         .par_iter()
@@ -80,54 +97,6 @@ fn find_regions<'a>(
     (regions, resolved)
 }
 
-/// The hills of all regions, and the descriptors of each hill.
-fn find_hills(
-    regions: &[Region],
-    stream: &Stream,
-    resolved: &Resolved,
-    errors: ErrorModel,
-) -> (Hills, Vec<Descriptors>) {
-    let (batches, descriptors): (Vec<Batch>, Vec<Vec<Descriptors>>) = regions
-        .par_chunks(REGIONS_PER_TASK)
-        .map(|regions| pick_peaks(regions, stream, resolved, errors))
-        .unzip();
-    (Hills::join(batches), descriptors.concat())
-}
-
-/// Makes a hill of each peak that passes the filters, and keeps its descriptors.
-fn pick_peaks(
-    regions: &[Region],
-    stream: &Stream,
-    resolved: &Resolved,
-    errors: ErrorModel,
-) -> (Batch, Vec<Descriptors>) {
-    let min_centroids = resolved.min_scans.min(MIN_PEAK_CENTROIDS);
-    let mut batch = Batch::default();
-    let mut kept = Vec::new();
-    for region in regions {
-        let trace = Chromatogram::analyse(region, stream, resolved);
-        for peak in trace.peaks() {
-            let first_scan = trace.scan(peak.start);
-            let centroids = centroids_between(region, first_scan, trace.scan(peak.end));
-            if centroids.len() < min_centroids {
-                continue;
-            }
-            let descriptors = Descriptors::of(&peak, centroids, &resolved.given.custom);
-            if resolved.keeps_peak(&descriptors) {
-                batch.push(centroids, first_scan, &peak.profile(), errors);
-                kept.push(descriptors);
-            }
-        }
-    }
-    (batch, kept)
-}
-
-fn centroids_between(region: &[Centroid], first_scan: u32, last_scan: u32) -> &[Centroid] {
-    let start = region.partition_point(|centroid| centroid.scan < first_scan);
-    let end = region.partition_point(|centroid| centroid.scan <= last_scan);
-    &region[start..end]
-}
-
 /// A feature takes its scans, its m/z and its descriptors from its monoisotopic hill.
 fn feature(group: &Group, hills: &Hills, descriptors: &[Descriptors], stream: &Stream) -> Found {
     let isotopes: Vec<IsotopeHill> = group
@@ -137,6 +106,7 @@ fn feature(group: &Group, hills: &Hills, descriptors: &[Descriptors], stream: &S
             isotope: member.isotope,
             hill: &hills.all[member.hill],
             part: None,
+            area_factor: descriptors[member.hill].area_factor,
         })
         .collect();
     let hill = &hills.all[group.monoisotopic_hill()];

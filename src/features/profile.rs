@@ -1,5 +1,9 @@
 //! Small operations on a profile: an intensity for each of some successive scans.
 
+use crate::numeric::linear::cosine;
+
+/// The apex is the centre of what stands above this share of a profile's height.
+const APEX_LEVEL: f32 = 0.6;
 /// Bounds in scans on the standard deviation of a filter that is chosen from the peaks' width.
 pub const MIN_SMOOTHING_SD: f32 = 0.6;
 pub const MAX_SMOOTHING_SD: f32 = 10.0;
@@ -27,6 +31,13 @@ impl Smoother {
         Self {
             kernel: bell.iter().map(|weight| weight / total).collect(),
         }
+    }
+
+    /// A filter that widens a peak of this many scans at half height by under a tenth.
+    pub fn for_peak_width(scans: f32) -> Self {
+        const WIDTH_PER_SD: f32 = 6.0;
+
+        Self::new((scans / WIDTH_PER_SD).clamp(MIN_SMOOTHING_SD, MAX_SMOOTHING_SD))
     }
 
     /// The share of white noise's standard deviation that passes.
@@ -120,6 +131,45 @@ impl HalfHeight {
 fn crossing(profile: &[f32], below: usize, above: usize, level: f32) -> f32 {
     let direction = above as f32 - below as f32;
     below as f32 + direction * (level - profile[below]) / (profile[above] - profile[below])
+}
+
+/// The time of a peak's apex. `times` has one for each scan of the profile.
+pub fn apex_time(profile: &[f32], times: &[f64]) -> f64 {
+    time_at(times, apex_position(profile))
+}
+
+/// The centre of the top of a profile in fractions of a scan. Noise moves it less than it moves
+/// the tallest scan.
+fn apex_position(profile: &[f32]) -> f32 {
+    let half_height = HalfHeight::of(profile);
+    let level = APEX_LEVEL * height(profile);
+    let first = half_height.left as usize;
+    let last = half_height.right as usize;
+    let mut moment = 0.0;
+    let mut total = 0.0;
+    for (scan, value) in profile.iter().enumerate().take(last + 1).skip(first) {
+        let excess = (value - level).max(0.0);
+        moment += excess * scan as f32;
+        total += excess;
+    }
+    if total > 0.0 {
+        (moment / total).min(profile.len() as f32 - 1.0)
+    } else {
+        0.0
+    }
+}
+
+/// The time at a position between two scans.
+pub fn time_at(times: &[f64], position: f32) -> f64 {
+    let scan = position as usize;
+    let before = times[scan];
+    let after = times.get(scan + 1).copied().unwrap_or(before);
+    before + (after - before) * f64::from(position.fract())
+}
+
+/// The cosine of two profiles over the same scans.
+pub fn likeness(a: &[f32], b: &[f32]) -> f64 {
+    cosine(a.iter().copied().zip(b.iter().copied()))
 }
 
 #[cfg(test)]

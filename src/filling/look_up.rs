@@ -3,13 +3,15 @@
 //! The *window* is the scans around the expected time. An isotope is *shared* if a neighbour
 //! explains much of its signal. The *profile* is the sum of the main isotopes that are not.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::index::Index;
 use super::ion::{ISOTOPES, Ion};
 use super::neighbours::{Neighbours, bell};
-use super::traces::{self, Place, Trace, cosine};
+use super::traces::{self, Place, Trace};
 use crate::chem::tolerance::Tolerance;
+use crate::features::metabolites::TAIL_AREA;
+use crate::features::profile::{Smoother, apex_time, likeness};
 use crate::features::{Mode, Stream};
 
 /// A peak reaches at most this many widths from its apex.
@@ -20,29 +22,37 @@ const MIN_CENTROIDS: usize = 2;
 const MAIN_SHARE: f32 = 0.3;
 /// An isotope is shared if neighbours explain this share of its intensity.
 const SHARED_ABOVE: f32 = 0.3;
-/// The profile is smoothed over this share of a peak's width to either side.
-const SMOOTHING_WIDTHS: f64 = 0.3;
-/// The apex is the centre of what stands above this share of the height, as in `feature-finder`.
-const APEX_LEVEL: f32 = 0.6;
+/// A peak of more scans at half height is smoothed as one of this many.
+const WIDEST_SMOOTHED: usize = 60;
 /// A peak is at least twice as tall as its lower foot.
 const MAX_BASELINE: f32 = 0.5;
 /// Real patterns depart from the expected one by this factor. What is more is another ion's.
 const PEPTIDE_SLACK: f32 = 1.5;
 const METABOLITE_SLACK: f32 = 2.0;
+/// The mass that ³⁷Cl or ⁸¹Br adds, to within 0.0005 Da.
+const HALOGEN_STEP: f64 = 1.9975;
+/// A halogen's peak is between these shares of the one before it: two chlorines give 0.16 for the
+/// second, and three bromines 2.9 for the first.
+const HALOGEN_RATIOS: RangeInclusive<f32> = 0.1..=4.0;
+const MIN_HALOGEN_COSINE: f64 = 0.9;
 
 pub struct Looker<'a> {
     stream: &'a Stream<'a>,
     index: &'a Index,
     tolerance: Tolerance,
     neighbours: &'a Neighbours,
+    /// One for each width of a peak in whole scans.
+    smoothers: Vec<Smoother>,
 }
 
 /// Buffers that one thread's look-ups reuse.
 #[derive(Default)]
 pub struct Room {
     traces: [Trace; ISOTOPES],
-    lighter: Trace,
+    /// Of a peak outside the pattern.
+    other: Trace,
     profile: Vec<f32>,
+    padded: Vec<f32>,
     smooth: Vec<f32>,
     ideal: Vec<f32>,
 }
@@ -102,6 +112,9 @@ impl<'a> Looker<'a> {
             index,
             tolerance,
             neighbours,
+            smoothers: (0..=WIDEST_SMOOTHED)
+                .map(|scans| Smoother::for_peak_width(scans as f32))
+                .collect(),
         }
     }
 
@@ -199,8 +212,8 @@ impl<'a> Looker<'a> {
         }
         let times = &self.stream.times[window.clone()];
         let scans_per_width = ion.width / self.stream.duration(window.start + window.len() / 2);
-        let radius = (SMOOTHING_WIDTHS * scans_per_width).round() as usize;
-        smooth(&room.profile, radius.max(1), &mut room.smooth);
+        let smoother = &self.smoothers[(scans_per_width.round() as usize).min(WIDEST_SMOOTHED)];
+        smoother.apply(&room.profile, &mut room.padded, &mut room.smooth);
 
         let smooth = &room.smooth;
         let mut best = None;
@@ -238,7 +251,10 @@ impl<'a> Looker<'a> {
     ) -> Option<Peak> {
         let times = &self.stream.times[window.clone()];
         let mut peak = Peak {
-            rt_apex: apex_time(&room.smooth, elution, times),
+            rt_apex: apex_time(
+                &room.smooth[elution.scans.clone()],
+                &times[elution.scans.clone()],
+            ),
             floor: self.stream.floors[window.start + elution.apex].max(f32::MIN_POSITIVE),
             ..Peak::default()
         };
@@ -279,21 +295,53 @@ impl<'a> Looker<'a> {
         let ideal = times[around.clone()].iter();
         room.ideal
             .extend(ideal.map(|time| bell(time - peak.rt_apex, ion.width)));
-        peak.shape = cosine(&room.profile[around.clone()], &room.ideal);
+        peak.shape = likeness(&room.profile[around.clone()], &room.ideal);
         peak.contrast = contrast(&room.smooth, elution, peak.floor);
 
         let lead_trace = &room.traces[lead].intensity[around.clone()];
         for isotope in (0..ISOTOPES).filter(|&other| other != lead && !shared[other]) {
             let other = &room.traces[isotope].intensity[around.clone()];
-            peak.coelution += cosine(lead_trace, other).powi(2);
+            peak.coelution += likeness(lead_trace, other).powi(2);
         }
-        room.lighter
-            .read(self.index, &self.place_of(ion, -1), window);
-        let lighter = &room.lighter.intensity[around.clone()];
-        let first = &room.traces[0].intensity[around];
+        room.other.read(self.index, &self.place_of(ion, -1), window);
+        let lighter = &room.other.intensity[around.clone()];
+        let first = &room.traces[0].intensity[around.clone()];
         let taller = lighter.iter().sum::<f32>() / first.iter().sum::<f32>().max(peak.floor);
-        peak.lighter_isotope = cosine(lead_trace, lighter).powi(4) * f64::from(taller.min(1.0));
+        peak.lighter_isotope = likeness(lead_trace, lighter).powi(4) * f64::from(taller.min(1.0));
+        if ion.mode == Mode::Metabolite {
+            add_tails(ion, elution, &room.smooth, &mut peak);
+            self.add_halogen_isotopes(ion, window, &around, room, &mut peak);
+        }
         Some(peak)
+    }
+
+    /// A row does not tell its elements, but its detected cells hold the tall isotopes of chlorine and
+    /// bromine. So those count here too, if they keep in step with the peak in the scans `around` it.
+    fn add_halogen_isotopes(
+        &self,
+        ion: &Ion,
+        window: &Range<usize>,
+        around: &Range<usize>,
+        room: &mut Room,
+        peak: &mut Peak,
+    ) {
+        let first = &room.traces[0].intensity[around.clone()];
+        let mut share_below = 1.0;
+        for atoms in 1..ISOTOPES / 2 {
+            let mut place = self.place_of(ion, 0);
+            place.mz += atoms as f64 * HALOGEN_STEP / ion.assumed_charge();
+            room.other.read(self.index, &place, window);
+            let heavy = &room.other.intensity[around.clone()];
+            let share = heavy.iter().sum::<f32>() / first.iter().sum::<f32>();
+            if !HALOGEN_RATIOS.contains(&(share / share_below))
+                || likeness(first, heavy) < MIN_HALOGEN_COSINE
+            {
+                return;
+            }
+            peak.areas[2 * atoms] = share * peak.areas[0];
+            peak.heights[2 * atoms] = share * peak.heights[0];
+            share_below = share;
+        }
     }
 
     /// Gives each isotope its area and its height above the baseline.
@@ -365,32 +413,13 @@ fn keep_own_signal(
     }
 }
 
-/// A triangular filter. Beyond its ends the profile is taken to stay level.
-fn smooth(profile: &[f32], radius: usize, smooth: &mut Vec<f32>) {
-    let radius = radius.min(profile.len());
-    let last = profile.len() - 1;
-    let total = ((radius + 1) * (radius + 1)) as f32;
-    smooth.clear();
-    for scan in 0..=last {
-        let mut sum = (radius + 1) as f32 * profile[scan];
-        for step in 1..=radius {
-            let pair = profile[scan.saturating_sub(step)] + profile[(scan + step).min(last)];
-            sum += (radius + 1 - step) as f32 * pair;
+/// Where a metabolite's signal ends, its tail goes on under the floor. A detected one's counts too.
+fn add_tails(ion: &Ion, elution: &Elution, smooth: &[f32], peak: &mut Peak) {
+    for end in [elution.scans.start, elution.scans.end - 1] {
+        if smooth[end] < peak.floor / 2.0 {
+            peak.areas[0] += TAIL_AREA * peak.floor * ion.width as f32;
         }
-        smooth.push(sum / total);
     }
-}
-
-fn apex_time(smooth: &[f32], elution: &Elution, times: &[f64]) -> f64 {
-    let level = APEX_LEVEL * smooth[elution.apex];
-    let mut moment = 0.0;
-    let mut total = 0.0;
-    for scan in elution.scans.clone() {
-        let excess = f64::from(smooth[scan] - level).max(0.0);
-        moment += excess * times[scan];
-        total += excess;
-    }
-    moment / total
 }
 
 /// The peak's height over the mean of the window's other scans, each with the floor added.

@@ -93,13 +93,3 @@ fn foot(smooth: &[f32], apex: usize, outwards: impl Iterator<Item = usize>) -> u
     }
     lowest
 }
-
-/// How alike two profiles are in shape: 1 at best, and 0 if either is empty.
-pub fn cosine(a: &[f32], b: &[f32]) -> f64 {
-    let dot = |a: &[f32], b: &[f32]| -> f64 {
-        let products = a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b));
-        products.sum()
-    };
-    let norm = (dot(a, a) * dot(b, b)).sqrt();
-    if norm > 0.0 { dot(a, b) / norm } else { 0.0 }
-}

@@ -193,3 +193,55 @@ fn a_filter_on_a_misspelt_descriptor_names_the_right_one() {
 
     assert_contains(&error.to_string(), "`apex`");
 }
+
+fn real_metabolites(run: &str) -> Vec<Row> {
+    let folder = Folder::new();
+    folder.run(&format!(
+        "feature-finder DATA/metabolomics/{run} --mode metabolite -o features.tsv"
+    ));
+    folder.table("features.tsv")
+}
+
+/// The number of features within 5 ppm of an m/z whose apex is within `minutes` of a time.
+fn count_at(features: &[Row], mz: f64, rt: f64, minutes: f64) -> usize {
+    let near = features_near(features, mz).iter();
+    near.filter(|feature| error_ppm(number(feature, "mz"), mz).abs() < 5.0)
+        .filter(|feature| (number(feature, "rt_apex") - rt).abs() < minutes)
+        .count()
+}
+
+#[test]
+#[ignore = "needs MZSTEPS_TEST_DATA"]
+fn an_overloaded_peak_in_urine_is_one_feature() {
+    let features = real_metabolites("urine_orbitrap_neg/QC1_001_b2.mzML");
+
+    // Indoxyl sulfate, whose top dips in this run alone.
+    assert_eq!(count_at(&features, 212.0008, 5.87, 0.15), 1);
+}
+
+#[test]
+#[ignore = "needs MZSTEPS_TEST_DATA"]
+fn a_blank_full_of_electronic_noise_gives_few_features() {
+    let features = real_metabolites("urine_orbitrap_neg/Blanc04.mzML").len();
+
+    assert!(features <= 95, "{features}"); // Measured: 94.
+}
+
+#[test]
+#[ignore = "needs MZSTEPS_TEST_DATA"]
+fn each_standard_of_a_hilic_run_is_one_feature() {
+    let features = real_metabolites("hilic_full/HILICNeg15_StdH1.mzML.gz");
+
+    // The m/z and the time of each one's tallest scan.
+    for (mz, rt) in [
+        (101.0247, 0.73),
+        (102.0564, 8.99),
+        (134.0476, 5.88),
+        (157.0259, 5.78),
+        (250.0953, 5.28),
+        (266.0903, 6.58),
+        (346.0569, 9.20),
+    ] {
+        assert_eq!(count_at(&features, mz, rt, 0.18), 1, "m/z {mz}");
+    }
+}

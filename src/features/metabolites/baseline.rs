@@ -1,21 +1,45 @@
 //! The noise and the baseline of a profile, taken as peaks plus a slow baseline plus white noise.
 
 use crate::features::profile::second_difference;
-use crate::numeric::stats::{mean_sd, median};
+use crate::numeric::stats::{MAD_TO_SD, mean_sd, median};
 
-/// A profile of this many scans is long enough to be judged by its quieter half.
-const LONG_PROFILE: usize = 24;
-/// The quieter half reaches up to this many times the median intensity.
-const QUIET_OVER_MEDIAN: f64 = 1.2;
+/// A scan that is more than this many times the background belongs to a peak.
+const QUIET_OVER_BACKGROUND: f32 = 2.0;
 /// The noise comes from at most and at least this many tenths of the second differences. TidyMS
 /// too starts at nine.
 const MAX_TENTHS: usize = 9;
 const MIN_TENTHS: usize = 2;
 
+/// The standard deviation of the background's noise, as a share of the background. It is zero if
+/// there is none: a peak's own flanks are no noise, however sharply they bend.
+pub fn ripple(profile: &[f32], background: &[f32]) -> f32 {
+    let mut bends = Vec::new();
+    for (three, &level) in profile.windows(3).zip(&background[1..]) {
+        let mean = (three[0] + three[1] + three[2]) / 3.0;
+        if level > 0.0 && mean <= QUIET_OVER_BACKGROUND * level {
+            bends.push(f64::from(second_difference(three) / level));
+        }
+    }
+    noise(bends)
+}
+
+/// How far a profile scatters from scan to scan, as the standard deviation of its logarithm. That of
+/// a Gaussian peak is a parabola, whose third differences are zero, so a peak's shape adds nothing.
+pub fn jitter(profile: &[f32]) -> f32 {
+    /// The variance of a third difference of white noise, over that of the noise.
+    const VARIANCE_GAIN: f64 = 20.0;
+
+    let factors = profile.windows(4).map(|four| {
+        let factor = four[3] / four[0] * (four[1] / four[2]).powi(3);
+        f64::from(factor.max(1.0 / factor))
+    });
+    let usual = median(factors).unwrap_or(1.0);
+    (MAD_TO_SD * usual.ln() / VARIANCE_GAIN.sqrt()) as f32
+}
+
 /// The noise's standard deviation, from the smaller second differences: the larger belong to peaks.
 /// More are left out until the rest centre on zero, as those of noise do.
-pub fn noise(profile: &[f32]) -> f32 {
-    let mut bends = quiet_second_differences(profile);
+fn noise(mut bends: Vec<f64>) -> f32 {
     bends.sort_unstable_by(|a, b| a.abs().total_cmp(&b.abs()).then(a.total_cmp(b)));
     let mut tenths = MAX_TENTHS;
     loop {
@@ -28,27 +52,25 @@ pub fn noise(profile: &[f32]) -> f32 {
     }
 }
 
-/// The second differences where a long profile is low, since noise grows with the signal.
-fn quiet_second_differences(profile: &[f32]) -> Vec<f64> {
-    let max_level = match median(profile.iter().map(|&value| f64::from(value))) {
-        Some(median) if profile.len() >= LONG_PROFILE => QUIET_OVER_MEDIAN * median,
-        _ => f64::INFINITY,
-    };
-    profile
-        .windows(3)
-        .filter(|three| f64::from(three[0] + three[1] + three[2]) / 3.0 <= max_level)
-        .map(|three| f64::from(second_difference(three)))
-        .collect()
-}
-
-/// Which scans are baseline: both ends, and every stretch of at least `min_length` scans in which
-/// no rise or fall between two extremes is more than `sds` standard deviations of what noise would
-/// give. A shorter stretch is the top or the shoulder of a peak.
-pub fn classify(smooth: &[f32], noise: f32, sds: f32, min_length: usize) -> Vec<bool> {
+/// Which scans are baseline. Those on the background are, as both ends are. So is every stretch of at
+/// least `min_length` scans near the background in which no rise or fall between two extremes is more
+/// than `sds` standard deviations of what noise would give. A shorter or a higher stretch is the top
+/// or the shoulder of a peak.
+pub fn classify(
+    smooth: &[f32],
+    background: &[f32],
+    noise: &[f32],
+    sds: f32,
+    min_length: usize,
+) -> Vec<bool> {
     let mut is_baseline = vec![false; smooth.len()];
+    let is_quiet = |i: usize| smooth[i] <= QUIET_OVER_BACKGROUND * background[i];
     for pair in extremes(smooth).windows(2) {
         let slope = pair[0]..=pair[1];
-        if is_within_noise(&smooth[slope.clone()], noise, sds) {
+        if is_quiet(pair[0])
+            && is_quiet(pair[1])
+            && is_within_noise(&smooth[slope.clone()], noise[pair[0]], sds)
+        {
             is_baseline[slope].fill(true);
         }
     }
@@ -57,8 +79,9 @@ pub fn classify(smooth: &[f32], noise: f32, sds: f32, min_length: usize) -> Vec<
             stretch.fill(false);
         }
     }
-    is_baseline[0] = true;
-    is_baseline[smooth.len() - 1] = true;
+    for (i, is_baseline) in is_baseline.iter_mut().enumerate() {
+        *is_baseline |= smooth[i] <= background[i];
+    }
     is_baseline
 }
 
@@ -106,20 +129,34 @@ mod tests {
     use super::*;
     use crate::numeric::random::Random;
 
+    fn bell(scan: f64, height: f64) -> f64 {
+        height * (-(scan - 200.0).powi(2) / 50.0).exp()
+    }
+
     #[test]
     fn noise_is_measured_beside_a_peak_and_on_a_slope() {
-        const NOISE_SD: f64 = 10.0;
+        const RIPPLE: f64 = 0.02;
         for seed in 0..20 {
             let mut random = Random::new(seed);
             let mut profile = Vec::new();
+            let mut background = Vec::new();
             for scan in (0..600).map(f64::from) {
-                let baseline = 500.0 + scan;
-                let peak = 3e3 * (-(scan - 200.0).powi(2) / 50.0).exp();
-                profile.push((baseline + peak + NOISE_SD * random.normal()) as f32);
+                let level = 500.0 + scan;
+                background.push(level as f32);
+                profile.push(((level + bell(scan, 3e3)) * random.log_normal(RIPPLE)) as f32);
             }
-            let share = f64::from(noise(&profile)) / NOISE_SD;
+            let share = f64::from(ripple(&profile, &background)) / RIPPLE;
             // Leaving out the largest tenth of a normal sample leaves 0.79 of its deviation.
             assert!((0.7..1.0).contains(&share), "{share}");
         }
+    }
+
+    #[test]
+    fn a_peak_without_a_background_has_no_ripple() {
+        let profile: Vec<f32> = (190..210)
+            .map(|scan| bell(scan.into(), 1e6) as f32)
+            .collect();
+
+        assert_eq!(ripple(&profile, &[0.0; 20]), 0.0);
     }
 }

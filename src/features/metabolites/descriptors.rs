@@ -23,7 +23,7 @@ pub struct Peak<'a> {
     pub intensity: &'a [f32],
     /// The baseline in each scan.
     pub baseline: &'a [f32],
-    /// The standard deviation of the region's noise.
+    /// The standard deviation of the noise that the peak stands on.
     pub noise: f32,
     /// The index of the peak's first scan.
     pub start: usize,
@@ -108,6 +108,8 @@ pub struct CustomDescriptor {
 pub struct Descriptors {
     pub height: f64,
     area: f64,
+    /// `area` over the area under the profile, which does not show what is under the floor.
+    pub area_factor: f64,
     /// The mean time, weighted by intensity.
     rt: f64,
     width: f64,
@@ -120,12 +122,18 @@ pub struct Descriptors {
 }
 
 impl Descriptors {
-    pub fn of(peak: &Peak, centroids: &[Centroid], custom: &[CustomDescriptor]) -> Self {
+    pub fn of(
+        peak: &Peak,
+        centroids: &[Centroid],
+        area_factor: f64,
+        custom: &[CustomDescriptor],
+    ) -> Self {
         let height = peak.height();
         let area = CumulativeArea::of(peak);
         Self {
             height,
-            area: area.total,
+            area: area.total * area_factor,
+            area_factor,
             rt: peak.mean_time(),
             width: area.time_at(WIDTH_END) - area.time_at(WIDTH_START),
             snr: height / f64::from(peak.noise),
@@ -199,7 +207,12 @@ pub(super) mod tests {
             apex: 100,
             end: 180,
         };
-        Descriptors::of(&peak, &[Centroid::without_mobility(0, 200.0, 1.0)], &[])
+        Descriptors::of(
+            &peak,
+            &[Centroid::without_mobility(0, 200.0, 1.0)],
+            1.0,
+            &[],
+        )
     }
 
     #[test]

@@ -1,20 +1,26 @@
 //! Finds the peaks in one region, and where each starts and ends.
 
-use super::baseline;
 use super::descriptors::Peak;
 use super::resolved::Resolved;
+use super::{background, baseline};
 use crate::features::profile::{Smoother, argmin};
 use crate::features::stream::Stream;
 use crate::features::trace::{Centroid, fill_profile};
-use crate::numeric::stats::quantile;
 
 /// The least noise, as a share of the floor. Nothing is known more finely than that.
-const MIN_NOISE_OVER_FLOOR: f32 = 0.4;
+const NOISE_OVER_FLOOR: f32 = 0.4;
 /// A stretch of baseline is at least this many peak widths long, and this many scans.
 const MIN_BASELINE_WIDTHS: f32 = 1.5;
 const MIN_BASELINE_SCANS: f32 = 5.0;
-/// Noise grows with the signal, so a peak's valleys must also be this share of its height deep.
-const MIN_RELATIVE_PROMINENCE: f32 = 0.2;
+/// A peak is this many times its baseline. The ripples of a solvent ion are not.
+const MIN_OVER_BASELINE: f32 = 2.0;
+/// A peak's valleys are this share of its height deep. The top of a strong peak dips by up to a third
+/// where the column is overloaded or another compound takes the charge.
+const MIN_VALLEY_DEPTH: f32 = 0.4;
+/// They are also this many standard deviations of the smoothed profile's own jitter deep.
+const MIN_VALLEY_JITTERS: f32 = 4.0;
+/// A peak ends at this share of its height. What follows is a tail that may last for minutes.
+const FOOT: f32 = 0.01;
 
 /// A region's profile with what was estimated from it. The vectors have a value for each scan.
 pub struct Chromatogram {
@@ -24,41 +30,57 @@ pub struct Chromatogram {
     pub intensity: Vec<f32>,
     pub baseline: Vec<f32>,
     /// The noise's standard deviation.
-    pub noise: f32,
+    pub noise: Vec<f32>,
     /// One for each peak.
     pub extents: Vec<Extent>,
 }
 
 impl Chromatogram {
-    /// Estimates the noise, smooths the profile, finds its baseline, and picks the peaks above it.
+    /// Smooths the profile, finds its background, noise and baseline, and picks the peaks above them.
     pub(super) fn analyse(region: &[Centroid], stream: &Stream, resolved: &Resolved) -> Self {
         let first_scan = region[0].scan as usize;
         let mut intensity = Vec::new();
         fill_profile(region, &mut intensity);
         let n_scans = intensity.len();
-        let min_noise = MIN_NOISE_OVER_FLOOR * stream.floors[first_scan];
-        let noise = baseline::noise(&intensity).max(min_noise);
+        let smooth = smooth_between_zeros(&intensity, &resolved.smoother);
 
-        let smooth = smooth_between_zeros(&intensity, resolved.smoothing_sd);
+        let background = background::level(&smooth, resolved.background_scans);
+        let ripple = baseline::ripple(&intensity, &background[1..=n_scans]);
+        let without_zeros = |index: usize| index.clamp(1, n_scans) - 1;
+        let noise: Vec<f32> = (0..smooth.len())
+            .map(|index| {
+                let floor = resolved.floors[first_scan + without_zeros(index)];
+                (NOISE_OVER_FLOOR * floor).max(ripple * background[index])
+            })
+            .collect();
+
         let sds = resolved.given.baseline_sds as f32;
         let min_length = (MIN_BASELINE_WIDTHS * resolved.peak_width).max(MIN_BASELINE_SCANS);
-        let is_baseline = baseline::classify(&smooth, noise, sds, min_length as usize);
+        let is_baseline =
+            baseline::classify(&smooth, &background, &noise, sds, min_length as usize);
         let baseline = baseline::interpolate(&smooth, &is_baseline);
 
-        let min_prominence = resolved.given.min_prominence as f32 * noise;
-        let min_height = min_height(&intensity, resolved.peak_width);
-        let apexes: Vec<usize> = prominent_maxima(&smooth, min_prominence)
-            .filter(|&apex| !is_baseline[apex] && f64::from(smooth[apex]) >= min_height)
+        let prominence_sds = resolved.given.min_prominence as f32;
+        let mut apexes: Vec<usize> = (1..=n_scans)
+            .filter(|&i| !is_baseline[i] && smooth[i] >= MIN_OVER_BASELINE * baseline[i])
+            .filter(|&i| {
+                let depth = (prominence_sds * noise[i]).max(MIN_VALLEY_DEPTH * smooth[i]);
+                is_prominent(&smooth, i, depth)
+            })
             .collect();
+        if apexes.len() > 1 {
+            let jitter = baseline::jitter(&intensity) * resolved.smoother.noise_gain();
+            let depth = 1.0 - (-MIN_VALLEY_JITTERS * jitter).exp();
+            apexes.retain(|&i| is_prominent(&smooth, i, depth * smooth[i]));
+        }
         let extents = extents(&apexes, &smooth, &is_baseline);
 
-        let without_zeros = |index: usize| index.clamp(1, n_scans) - 1;
         Self {
             first_scan: region[0].scan,
             time: stream.times[first_scan..first_scan + n_scans].to_vec(),
             intensity,
             baseline: baseline[1..=n_scans].to_vec(),
-            noise,
+            noise: noise[1..=n_scans].to_vec(),
             extents: extents
                 .into_iter()
                 .map(|peak| Extent {
@@ -82,7 +104,7 @@ impl Chromatogram {
                 time: &self.time,
                 intensity: &self.intensity,
                 baseline: &self.baseline,
-                noise: self.noise,
+                noise: self.noise[apex],
                 start,
                 apex,
                 end,
@@ -92,39 +114,28 @@ impl Chromatogram {
 
 /// The smoothed profile with a zero before and after it. The ion was absent just outside its region,
 /// and a peak that the run cuts off needs a foot too.
-fn smooth_between_zeros(intensity: &[f32], sd_scans: f32) -> Vec<f32> {
+fn smooth_between_zeros(intensity: &[f32], smoother: &Smoother) -> Vec<f32> {
     let mut smooth = Vec::with_capacity(intensity.len() + 2);
-    Smoother::new(sd_scans).apply(intensity, &mut Vec::new(), &mut smooth);
+    smoother.apply(intensity, &mut Vec::new(), &mut smooth);
     smooth.insert(0, 0.0);
     smooth.push(0.0);
     smooth
 }
 
-/// The height that a peak needs in order to stand out from the background that a long region shows.
-/// Without it, the ripples of every solvent ion would be peaks.
-fn min_height(intensity: &[f32], peak_width: f32) -> f64 {
-    const LONG_REGION_WIDTHS: f32 = 4.0;
-    const BACKGROUND_QUANTILE: f64 = 0.25;
-    const OVER_BACKGROUND: f64 = 2.0;
-
-    if intensity.len() as f32 > LONG_REGION_WIDTHS * peak_width {
-        let values = intensity.iter().map(|&value| f64::from(value));
-        OVER_BACKGROUND * quantile(values, BACKGROUND_QUANTILE).unwrap_or(0.0)
-    } else {
-        0.0
+/// Whether the profile falls far enough on both sides of a scan before it rises higher. Of two equal
+/// maxima with no such fall between them, the first counts.
+fn is_prominent(smooth: &[f32], apex: usize, min_prominence: f32) -> bool {
+    let top = smooth[apex];
+    if top <= smooth[apex - 1] || top < smooth[apex + 1] {
+        return false;
     }
-}
-
-/// The maxima from which the profile falls by `min_prominence` on both sides before it rises higher.
-/// Of two equal maxima with no such fall between them, the first counts.
-fn prominent_maxima(smooth: &[f32], min_prominence: f32) -> impl Iterator<Item = usize> {
-    (1..smooth.len() - 1).filter(move |&i| {
-        let top = smooth[i];
-        let valley = top - min_prominence.max(MIN_RELATIVE_PROMINENCE * top);
-        let mut left = smooth[..i].iter().rev().take_while(|&&value| value < top);
-        let mut right = smooth[i + 1..].iter().take_while(|&&value| value <= top);
-        left.any(|&value| value <= valley) && right.any(|&value| value <= valley)
-    })
+    let valley = top - min_prominence;
+    let mut left = smooth[..apex]
+        .iter()
+        .rev()
+        .take_while(|&&value| value < top);
+    let mut right = smooth[apex + 1..].iter().take_while(|&&value| value <= top);
+    left.any(|&value| value <= valley) && right.any(|&value| value <= valley)
 }
 
 /// The indices of a peak's first, highest and last scan.
@@ -135,8 +146,8 @@ pub struct Extent {
     pub end: usize,
 }
 
-/// A peak extends to the nearest baseline on either side. Two that would then overlap part at the
-/// lowest point between them.
+/// A peak extends to its foot or the nearest baseline on either side. Two that would then overlap
+/// part at the lowest point between them.
 fn extents(apexes: &[usize], smooth: &[f32], is_baseline: &[bool]) -> Vec<Extent> {
     let last = smooth.len() - 1;
     let mut extents: Vec<Extent> = Vec::with_capacity(apexes.len());
@@ -152,6 +163,16 @@ fn extents(apexes: &[usize], smooth: &[f32], is_baseline: &[bool]) -> Vec<Extent
         }
         extents.push(Extent { start, apex, end });
     }
+    for extent in &mut extents {
+        let foot = FOOT * smooth[extent.apex];
+        let is_foot = |&i: &usize| smooth[i] < foot;
+        extent.start = (extent.start..extent.apex)
+            .rfind(is_foot)
+            .unwrap_or(extent.start);
+        extent.end = (extent.apex..extent.end)
+            .find(is_foot)
+            .unwrap_or(extent.end);
+    }
     extents
 }
 
@@ -166,7 +187,7 @@ mod tests {
 
     #[test]
     fn a_ripple_is_no_peak() {
-        let apexes: Vec<usize> = prominent_maxima(&SMOOTH, 3.0).collect();
+        let apexes: Vec<usize> = (1..11).filter(|&i| is_prominent(&SMOOTH, i, 3.0)).collect();
         assert_eq!(apexes, [3, 6]);
     }
 

@@ -91,6 +91,9 @@ struct Tracker<'a> {
     /// In order of m/z.
     open: Vec<OpenRegion>,
     closed: Vec<Region>,
+    /// Room for one scan: the centroid that will extend each open region, and those that extend none.
+    extensions: Vec<Option<Centroid>>,
+    unmatched: Vec<Centroid>,
 }
 
 impl<'a> Tracker<'a> {
@@ -100,14 +103,15 @@ impl<'a> Tracker<'a> {
             settings,
             open: Vec::new(),
             closed: Vec::new(),
+            extensions: Vec::new(),
+            unmatched: Vec::new(),
         }
     }
 
     /// Takes the centroids of the next scan, in order of m/z.
     fn add_scan(&mut self, scan: u32, centroids: impl Iterator<Item = Centroid>) {
-        // For each open region, the centroid that will extend it.
-        let mut extensions: Vec<Option<Centroid>> = vec![None; self.open.len()];
-        let mut unmatched = Vec::new();
+        let mut extensions = mem::take(&mut self.extensions);
+        extensions.resize(self.open.len(), None);
         let mut start = 0;
         for centroid in centroids {
             let tolerance = self.tolerance.at(centroid.mz);
@@ -120,18 +124,20 @@ impl<'a> Tracker<'a> {
                 None => Some(centroid),
             };
             if let Some(centroid) = left_over {
-                unmatched.push(centroid);
+                self.unmatched.push(centroid);
             }
         }
 
-        for (region, extension) in self.open.iter_mut().zip(extensions) {
+        for (region, extension) in self.open.iter_mut().zip(extensions.drain(..)) {
             if let Some(centroid) = extension {
                 region.push(centroid);
             }
         }
+        self.extensions = extensions;
         let max_gap = u32::from(self.settings.max_gap);
         self.close(|region| scan - region.last.scan > max_gap);
-        self.open.extend(unmatched.into_iter().map(OpenRegion::new));
+        self.open
+            .extend(self.unmatched.drain(..).map(OpenRegion::new));
         self.open.sort_by(|a, b| a.mz.total_cmp(&b.mz));
     }
 

@@ -8,7 +8,7 @@ use super::regions::Region;
 use super::settings::MetaboliteSettings;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
-use crate::features::profile::{MAX_SMOOTHING_SD, MIN_SMOOTHING_SD};
+use crate::features::profile::{MAX_SMOOTHING_SD, Smoother};
 use crate::features::stream::Stream;
 use crate::features::trace::Centroid;
 use crate::features::width;
@@ -25,8 +25,11 @@ pub struct Resolved<'a> {
     pub min_scans: usize,
     /// What the tallest centroid of a region must reach.
     min_intensity: f32,
-    /// The standard deviation of the smoothing filter, in scans.
-    pub smoothing_sd: f32,
+    pub smoother: Smoother,
+    /// What lasts for this many scans is background, and no peak.
+    pub background_scans: usize,
+    /// The floor of each scan, smoothed: that of a single scan follows its injection time.
+    pub floors: Vec<f32>,
     filters: Vec<Filter>,
 }
 
@@ -48,7 +51,9 @@ impl<'a> Resolved<'a> {
             width_verdict,
             min_scans: min_scans(settings, peak_width),
             min_intensity: min_intensity(given, stream) as f32,
-            smoothing_sd: smoothing_sd(given, peak_width),
+            smoother: smoother(given, peak_width),
+            background_scans: background_scans(peak_width, stream),
+            floors: smooth_floors(peak_width, stream),
             filters: filters(given),
         }
     }
@@ -89,6 +94,27 @@ fn min_scans(settings: &Settings, peak_width: f32) -> usize {
     }
 }
 
+fn background_scans(peak_width: f32, stream: &Stream) -> usize {
+    /// Overloaded peaks and those of HILIC tail for many usual widths.
+    const WIDTHS: f32 = 24.0;
+    /// What fills most of a short run is background too, unless the run is hardly longer than a peak.
+    const SHARE_OF_RUN: f32 = 0.75;
+    const FEWEST_WIDTHS: f32 = 4.0;
+
+    let most_of_run = SHARE_OF_RUN * stream.len() as f32;
+    most_of_run
+        .min(WIDTHS * peak_width)
+        .max(FEWEST_WIDTHS * peak_width)
+        .ceil() as usize
+}
+
+fn smooth_floors(peak_width: f32, stream: &Stream) -> Vec<f32> {
+    let mut floors = Vec::new();
+    let smoother = Smoother::new(peak_width.min(MAX_SMOOTHING_SD));
+    smoother.apply(&stream.floors, &mut Vec::new(), &mut floors);
+    floors
+}
+
 fn min_intensity(settings: &MetaboliteSettings, stream: &Stream) -> f64 {
     const OVER_FLOOR: f64 = 2.0;
 
@@ -102,12 +128,10 @@ fn min_intensity(settings: &MetaboliteSettings, stream: &Stream) -> f64 {
     }
 }
 
-fn smoothing_sd(settings: &MetaboliteSettings, peak_width: f32) -> f32 {
-    const WIDTH_PER_SD: f32 = 6.0;
-
+fn smoother(settings: &MetaboliteSettings, peak_width: f32) -> Smoother {
     match settings.smoothing {
-        Some(given) => given as f32,
-        None => (peak_width / WIDTH_PER_SD).clamp(MIN_SMOOTHING_SD, MAX_SMOOTHING_SD),
+        Some(sd) => Smoother::new(sd as f32),
+        None => Smoother::for_peak_width(peak_width),
     }
 }
 

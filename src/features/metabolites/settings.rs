@@ -62,6 +62,9 @@ pub struct MetaboliteSettings {
     /// Report every peak as a feature of its own
     #[arg(long)]
     pub no_isotope_grouping: bool,
+    /// Keep the peaks that are pieces of a band of noise or of a background ion
+    #[arg(long)]
+    pub keep_background: bool,
     // Only the library can add these.
     #[arg(skip)]
     #[serde(skip)]

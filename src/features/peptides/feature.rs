@@ -26,6 +26,7 @@ pub fn from_pattern(pattern: &Pattern, hills: &Hills, stream: &Stream) -> Found 
             isotope: member.isotope,
             hill: &hills.all[member.hill as usize],
             part: member.part.as_deref(),
+            area_factor: 1.0,
         })
         .collect();
     let outline = Outline {

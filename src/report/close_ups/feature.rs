@@ -177,7 +177,11 @@ pub fn metabolite(feature: &Feature, trace: &Chromatogram) -> String {
 
     let signal = points_within(&times, trace, trace.intensity.iter().copied());
     let baseline = points_within(&times, trace, trace.baseline.iter().copied());
-    let noise_levels = trace.baseline.iter().map(|level| level + trace.noise);
+    let noise_levels = trace
+        .baseline
+        .iter()
+        .zip(&trace.noise)
+        .map(|(level, noise)| level + noise);
     let noise = points_within(&times, trace, noise_levels);
 
     let top = highest(signal.iter());
