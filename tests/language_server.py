@@ -48,7 +48,7 @@ def diagnostics(jar: Path, pipeline: Path, scratch: Path, check_types: bool = Fa
     folder = shutil.copytree(pipeline, scratch.resolve() / "checked")
     canary = folder / "canary.nf"
     canary.write_text(CANARY)
-    files = {*folder.rglob("*.nf"), *folder.rglob("*.config")}
+    files = {*folder.rglob("*.nf"), *folder.rglob("*.config")} - {folder / "nf-test.config"}
     found: dict[Path, list[str]] = {}
     inbox: queue.Queue[Any] = queue.Queue()
     command = ["java", "-XX:TieredStopAtLevel=1", "-jar", str(jar)]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 VERSION = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]["version"]
+PROGRAMS = sorted(path.stem for path in (ROOT / "src/bin").iterdir())
 IMAGE = f"localhost/mzsteps:{VERSION}"
 # What Debian's slim images leave out.
 SLIM = [f"--dpkgopt=path-exclude=/usr/share/{folder}/*" for folder in ("doc", "info", "locale", "man")]
@@ -48,7 +49,7 @@ def build_image(archive: Path, scratch: Path) -> None:
     checkout, toolchain = clone(scratch), Path(call("rustc", "--print=sysroot").strip())
     buildah(scratch, "commit", "--rm", debian(scratch, "base", "--variant=apt"), "base")
 
-    builder = debian(scratch, "rust", "--variant=essential", "--include=gcc,libc6-dev")
+    builder = debian(scratch, "rust", "--variant=apt", "--include=gcc,libc6-dev")
     call("cargo", "vendor", "--quiet", "--locked", scratch / "vendor", cwd=checkout)
     (scratch / "config.toml").write_text(VENDORED)
     buildah(scratch, "copy", builder, toolchain / "bin", "/usr/local/bin")
@@ -65,10 +66,13 @@ def build_image(archive: Path, scratch: Path) -> None:
 def build_conda_package(channel: Path, scratch: Path) -> None:
     """This also runs the recipe's own tests."""
     checkout = clone(scratch)
-    checksum = hashlib.sha256(crate(checkout).read_bytes()).hexdigest()
+    tarball = scratch / f"archive/v{VERSION}.tar.gz"
+    tarball.parent.mkdir()
+    call("git", "archive", f"--prefix=mzsteps-{VERSION}/", f"--output={tarball}", "HEAD", cwd=checkout)
+    checksum = hashlib.sha256(tarball.read_bytes()).hexdigest()
     call(
         *("conda", "build", "containers/bioconda", "--variant-config-files", "containers/conda_build_config.yaml"),
         *("--override-channels", "--channel=conda-forge", "--no-anaconda-upload"),
         cwd=checkout,
-        settings={"MZSTEPS_SHA256": checksum, "CONDA_BLD_PATH": channel},
+        settings={"MZSTEPS_REPOSITORY": scratch.as_uri(), "MZSTEPS_SHA256": checksum, "CONDA_BLD_PATH": channel},
     )

@@ -4,9 +4,12 @@ import csv
 import json
 import os
 import re
+import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+
+from packages import PROGRAMS, ROOT
 
 # Each would be changed by a shell, or by Snakemake's or Nextflow's own patterns.
 FOLDER = "it's $HOME {a} [1]"
@@ -20,9 +23,23 @@ PEPTIDE_FLAGS = {
     "protein-quant": {"protein-fdr": 0.1},
 }
 FLAGS = {"consensus-binner": {"reference": QUOTED}}
-KINDS = ["peptide", "metabolite", "peptide-with-masses", "metabolite-with-masses", "tmt-fractions", "silac"]
+KINDS = [
+    "peptide",
+    "metabolite",
+    "peptide-with-masses",
+    "metabolite-with-masses",
+    "tmt-fractions",
+    "silac",
+    "fractions",
+]
 # What `mzsteps simulate` is told for the studies that have a design of their own.
-DESIGNS = {"tmt-fractions": ["--label=tmt6", "--fractions=2"], "silac": ["--label=silac"]}
+DESIGNS = {
+    "tmt-fractions": ["--label=tmt6", "--fractions=2", "--runs=1"],
+    "silac": ["--label=silac", "--runs=1"],
+    "fractions": ["--fractions=2", "--runs=2"],
+}
+# The damaged runs of a study that keeps going.
+CUT_FILE, BAD_MS2_FILE, MISSING_FILE = "$cut 'short'.mzML", "bad_ms2.mzML", "missing.mzML"
 
 
 @dataclass
@@ -38,6 +55,10 @@ class Study:
         plan = self.plan()
         command = ["db-build", "-q", *plan["fasta"], *plan["flags"]["db-build"], "-o", self.expected / "peptides.db"]
         subprocess.run(command, check=True)
+
+    def jobs(self) -> int:
+        plan = self.plan()
+        return sum(len(plan["runs"]) if step["scope"] == "run" else 1 for step in plan["steps"])
 
     def planned_files(self) -> set[str]:
         """All that the plan's steps write, relative to the results."""
@@ -60,6 +81,12 @@ class Study:
         assert plots(results) == plots(self.expected) > 0
 
 
+def params_keys() -> set[str]:
+    """The study's own keys, and a section for each program but `mzsteps`."""
+    listed = re.search(r"const STUDY_KEYS.*?= \[(.*?)\]", (ROOT / "src/study/params.rs").read_text(), re.DOTALL)[1]
+    return {*re.findall(r'"(.*?)"', listed), *PROGRAMS} - {"mzsteps"}
+
+
 def written_files(folder: Path) -> set[str]:
     """Apart from a runner's own logs and stamps."""
     paths = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
@@ -68,6 +95,9 @@ def written_files(folder: Path) -> set[str]:
 
 def tables(folder: Path) -> dict[str, bytes]:
     paths = [*folder.rglob("*.tsv"), *folder.rglob("calibration.json"), *folder.rglob("*.mgf")]
+    # A workflow finds the features of a run whose MS2 spectra are damaged. The embedded runner reads it only once.
+    if (folder / "failed_runs.tsv").exists():
+        paths = [path for path in paths if path.parent.name != "bad_ms2"]
     return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
 
 
@@ -100,9 +130,9 @@ def write_blank(folder: Path) -> None:
 
 
 def simulate_design(kind: str, parent: Path) -> Study:
-    """A labelled study. The one with TMT is also given contaminants, and a wide search."""
+    """A study with labels or fractions. The one with TMT is also given contaminants, and a wide search."""
     folder = parent / FOLDER
-    mzsteps("simulate", *DESIGNS[kind], "--runs=1", "--minutes=1", "-o", folder)
+    mzsteps("simulate", *DESIGNS[kind], "--minutes=1", "-o", folder)
     params: dict[str, object] = {"samples": "samples.tsv", "fasta": "proteins.fasta"}
     params["protein-quant"] = PEPTIDE_FLAGS["protein-quant"]
     if kind == "tmt-fractions":
@@ -112,7 +142,45 @@ def simulate_design(kind: str, parent: Path) -> Study:
     return analyse(folder / "params.yaml", parent / "expected")
 
 
+def write_library(run: Path, library: Path) -> None:
+    """The run's own MS2 spectra, each named after its scan."""
+    features = library.with_suffix(".tsv")
+    subprocess.run(["feature-finder", "-q", "--mode=metabolite", run, "-o", features], check=True)
+    subprocess.run(["ms2-mapper", "-q", run, "--features", features, "--mgf", library, "-o", os.devnull], check=True)
+    library.write_text(library.read_text().replace("TITLE=", "NAME="))
+
+
+def simulate_damage(mode: str, parent: Path) -> Study:
+    """Two sound runs, and three that fail at different times: in the plan, in the first step and in a later one."""
+    folder = parent / FOLDER
+    mzsteps("simulate", "--mode", mode, "--runs=2", "--minutes=1", "-o", folder)
+    whole = (folder / "A1.mzML").read_text()
+    (folder / CUT_FILE).write_text(whole[: len(whole) // 2])
+    ms2_peaks = re.search(r'name="ms level" value="2".*?<binary>', whole, re.DOTALL).end()
+    (folder / BAD_MS2_FILE).write_text(whole[:ms2_peaks] + "!!!!" + whole[ms2_peaks + 4 :])
+    with (folder / "samples.tsv").open("w", encoding="utf-8") as sheet:
+        rows = [("file", "run"), ("A1.mzML", ""), (CUT_FILE, QUOTED), (BAD_MS2_FILE, ""), (MISSING_FILE, "")]
+        csv.writer(sheet, delimiter="\t").writerows([*rows, ("B1.mzML", "")])
+    params = {"samples": "samples.tsv", "mode": mode, "keep-going": True}
+    if mode == "peptide":
+        params["fasta"] = "proteins.fasta"
+    (folder / "params.yaml").write_text(json.dumps(params))
+
+    study = analyse(folder / "params.yaml", parent / "expected")
+    assert (study.expected / "failed_runs.tsv").read_text().count("\n") == 1 + 3
+    return study
+
+
+def mend(study: Study, expected: Path) -> Study:
+    """Puts sound files, with an old date, in the place of the damaged ones."""
+    for name in (CUT_FILE, BAD_MS2_FILE, MISSING_FILE):
+        shutil.copy2(study.params.with_name("A1.mzML"), study.params.with_name(name))
+    return analyse(study.params, expected)
+
+
 def simulate(kind: str, parent: Path) -> Study:
+    if kind.endswith("damaged"):
+        return simulate_damage(kind.split("-")[0], parent)
     if kind in DESIGNS:
         return simulate_design(kind, parent)
     mode, folder = kind.split("-")[0], parent / FOLDER
@@ -133,6 +201,11 @@ def simulate(kind: str, parent: Path) -> Study:
         params["recalibrate"] = {"masses": "known.tsv"}
         # A switch among the flags. It also takes gap-filler out of a study of peptides.
         params["consensus-binner"] = {**FLAGS["consensus-binner"], "no-transfer": True}
+    if kind == "metabolite-with-masses":
+        # The annotations name their library, so a workflow must keep this link's name.
+        write_library(folder / "B1.mzML", parent / "library.mgf")
+        (folder / "our spectra (2).mgf").symlink_to(parent / "library.mgf")
+        params["library"] = "our spectra (2).mgf"
     (folder / "params.yaml").write_text(json.dumps(params))
 
     study = analyse(folder / "params.yaml", parent / "expected")

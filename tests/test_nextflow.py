@@ -1,5 +1,6 @@
 """Runs the Nextflow pipeline for real, wherever `nextflow` is on the PATH, and compares it with `mzsteps run`."""
 
+import re
 import shutil
 
 import pytest
@@ -7,6 +8,10 @@ import studies
 from spy import KILL
 
 pytestmark = pytest.mark.skipif(not shutil.which("nextflow"), reason="needs nextflow on the PATH")
+
+
+# For tests/one-node-slurm.
+SITE = "process.resourceLimits = [cpus: 2]\nexecutor.pollInterval = '1s'\n"
 
 
 @pytest.fixture
@@ -66,18 +71,69 @@ def test_a_kill_or_a_failed_write_is_retried_with_more_memory(nextflow, simulate
     study.assert_same_tables(tmp_path / studies.FOLDER)
 
 
-def test_bad_input_is_not_tried_again(nextflow, simulated, spy, tmp_path):
-    (tmp_path / "cut.mzML").write_bytes((simulated("metabolite").params.parent / "B1.mzML").read_bytes()[:500_000])
-    (tmp_path / "samples.tsv").write_text("file\ncut.mzML\n")
+def test_bad_input_is_not_tried_again_and_keeping_going_then_redoes_no_sound_run(nextflow, simulated, spy, tmp_path):
+    whole = (simulated("metabolite").params.parent / "B1.mzML").read_bytes()
+    (tmp_path / "good.mzML").write_bytes(whole)
+    (tmp_path / "cut.mzML").write_bytes(whole[: len(whole) // 2])
+    (tmp_path / "samples.tsv").write_text("file\ncut.mzML\ngood.mzML\n")
     (tmp_path / "params.yaml").write_text("samples: samples.tsv\nmode: metabolite\n")
     finder = spy("feature-finder")
-    assert "cut.mzML: the file ends" in nextflow("params.yaml", succeeds=False)
-    assert len(finder.calls()) == 1
+    printed = nextflow("params.yaml", succeeds=False)
+    assert "cut.mzML: the file ends" in printed and "--keep-going" in printed
+    assert len(finder.calls()) == 2
+    assert not (tmp_path / "results/consensus.tsv").exists()
+
+    nextflow("params.yaml", "-resume", "--keep-going")
+    assert sum("--run-name=good" in call for call in finder.calls()) == 1
+    assert "\ncut\t" in (tmp_path / "results/failed_runs.tsv").read_text()
+
+
+def test_keeping_going_gives_the_embedded_runners_tables_until_the_runs_are_mended(nextflow, spy, tmp_path):
+    study = studies.simulate("peptide-damaged", tmp_path / "study")
+    assert "the file ends" in nextflow(study.params)
+    study.assert_same_tables(tmp_path / "results")
+    assert (tmp_path / "results/runs/bad_ms2/features_raw.tsv").exists()
+
+    mended = studies.mend(study, tmp_path / "mended")
+    finder = spy("feature-finder")
+    nextflow(study.params, "-resume")
+    mended.assert_same_tables(tmp_path / "results")
+    assert len(finder.calls()) == 3
+
+
+def test_a_cluster_is_not_held_to_this_machines_cores(nextflow, simulated, spy, tmp_path):
+    """A stand-in for Grid Engine refuses the first job, which is all that the test needs to see."""
+    spy("qsub", instead="exit 1")
+    (tmp_path / "site.config").write_text("process.executor = 'sge'\nprocess.penv = 'smp'\n")
+    one_core = ["taskset", "--cpu-list", "0"]
+    nextflow(simulated("metabolite").params, "-c", "site.config", prefix=one_core, succeeds=False)
+    scripts = [path.read_text() for path in tmp_path.glob("work/*/*/.command.run")]
+    assert {re.search(r"-pe smp (\d+)", script)[1] for script in scripts} == {"4"}
+
+
+def test_the_test_profile_runs_the_example(shipped, tmp_path):
+    command = ["nextflow", "run", shipped("nextflow") / "main.nf", "-profile", "test", "--outdir", "out"]
+    studies.drive(command, tmp_path, succeeds=True)
+    studies.mzsteps("run", "--example", "-o", tmp_path / "expected")
+    assert (tmp_path / "out/protein_quant.tsv").read_bytes() == (tmp_path / "expected/protein_quant.tsv").read_bytes()
+
+
+@pytest.mark.skipif(not shutil.which("nf-test"), reason="needs nf-test on the PATH")
+def test_each_module_passes_its_own_tests(shipped, tmp_path):
+    pipeline = shutil.copytree(shipped("nextflow"), tmp_path / "pipeline")
+    studies.drive(["nf-test", "test", "--ci"], pipeline, succeeds=True)
+
+
+@pytest.mark.parametrize("kind", ["fractions", "metabolite-with-masses", "metabolite-damaged"])
+def test_slurm_gives_the_same_tables(nextflow, simulated, on_slurm, tmp_path, kind):
+    (tmp_path / "site.config").write_text(SITE)
+    nextflow(simulated(kind).params, "-profile", "slurm", "-c", "site.config", prefix=on_slurm)
+    simulated(kind).assert_same_tables(tmp_path / "results")
 
 
 def test_slurm_gives_the_same_tables_and_more_memory_after_a_kill(nextflow, simulated, spy, on_slurm, tmp_path):
-    study, binner = simulated("peptide"), spy("consensus-binner", KILL)
-    (tmp_path / "site.config").write_text("process.resourceLimits = [cpus: 2]\nexecutor.pollInterval = '1s'\n")
+    study, binner = simulated("tmt-fractions"), spy("consensus-binner", KILL)
+    (tmp_path / "site.config").write_text(SITE)
     nextflow(study.params, "-profile", "slurm", "-c", "site.config", prefix=on_slurm)
     study.assert_same_tables(tmp_path / "results")
     assert binner.slurm_megabytes() == [2000, 4000]

@@ -8,25 +8,31 @@ from pathlib import Path
 
 import pytest
 import studies
+import yaml
 from language_server import diagnostics
 from packages import ROOT
 
-MODULES = sorted(path.parent.name for path in (ROOT / "workflows/nextflow/modules/mzsteps").glob("*/main.nf"))
+MODULES = sorted(path.parent.name for path in (ROOT / "workflows/nextflow/modules/local/mzsteps").glob("*/main.nf"))
 # Inputs that are the same for all of a step's tasks, and so stand beside the module's first tuple.
 SHARED_INPUTS = {"db", "masses", "results"}
+
+
+def module_of(step):
+    """nf-core allows no punctuation in a module's name."""
+    return step["program"].replace("-", "")
 
 
 class Module:
     """The sections of a module's source."""
 
     def __init__(self, pipeline, name):
-        source = (pipeline / "modules/mzsteps" / name / "main.nf").read_text()
-        _, inputs, self.outputs, self.script, self.stub = re.split(
-            r"^    (?:input|output|script|stub):$", source, flags=re.M
+        source = (pipeline / "modules/local/mzsteps" / name / "main.nf").read_text()
+        _, inputs, self.outputs, self.when, self.script, self.stub = re.split(
+            r"^    (?:input|output|when|script|stub):$", source, flags=re.M
         )
         self.inputs = re.findall(r"(?:val|path)[ (](\w+)", inputs)
         self.first_tuple = re.findall(r"(?:val|path)\((\w+)", inputs.strip().splitlines()[0])
-        self.emits = re.findall(r"emit: (\w+)", self.outputs)
+        self.emits = re.findall(r"path.*emit: (\w+)", self.outputs)
         declared = re.findall(r'path\("\$\{prefix\}(.*?)"\), emit: \w+(, optional)?', self.outputs)
         self.required_endings = {ending for ending, is_optional in declared if not is_optional}
         self.endings = {ending for ending, _ in declared}
@@ -63,7 +69,10 @@ def test_the_experimental_type_check_objects_to_dynamic_directives_alone(languag
 
 def test_the_language_server_would_notice_mistakes(language_server, shipped, tmp_path):
     pipeline = shutil.copytree(shipped("nextflow"), tmp_path / "pipeline")
-    mistakes = {"subworkflows/tables.nf": ("writesMgf, flags", "flags"), "nextflow.config": ("enabled", "enabld")}
+    mistakes = {
+        "subworkflows/local/tables/main.nf": ("writesMgf, flags", "flags"),
+        "nextflow.config": ("enabled", "enabld"),
+    }
     for name, mistake in mistakes.items():
         (pipeline / name).write_text((pipeline / name).read_text().replace(*mistake))
     assert diagnostics(language_server, pipeline, tmp_path, check_types=True).keys() >= mistakes.keys()
@@ -72,12 +81,16 @@ def test_the_language_server_would_notice_mistakes(language_server, shipped, tmp
 @pytest.mark.parametrize("kind", studies.KINDS)
 def test_the_pipeline_calls_every_step_with_the_plans_inputs_and_passes_its_files_on(shipped, simulated, kind):
     pipeline = shipped("nextflow")
-    wiring = "".join(path.read_text() for path in pipeline.glob("subworkflows/*.nf"))
+    wiring = "".join(path.read_text() for path in pipeline.glob("subworkflows/local/*/main.nf"))
     steps = simulated(kind).plan()["steps"]
+    plan = "all"
     for step in steps:
-        process, module_name = step["name"].upper(), step["program"].replace("-", "_")
-        assert re.search(rf"\b{process} +\}} from '../modules/mzsteps/{module_name}/main'", wiring), process
-        call = re.search(rf"{process}\(\s*tasks\(plan, '{step['name']}', made, \[(.*?)\]\)", wiring)
+        if step["name"] in ("fdr_filter", "consensus_binner"):
+            plan = "sound"
+        entry = re.escape("plan.steps.last()" if step is steps[-1] else f"steps.{step['name']}")
+        process, module_name = step["name"].upper(), module_of(step)
+        assert re.search(rf"\b{process} +\}} from '../../../modules/local/mzsteps/{module_name}/main'", wiring), process
+        call = re.search(rf"{process}\(\s*tasks\({entry}, {plan}, made, \[(.*?)\]\)", wiring)
         assert call, f"{process} is never called"
         module, given = Module(pipeline, module_name), re.findall(r"'(\w+)'", call[1])
         assert {planned["name"] for planned in step["inputs"]} - SHARED_INPUTS <= set(given), process
@@ -85,6 +98,31 @@ def test_the_pipeline_calls_every_step_with_the_plans_inputs_and_passes_its_file
             assert ["meta", *given] == module.first_tuple, process
             passed_on = re.findall(rf"{process}\.out\.(\w+)", "".join(re.findall(r"made\.mix\(.*", wiring)))
             assert sorted(passed_on) == sorted(module.emits), process
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_a_module_has_the_files_that_nf_core_asks_for_and_they_describe_it(shipped, name):
+    folder, module = shipped("nextflow") / "modules/local/mzsteps" / name, Module(shipped("nextflow"), name)
+    assert module.when.strip() == "task.ext.when == null || task.ext.when"
+    assert (folder / "environment.yml").read_text() == (shipped("snakemake") / "envs/mzsteps.yaml").read_text()
+
+    meta = yaml.safe_load((folder / "meta.yml").read_text())
+    channels = [channel if isinstance(channel, list) else [channel] for channel in meta["input"]]
+    assert [name for channel in channels for item in channel for name in item] == module.inputs
+    assert list(meta["output"]) == [*module.emits, "versions_mzsteps"]
+    snapshot = json.loads((folder / "tests/main.nf.test.snap").read_text())
+    assert snapshot["stub"]["content"][0].keys() == meta["output"].keys()
+
+
+def test_the_schema_has_the_keys_that_a_params_file_may_have(shipped):
+    groups = json.loads((shipped("nextflow") / "nextflow_schema.json").read_text())["$defs"].values()
+    described = {name for group in groups for name in group["properties"]}
+    assert described == {camel_case(key) for key in studies.params_keys()} | {"input", "outdir", "example"}
+
+
+def camel_case(key):
+    """As Nextflow spells a param."""
+    return re.sub("-(.)", lambda dash: dash[1].upper(), key)
 
 
 def chosen_run(plan):
@@ -123,7 +161,7 @@ def module_files(study, plan, step):
 
 def check_module(groovy, pipeline, study, step, folder):
     """Runs the module's script and its stub. Each file must be one of the plan's, with the embedded runner's bytes."""
-    plan, module = study.plan(), Module(pipeline, step["program"].replace("-", "_"))
+    plan, module = study.plan(), Module(pipeline, module_of(step))
     real, stubbed = folder / "real", folder / "stubbed"
     stubbed.mkdir(parents=True)
     (real / "in").mkdir(parents=True)
@@ -131,8 +169,9 @@ def check_module(groovy, pipeline, study, step, folder):
     def stage(path):
         if isinstance(path, list):
             return [stage(each) for each in path]
-        link = real / "in" / " ".join(path.parts[-3:])
+        link = real / "in" / " ".join(path.parts[-3:-1]) / path.name
         if not link.is_symlink():
+            link.parent.mkdir(exist_ok=True)
             link.symlink_to(path)
         return str(link.relative_to(real))
 
@@ -147,7 +186,7 @@ def check_module(groovy, pipeline, study, step, folder):
         "write_mass_shifts": any(output["flag"] == "mass-shifts" for output in step["outputs"]),
     }
     task = "task = [cpus: 2, memory: new Expando(toMega: { 2000 }), ext: [args: '--quiet']]"
-    common = (pipeline / "modules/mzsteps/common.nf").read_text()
+    common = (pipeline / "modules/local/mzsteps/common.nf").read_text()
     script, stub = groovy(f"{common}\n{task}\n[{{ {module.script} }}(), {{ {module.stub}()]", **given)
     assert ("--max-memory" in script) == step["takes_budget"]
     subprocess.run(["bash", "-ue", "-c", script], cwd=real, check=True)
@@ -171,16 +210,18 @@ def check_module(groovy, pipeline, study, step, folder):
 @pytest.mark.parametrize("module", MODULES)
 def test_a_modules_command_gives_the_embedded_runners_files(groovy, shipped, simulated, tmp_path, module):
     # The peptide study's report is left to the tests with an engine, which choose among its tables.
-    kinds = ["metabolite"] if module == "qc_report" else ["peptide", "metabolite-with-masses"]
-    if module in ("reporter_quant", "pair_quant", "fdr_filter", "protein_quant"):
-        kinds += studies.DESIGNS
+    kinds = ["metabolite"] if module == "qcreport" else ["peptide", "metabolite-with-masses"]
+    if module in ("reporterquant", "pairquant", "fdrfilter", "proteinquant"):
+        kinds += ["tmt-fractions", "silac"]
+    if module == "metabolitequant":
+        kinds += ["metabolite"]
     checked = 0
     for kind in kinds:
         study = simulated(kind)
         if kind == "peptide":
             study.build_database()
         for step in study.plan()["steps"]:
-            if step["program"] == module.replace("_", "-"):
+            if module_of(step) == module:
                 check_module(groovy, shipped("nextflow"), study, step, tmp_path / kind / step["name"])
                 checked += 1
     assert checked > 0
@@ -199,6 +240,7 @@ def test_a_task_asks_for_what_the_plan_says_and_its_files_get_the_plans_names(gr
     """
     consensus = study.expected / "consensus.tsv"
     search, quantities = groovy(code, plan=study.plan(), runName=studies.PLAIN, table=str(consensus))
+    assert search.pop("damageLog").endswith(".first_search.log") and quantities["damageLog"] is None
     assert search == {
         "cores": 8,
         "megabytes": round(1000 + 3 * study.params.with_name("B1.mzML").stat().st_size / 1e6),
@@ -207,18 +249,50 @@ def test_a_task_asks_for_what_the_plan_says_and_its_files_get_the_plans_names(gr
     assert quantities["megabytes"] == round(1000 + 3 * consensus.stat().st_size / 1e6)
 
 
+def as_nextflow_quotes(path):
+    return re.sub(r"([ '{}\[\]])", r"\\\1", str(path))
+
+
 def test_params_as_nextflow_holds_them_give_the_plan_and_inputs_that_are_safe_to_stage(groovy, simulated, tmp_path):
     study = simulated("peptide")
     params = json.loads(study.params.read_text())
-    camel = {re.sub("-(.)", lambda dash: dash[1].upper(), key): value for key, value in params.items()}
-    escaped = re.sub(r"([ '{}\[\]])", r"\\\1", str(study.params))
+    camel = {camel_case(key): value for key, value in params.items()}
+    escaped = as_nextflow_quotes(study.params)
     code = """
-        def plan = Plan.of(params + [output: 'here'], commandLine)
+        def plan = Plan.of(params + [outdir: 'here', library: null], commandLine, null)
         def runs = Inputs.staged(plan, new File('work').absoluteFile.toPath()).runs
+        plan.remove('question')
         [plan, runs.collect { run -> [run.meta.id, run.path.toString()] }]
     """
-    plan, runs = groovy(code, params=camel, commandLine=f"nextflow run main.nf -params-file {escaped} --output here")
+    plan, runs = groovy(code, params=camel, commandLine=f"nextflow run main.nf -params-file {escaped} --outdir here")
     assert plan == study.plan() | {"output": str(tmp_path / "here")}
     for run, (identifier, staged) in zip(plan["runs"], runs, strict=True):
         assert re.fullmatch(r"[\w./-]+", identifier + staged, re.ASCII)
         assert Path(staged).read_bytes() == Path(run["file"]).read_bytes()
+
+
+def test_the_logs_of_damaged_runs_give_the_embedded_runners_lists(groovy, simulated):
+    study = simulated("metabolite-damaged")
+    code = """
+        def work = new File('work').absoluteFile.toPath()
+        def plan = Inputs.staged(Plan.of(params, commandLine, work), work)
+        Damage.forget(plan)
+        def commands = [
+            feature_finder: { run -> ['feature-finder', '--mode=metabolite', run.path, '-o', 'features.tsv'] },
+            ms2_mapper: { run -> ['ms2-mapper', run.path, '--features=features.tsv', '--mgf=o.mgf', '-o', 'o.tsv'] },
+        ]
+        plan.runs.each { run ->
+            commands.any { name, command ->
+                def task = command(run).execute()
+                def message = task.err.text
+                if (task.waitFor() != 0)
+                    Damage.log(plan, plan.steps.find { it.name == name }, run.meta).toFile().text = message
+                return task.exitValue() != 0
+            }
+        }
+        def sound = Plan.without(plan, Damage.messages(plan))
+        [sound.sheet, sound.failed_runs]
+    """
+    command_line = f"nextflow run main.nf -params-file {as_nextflow_quotes(study.params)}"
+    lists = groovy(code, params=json.loads(study.params.read_text()), commandLine=command_line)
+    assert lists == [(study.expected / name).read_text() for name in ("samples.tsv", "failed_runs.tsv")]

@@ -2,11 +2,21 @@
 
 import json
 import re
+import shutil
 import subprocess
+import sys
 
 import pytest
 import studies
+import yaml
+from packages import ROOT
 from spy import KILL
+
+# For tests/one-node-slurm, which has two cores, no accounting and no queue to wait in.
+ON_ONE_NODE = [
+    *("--max-threads=2", "--slurm-status-command=squeue", "--slurm-no-account"),
+    *("--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"),
+]
 
 
 @pytest.fixture
@@ -46,8 +56,24 @@ def test_real_runs_give_the_embedded_runners_tables(snakemake, data, tmp_path):
     study.assert_same_tables(tmp_path / "results")
 
 
-def test_the_linter_finds_nothing(snakemake, simulated):
-    assert "good condition" in snakemake(simulated("peptide").params, "--lint")
+def test_the_catalogues_layout_passes_its_two_checks_and_finds_its_config(tmp_path):
+    shutil.copytree(ROOT / "workflows/catalogue", tmp_path, dirs_exist_ok=True)
+    studies.mzsteps("workflow", "snakemake", "-o", tmp_path / "workflow")
+    studies.mzsteps("simulate", "--minutes=0.1", "-o", tmp_path / "data")
+    assert "good condition" in studies.drive(["snakemake", "--lint"], tmp_path, succeeds=True)
+    studies.drive(["snakefmt", "--check", "workflow"], tmp_path, succeeds=True)
+    assert "results/runs/B2/psms.tsv" in studies.drive(["snakemake", "--dry-run"], tmp_path, succeeds=True)
+
+
+def test_the_sheets_schema_has_the_columns_that_a_sheet_may_have():
+    schema = yaml.safe_load((ROOT / "workflows/snakemake/schemas/samples.schema.yaml").read_text())
+    row = re.search(r"SheetRow in .*?\}", (ROOT / "src/design/sheet.rs").read_text(), re.DOTALL)[0]
+    assert list(schema["properties"]) == re.findall(r"(\w+): Option<", row)
+
+
+def test_the_configs_schema_has_the_keys_that_a_params_file_may_have():
+    schema = yaml.safe_load((ROOT / "workflows/snakemake/schemas/config.schema.yaml").read_text())
+    assert schema["properties"].keys() == studies.params_keys()
 
 
 def test_a_misspelt_key_stops_the_workflow_before_any_job(snakemake, tmp_path):
@@ -98,14 +124,30 @@ def test_bad_input_is_not_tried_again_until_the_next_start(snakemake, simulated,
     assert len(finder.calls()) == 3
 
 
-def test_another_workflow_can_make_the_runs_and_use_the_tables(shipped, simulated, tmp_path):
+def test_keeping_going_gives_the_embedded_runners_tables_until_the_runs_are_mended(snakemake, spy, tmp_path):
+    study, results = studies.simulate("peptide-damaged", tmp_path / "study"), tmp_path / "results"
+    assert "the file ends" in snakemake(study.params)
+    study.assert_same_tables(results)
+    assert {name.split("/")[1] for name in studies.written_files(results) if name.startswith("runs/")} == {"A1", "B1"}
+    assert "Nothing to be done" in snakemake(study.params)
+    assert "base64" in (results / "runs/bad_ms2/logs/db-search-first.log").read_text()
+
+    mended = studies.mend(study, tmp_path / "mended")
+    finder = spy("feature-finder")
+    snakemake(study.params)
+    mended.assert_same_tables(results)
+    assert len(finder.calls()) == 3
+
+
+@pytest.mark.parametrize("keep_going", [False, True])
+def test_another_workflow_can_make_the_runs_and_use_the_tables(shipped, simulated, tmp_path, keep_going):
     source = simulated("metabolite").params.parent / "B1.mzML"
     (tmp_path / "one.raw").write_bytes(source.read_bytes())
     (tmp_path / "samples.tsv").write_text("file\nconverted/one.mzML\n")
     (tmp_path / "Snakefile").write_text(f"""
 module mzsteps:
     snakefile: {json.dumps(str(shipped("snakemake") / "Snakefile"))}
-    config: {{"samples": "samples.tsv", "mode": "metabolite", "output": "lcms"}}
+    config: {{"samples": "samples.tsv", "mode": "metabolite", "output": "lcms", "keep-going": {keep_going}}}
 
 use rule * from mzsteps as mzsteps_*
 
@@ -129,20 +171,25 @@ def test_the_docker_profile_mounts_what_each_job_reads(snakemake, simulated, spy
     docker = spy("docker", instead='until [[ $1 == */mzsteps:* ]]; do shift; done; exec "${@:2}"')
     snakemake(study.params, profile="docker")
     study.assert_same_tables(tmp_path / "results")
-    assert len(docker.calls()) == 11
+    assert len(docker.calls()) == study.jobs()
     call = next(call for call in docker.calls() if f"--run-name={studies.PLAIN}" in call)
     assert {f"--volume={folder}:{folder}" for folder in (tmp_path, study.params.parent)} <= set(call)
 
 
 def test_slurm_gives_the_same_tables_and_more_memory_after_a_kill(snakemake, simulated, spy, on_slurm, tmp_path):
-    study, binner = simulated("peptide"), spy("consensus-binner", KILL)
-    without_accounting = ["--slurm-status-command=squeue", "--slurm-no-account"]
-    hurried = ["--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"]
-    snakemake(study.params, "--max-threads=2", *without_accounting, *hurried, profile="slurm", prefix=on_slurm)
+    study, binner = simulated("tmt-fractions"), spy("consensus-binner", KILL)
+    snakemake(study.params, *ON_ONE_NODE, profile="slurm", prefix=on_slurm)
     study.assert_same_tables(tmp_path / "results")
     assert binner.values("--threads") == ["2", "2"]
     assert binner.slurm_megabytes() == [2000, 4000]
     assert binner.values("--max-memory") == ["1000M", "2000M"]
+
+
+def test_the_tutorial_runs_a_damaged_metabolite_study_on_slurm(spy, on_slurm, tmp_path):
+    spy("snakemake", instead=f'exec {shutil.which("snakemake")} "$@" {" ".join(ON_ONE_NODE)}')
+    follow = "import pathlib, tutorials; assert tutorials.follow('cluster.md', pathlib.Path.cwd()) >= 10"
+    studies.drive([*on_slurm, sys.executable, "-c", follow], tmp_path, succeeds=True, PYTHONPATH=str(ROOT / "tests"))
+    studies.Study(tmp_path / "params.yaml", tmp_path / "here").assert_same_tables(tmp_path / "results")
 
 
 def test_a_package_gives_the_same_tables(snakemake, simulated, package_profile, tmp_path):

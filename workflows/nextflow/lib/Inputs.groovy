@@ -5,6 +5,7 @@ import java.nio.file.Path
 class Inputs {
     /** About what gzip saves on mzML and FASTA files. */
     private static final int GZIP_RATIO = 3
+    private static final String EXPANDED_BY_SHELL = /[$*?\[{\t\n]/
 
     /** The plan with paths that are safe to stage, and a `meta` map for the study and for each run. */
     static Map staged(Map plan, Path workDir) {
@@ -13,8 +14,10 @@ class Inputs {
             runs: plan.runs.collect { stagedRun(it, plan, workDir) },
             fasta: plan.fasta.collect { stageable(it, workDir) },
             masses: plan.masses ? [stageable(plan.masses, workDir)] : [],
-            extras: plan.extras.collectEntries { name, paths -> [name, paths.collect { stageable(it, workDir) }] },
-            sheetFile: sheetFile(plan.sheet, workDir),
+            extras: plan.extras.collectEntries { name, paths -> [name, paths.collect { stageableByName(it, workDir) }] },
+            sheetFile: textFile('samples.tsv', plan.sheet, workDir),
+            failedRunsFile: plan.failed_runs ? textFile('failed_runs.tsv', plan.failed_runs, workDir) : null,
+            damageFolder: workDir.resolve("damage/${plan.output.md5()}"),
         ]
     }
 
@@ -27,8 +30,8 @@ class Inputs {
     }
 
     /** One file for one text, so that a resumed pipeline finds the tasks that read it unchanged. */
-    private static Path sheetFile(String text, Path workDir) {
-        def path = workDir.resolve("inputs/${text.md5()}/samples.tsv")
+    private static Path textFile(String name, String text, Path workDir) {
+        def path = workDir.resolve("inputs/${text.md5()}/${name}")
         if (!Files.exists(path)) {
             def partial = Files.createTempFile(Files.createDirectories(path.parent), null, null)
             Files.move(Files.writeString(partial, text), path)
@@ -47,10 +50,20 @@ class Inputs {
      */
     private static Path stageable(String name, Path workDir) {
         def source = Path.of(name).toRealPath()
-        if (!(source.toString() =~ /[$*?\[{\t\n]/))
-            return source
+        return source.toString() =~ EXPANDED_BY_SHELL ? twinOf(source, source.fileName.toString(), workDir) : source
+    }
+
+    /** A table may name such a file, as it does a library. So it keeps its name, even if it is a link. */
+    private static Path stageableByName(String name, Path workDir) {
+        def given = Path.of(name)
+        if (Files.isSymbolicLink(given))
+            return twinOf(given.toRealPath(), given.fileName.toString(), workDir)
+        return stageable(name, workDir)
+    }
+
+    private static Path twinOf(Path source, String name, Path workDir) {
         def state = "${source} ${bytes(source)} ${Files.getLastModifiedTime(source)}"
-        def twin = workDir.resolve("inputs/${state.md5()}/${plain(source.fileName.toString())}")
+        def twin = workDir.resolve("inputs/${state.md5()}/${name =~ EXPANDED_BY_SHELL ? plain(name) : name}")
         if (!Files.exists(twin)) {
             def partial = Files.createTempDirectory(Files.createDirectories(twin.parent), null).resolve('partial')
             linkOrCopy(source, partial)

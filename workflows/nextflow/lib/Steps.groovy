@@ -2,10 +2,10 @@ import java.nio.file.Path
 
 /** Answers the pipeline's questions about the plan's steps. */
 class Steps {
-    /** A row of [id, meta] for each of a step's tasks. */
+    /** A row of [id, meta, plan] for each of a step's tasks. */
     static List emptyRows(Map plan, Map step) {
         def metas = step.scope == 'run' ? plan.runs*.meta : [plan.meta]
-        return metas.collect { meta -> [meta.id, meta] }
+        return metas.collect { meta -> [meta.id, meta, plan] }
     }
 
     /** Where a step's input comes from, or null if the plan does not give the step that input. */
@@ -32,7 +32,10 @@ class Steps {
         }
     }
 
-    /** A task's `meta.step`: what it first asks for, and the name in the results for each ending of its files. */
+    /**
+     * A task's `meta.step`: what it first asks for, the name in the results for each ending of its files, and where its
+     * message goes if the run is damaged.
+     */
     static Map request(Map plan, Map step, Map meta, List<String> inputs, List files) {
         def names = step.outputs.collectEntries { [it.file.draft_of ?: it.file.name, it.file.name] }
         names["${step.program}.json".toString()] = step.summary
@@ -41,6 +44,7 @@ class Steps {
             cores: step.cores,
             megabytes: Math.round(step.memory.megabytes + step.memory.factor * size),
             names: names,
+            damageLog: Damage.log(plan, step, meta)?.toString(),
         ]
     }
 
@@ -63,6 +67,8 @@ class Steps {
 
     /** Whether the report reads a task's file. The study's pooled table takes the place of its namesakes in the runs. */
     static boolean isReported(Map plan, Map meta, Path path) {
+        if (scope(meta) == 'run' && !(meta.run in plan.runs*.name))
+            return false
         def name = published(meta, path)
         if (plan.steps.any { it.is_reported && it.summary == name })
             return true

@@ -1,8 +1,7 @@
-"""The study's files, under names that Snakemake can handle.
-
-Snakemake takes braces in a path for wildcards, and its cluster executors pass paths and wildcards through a shell
-without quoting them fully. So it knows a path with such characters by a link with a plain name.
-"""
+# The study's files, under names that Snakemake can handle.
+#
+# Snakemake takes braces in a path for wildcards, and its cluster executors pass paths and wildcards through a shell
+# without quoting them fully. So it knows a path with such characters by a link with a plain name.
 
 import hashlib
 import os
@@ -79,7 +78,7 @@ def paths_of(source: dict, folders: list[str]) -> list[str]:
             return [in_study(name)]
         case {"kind": "results"}:
             # One run is opened, for close-ups.
-            return [in_study(SHEET), *written_before_report(folders), *SPECTRA.values()]
+            return [in_study(SHEET), *written_before_report(folders), *(SPECTRA[folder] for folder in folders)]
     raise WorkflowError(f"This workflow is older than mzsteps, and does not know {source}. Write it out again.")
 
 
@@ -94,4 +93,9 @@ def written_before_report(folders: list[str]) -> list[str]:
 
 def folders_of(step: dict, wildcards: Any) -> list[str]:
     """The folders of the runs that a job works on."""
-    return [wildcards.folder] if step["scope"] == "run" else list(RUNS)
+    if step["scope"] == "run":
+        return [wildcards.folder]
+    if step in BEFORE_POOLING:
+        return []
+    names = {run["name"] for run in sound_plan()["runs"]}
+    return [folder for folder, run in RUNS.items() if run["name"] in names]

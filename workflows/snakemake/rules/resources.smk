@@ -1,4 +1,4 @@
-"""Memory and time for a job, by the plan's rule for its step. Each attempt gets twice as much as the last."""
+# Memory and time for a job, by the plan's rule for its step. Each attempt gets twice as much as the last.
 
 from collections.abc import Callable
 from pathlib import Path
@@ -21,7 +21,9 @@ def first_request(step: dict, wildcards: Any) -> int:
     memory = step["memory"]
     if memory["of"] is None:
         return memory["megabytes"]
-    sizes = [megabytes(path) for path in paths_of(memory["of"], folders_of(step, wildcards))]
+    # Snakemake cannot put a resource off until the damaged runs are known, so they count too.
+    folders = [wildcards.folder] if step["scope"] == "run" else list(RUNS)
+    sizes = [megabytes(path) for path in paths_of(memory["of"], folders)]
     size = max(sizes) if memory["of"]["kind"] == "spectra" else sum(sizes)
     return round(memory["megabytes"] + memory["factor"] * size)
 
@@ -32,4 +34,6 @@ def resources_of(step: dict) -> dict[str, Callable]:
         "mem_mb": lambda wildcards, input, attempt: first_request(step, wildcards) * 2 ** (attempt - 1),
         "runtime": lambda wildcards, attempt: BASE_MINUTES * 2 ** (attempt - 1),
         "attempt": lambda wildcards, attempt: attempt,
+        # Not among the params, where a change would have the job redone.
+        "keeps_going": lambda wildcards: int(PLAN["keep_going"] and step in STEPS_THAT_FIND_DAMAGE),
     }

@@ -1,4 +1,4 @@
-"""Where the programs come from under the conda, apptainer and docker profiles."""
+# Where the programs come from under the conda, apptainer and docker profiles.
 
 import json
 import os

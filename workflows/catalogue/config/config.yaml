@@ -1,0 +1,5 @@
+samples: samples.tsv
+fasta: ../data/proteins.fasta
+output: ../results
+db-build:
+  enzyme: trypsin
