@@ -1,12 +1,13 @@
 # From the top of the repository: docker build -f containers/Dockerfile -t localhost/mzsteps:0.2.0 .
-# Both images should be of one Debian release, since the programs link to its C library.
+# Both images should be of one Debian release, since the programs link to its libraries.
 ARG BUILD_IMAGE=rust:1-slim-bookworm
 ARG BASE_IMAGE=debian:bookworm-slim
 
 FROM ${BUILD_IMAGE} AS build
+RUN apt-get update && apt-get install --yes --no-install-recommends libhdf5-dev pkg-config
 WORKDIR /source
 COPY . .
-RUN CARGO_PROFILE_RELEASE_STRIP=true cargo install --locked --no-track --path . --root /package \
+RUN CARGO_PROFILE_RELEASE_STRIP=true cargo install --locked --no-track --features mzmlb --path . --root /package \
     && /package/bin/mzsteps docs --output /package/share \
     && install -D -m 644 LICENSE /package/share/doc/mzsteps/LICENSE
 
@@ -14,9 +15,9 @@ FROM ${BASE_IMAGE}
 LABEL org.opencontainers.image.title=mzsteps \
       org.opencontainers.image.version=0.2.0 \
       org.opencontainers.image.licenses=MIT
-# Nextflow measures its tasks with ps.
+# mzMLb files are HDF5, and Nextflow measures its tasks with ps.
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends procps \
+    && apt-get install --yes --no-install-recommends libhdf5-103-1 procps \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/*
 COPY --from=build /package/ /usr/local/

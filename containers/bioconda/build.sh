@@ -2,5 +2,6 @@
 set -euo pipefail
 
 cargo-bundle-licenses --format yaml --output THIRDPARTY.yml
-CARGO_PROFILE_RELEASE_STRIP=true cargo install --locked --no-track --path . --root "$PREFIX"
+export CARGO_PROFILE_RELEASE_STRIP=true HDF5_DIR=$PREFIX
+cargo install --locked --no-track --features mzmlb --path . --root "$PREFIX"
 "$PREFIX/bin/mzsteps" docs --output "$PREFIX/share"

@@ -1,14 +1,15 @@
 {% set version = "0.2.0" %}
+{# A release puts the repository's address here, and the checksum of its tag's tarball. #}
+{% set repository = environ["MZSTEPS_REPOSITORY"] %}
+{% set sha256 = environ["MZSTEPS_SHA256"] %}
 
 package:
   name: mzsteps
   version: {{ version }}
 
 source:
-  # The tarball that `cargo package` writes. A release puts its public address and its checksum here.
-  url: file://{{ RECIPE_DIR }}/../../target/package/mzsteps-{{ version }}.crate
-  sha256: {{ environ["MZSTEPS_SHA256"] }}
-  fn: mzsteps-{{ version }}.tar.gz
+  url: {{ repository }}/archive/v{{ version }}.tar.gz
+  sha256: {{ sha256 }}
 
 build:
   number: 0
@@ -21,6 +22,8 @@ requirements:
     - {{ compiler("c") }}
     - {{ stdlib("c") }}
     - cargo-bundle-licenses
+  host:
+    - hdf5
 
 test:
   commands:
@@ -36,11 +39,14 @@ test:
     - fdr-filter --version
     - consensus-binner --version
     - protein-quant --version
+    - library-search --version
+    - metabolite-quant --version
     - qc-report --version
     - mzsteps run --example --output results && test -s results/protein_quant.tsv
     - mzsteps workflow nextflow --output pipeline && test -s pipeline/main.nf
 
 about:
+  home: {{ repository }}
   summary: Small, fast programs that turn LC-MS runs into identified, calibrated, aligned feature tables
   license: MIT
   license_family: MIT
