@@ -100,7 +100,7 @@ impl Format {
             Ok(Self::Mzml)
         } else if has_extension(path, &["raw", "wiff", "wiff2", "lcd", "baf"]) {
             refuse(
-                "this is a vendor raw file, and not one of Thermo's",
+                "this is a vendor raw file that is not read, or a damaged one",
                 CONVERT,
             )
         } else {

@@ -96,7 +96,8 @@ impl Read for Text {
             self.dataset.read_slice_1d::<u8, _>(range)
         };
         let bytes = bytes.map_err(|error| {
-            let problem = format!("its text cannot be unpacked ({error})");
+            let problem =
+                format!("its text is damaged, or packed with a filter other than zlib ({error})");
             io::Error::new(io::ErrorKind::InvalidData, problem)
         })?;
         for (slot, &byte) in buffer.iter_mut().zip(&bytes) {

@@ -60,7 +60,7 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
 
 /// The error for a file that is damaged, or of a kind that is not read.
 fn refused(problem: impl Display) -> Error {
-    let cure = "If the file is whole, convert it with ThermoRawFileParser or msconvert, and put the mzML in its place.";
+    let cure = "Copy it again or, if it is whole, replace it by its mzML from ThermoRawFileParser or msconvert.";
     Error::malformed(problem, cure)
 }
 
