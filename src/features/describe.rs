@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Found;
 use super::hills::{Hill, Hills, MzEstimate};
-use super::profile::{self, HalfHeight, apex_time, argmax, time_at};
+use super::profile::{self, HalfHeight, apex_position, argmax, time_at};
 use super::stream::Stream;
 use crate::tables::features::{Feature, Isotope};
 
@@ -43,6 +43,8 @@ pub fn describe(outline: &Outline, hills: &Hills, stream: &Stream) -> Found {
     let times = &stream.times[outline.scans.clone()];
     let half_height = HalfHeight::of(&summed);
     let fwhm = time_at(times, half_height.right) - time_at(times, half_height.left);
+    let upper_half = half_height.left as usize..half_height.right as usize + 1;
+    let height = profile::height(&summed);
     let mz = outline.monoisotopic.mz;
     let polarity = stream.polarity;
     let feature = Feature {
@@ -51,14 +53,14 @@ pub fn describe(outline: &Outline, hills: &Hills, stream: &Stream) -> Found {
         polarity: Some(polarity),
         mass: outline.charge.map(|z| polarity.neutral_mass(mz, z)),
         rt_start: times[0],
-        rt_apex: apex_time(&summed, times),
+        rt_apex: time_at(times, apex_position(&summed, upper_half, height)),
         rt_end: times[times.len() - 1],
         intensity: areas.iter().sum(),
         n_isotopes: Some(isotopes.len() as u8),
         n_scans: Some(top_hill.n_centroids.min(times.len() as u32)),
         mobility: Some(top_hill.mobility).filter(|&mobility| mobility > 0.0),
         faims_cv: stream.faims_cv,
-        intensity_apex: Some(profile::height(&summed)),
+        intensity_apex: Some(height),
         intensity_top_area: Some(isotopes[top].intensity),
         intensity_top_apex: Some(isotopes[top].intensity_apex),
         fwhm: Some(fwhm as f32),

@@ -1,5 +1,7 @@
 //! Small operations on a profile: an intensity for each of some successive scans.
 
+use std::ops::Range;
+
 use crate::numeric::linear::cosine;
 
 /// The apex is the centre of what stands above this share of a profile's height.
@@ -8,14 +10,14 @@ const APEX_LEVEL: f32 = 0.6;
 pub const MIN_SMOOTHING_SD: f32 = 0.6;
 pub const MAX_SMOOTHING_SD: f32 = 10.0;
 
-/// A Gaussian filter. Beyond its ends a profile is taken to stay level.
+/// A weighted moving mean. Beyond its ends a profile is taken to stay level.
 pub struct Smoother {
     /// Weights that sum to 1.
     kernel: Vec<f32>,
 }
 
 impl Smoother {
-    /// A standard deviation of zero leaves a profile as it is.
+    /// A Gaussian filter. A standard deviation of zero leaves a profile as it is.
     pub fn new(sd_scans: f32) -> Self {
         /// Holds 99% of a Gaussian.
         const RADIUS_SDS: f32 = 2.5;
@@ -27,17 +29,20 @@ impl Smoother {
         let bell: Vec<f32> = (-radius..=radius)
             .map(|offset| (-0.5 * (offset as f32 / sd).powi(2)).exp())
             .collect();
-        let total: f32 = bell.iter().sum();
-        Self {
-            kernel: bell.iter().map(|weight| weight / total).collect(),
-        }
+        Self::of_weights(&bell)
     }
 
-    /// A filter that widens a peak of this many scans at half height by under a tenth.
-    pub fn for_peak_width(scans: f32) -> Self {
-        const WIDTH_PER_SD: f32 = 6.0;
+    /// A filter whose weights fall in a straight line, and reach `radius` scans to either side.
+    pub fn triangular(radius: usize) -> Self {
+        let weight = |place: usize| (radius + 1 - place.abs_diff(radius)) as f32;
+        Self::of_weights(&Vec::from_iter((0..=2 * radius).map(weight)))
+    }
 
-        Self::new((scans / WIDTH_PER_SD).clamp(MIN_SMOOTHING_SD, MAX_SMOOTHING_SD))
+    fn of_weights(weights: &[f32]) -> Self {
+        let total: f32 = weights.iter().sum();
+        Self {
+            kernel: weights.iter().map(|weight| weight / total).collect(),
+        }
     }
 
     /// The share of white noise's standard deviation that passes.
@@ -133,22 +138,14 @@ fn crossing(profile: &[f32], below: usize, above: usize, level: f32) -> f32 {
     below as f32 + direction * (level - profile[below]) / (profile[above] - profile[below])
 }
 
-/// The time of a peak's apex. `times` has one for each scan of the profile.
-pub fn apex_time(profile: &[f32], times: &[f64]) -> f64 {
-    time_at(times, apex_position(profile))
-}
-
-/// The centre of the top of a profile in fractions of a scan. Noise moves it less than it moves
-/// the tallest scan.
-fn apex_position(profile: &[f32]) -> f32 {
-    let half_height = HalfHeight::of(profile);
-    let level = APEX_LEVEL * height(profile);
-    let first = half_height.left as usize;
-    let last = half_height.right as usize;
+/// The centre of the top of a peak, in fractions of a scan. The peak lies in `scans` and is this tall.
+/// Noise moves the centre less than it moves the tallest scan.
+pub fn apex_position(profile: &[f32], scans: Range<usize>, height: f32) -> f32 {
+    let level = APEX_LEVEL * height;
     let mut moment = 0.0;
     let mut total = 0.0;
-    for (scan, value) in profile.iter().enumerate().take(last + 1).skip(first) {
-        let excess = (value - level).max(0.0);
+    for scan in scans {
+        let excess = (profile[scan] - level).max(0.0);
         moment += excess * scan as f32;
         total += excess;
     }

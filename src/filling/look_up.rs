@@ -11,7 +11,7 @@ use super::neighbours::{Neighbours, bell};
 use super::traces::{self, Place, Trace};
 use crate::chem::tolerance::Tolerance;
 use crate::features::metabolites::TAIL_AREA;
-use crate::features::profile::{Smoother, apex_time, likeness};
+use crate::features::profile::{Smoother, apex_position, likeness, time_at};
 use crate::features::{Mode, Stream};
 
 /// A peak reaches at most this many widths from its apex.
@@ -22,8 +22,9 @@ const MIN_CENTROIDS: usize = 2;
 const MAIN_SHARE: f32 = 0.3;
 /// An isotope is shared if neighbours explain this share of its intensity.
 const SHARED_ABOVE: f32 = 0.3;
-/// A peak of more scans at half height is smoothed as one of this many.
-const WIDEST_SMOOTHED: usize = 60;
+/// The profile is smoothed over this share of a peak's width to either side, and at most this many scans.
+const SMOOTHING_WIDTHS: f64 = 0.3;
+const MAX_SMOOTHING_RADIUS: usize = 64;
 /// A peak is at least twice as tall as its lower foot.
 const MAX_BASELINE: f32 = 0.5;
 /// Real patterns depart from the expected one by this factor. What is more is another ion's.
@@ -41,7 +42,7 @@ pub struct Looker<'a> {
     index: &'a Index,
     tolerance: Tolerance,
     neighbours: &'a Neighbours,
-    /// One for each width of a peak in whole scans.
+    /// One for each radius.
     smoothers: Vec<Smoother>,
 }
 
@@ -112,8 +113,8 @@ impl<'a> Looker<'a> {
             index,
             tolerance,
             neighbours,
-            smoothers: (0..=WIDEST_SMOOTHED)
-                .map(|scans| Smoother::for_peak_width(scans as f32))
+            smoothers: (0..=MAX_SMOOTHING_RADIUS)
+                .map(Smoother::triangular)
                 .collect(),
         }
     }
@@ -212,7 +213,8 @@ impl<'a> Looker<'a> {
         }
         let times = &self.stream.times[window.clone()];
         let scans_per_width = ion.width / self.stream.duration(window.start + window.len() / 2);
-        let smoother = &self.smoothers[(scans_per_width.round() as usize).min(WIDEST_SMOOTHED)];
+        let radius = (SMOOTHING_WIDTHS * scans_per_width).round() as usize;
+        let smoother = &self.smoothers[radius.clamp(1, MAX_SMOOTHING_RADIUS)];
         smoother.apply(&room.profile, &mut room.padded, &mut room.smooth);
 
         let smooth = &room.smooth;
@@ -250,11 +252,10 @@ impl<'a> Looker<'a> {
         room: &mut Room,
     ) -> Option<Peak> {
         let times = &self.stream.times[window.clone()];
+        let top = room.smooth[elution.apex];
+        let apex = apex_position(&room.smooth, elution.scans.clone(), top);
         let mut peak = Peak {
-            rt_apex: apex_time(
-                &room.smooth[elution.scans.clone()],
-                &times[elution.scans.clone()],
-            ),
+            rt_apex: time_at(times, apex),
             floor: self.stream.floors[window.start + elution.apex].max(f32::MIN_POSITIVE),
             ..Peak::default()
         };

@@ -17,7 +17,7 @@ use crate::numeric::stats::thin;
 const FOLDS: u64 = 3;
 /// The peaks that weights are fitted to, at most.
 const MAX_EXAMPLES: usize = 6000;
-const NEWTON_STEPS: usize = 4;
+const NEWTON_STEPS: usize = 6;
 /// The usual weights count as much as this many clear examples, so a few peaks hardly move them.
 const PRIOR_STRENGTH: f64 = 5.0;
 

@@ -3,7 +3,7 @@
 use super::ion::Ion;
 use super::rows::OwnFeature;
 use super::*;
-use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
+use crate::chem::isotopes::{CARBON_STEP, PEPTIDE_STEP, averagine};
 use crate::numeric::random::Random;
 use crate::numeric::stats::median;
 use crate::spectra::Peaks;
@@ -247,4 +247,57 @@ fn no_place_or_width_of_an_ion_makes_a_look_up_fail() {
         }
     }
     assert!(found > 50);
+}
+
+#[test]
+fn a_filled_metabolite_has_its_bromine_isotope_as_a_detected_one_has() {
+    const BROMINE_STEP: f64 = 1.997_953;
+    let mut random = Random::new(8);
+    let ions = Planted::many(300, &mut random);
+    let (brominated, anchors) = ions.split_at(100);
+    let mut spectra = record(&[], &mut random);
+    for spectrum in &mut spectra {
+        let light = ions.iter().map(|ion| (ion, 0.0, 0.8));
+        let carbon = ions.iter().map(|ion| (ion, CARBON_STEP, 0.2));
+        let bromine = brominated.iter().map(|ion| (ion, BROMINE_STEP, 0.8));
+        for (ion, step, share) in light.chain(carbon).chain(bromine) {
+            let level = share
+                * ion.height
+                * f64::from(neighbours::bell(spectrum.time() - DELAY - ion.rt, FWHM));
+            if level > FLOOR {
+                spectrum.peaks.push(
+                    (ion.mz + step) * (1.0 + 1e-6 * random.normal()),
+                    level as f32,
+                );
+            }
+        }
+        spectrum.peaks.sort();
+    }
+    let rows = brominated
+        .iter()
+        .map(Planted::gap)
+        .chain(anchors.iter().map(Planted::detected));
+    let all = rows
+        .zip(0..)
+        .map(|(row, id)| Row {
+            id,
+            charge: None,
+            ..row
+        })
+        .collect();
+
+    let cells = fill(
+        &spectra,
+        &Rows { all },
+        &"run".into(),
+        &settings(""),
+        &mut Notes::default(),
+    );
+
+    assert!(cells.len() >= 95, "{}", cells.len());
+    let shares = cells
+        .iter()
+        .map(|cell| f64::from(cell.intensity) / ions[cell.consensus_id as usize].area());
+    let share = median(shares).unwrap();
+    assert!((share - 1.8).abs() < 0.1, "{share}");
 }

@@ -221,10 +221,20 @@ fn an_overloaded_peak_in_urine_is_one_feature() {
 
 #[test]
 #[ignore = "needs MZSTEPS_TEST_DATA"]
+fn clean_peaks_among_their_isomers_in_urine_are_found() {
+    let features = real_metabolites("urine_orbitrap_neg/QC1_001.mzML");
+
+    for (mz, rt) in [(230.9965, 5.31), (261.0069, 5.10), (343.139, 8.24)] {
+        assert_eq!(count_at(&features, mz, rt, 0.04), 1, "m/z {mz}");
+    }
+}
+
+#[test]
+#[ignore = "needs MZSTEPS_TEST_DATA"]
 fn a_blank_full_of_electronic_noise_gives_few_features() {
     let features = real_metabolites("urine_orbitrap_neg/Blanc04.mzML").len();
 
-    assert!(features <= 95, "{features}"); // Measured: 94.
+    assert!(features <= 94, "{features}"); // Measured: 93.
 }
 
 #[test]

@@ -100,6 +100,6 @@ fn most_empty_cells_of_common_rows_in_urine_are_filled() {
             is_common(&rows[number(cell, "consensus_id") as usize - 1])
         });
     }
-    // Measured: 388 of 682.
-    assert!(share(filled, gaps) > 0.558, "{filled} of {gaps}");
+    // Measured: 390 of 682.
+    assert!(share(filled, gaps) > 0.561, "{filled} of {gaps}");
 }

@@ -8,7 +8,7 @@ use super::regions::Region;
 use super::settings::MetaboliteSettings;
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
-use crate::features::profile::{MAX_SMOOTHING_SD, Smoother};
+use crate::features::profile::{MAX_SMOOTHING_SD, MIN_SMOOTHING_SD, Smoother};
 use crate::features::stream::Stream;
 use crate::features::trace::Centroid;
 use crate::features::width;
@@ -129,9 +129,13 @@ fn min_intensity(settings: &MetaboliteSettings, stream: &Stream) -> f64 {
 }
 
 fn smoother(settings: &MetaboliteSettings, peak_width: f32) -> Smoother {
+    const WIDTH_PER_SD: f32 = 6.0;
+
     match settings.smoothing {
         Some(sd) => Smoother::new(sd as f32),
-        None => Smoother::for_peak_width(peak_width),
+        None => {
+            Smoother::new((peak_width / WIDTH_PER_SD).clamp(MIN_SMOOTHING_SD, MAX_SMOOTHING_SD))
+        }
     }
 }
 

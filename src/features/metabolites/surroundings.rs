@@ -29,6 +29,8 @@ const OVER_RIVAL: f32 = 2.0;
 /// that keeps its m/z for long is no such chance, and may be lower.
 const OVER_JUMPING_RIVAL: f32 = 3.0;
 const STEADY_OVER_JUMPING_RIVAL: f32 = 1.5;
+/// A background of this many times the floor does not sink under it by chance.
+const TALL_OVER_FLOOR: f32 = 8.0;
 /// A steady peak has this many centroids, which scatter at most this many times as much as an ion's.
 const MIN_STEADY_CENTROIDS: usize = 6;
 const MAX_STEADY_SCATTER: f64 = 1.2;
@@ -118,10 +120,13 @@ impl Surroundings<'_> {
         if rivals.suggest_jumping_band() {
             return Nature::Band;
         }
-        if rivals.suggest_background() {
+        // Isomers can fill the scans around a real peak as a background would.
+        let may_be_piece = !self.is_clearly_whole(&peak);
+        if may_be_piece && rivals.suggest_background() {
             return Nature::Background;
         }
-        let is_drifting = rivals.suggest_drifting_band() && !self.has_companion(&peak);
+        let is_drifting =
+            may_be_piece && rivals.suggest_drifting_band() && !self.has_companion(&peak);
         if is_drifting || self.is_in_spray(&peak) {
             return Nature::Band;
         }
@@ -145,6 +150,14 @@ impl Surroundings<'_> {
             jumping_rival: self.over_floor(top) / over_jumping,
             drifting_rival: self.over_floor(top) / OVER_RIVAL,
         }
+    }
+
+    /// Whether a tall peak rises and falls. A piece of something as tall breaks off at full height.
+    fn is_clearly_whole(&self, peak: &Candidate) -> bool {
+        let first = peak.centroids[0];
+        let last = peak.centroids[peak.centroids.len() - 1];
+        let higher_end = first.intensity.max(last.intensity);
+        self.over_floor(peak.top) >= TALL_OVER_FLOOR && peak.top.intensity > OVER_RIVAL * higher_end
     }
 
     /// Whether a peak's centroids are many, and keep their m/z as closely as an ion's do.
@@ -191,6 +204,7 @@ impl Surroundings<'_> {
         let tolerance = self.resolved.tolerance.at(peak.top.mz);
         let background_rival = peak.top.intensity / OVER_RIVAL;
         let mut rivals = Rivals::default();
+        let mut examined: f32 = 0.0;
         for scan in scans.take(sampled) {
             let mut is_at_own_mz = false;
             let mut is_jumping = false;
@@ -201,11 +215,20 @@ impl Surroundings<'_> {
                 is_jumping = is_jumping || self.is_jumping_rival(other, peak);
                 is_in_window |= self.over_floor(other) > peak.drifting_rival;
             }
-            rivals.at_own_mz += f32::from(is_at_own_mz) / sampled as f32;
-            rivals.jumping += f32::from(is_jumping) / sampled as f32;
-            rivals.in_window += f32::from(is_in_window) / sampled as f32;
+            rivals.at_own_mz += f32::from(is_at_own_mz);
+            rivals.jumping += f32::from(is_jumping);
+            rivals.in_window += f32::from(is_in_window);
+            examined += 1.0;
+            // Most peaks of a noisy run are in a band, which the first few scans show.
+            if rivals.jumping >= JUMPING_SHARE * sampled as f32 {
+                break;
+            }
         }
-        Some(rivals)
+        Some(Rivals {
+            at_own_mz: rivals.at_own_mz / examined,
+            jumping: rivals.jumping / examined,
+            in_window: rivals.in_window / examined,
+        })
     }
 
     /// Whether a rival goes on beside the peak in its own scans. If none does, what was there before

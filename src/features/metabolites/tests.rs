@@ -170,6 +170,16 @@ fn a_compound_that_stands_out_of_a_band_is_kept() {
 }
 
 #[test]
+fn a_peak_among_many_isomers_is_no_background() {
+    let apexes = [-39.0, -26.0, -13.0, 0.0, 13.0, 26.0, 39.0].map(|offset| MIDDLE + offset);
+    let level = |scan| 50.0 * apexes.iter().map(|&apex| bell(scan, apex)).sum::<f64>();
+
+    let found = features(&record(|scan, _| vec![(MZ, level(scan))]));
+
+    assert_eq!(found.len(), apexes.len());
+}
+
+#[test]
 fn a_weak_compound_beside_a_solvent_ion_is_kept() {
     let found = features(&record(|scan, random| {
         let solvent = (MZ * (1.0 + 50e-6), 100.0 * random.log_normal(0.1));

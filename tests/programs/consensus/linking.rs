@@ -155,7 +155,7 @@ fn urine_controls_of_two_batches_give_steady_rows_without_duplicates() {
     let mut complete = folder.table("consensus.tsv");
     complete.retain(|row| row["n_runs"] == "6");
     let steady = count(&complete, |row| coefficient_of_variation(row) < 0.3);
-    assert!(steady >= 574, "{steady} steady rows"); // Measured: 585.
+    assert!(steady >= 826, "{steady} steady rows"); // Measured: 842.
 
     for (index, row) in complete.iter().enumerate() {
         let highest_mz = number(row, "mz") * (1.0 + 5e-6);
@@ -164,8 +164,8 @@ fn urine_controls_of_two_batches_give_steady_rows_without_duplicates() {
             .take_while(|other| number(other, "mz") < highest_mz);
         for other in same_mz {
             let gap = (number(row, "rt") - number(other, "rt")).abs();
-            // Measured: 0.0606 for the closest two.
-            assert!(gap > 0.0595, "another row is {gap} min from {row:?}");
+            // Measured: 0.0663 for the closest two.
+            assert!(gap > 0.065, "another row is {gap} min from {row:?}");
         }
     }
 }
