@@ -25,6 +25,7 @@ use self::assay::Assays;
 use self::correction::Correction;
 use self::ion::Ions;
 use self::matrix::Matrix;
+pub use self::naming::Evidence;
 use self::profile::Profiles;
 pub use self::settings::Settings;
 pub use self::table::Table;

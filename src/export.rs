@@ -1,29 +1,39 @@
 //! A study's results in the forms that other tools read.
 //!
-//! Every format is the study's intensities laid out anew, with the conditions from the sample sheet.
+//! Every format is the study's tables laid out anew, with the design from the sample sheet.
 
+mod chunks;
 mod design;
 mod folders;
 mod gnps;
+mod identifications;
 mod metaboanalyst;
 pub mod msstats;
+mod mzidentml;
+mod mztab;
+mod parquet;
+mod recorded;
+mod terms;
+
+use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use self::design::Sample;
 pub use self::folders::Folders;
-use self::folders::{CONSENSUS, SAMPLES};
+use self::folders::{CONSENSUS, PROTEINS, PSMS, SAMPLES};
+use self::identifications::Identifications;
 use crate::error::{Error, Result};
 use crate::files::output::Outputs;
 use crate::notes::Notes;
 use crate::quant::Layout;
 use crate::tables::consensus::{Consensus, Wide};
 
-/// The delimiter that all three tools expect.
+/// The delimiter that MSstats, GNPS and MetaboAnalyst expect.
 const COMMA: u8 = b',';
 
-/// The tools that results can be written for.
+/// The tools and standards that results can be written for.
 #[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
@@ -33,6 +43,32 @@ pub enum Format {
     Gnps,
     /// metaboanalyst.csv
     Metaboanalyst,
+    /// results.mzTab: mzTab 1.0 from a study of peptides, mzTab-M 2.0 from one of metabolites
+    Mztab,
+    /// results.mzid: mzIdentML 1.2, from a study of peptides
+    Mzidentml,
+    /// TABLE.parquet for every table
+    Parquet,
+}
+
+/// Where a study's inputs are, if no longer where its summaries say.
+#[derive(Serialize, clap::Args)]
+#[serde(rename_all = "kebab-case")]
+#[group(skip)]
+pub struct Sources {
+    /// The proteins that were searched; repeatable [default: those that the summaries name]
+    #[arg(long, value_name = "FILE")]
+    pub fasta: Vec<PathBuf>,
+    /// The folder of the runs [default: where the summaries say that they are]
+    #[arg(long, value_name = "DIR")]
+    pub run_dir: Option<PathBuf>,
+}
+
+pub struct Settings<'a> {
+    pub msstats: msstats::Settings<'a>,
+    pub sources: &'a Sources,
+    /// Whether the flagged rows of a metabolite study are exported too.
+    pub all_rows: bool,
 }
 
 /// What the formats for metabolites are made from.
@@ -46,20 +82,36 @@ struct Study {
 pub fn export(
     format: Format,
     folders: &Folders,
-    msstats: &msstats::Settings,
+    settings: &Settings,
     outputs: &mut Outputs,
     notes: &mut Notes,
 ) -> Result<()> {
+    let has_peptides = folders
+        .optional(PSMS)
+        .or(folders.optional(PROTEINS))
+        .is_some();
     let rows = match format {
-        Format::Msstats => msstats::export(msstats, folders, outputs, notes)?,
+        Format::Msstats => msstats::export(&settings.msstats, folders, outputs, notes)?,
         Format::Gnps => gnps::export(Study::read(folders, notes)?, folders, outputs, notes)?,
         Format::Metaboanalyst => {
             metaboanalyst::export(&Study::read(folders, notes)?, folders, outputs)?
         }
+        Format::Mztab if has_peptides => mztab::peptides::export(
+            &Identifications::read(folders, settings, notes)?,
+            folders,
+            outputs,
+        )?,
+        Format::Mztab => mztab::metabolites::export(folders, settings, outputs, notes)?,
+        Format::Mzidentml => mzidentml::export(
+            &Identifications::read(folders, settings, notes)?,
+            folders,
+            outputs,
+        )?,
+        Format::Parquet => parquet::export(folders, outputs, notes)?,
     };
     notes.count("rows", rows);
     if rows == 0 {
-        notes.warn("no consensus row has what this format needs, so the tables are empty");
+        notes.warn("no row has what this format needs, so the tables are empty");
     } else {
         notes.info(format!("{rows} rows in {}", folders.output.display()));
     }

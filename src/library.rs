@@ -37,12 +37,17 @@ pub fn search(
     run: &Text,
     notes: &mut Notes,
 ) -> Result<Vec<Annotation>> {
+    // In many studies only a few runs have MS2 spectra.
+    if queries.len() == 0 {
+        notes.count("named_spectra", 0);
+        return Ok(Vec::new());
+    }
     queries.report(notes);
     let mut found = Found::default();
     for path in libraries {
         search_library(queries, path, &mut found)?;
     }
-    found.report(queries, notes);
+    found.report(notes);
     let annotations = found.hits.annotations(queries, run);
     let named = annotations.iter().filter(|row| row.rank == 1).count();
     notes.count("named_spectra", named);
@@ -76,13 +81,13 @@ impl Found {
         }
     }
 
-    fn report(&self, queries: &Queries, notes: &mut Notes) {
+    fn report(&self, notes: &mut Notes) {
         notes.count("library_spectra", self.usable);
         notes.count("library_spectra_compared", self.compared);
         for (reason, &count) in &self.skipped {
             notes.skip(reason, count);
         }
-        if self.compared == 0 && queries.len() > 0 {
+        if self.compared == 0 {
             notes.warn(
                 "no library spectrum has the polarity and precursor m/z of a spectrum of the run",
             );

@@ -34,7 +34,7 @@ pub use acquisition::{Acquisition, Analyser};
 pub use format::Format;
 pub use peaks::Peaks;
 pub use run::{Run, Want};
-pub use spectrum::{Activation, Selection, Spectrum};
+pub use spectrum::{Activation, SECONDS_PER_MINUTE, Selection, Spectrum};
 
 use crate::error::Result;
 use crate::files::input;

@@ -25,7 +25,8 @@ mod run_names;
 mod wide;
 pub mod write;
 
-pub use cell::{Cell, Text};
+pub use cell::{Cell, Kind, Text};
 pub(crate) use row::row;
 pub use row::{Column, Row, column_name};
 pub use run_names::{check_run, one_run, tidy_name};
+pub use wide::RUN_PREFIX;

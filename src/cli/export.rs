@@ -6,35 +6,45 @@ use serde::Serialize;
 
 use super::job::{Job, Program};
 use crate::error::Result;
-use crate::export::{self, Folders, Format, msstats};
+use crate::export::{self, Folders, Format, Sources, msstats};
 use crate::quant::Selection;
+
+const PEPTIDE_HEADING: &str = "MSstats (--psm-fdr also for mzTab and mzIdentML)";
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Export {
-    /// The tool to write for
+    /// The tool or standard to write for
     format: Format,
     /// The folder that `mzsteps run` wrote; conditions and replicates come from its samples.tsv
     results: PathBuf,
     /// The folder for the files
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// From a study of metabolites, export the flagged rows too
+    #[arg(long)]
+    all_rows: bool,
+    #[command(flatten, next_help_heading = "mzTab and mzIdentML")]
+    #[serde(flatten)]
+    sources: Sources,
     /// One replicate name in several conditions is one subject
-    #[arg(long, help_heading = "MSstats")]
+    #[arg(long, help_heading = PEPTIDE_HEADING)]
     paired: bool,
-    #[command(flatten, next_help_heading = "MSstats")]
+    #[command(flatten, next_help_heading = PEPTIDE_HEADING)]
     #[serde(flatten)]
     selection: Selection,
 }
 
 impl Program for Export {
     const NAME: &str = "export";
-    const ABOUT: &str =
-        "Writes a study's results as MSstats, MSstatsTMT, GNPS or MetaboAnalyst read them";
+    const ABOUT: &str = "Writes a study's results as mzTab, mzIdentML or Parquet, or for MSstats, GNPS or MetaboAnalyst";
     const EXAMPLE: &str = "mzsteps export msstats results -o for_msstats";
 
     fn inputs(&self) -> Vec<&PathBuf> {
-        vec![&self.results]
+        let mut inputs = vec![&self.results];
+        inputs.extend(&self.sources.fasta);
+        inputs.extend(&self.sources.run_dir);
+        inputs
     }
 
     fn outputs(&self) -> Vec<&PathBuf> {
@@ -46,14 +56,18 @@ impl Program for Export {
             results: &self.results,
             output: &self.output,
         };
-        let msstats = msstats::Settings {
-            paired: self.paired,
-            selection: &self.selection,
+        let settings = export::Settings {
+            msstats: msstats::Settings {
+                paired: self.paired,
+                selection: &self.selection,
+            },
+            sources: &self.sources,
+            all_rows: self.all_rows,
         };
         export::export(
             self.format,
             &folders,
-            &msstats,
+            &settings,
             &mut job.outputs,
             &mut job.notes,
         )

@@ -46,7 +46,7 @@ impl Matrix {
         let store = budget.store();
         let mut blocks = Vec::new();
         let mut ions = Vec::new();
-        let runs = Wide::read_batches(path, |batch: Vec<Wide<Consensus>>| {
+        let runs = Wide::read_batches(path, |_, batch: Vec<Wide<Consensus>>| {
             let rows = ions.len()..ions.len() + batch.len();
             let mut cells = Vec::new();
             for (row, wide) in (rows.start as u32..).zip(&batch) {

@@ -18,13 +18,19 @@ const SEPARATOR: &str = "; ";
 /// What a name rests on, the strongest first. A time is that of a standard on the user's own column,
 /// and tells isomers apart that give one spectrum.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Evidence {
+pub enum Evidence {
     MassAndTime,
     Spectrum,
     Mass,
 }
 
 impl Evidence {
+    /// `None` for a row without a name.
+    pub fn of(row: &Metabolite) -> Option<Self> {
+        let mut all = [Self::MassAndTime, Self::Spectrum, Self::Mass].into_iter();
+        all.find(|evidence| row.evidence.as_deref() == Some(evidence.name()))
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::MassAndTime => "mass and time",

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::design::Entry;
+use crate::design::{Design, Entry};
 use crate::notes::Notes;
 use crate::quant::Layout;
 use crate::tables::{Cell, Text};
@@ -20,6 +20,13 @@ impl Sample {
     pub fn condition_name(&self) -> &str {
         self.condition.as_deref().unwrap_or(NO_CONDITION)
     }
+}
+
+/// In order of name, as the study's tables have them.
+pub fn run_names(design: &Design) -> Vec<&Text> {
+    let mut names: Vec<&Text> = design.runs().into_iter().map(|entry| &entry.run).collect();
+    names.sort();
+    names
 }
 
 /// The layout's entries, with a warning for each name that cannot be exported as it is.

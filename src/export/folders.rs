@@ -10,6 +10,19 @@ pub const SAMPLES: &str = "samples.tsv";
 pub const MEMBERS: &str = "members.tsv";
 pub const PROTEINS: &str = "proteins.tsv";
 pub const PSMS: &str = "psms.tsv";
+pub const PROTEIN_QUANT: &str = "protein_quant.tsv";
+pub const PEPTIDE_QUANT: &str = "peptide_quant.tsv";
+pub const METABOLITES: &str = "metabolites.tsv";
+const TABLES: [&str; 8] = [
+    CONSENSUS,
+    SAMPLES,
+    MEMBERS,
+    PROTEINS,
+    PSMS,
+    PROTEIN_QUANT,
+    PEPTIDE_QUANT,
+    METABOLITES,
+];
 
 pub struct Folders<'a> {
     /// As `mzsteps run` wrote it.
@@ -22,8 +35,8 @@ impl Folders<'_> {
     pub(super) fn input(&self, name: impl AsRef<Path>) -> Result<PathBuf> {
         let path = self.results.join(name);
         if !path.exists() {
-            let cure = "Give a folder that `mzsteps run` wrote: in peptide mode for MSstats, \
-                        in metabolite mode for GNPS.";
+            let cure = "Give a folder that `mzsteps run` wrote: in peptide mode for MSstats and \
+                        mzIdentML, in metabolite mode for GNPS.";
             return Err(Error::new(Kind::Unreadable, "no such file", cure).in_file(&path));
         }
         Ok(path)
@@ -36,8 +49,7 @@ impl Folders<'_> {
 
     /// A file in the output folder, which must not be a link to one of the study's tables.
     pub(super) fn destination(&self, name: &str) -> Result<PathBuf> {
-        let tables =
-            [CONSENSUS, SAMPLES, MEMBERS, PROTEINS, PSMS].map(|name| self.results.join(name));
+        let tables = TABLES.map(|name| self.results.join(name));
         let path = self.output.join(name);
         check_clashes(&tables, &[&path])?;
         Ok(path)

@@ -18,12 +18,22 @@ const MISSING: [&str; 6] = ["NA", "NaN", "#N/A", "N/A", "null", "None"];
 /// In front of a cell, it tells a spreadsheet that the rest is plain text.
 const FORMULA_GUARD: char = '\'';
 
+/// What a cell holds, in the terms of a format that has types.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Text,
+    Whole,
+    Decimal,
+    Truth,
+}
+
 /// A type that can stand in a cell.
 pub trait Cell: Sized {
     /// What a reader expected, for its error message.
     const EXPECTED: &str;
     /// Whether a comma in the cell may be a decimal mark.
     const DECIMAL: bool = false;
+    const KIND: Kind = Kind::Text;
 
     /// `text` has lost its quotes and the spaces around it.
     fn parse(text: &str) -> Option<Self>;
@@ -35,6 +45,7 @@ pub trait Cell: Sized {
 impl Cell for f64 {
     const EXPECTED: &str = "a number below a billion";
     const DECIMAL: bool = true;
+    const KIND: Kind = Kind::Decimal;
 
     fn parse(text: &str) -> Option<Self> {
         let number: f64 = text.parse().ok()?;
@@ -64,6 +75,7 @@ impl Cell for f64 {
 impl Cell for f32 {
     const EXPECTED: &str = "a number";
     const DECIMAL: bool = true;
+    const KIND: Kind = Kind::Decimal;
 
     fn parse(text: &str) -> Option<Self> {
         let number: f32 = text.parse().ok()?;
@@ -83,6 +95,7 @@ macro_rules! whole_number_cell {
         impl Cell for $type {
             const EXPECTED: &str = $expected;
             const DECIMAL: bool = true;
+            const KIND: Kind = Kind::Whole;
 
             fn parse(text: &str) -> Option<Self> {
                 if let Ok(whole) = text.parse() {
@@ -106,6 +119,7 @@ whole_number_cell!(u32, "a whole number, 0 or more");
 
 impl Cell for bool {
     const EXPECTED: &str = "true or false";
+    const KIND: Kind = Kind::Truth;
 
     fn parse(text: &str) -> Option<Self> {
         if is_one_of(text, &["true", "t", "1", "yes"]) {
@@ -175,6 +189,7 @@ fn looks_like_formula(text: &str) -> bool {
 impl<T: Cell> Cell for Option<T> {
     const EXPECTED: &str = T::EXPECTED;
     const DECIMAL: bool = T::DECIMAL;
+    const KIND: Kind = T::KIND;
 
     fn parse(text: &str) -> Option<Self> {
         if text.is_empty() {

@@ -1,5 +1,6 @@
 //! Declares a row type once: its fields are the columns, and their comments the manual.
 
+use super::Kind;
 use super::read::Record;
 use super::write::Line;
 use crate::error::Result;
@@ -9,6 +10,7 @@ pub struct Column {
     pub name: &'static str,
     /// What other programs call it.
     pub aliases: &'static [&'static str],
+    pub kind: Kind,
     /// The field's comment, for the manual.
     #[cfg(test)]
     pub meaning: &'static str,
@@ -75,6 +77,7 @@ macro_rules! row {
             const COLUMNS: &[$crate::tables::Column] = &[$($crate::tables::Column {
                 name: $crate::tables::column_name(stringify!($field)),
                 aliases: &[$($alias),*],
+                kind: <$type as $crate::tables::Cell>::KIND,
                 #[cfg(test)]
                 meaning: concat!($($doc),+),
             }),+];

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::output::Sink;
 use crate::files::text;
 
-pub(super) const RUN_PREFIX: &str = "intensity_";
+pub const RUN_PREFIX: &str = "intensity_";
 
 /// A row followed by an intensity for some of the runs.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,10 +69,11 @@ impl<R: Row> Wide<R> {
         Self::parse(&text::read(path)?, keep).map_err(|error| error.in_file(path))
     }
 
-    /// Hands the rows to `visit` a [batch](batches) at a time, and returns the names of the runs.
+    /// Hands the rows to `visit` a [batch](batches) at a time, with the names of the runs. Returns
+    /// those too.
     pub fn read_batches(
         path: &Path,
-        visit: impl FnMut(Vec<Self>) -> Result<()>,
+        mut visit: impl FnMut(&[Text], Vec<Self>) -> Result<()>,
     ) -> Result<Vec<Text>> {
         let names = OnceCell::new();
         let rows_of = |sheet: &Sheet| {
@@ -80,6 +81,7 @@ impl<R: Row> Wide<R> {
             names.get_or_init(|| runs);
             Ok(rows)
         };
+        let visit = |rows| visit(names.get().map_or(&[], Vec::as_slice), rows);
         batches::read_part::<R, _>(path, |_, _| None, rows_of, visit)?;
         Ok(names.into_inner().unwrap_or_default())
     }
