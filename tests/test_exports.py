@@ -26,7 +26,7 @@ ROOT = Path(__file__).parent.parent
 RELEASE = ROOT / "tests/releases/0.1.0"
 MZID = {"m": "http://psidev.info/psi/pi/mzIdentML/1.2"}
 FORMULA = '=HYPERLINK("x")&<b>'
-PEPTIDE_STUDIES = ["peptide", "tmt-fractions", "silac", "release", "erwinia"]
+PEPTIDE_STUDIES = ["peptide", "fractions", "tmt-fractions", "silac", "release", "erwinia"]
 METABOLITE_STUDIES = ["metabolite", "named"]
 # psm-utils reads some dozen matches a second, so of all but the smallest study it reads only so many.
 FIRST_MATCHES = 25
