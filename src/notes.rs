@@ -85,6 +85,13 @@ impl Notes {
         !self.warnings.is_empty()
     }
 
+    /// Whether a sentence repeats one of the warnings, in any letter case.
+    pub fn has_warned_of(&self, sentence: &str) -> bool {
+        let sentence = sentence.to_lowercase();
+        let mut warnings = self.warnings.iter();
+        warnings.any(|warning| sentence.contains(&warning.to_lowercase()))
+    }
+
     /// For the log alone.
     pub fn info(&self, message: impl AsRef<str>) {
         self.log(Level::Info, format_args!("{}", message.as_ref()));

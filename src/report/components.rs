@@ -14,6 +14,8 @@ const MIN_COLUMNS: usize = 3;
 const MIN_ROWS: usize = 10;
 /// Of the power method. Components that it has not told apart by then are as good as equal.
 const ROUNDS: usize = 80;
+/// It stops sooner once a round turns its direction by less than a ten-thousandth of a radian.
+const SETTLED_COSINE: f64 = 1.0 - 5e-9;
 
 pub struct Components {
     /// The columns that were compared, by index.
@@ -72,13 +74,17 @@ fn centred_logs(cells: &[(u32, f32)], columns: &[usize]) -> Option<Vec<f64>> {
 fn take_component(matrix: &mut [Vec<f64>], total: f64) -> Component {
     let mut random = Random::new(1);
     let mut direction: Vec<f64> = matrix[0].iter().map(|_| random.normal()).collect();
-    for _ in 0..ROUNDS {
+    for round in 0..ROUNDS {
         let mut next = vec![0.0; direction.len()];
         for row in matrix.iter() {
             add_multiple(&mut next, dot(row, &direction), row);
         }
         let length = dot(&next, &next).sqrt().max(f64::MIN_POSITIVE);
+        let cosine = dot(&next, &direction) / length;
         direction = next.iter().map(|value| value / length).collect();
+        if round > 0 && cosine > SETTLED_COSINE {
+            break;
+        }
     }
     let mut squares = 0.0;
     for row in matrix {

@@ -119,11 +119,12 @@ fn corrected_batch_effects(study: &Study) -> Vec<String> {
             && correction.after.batch_effect.is_none()
         {
             let mode = correction.mode_in_brackets();
-            let mut text = format!("A batch effect was corrected{mode}. Before, {effect}.");
+            let mut text =
+                format!("The batches differ{mode}, and were corrected. As measured, {effect}.");
             if let Some((before, after)) = correction.qc_cvs.medians() {
                 text += &format!(
-                    " The median QC CV falls from {before:.0}% to {after:.0}%, on QC runs left \
-                     out of the fit."
+                    " On QC runs left out of the fit, the median CV of the unflagged and unsteady \
+                     ions goes from {before:.0}% to {after:.0}%."
                 );
             }
             sentences.push(text);

@@ -22,6 +22,12 @@ enum Claim {
     Study,
 }
 
+/// The consensus table, which is kept if a metabolites table follows.
+struct Consensus {
+    is_wanted: bool,
+    table: Option<Intensities>,
+}
+
 /// In a results folder the sheet says what the study is. Pooled results of other runs were left by
 /// an earlier study, and are passed over.
 pub fn study(mut sources: Vec<Source>, layout: &Layout) -> Result<Study> {
@@ -44,7 +50,12 @@ fn of_all(sources: &[Source], layout: &Layout) -> Result<Study> {
     let parts: Vec<Result<Part>> = sources.par_iter().map(Part::read).collect();
 
     let mut study = Study::default();
-    let mut consensus = None;
+    let mut consensus = Consensus {
+        is_wanted: sources
+            .iter()
+            .any(|one| one.content == Content::Metabolites),
+        table: None,
+    };
     let mut problems = Vec::new();
     for (source, part) in sources.iter().zip(parts) {
         match part {
@@ -95,13 +106,12 @@ fn drop_calibrations_on_peptides(study: &mut Study) {
     }
 }
 
-/// `consensus` keeps that table for the metabolites table, which comes after it.
 fn add_part(
     study: &mut Study,
     part: Part,
     source: &Source,
     layout: &Layout,
-    consensus: &mut Option<Intensities>,
+    consensus: &mut Consensus,
 ) -> Claim {
     match part {
         Part::Nothing => Claim::Nothing,
@@ -161,13 +171,18 @@ fn add_part(
         }
         Part::IonIntensities(mut table) => {
             let columns = columns::of_runs(study, &mut table);
-            study.ion_quantities = Some(Quantities::of(&table, &columns));
-            *consensus = Some(table);
+            if consensus.is_wanted {
+                study.ion_quantities = Some(Quantities::in_brief(&table, &columns));
+                consensus.table = Some(table);
+            } else {
+                study.ion_quantities = Some(Quantities::of(&table, &columns));
+            }
             Claim::Study
         }
         Part::Metabolites(rows, mut table) => {
             let columns = columns::of_runs(study, &mut table);
-            study.metabolites = Some(Metabolites::of(&rows, table, &columns, consensus.as_ref()));
+            let detected = consensus.table.as_ref();
+            study.metabolites = Some(Metabolites::of(&rows, table, &columns, detected));
             Claim::Study
         }
         Part::ProteinIntensities(mut table) => {

@@ -3,9 +3,7 @@
 //! Both sides are of the same cells: those of the unflagged rows that were detected. *Before* is
 //! what the consensus table has for them, and *after* what the metabolites table has.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::batch_effect::BatchEffect;
 use super::columns::Column;
@@ -17,7 +15,7 @@ use crate::tables::metabolites::Flag;
 use crate::tables::row;
 
 /// A run's level is the median of at most this many rows.
-const MAX_LEVEL_ROWS: usize = 2000;
+const MAX_LEVEL_ROWS: usize = 1000;
 /// Intensities that differ by less than this share were only written anew.
 const SAME_INTENSITY: f32 = 1e-4;
 
@@ -126,8 +124,8 @@ fn by_polarity(rows: Vec<Row>) -> Vec<(Option<Polarity>, Vec<Row>)> {
 }
 
 /// The columns in which any of the rows has a value.
-fn columns_of(rows: &[Row]) -> BTreeSet<usize> {
-    let mut columns = BTreeSet::new();
+fn columns_of(rows: &[Row]) -> FxHashSet<usize> {
+    let mut columns = FxHashSet::default();
     for (_, cells) in rows {
         columns.extend(cells.iter().map(|&(column, _)| column as usize));
     }
@@ -144,6 +142,7 @@ impl Correction {
         let mut unflagged = rows.to_vec();
         unflagged.retain(|(row, _)| row.flag.is_none());
         let mut compared = Vec::from_iter(columns_of(&unflagged));
+        compared.sort_unstable();
         compared.retain(|&column| !columns[column].is_blank());
         let state_of = |rows: &[Cells]| State::of(rows, columns, &compared);
 
@@ -175,7 +174,8 @@ impl Correction {
 
 /// The cells that both tables have, before and after.
 fn detected_cells(rows: &[Row], consensus: &Intensities) -> (Vec<Cells>, Vec<Cells>) {
-    let by_id: FxHashMap<&u32, &Cells> = consensus.ids.iter().zip(&consensus.rows).collect();
+    let ids = consensus.subjects.iter().map(|subject| subject.id);
+    let by_id: FxHashMap<u32, &Cells> = ids.zip(&consensus.rows).collect();
     let shared = |own: &Cells, other: &Cells| -> Cells {
         let is_shared = |cell: &&(u32, f32)| {
             let place = other.binary_search_by_key(&cell.0, |&(column, _)| column);
@@ -203,15 +203,19 @@ impl State {
     fn of(rows: &[Cells], columns: &[Column], compared: &[usize]) -> Self {
         let mut ratios = vec![Vec::new(); columns.len()];
         for row in thin(rows, MAX_LEVEL_ROWS) {
-            let mut cells = row.clone();
-            cells.retain(|&(column, _)| !columns[column as usize].is_blank());
+            let cells = row
+                .iter()
+                .map(|&(column, value)| (column as usize, f64::from(value)));
+            let cells = cells.filter(|&(column, _)| !columns[column].is_blank());
+            let logs: Vec<(usize, f64)> = cells
+                .map(|(column, value)| (column, value.log2()))
+                .collect();
             // A row with one value is its own median.
-            if cells.len() > 1
-                && let Some(middle) =
-                    median(cells.iter().map(|&(_, value)| f64::from(value).log2()))
+            if logs.len() > 1
+                && let Some(middle) = median(logs.iter().map(|&(_, log)| log))
             {
-                for (column, intensity) in cells {
-                    ratios[column as usize].push(f64::from(intensity).log2() - middle);
+                for (column, log) in logs {
+                    ratios[column].push(log - middle);
                 }
             }
         }

@@ -160,8 +160,11 @@ fn confidence(study: &Study) -> Option<String> {
 
 fn linking(study: &Study) -> Option<String> {
     let summary = study.summary("consensus-binner")?;
+    if study.runs.len() < 2 {
+        return None;
+    }
     let mut text = String::new();
-    if study.has_aligned_run() {
+    if study.has_shifted_run() {
         text += "Retention times were aligned to a reference run, and features";
     } else {
         text += "Features";
@@ -226,37 +229,36 @@ fn quantification(study: &Study) -> Option<String> {
 
 fn correction(study: &Study) -> Option<String> {
     let summary = study.summary("metabolite-quant")?;
-    let mut corrections = Vec::new();
-    for prefix in ["", "negative_"] {
-        let loading = summary.measured::<Value>(&format!("{prefix}loading"));
-        let model = summary.measured::<String>(&format!("{prefix}correction"));
-        let of_model = match model.as_deref() {
-            Some("batch_medians") => Some("batch by the QC runs' medians"),
-            Some("curve") => Some("batch and drift by a curve through the QC runs"),
-            _ => None,
-        };
-        let applied = loading.map(|_| "loading").into_iter().chain(of_model);
-        let applied: Vec<String> = applied.map(String::from).collect();
-        if model.is_some() && applied.is_empty() {
-            corrections.push("were not corrected".to_owned());
-        } else if !applied.is_empty() {
-            corrections.push(format!("were corrected for {}", applied.join(", and for ")));
+    let first = corrections_applied(summary, "")?;
+    Some(match corrections_applied(summary, "negative_") {
+        Some(negative) if negative != first => {
+            format!("Positive ions were {first}; negative ones were {negative}.")
         }
+        _ => format!("Intensities were {first}."),
+    })
+}
+
+/// `prefix` starts the summary's names for one polarity.
+fn corrections_applied(summary: &Summary, prefix: &str) -> Option<String> {
+    let model: String = summary.measured(&format!("{prefix}correction"))?;
+    let loading: Option<Value> = summary.measured(&format!("{prefix}loading"));
+    let mut applied = Vec::from_iter(loading.map(|_| "for loading"));
+    match &*model {
+        "batch_medians" => applied.push("for batch by the QC runs' medians"),
+        "curve" => applied.push("for batch and drift by a curve through the QC runs"),
+        _ => {}
     }
-    corrections.dedup();
-    match &corrections[..] {
-        [] => None,
-        [all] => Some(format!("Intensities {all}.")),
-        [positive, negative, ..] => Some(format!(
-            "Positive ions {positive}; negative ones {negative}."
-        )),
+    if applied.is_empty() {
+        return Some("not corrected".into());
     }
+    Some(format!("corrected {}", applied.join(", and ")))
 }
 
 fn compounds(study: &Study) -> Option<String> {
     let summary = study.summary("metabolite-quant")?;
     let mut text = String::from(
-        "Ions were grouped into compounds by mass difference, co-elution and correlation.",
+        "Ions were grouped into compounds by mass difference, co-elution and, given enough runs, \
+         correlation.",
     );
     let mut sources = Vec::new();
     if summary.counts.contains_key("listed_compounds_found") {

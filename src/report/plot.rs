@@ -34,7 +34,7 @@ const HALF_WIDTH: u32 = 774;
 const FULL_WIDTH: u32 = 1562;
 /// The most names that a plot of one place and of two has room for.
 const MAX_NAMES_IN_QUARTER: usize = 24;
-const MAX_NAMES_IN_HALF: usize = 57;
+const MAX_NAMES_IN_HALF: usize = 56;
 
 /// The room around the data, as a share of their range, on an axis whose range is not given.
 const X_MARGIN: f64 = 0.01;

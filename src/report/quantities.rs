@@ -12,10 +12,11 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use self::correlation::{CorrelationMatrix, correlation_matrix, correlations_with_others};
-pub use self::intensities::{Cells, Intensities};
+pub use self::intensities::{Cells, Intensities, Subject};
 use super::batch_effect::BatchEffect;
 use super::columns::Column;
 use super::components::Components;
+use crate::chem::mass::Polarity;
 use crate::design::SampleType;
 use crate::numeric::stats::{mean_sd, median, quantile_of, thin};
 
@@ -82,25 +83,35 @@ impl Quantities {
     /// `columns` has one entry for each of the table's runs.
     pub fn of(table: &Intensities, columns: &[Column]) -> Self {
         let run_count = table.runs.len();
-        let compared = (0..run_count).filter(|&run| !columns[run].is_blank());
-        let components = Components::of(&table.rows, compared.collect());
-        let quantiles = quantiles(&table.rows, run_count);
-        let contaminants = contaminant_percents(table);
-        let mut rows: Vec<Row> = table.rows.iter().map(|row| take_logs(row)).collect();
-        let row_count = rows.len();
-        let completeness = count_by_completeness(&rows, run_count);
-        let missing = missing_percents(&rows, run_count);
-
-        // A row with one value says nothing of how runs compare.
-        rows.retain(|row| row.len() > 1);
+        let rows = comparable_rows(table);
         let sample: Vec<&Row> = thin(&rows, MAX_SAMPLED_ROWS).collect();
-        let with_others = correlations_with_others(&sample, run_count);
         let loadings = estimate_loadings(&sample, run_count);
         let cvs = rows
             .par_iter()
-            .flat_map_iter(|row| cvs_within_conditions(row, columns, &loadings))
-            .collect();
+            .flat_map_iter(|row| cvs_within_conditions(row, columns, &loadings));
+        let compared = (0..run_count).filter(|&run| !columns[run].is_blank());
+        Self {
+            cvs: cvs.collect(),
+            correlations: correlation_matrix(&sample, run_count),
+            components: Components::of(&table.rows, compared.collect()),
+            batch_effect: BatchEffect::find(&table.rows, columns),
+            ..Self::of_each_run(table, columns, &sample)
+        }
+    }
 
+    /// Leaves out the costly comparisons, for a table whose runs are compared in a cleaner one.
+    pub fn in_brief(table: &Intensities, columns: &[Column]) -> Self {
+        let rows = comparable_rows(table);
+        let sample: Vec<&Row> = thin(&rows, MAX_SAMPLED_ROWS).collect();
+        Self::of_each_run(table, columns, &sample)
+    }
+
+    fn of_each_run(table: &Intensities, columns: &[Column], sample: &[&Row]) -> Self {
+        let run_count = table.runs.len();
+        let quantiles = quantiles(&table.rows, run_count);
+        let contaminants = contaminant_percents(table);
+        let missing = missing_percents(table);
+        let with_others = correlations_with_others(sample, run_count);
         let runs = columns.iter().enumerate();
         let runs = runs.map(|(run, column)| RunQuantities {
             column: column.clone(),
@@ -112,12 +123,12 @@ impl Quantities {
         Self {
             runs: runs.collect(),
             is_sample: table.is_sample,
-            row_count,
-            completeness,
-            cvs,
-            correlations: correlation_matrix(&sample, run_count),
-            components,
-            batch_effect: BatchEffect::find(&table.rows, columns),
+            row_count: table.rows.len(),
+            completeness: count_by_completeness(&table.rows, run_count),
+            cvs: Vec::new(),
+            correlations: CorrelationMatrix::default(),
+            components: None,
+            batch_effect: None,
         }
     }
 
@@ -156,10 +167,10 @@ fn quantiles(rows: &[Cells], run_count: usize) -> Vec<Option<[f64; 5]>> {
 fn contaminant_percents(table: &Intensities) -> Vec<f64> {
     let mut sums = vec![0.0; table.runs.len()];
     let mut of_contaminants = sums.clone();
-    for (row, &is_contaminant) in table.rows.iter().zip(&table.are_contaminants) {
+    for (row, subject) in table.rows.iter().zip(&table.subjects) {
         for &(run, intensity) in row {
             sums[run as usize] += f64::from(intensity);
-            if is_contaminant {
+            if subject.is_contaminant {
                 of_contaminants[run as usize] += f64::from(intensity);
             }
         }
@@ -168,6 +179,12 @@ fn contaminant_percents(table: &Intensities) -> Vec<f64> {
     pairs
         .map(|(part, sum)| 100.0 * part / sum.max(f64::MIN_POSITIVE))
         .collect()
+}
+
+/// A row with one value says nothing of how runs compare.
+fn comparable_rows(table: &Intensities) -> Vec<Row> {
+    let rows = table.rows.iter().filter(|cells| cells.len() > 1);
+    rows.map(|cells| take_logs(cells)).collect()
 }
 
 fn take_logs(cells: &[(u32, f32)]) -> Row {
@@ -180,7 +197,7 @@ fn take_logs(cells: &[(u32, f32)]) -> Row {
         .collect()
 }
 
-fn count_by_completeness(rows: &[Row], run_count: usize) -> Vec<usize> {
+fn count_by_completeness(rows: &[Cells], run_count: usize) -> Vec<usize> {
     let mut counts = vec![0; run_count + 1];
     for row in rows {
         counts[row.len()] += 1;
@@ -188,13 +205,28 @@ fn count_by_completeness(rows: &[Row], run_count: usize) -> Vec<usize> {
     counts
 }
 
-fn missing_percents(rows: &[Row], run_count: usize) -> Vec<f64> {
-    let mut missing = vec![rows.len(); run_count];
-    for cell in rows.iter().flatten() {
-        missing[cell.run()] -= 1;
+/// A run cannot lack the ions of a polarity that it has none of, unless it has no ions at all.
+fn missing_percents(table: &Intensities) -> Vec<f64> {
+    const SIGNS: usize = 2;
+    let mut row_counts = [0; SIGNS];
+    let mut filled_by_run = vec![[0; SIGNS]; table.runs.len()];
+    for (row, subject) in table.rows.iter().zip(&table.subjects) {
+        let sign = usize::from(subject.polarity == Some(Polarity::Negative));
+        row_counts[sign] += 1;
+        for &(run, _) in row {
+            filled_by_run[run as usize][sign] += 1;
+        }
     }
-    let percent = |count: usize| 100.0 * count as f64 / rows.len().max(1) as f64;
-    missing.into_iter().map(percent).collect()
+    let percent = |filled: [usize; SIGNS]| {
+        let own_signs = (0..SIGNS).filter(|&sign| filled[sign] > 0);
+        let possible: usize = own_signs.map(|sign| row_counts[sign]).sum();
+        match possible {
+            0 if table.rows.is_empty() => 0.0,
+            0 => 100.0,
+            _ => 100.0 * (possible - filled.iter().sum::<usize>()) as f64 / possible as f64,
+        }
+    };
+    filled_by_run.into_iter().map(percent).collect()
 }
 
 /// The loadings that leave no run a median difference from its rows' means.
@@ -275,10 +307,13 @@ mod tests {
             }
             rows.push(cells);
         }
+        let subject = |row: usize| Subject {
+            is_contaminant: row.is_multiple_of(5),
+            ..Subject::default()
+        };
         let table = Intensities {
             runs: vec![Text::default(); 6],
-            ids: Vec::new(),
-            are_contaminants: (0..rows.len()).map(|row| row % 5 == 0).collect(),
+            subjects: (0..rows.len()).map(subject).collect(),
             rows,
             is_sample: false,
         };
@@ -302,6 +337,22 @@ mod tests {
         let missing: Vec<f64> = found.runs.iter().map(|run| run.missing_percent).collect();
         assert_eq!(missing, [0.0, 0.0, 25.0, 0.0, 0.0, 0.0]);
         assert_eq!(found.completeness, [0, 0, 0, 0, 0, 500, 1500]);
+    }
+
+    #[test]
+    fn a_run_does_not_miss_the_ions_of_the_other_polarity() {
+        let signs = [Polarity::Positive, Polarity::Positive, Polarity::Negative];
+        let subject = |sign| Subject {
+            polarity: Some(sign),
+            ..Subject::default()
+        };
+        let table = Intensities {
+            runs: vec![Text::default(); 3],
+            subjects: signs.map(subject).into(),
+            rows: vec![vec![(0, 1.0)], Vec::new(), vec![(1, 1.0)]],
+            is_sample: false,
+        };
+        assert_eq!(missing_percents(&table), [50.0, 0.0, 100.0]);
     }
 
     #[test]

@@ -47,6 +47,9 @@ fn ion_current(run: &RunData) -> Option<Plot> {
         .iter()
         .filter_map(|&[time, intensity]| Some(Point::new(time?.into(), intensity?.into())))
         .collect();
+    if points.is_empty() {
+        return None;
+    }
     let intensities = span_from_zero(points.iter().map(|point| point.y), ION_CURRENT_HEADROOM);
     let plot = Plot::new("Ion current", TIME, "Summed MS1 intensity (counts)")
         .y_range(intensities)

@@ -111,6 +111,10 @@ fn find_in_results(folder: &Path, layout: &Layout) -> Result<Vec<Source>> {
     let mode = run_folders.iter().find_map(|run| mode_of(run, layout));
 
     let mut sources = find_in_folder(folder, layout, mode);
+    // It is read for its identities, which metabolites have none of.
+    if mode == Some(Mode::Metabolite) {
+        sources.retain(|source| source.content != Content::Members);
+    }
     for source in &mut sources {
         source.is_pooled = !matches!(source.content, Content::Samples | Content::FailedRuns);
     }

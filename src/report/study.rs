@@ -214,6 +214,13 @@ impl Study {
         alignments.any(|alignment| alignment.aligned)
     }
 
+    /// Whether any run's times were moved. A reference counts as aligned, but stays as it is.
+    pub fn has_shifted_run(&self) -> bool {
+        let alignments = self.runs.iter().filter_map(|run| run.alignment.as_ref());
+        let mut points = alignments.flat_map(|alignment| &alignment.curve);
+        points.any(|&(_, shift)| shift != 0.0)
+    }
+
     /// The file that holds this content for a run.
     pub fn file_of(&self, run: &RunData, content: Content) -> Option<&PathBuf> {
         self.files.get(&(run.name.clone(), content))

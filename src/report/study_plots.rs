@@ -67,8 +67,7 @@ pub fn all(study: &Study, overview: &Overview) -> Vec<Topic> {
     topics.push(Topic::new("Identifications", identifications));
 
     if let Some(table) = &study.ion_quantities {
-        let figures = quantities::of_ions(table, study.metabolites.is_none());
-        topics.push(Topic::new("Ions as detected", figures));
+        topics.push(Topic::new("Ions as detected", quantities::of_ions(table)));
     }
     topics.retain(|topic| !topic.figures.is_empty() || topic.note.is_some());
     topics

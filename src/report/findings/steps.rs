@@ -12,18 +12,31 @@ pub fn warnings(study: &Study) -> Vec<String> {
     for program in all_programs(study) {
         for run in study.runs.iter().filter(|run| !run.place.is_blank()) {
             for text in messages_of_run(study, run, program) {
-                repeats.add(Some(&run.name), text);
+                repeats.add(Some(&run.name), with_program(program, &text));
             }
         }
         let pooled = study.summaries.get(program);
         for message in pooled.map(messages).unwrap_or_default() {
             let (run, text) = split_run(study, &message);
             if !run.is_some_and(|run| run.place.is_blank()) {
-                repeats.add(run.map(|run| &*run.name), text.into());
+                repeats.add(run.map(|run| &*run.name), with_program(program, text));
             }
         }
     }
     repeats.sentences(study.runs.len())
+}
+
+/// A flag or a setting means nothing without its program.
+fn with_program(program: &str, text: &str) -> String {
+    let starts_with_setting = text
+        .split(' ')
+        .next()
+        .is_some_and(|word| word.contains('_'));
+    if starts_with_setting || text.contains(" --") {
+        format!("in {program}, {text}")
+    } else {
+        text.to_owned()
+    }
 }
 
 /// Whether [`warnings`] has anything from this program on this run.
@@ -62,7 +75,8 @@ fn messages_of_run(study: &Study, run: &RunData, program: &str) -> Vec<String> {
     if program == "db-search"
         && let Some(pooled) = study.summaries.get("fdr-filter")
     {
-        messages.retain(|text| !text.contains("1% FDR") && !pooled.warnings.contains(text));
+        let is_of_error_rates = |text: &str| text.contains("1% FDR") || text.contains("q-value");
+        messages.retain(|text| !is_of_error_rates(text) && !pooled.warnings.contains(text));
     }
     messages
 }

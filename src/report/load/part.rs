@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::calibration::Calibration;
+use crate::chem::mass::Polarity;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::text;
@@ -11,7 +12,7 @@ use crate::notes::Notes;
 use crate::numeric::random::mix;
 use crate::report::identifications::{Match, Peptides, Proteins};
 use crate::report::metabolites::Metabolite;
-use crate::report::quantities::Intensities;
+use crate::report::quantities::{Intensities, Subject};
 use crate::report::sources::{QValueRow, QuantityRow, Source};
 use crate::report::study::{EvidenceCounts, MappingCounts};
 use crate::report::{Content, FeatureDigest, Identifications, Summary};
@@ -62,21 +63,34 @@ impl Part {
             Content::Proteins => Ok(Self::Proteins(Proteins::of(&read_targets(path)?))),
             Content::MassShifts => read::table(path).map(Self::MassShifts),
             Content::Consensus => {
-                let id = |row: &Consensus| row.consensus_id;
-                let (_, table) = read_intensities(path, id, |_| false)?;
+                let (_, table) = read_intensities(path, |row: &Consensus| {
+                    subject_of_ion(row.consensus_id, row.polarity)
+                })?;
                 Ok(Self::IonIntensities(table))
             }
             Content::Metabolites => {
-                let id = |row: &Metabolite| row.consensus_id;
-                let (rows, table) = read_intensities(path, id, |_| false)?;
+                let (rows, table) = read_intensities(path, |row: &Metabolite| {
+                    subject_of_ion(row.consensus_id, row.polarity)
+                })?;
                 Ok(Self::Metabolites(rows, table))
             }
             Content::ProteinQuant => {
-                let id = |row: &QuantityRow| row.protein_group;
-                let (_, table) = read_intensities(path, id, |row| row.is_contaminant)?;
+                let (_, table) = read_intensities(path, |row: &QuantityRow| Subject {
+                    id: row.protein_group,
+                    is_contaminant: row.is_contaminant,
+                    polarity: None,
+                })?;
                 Ok(Self::ProteinIntensities(table))
             }
         }
+    }
+}
+
+fn subject_of_ion(id: u32, polarity: Option<Polarity>) -> Subject {
+    Subject {
+        id,
+        is_contaminant: false,
+        polarity,
     }
 }
 
@@ -157,19 +171,18 @@ fn read_targets(path: &Path) -> Result<Vec<QValueRow>> {
     Ok(rows)
 }
 
-/// Rows are sampled by a hash of their `id`, so that the choice does not depend on the threads.
+/// Rows are sampled by a hash of their id, so that the choice does not depend on the threads.
 fn read_intensities<R: Row>(
     path: &Path,
-    id: fn(&R) -> u32,
-    is_contaminant: fn(&R) -> bool,
+    subject_of: fn(&R) -> Subject,
 ) -> Result<(Vec<R>, Intensities)> {
     let one_in = one_in(path);
-    let (runs, wide) = Wide::read(path, |row: &R| mix(id(row).into()).is_multiple_of(one_in))?;
+    let is_sampled = |row: &R| mix(subject_of(row).id.into()).is_multiple_of(one_in);
+    let (runs, wide) = Wide::read(path, is_sampled)?;
     let (rows, cells): (Vec<R>, _) = wide.into_iter().map(|wide| (wide.row, wide.cells)).unzip();
     let table = Intensities {
         runs,
-        ids: rows.iter().map(id).collect(),
-        are_contaminants: rows.iter().map(is_contaminant).collect(),
+        subjects: rows.iter().map(subject_of).collect(),
         rows: cells,
         is_sample: one_in > 1,
     };

@@ -15,12 +15,14 @@ const SKY_BLUE: Colour = RGBColor(86, 180, 233);
 // Darker ones, for when those run out.
 const INDIGO: Colour = RGBColor(51, 34, 136);
 const OLIVE: Colour = RGBColor(153, 153, 51);
+const BROWN: Colour = RGBColor(140, 86, 40);
 const WINE: Colour = RGBColor(136, 34, 85);
-const SLATE: Colour = RGBColor(100, 110, 120);
+/// For blanks.
+pub const SLATE: Colour = RGBColor(100, 110, 120);
 
 /// For several series in one plot.
 pub const PALETTE: [Colour; 10] = [
-    BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE, INDIGO, OLIVE, WINE, SLATE,
+    BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE, INDIGO, OLIVE, WINE, BROWN,
 ];
 pub const MAIN: Colour = BLUE;
 pub const CONTRAST: Colour = VERMILION;

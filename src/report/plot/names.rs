@@ -16,6 +16,9 @@ const CHARACTER_WIDTH: i32 = 7;
 const SPACING: usize = 12;
 /// Between a name and its axis or its dot.
 const GAP: i32 = 5;
+/// Between a name and any other dot, so that it is plain whose it is.
+const CLEARANCE: i32 = 14;
+const TICK: i32 = 3;
 /// As many characters as fit into a plot's margin.
 const MAX_LENGTH: usize = 13;
 /// Among more dots than this, names would hide the picture.
@@ -44,6 +47,8 @@ pub fn elements(plot: &Plot, placement: &Placement) -> String {
         let y = area.y.end + 2 * GAP;
         let place = format!("transform=\"translate({} {y}) rotate(-45)\"", x + GAP / 2);
         texts += &text(&place, &name);
+        let foot = area.y.end;
+        texts += &format!("<path d=\"M{x}.5 {foot}v{TICK}\" stroke=\"#000\"/>");
     }
     for (index, name) in spaced(&plot.y, area.y.len()) {
         let (_, y) = placement.pixel(Point::new(0.0, index as f64));
@@ -72,7 +77,11 @@ fn level_text(anchor: &str, x: i32, middle: i32, name: &str) -> String {
 /// As many evenly spaced names as fit on an axis of this length, each with its index.
 fn spaced(axis: &Axis, length: usize) -> impl Iterator<Item = (usize, String)> {
     let names = told_apart(axis.names(), MAX_LENGTH);
-    let step = (SPACING * names.len()).div_ceil(length.max(1)).max(1);
+    let step = match SPACING * names.len() {
+        needed if needed <= length => 1,
+        // Where not all fit, wider gaps show that some are left out.
+        needed => (2 * needed).div_ceil(length.max(1)),
+    };
     names.into_iter().enumerate().step_by(step)
 }
 
@@ -105,18 +114,23 @@ fn beside_dots(plot: &Plot, placement: &Placement) -> String {
         return String::new();
     }
     let room_of_dot = |&(x, middle): &(i32, i32)| Room {
-        x: x - GAP..x + GAP,
+        x: x - CLEARANCE..x + CLEARANCE,
         middle,
     };
     let mut taken: Vec<Room> = dots.iter().map(room_of_dot).collect();
     let mut texts = String::new();
-    for ((x, middle), name) in dots.into_iter().zip(told_apart(&names, MAX_LENGTH)) {
+    for (index, name) in told_apart(&names, MAX_LENGTH).into_iter().enumerate() {
+        let (x, middle) = dots[index];
         let width = width_of(&name);
         let right = x + GAP..x + GAP + width;
         let left = x - GAP - width..x - GAP;
         let is_free = |room: &Room| {
             let is_inside = room.x.start > placement.area.x.start && room.x.end < plot.width as i32;
-            is_inside && !taken.iter().any(|other| other.overlaps(room))
+            let mut others = taken
+                .iter()
+                .enumerate()
+                .filter(|&(other, _)| other != index);
+            is_inside && !others.any(|(_, other)| other.overlaps(room))
         };
         let sides = [right, left].map(|x| Room { x, middle });
         let Some(room) = sides.into_iter().find(is_free) else {

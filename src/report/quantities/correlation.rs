@@ -11,6 +11,7 @@ const MAX_CORRELATED_RUNS: usize = 80;
 const MIN_SHARED_ROWS: usize = 5;
 
 /// Pearson's r of log intensities between every two runs, over the rows that both have.
+#[derive(Default)]
 pub struct CorrelationMatrix {
     /// Indices in [`super::Quantities::runs`].
     pub runs: Vec<usize>,

@@ -1,17 +1,25 @@
 //! A table of intensities as it was read.
 
+use crate::chem::mass::Polarity;
 use crate::tables::Text;
 
 /// A row's filled cells, by rising column: the column's index, and the intensity.
 pub type Cells = Vec<(u32, f32)>;
 
+/// What a row is of.
+#[derive(Clone, Copy, Default)]
+pub struct Subject {
+    /// The row's number in its table.
+    pub id: u32,
+    pub is_contaminant: bool,
+    pub polarity: Option<Polarity>,
+}
+
 /// The filled cells of a table with a column per run.
 pub struct Intensities {
     pub runs: Vec<Text>,
-    /// Each row's number in its table.
-    pub ids: Vec<u32>,
-    /// Whether each row is of a contaminant.
-    pub are_contaminants: Vec<bool>,
+    /// One for each row.
+    pub subjects: Vec<Subject>,
     pub rows: Vec<Cells>,
     /// Whether `rows` are only a sample of the table's.
     pub is_sample: bool,
@@ -24,8 +32,7 @@ impl Intensities {
             let mut indices = 0..;
             items.retain(|_| indices.next().is_some_and(&keep));
         }
-        retain_in(&mut self.ids, &keep);
-        retain_in(&mut self.are_contaminants, &keep);
+        retain_in(&mut self.subjects, &keep);
         retain_in(&mut self.rows, &keep);
     }
 
@@ -58,8 +65,7 @@ mod tests {
     fn cells_move_with_their_columns() {
         let mut table = Intensities {
             runs: ["a", "b", "c"].map(Text::from).into(),
-            ids: vec![1],
-            are_contaminants: vec![false],
+            subjects: vec![Subject::default()],
             rows: vec![vec![(0, 10.0), (2, 30.0)]],
             is_sample: false,
         };

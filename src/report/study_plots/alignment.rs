@@ -9,6 +9,9 @@ use crate::report::{Overview, RunData, SECONDS_PER_MINUTE, Study};
 const POINTS_PER_CURVE: usize = 60;
 
 pub fn curves(study: &Study, overview: &Overview) -> Option<Figure> {
+    if !study.has_shifted_run() {
+        return None;
+    }
     let plot = Plot::new("Alignment", TIME, "Shift added (s)");
     let caption = "What takes each run's times to the reference's.";
     overlay_runs(study, overview, plot, caption, shifts_in_seconds)

@@ -1,9 +1,10 @@
 //! Plots with a named bar, box or dot for each run or sample, coloured by its group.
 
 use super::MAX_DISTINCT_RUNS;
+use crate::design::SampleType;
 use crate::report::columns::Column;
 use crate::report::components::Components;
-use crate::report::plot::colours::{Colour, MAIN, PALETTE};
+use crate::report::plot::colours::{Colour, MAIN, PALETTE, SLATE};
 use crate::report::plot::{Bar, BoxPlot, Mark, Plot, Point, span_from_zero};
 
 /// Room above the tallest bar, as a factor.
@@ -72,9 +73,17 @@ fn add_by_group<T>(
         }
     };
     if (2..=PALETTE.len()).contains(&groups.len()) {
-        for (&group, colour) in groups.iter().zip(PALETTE) {
+        // Blanks are background, and should not look like flagged runs.
+        let mut colours = PALETTE.into_iter();
+        for &group in &groups {
+            let is_blank = group == SampleType::Blank.name();
+            let colour = if is_blank {
+                Some(SLATE)
+            } else {
+                colours.next()
+            };
             let own = items.iter().filter(|item| names[item.column] == *group);
-            add(own.collect(), colour, Some(group));
+            add(own.collect(), colour.unwrap_or(MAIN), Some(group));
         }
     } else {
         add(items.iter().collect(), MAIN, None);

@@ -1,10 +1,12 @@
 //! How well a study's labelling worked: the channels' sums, and the share of sites with a tag.
 
+use rustc_hash::FxHashMap;
+
 use super::by_column::{self, Item};
 use super::{Figure, Topic};
 use crate::chem::labels::{Kit, Label};
-use crate::design::Entry;
-use crate::numeric::stats::median;
+use crate::design::Design;
+use crate::numeric::stats::{mean_sd, median};
 use crate::report::columns::Column;
 use crate::report::label_efficiency::{LabelEfficiency, Sites, VariableTag};
 use crate::report::plot::colours::INK;
@@ -52,51 +54,57 @@ struct Channel {
     percents: Vec<f64>,
 }
 
-/// What `reporter-quant` or `pair-quant` summed for each label.
-fn sums_of(run: &RunData) -> Vec<(Text, f64)> {
-    let mut summaries = run.summaries.values();
-    let sums = summaries.find_map(|summary| summary.measured("channel_sums"));
-    sums.unwrap_or_default()
+/// A run's sum for one label.
+struct RunSum {
+    label: Text,
+    column: Column,
+    sum: f64,
 }
 
-/// The design's entry for a run's label. A kit may have labels that the study does not use.
-fn entry_of<'a>(entries: &[&'a Entry], label: &str) -> Option<&'a Entry> {
+/// What `reporter-quant` or `pair-quant` summed. A kit may have labels that the study does not use.
+fn sums_of(study: &Study, run: &RunData) -> Vec<RunSum> {
+    let mut summaries = run.summaries.values();
+    let measured: Option<Vec<(Text, f64)>> = summaries.find_map(|one| one.measured("channel_sums"));
+    let mut sums = Vec::new();
+    for (label, sum) in measured.unwrap_or_default() {
+        let column = match &study.design {
+            Some(design) => column_of(design, &run.name, &label),
+            None => Some(Column::named(&format!("{} {label}", run.name).into())),
+        };
+        sums.extend(column.map(|column| RunSum { label, column, sum }));
+    }
+    sums
+}
+
+fn column_of(design: &Design, run: &Text, label: &str) -> Option<Column> {
     let label: Label = label.parse().ok()?;
-    entries.iter().copied().find(|one| one.label == Some(label))
+    let mut entries = design.entries().iter();
+    let entry = entries.find(|entry| entry.label == Some(label) && entry.run == *run)?;
+    Some(Column::of_sample(design.column_of(entry), entry))
 }
 
 fn channels(study: &Study) -> Vec<Channel> {
     let mut channels: Vec<Channel> = Vec::new();
+    let mut indices = FxHashMap::default();
     for run in &study.runs {
-        let mut sums = Vec::new();
-        let entries = study.design.iter().flat_map(|design| design.entries());
-        let entries: Vec<&Entry> = entries.filter(|entry| entry.run == run.name).collect();
-        for (label, sum) in sums_of(run) {
-            let column = match entry_of(&entries, &label) {
-                Some(entry) => Column::of_sample(entry.sample.as_ref().unwrap_or(&label), entry),
-                None if entries.is_empty() => {
-                    Column::named(&format!("{} {label}", run.name).into())
-                }
-                None => continue,
-            };
-            sums.push((label, column, sum));
-        }
-        let mean = sums.iter().map(|(_, _, sum)| sum).sum::<f64>() / sums.len() as f64;
-        for (label, column, sum) in sums {
-            let is_same = |own: &Channel| own.label == label && own.column.name == column.name;
-            let index = channels.iter().position(is_same).unwrap_or(channels.len());
-            if index == channels.len() {
+        let sums = sums_of(study, run);
+        let of_samples = sums.iter().filter(|one| !one.column.is_blank());
+        let (mean, _) = mean_sd(of_samples.map(|one| one.sum));
+        for RunSum { label, column, sum } in sums {
+            let key = (label.clone(), column.name.clone());
+            let index = *indices.entry(key).or_insert_with(|| {
                 channels.push(Channel {
                     label,
                     column,
                     sum: 0.0,
                     percents: Vec::new(),
                 });
-            }
+                channels.len() - 1
+            });
             channels[index].sum += sum;
-            channels[index]
-                .percents
-                .extend((mean > 0.0).then(|| 100.0 * sum / mean));
+            if mean > 0.0 {
+                channels[index].percents.push(100.0 * sum / mean);
+            }
         }
     }
     channels
@@ -130,9 +138,13 @@ fn efficiency(study: &Study, kind: &str, sites: fn(LabelEfficiency) -> Sites) ->
         .map(|run| sites(run.label_efficiency?).percent())
         .collect();
     let lowest = percents.iter().flatten().copied().reduce(f64::min)?;
+    let which = match percents.len() {
+        1 => "",
+        _ => " in the lowest run",
+    };
     let plot = Plot::new(format!("Label efficiency: {kind}"), "", "With the tag (%)");
     Some(Figure {
         plot: by_column::bars(plot, &study.run_columns(), &percents, 1)?,
-        caption: format!("Among the PSMs at 1% FDR. The lowest run has {lowest:.1}%."),
+        caption: format!("{lowest:.1}%{which}, among the PSMs at 1% FDR."),
     })
 }

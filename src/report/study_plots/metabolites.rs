@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::by_column::{self, Grouping, Item};
 use super::{Figure, Topic, quantities};
+use crate::design::SampleType;
 use crate::numeric::stats::median;
 use crate::report::Study;
 use crate::report::columns::Column;
@@ -18,6 +19,7 @@ use crate::tables::metabolites::Flag;
 const LARGEST_CV_SHOWN: f64 = 80.0;
 /// In log2: the axis of levels spans at least this either way, so that a trifle looks like one.
 const MIN_LEVEL_SHOWN: f64 = 0.5;
+const MIN_RUNS_FOR_TREND: usize = 3;
 /// The axis of levels ends at this multiple of the furthest.
 const LEVEL_HEADROOM: f64 = 1.1;
 
@@ -38,7 +40,13 @@ pub fn topics(study: &Study, table: &Metabolites) -> Vec<Topic> {
             correction.before.is_some(),
         ));
         let heading = format!("Batches and drift{}", correction.mode_in_brackets());
-        topics.push(Topic::new(heading, figures));
+        let mut topic = Topic::new(heading, figures);
+        if correction.before.is_some() && has_qcs(&columns) {
+            let note = "The correction is fitted to the QC runs, so their dots lie close after it \
+                        in any case. Judge it by the CVs, which are of runs left out of the fit.";
+            topic.note = Some(note.into());
+        }
+        topics.push(topic);
     }
     topics
 }
@@ -69,6 +77,10 @@ fn flags(table: &Metabolites) -> Option<Figure> {
     })
 }
 
+fn has_qcs(columns: &[&Column]) -> bool {
+    columns.iter().any(|one| one.sample_type == SampleType::Qc)
+}
+
 /// Each state, with the words that end a plot's title.
 fn states(correction: &Correction) -> Vec<(&str, &State)> {
     match &correction.before {
@@ -82,8 +94,9 @@ fn states(correction: &Correction) -> Vec<(&str, &State)> {
 
 fn components(correction: &Correction, columns: &[&Column], grouping: Grouping) -> Vec<Figure> {
     let (by, expectation) = match grouping {
-        Grouping::Batch => ("batch", "The batches should mix."),
-        _ => ("type", "QC runs should lie together."),
+        Grouping::Batch => ("batch", " The batches should mix."),
+        _ if has_qcs(columns) => ("type", " QC runs should lie together."),
+        _ => ("type", ""),
     };
     let mut figures = Vec::new();
     for (when, state) in states(correction) {
@@ -92,7 +105,7 @@ fn components(correction: &Correction, columns: &[&Column], grouping: Grouping) 
             let rows = grouped(found.row_count);
             figures.push(Figure {
                 plot: by_column::components(&title, found, columns, grouping),
-                caption: format!("{rows} unflagged ions, without the blanks. {expectation}"),
+                caption: format!("{rows} unflagged ions, without the blanks.{expectation}"),
             });
         }
     }
@@ -109,6 +122,11 @@ fn levels(study: &Study, correction: &Correction, columns: &[&Column]) -> Vec<Fi
         .chain([-MIN_LEVEL_SHOWN, MIN_LEVEL_SHOWN]);
     let y_range = span_from_zero(ends, LEVEL_HEADROOM);
     let Range { start, end } = span(places.iter().copied());
+    let expectation = if has_qcs(columns) {
+        " QC runs should lie level."
+    } else {
+        ""
+    };
     let x_range = start - 1.0..end + 1.0;
 
     let mut figures = Vec::new();
@@ -121,13 +139,13 @@ fn levels(study: &Study, correction: &Correction, columns: &[&Column]) -> Vec<Fi
                 detail: format!(", number {place}: {level:+.2}"),
             }));
         }
-        if items.len() > 1 {
+        if items.len() >= MIN_RUNS_FOR_TREND {
             let plot = Plot::new(format!("Signal{when}"), x_title, "Median level (log2)")
                 .y_range(y_range.clone())
                 .with(Mark::horizontal(&x_range, 0.0, FAINT));
             figures.push(Figure {
                 plot: by_column::dots(plot, columns, Grouping::Type, &items),
-                caption: "Each run against the ions' medians. QC runs should lie level.".into(),
+                caption: format!("Each run against the ions' medians.{expectation}"),
             });
         }
     }

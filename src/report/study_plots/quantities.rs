@@ -25,26 +25,20 @@ const MAX_SCALE_STRETCH: f64 = 3.0;
 /// The scale spans at least this, so that a trifle does not look like a fault.
 const MIN_SCALE_SPAN: f64 = 0.02;
 
-/// `is_final` says that the study has no cleaner table of its ions, in which runs are better
-/// compared.
-pub fn of_ions(table: &Quantities, is_final: bool) -> Vec<Figure> {
+pub fn of_ions(table: &Quantities) -> Vec<Figure> {
     const ROWS: &str = "Ions";
     if table.row_count == 0 || table.runs.len() < 2 {
         return Vec::new();
     }
-    let mut figures = vec![
+    let figures = [
         Some(completeness(table, ROWS)),
         missing_values(table, ROWS),
         distributions(table, ROWS),
+        components(table, ROWS),
+        components_by_batch(table, ROWS),
+        variation(table, ROWS),
+        correlation(table, ROWS),
     ];
-    if is_final {
-        figures.extend([
-            components(table, ROWS),
-            components_by_batch(table, ROWS),
-            variation(table, ROWS),
-            correlation(table, ROWS),
-        ]);
-    }
     figures.into_iter().flatten().collect()
 }
 
@@ -204,7 +198,7 @@ fn missing_values(table: &Quantities, rows: &str) -> Option<Figure> {
     let plot = bars(plot, table, 1, |run| run.missing_percent)?;
     Some(Figure {
         plot: plot.y_range(0.0..100.0),
-        caption: format!("{mean:.0}% of all cells are empty."),
+        caption: format!("A mean of {mean:.0}%, among the ions of each run's polarity."),
     })
 }
 

@@ -65,16 +65,19 @@ impl Findings {
         }
         notes.measure("headlines", &self.headlines);
 
-        notes.info(match (self.attention.is_empty(), notes.has_warnings()) {
+        // The steps that read the sheet repeat what was said of it at the start.
+        let mut attention = self.attention.clone();
+        attention.retain(|sentence| !notes.has_warned_of(sentence));
+        notes.info(match (attention.is_empty(), notes.has_warnings()) {
             (true, false) => "Nothing needs attention.",
             (true, true) => "Nothing needs attention but the warnings above.",
             (false, _) => "Needs attention:",
         });
-        for warning in self.attention.iter().take(MOST_WARNINGS) {
+        for warning in attention.iter().take(MOST_WARNINGS) {
             notes.warn(warning);
         }
-        if self.attention.len() > MOST_WARNINGS {
-            let more = self.attention.len() - MOST_WARNINGS;
+        if attention.len() > MOST_WARNINGS {
+            let more = attention.len() - MOST_WARNINGS;
             notes.warn(format!("and {more} more, which the report lists"));
         }
     }
