@@ -3,7 +3,7 @@
 python3 benches/metabolites.py urine       steady rows, impossible masses, and pairs grouped by chance
 python3 benches/metabolites.py standards   the six standards of a HILIC run, named from each of their two lists
 
-MZSTEPS_TEST_DATA names the folder of the runs. With `-o DIR` the results are kept, and finished steps are not run again.
+MZSTEPS_TEST_DATA names the folder of the runs. With `-o DIR` the results are kept, and reused.
 """
 
 import argparse

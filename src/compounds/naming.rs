@@ -60,9 +60,11 @@ pub struct Names(BTreeMap<usize, Vec<Claim>>);
 
 pub fn settle(mut claims: Vec<Claim>) -> Names {
     let score = |claim: &Claim| claim.match_score.unwrap_or(0.0);
+    let error = |claim: &Claim| claim.mz_error_ppm.unwrap_or(0.0).abs();
     claims.sort_by(|a, b| {
         let by_score = score(b).total_cmp(&score(a));
-        a.evidence.cmp(&b.evidence).then(by_score)
+        let by_error = error(a).total_cmp(&error(b));
+        a.evidence.cmp(&b.evidence).then(by_score).then(by_error)
     });
     let mut by_row: BTreeMap<usize, Vec<Claim>> = BTreeMap::new();
     for claim in claims {

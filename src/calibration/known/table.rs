@@ -15,7 +15,6 @@ use crate::tables::{Row, Text, row};
 /// A listed m/z this near to an ion of the listed formula is that ion.
 const SAME_ION_PPM: f64 = 20.0;
 const SECONDS_PER_MINUTE: f64 = 60.0;
-const SIGNS: [char; 2] = ['+', '-'];
 const POSSIBLE_MZ: RangeInclusive<f64> = 1.0..=1e9;
 
 row! {
@@ -87,9 +86,15 @@ pub fn parse(text: &str) -> Result<Vec<KnownMass>> {
     Ok(known.concat())
 }
 
-/// The mass of a formula that may end in the sign of its charge.
-fn weigh(text: &str) -> Option<f64> {
-    formula::mass(text.trim_end_matches(SIGNS))
+/// The mass of a formula, and the charge that may follow it: `C5H14NO+` or `[C12H14N2]2+`.
+fn weigh(text: &str) -> Option<(f64, &str)> {
+    let unsigned = text.trim_end_matches(['+', '-']);
+    let charge = &text[unsigned.len()..];
+    let bare = formula::mass(unsigned).map(|mass| (mass, charge));
+    bare.or_else(|| {
+        let (atoms, charge) = text.strip_prefix('[')?.rsplit_once(']')?;
+        Some((formula::mass(atoms)?, charge))
+    })
 }
 
 impl ListedIon {
@@ -118,7 +123,7 @@ impl ListedIon {
     fn ion_at(&self, mz: f64) -> KnownMass {
         let stated = self.adduct.as_deref().and_then(Adduct::parse);
         let implied = || {
-            let molecule = weigh(self.formula.as_deref()?)?;
+            let (molecule, _) = weigh(self.formula.as_deref()?)?;
             let fits = |adduct: &&Adduct| mass::ppm(mz, adduct.mz(molecule)).abs() <= SAME_ION_PPM;
             Adduct::common().iter().find(fits).cloned()
         };
@@ -137,14 +142,13 @@ impl ListedIon {
             let problem = "the row has neither `mz` nor `formula`";
             return Err(record.fault(problem, "Give one, or remove the row."));
         };
-        let molecule = weigh(text).ok_or_else(|| {
+        let (molecule, charge) = weigh(text).ok_or_else(|| {
             let problem = format!("column `formula` holds {}", excerpt(text));
             record.fault(problem, "Write one molecule, like C6H12O6, or give `mz`.")
         })?;
-        let sign = &text[text.trim_end_matches(SIGNS).len()..];
-        let stated = match (self.adduct.as_deref(), sign) {
+        let stated = match (self.adduct.as_deref(), charge) {
             (None | Some("NA"), "") => None,
-            (None | Some("NA"), sign) => Some(format!("[M]{sign}")),
+            (None | Some("NA"), _) => Some(format!("[M]{charge}")),
             (Some(adduct), _) => Some(adduct.to_owned()),
         };
         let adducts = match &stated {
@@ -216,13 +220,14 @@ mod tests {
     #[test]
     fn a_formula_gives_the_ions_that_its_row_allows() {
         let list = "formula,polarity,adduct,RT (min)\n\
-                    C5H5N5,,,2\nC5H5N5,neg\nC6H12O6,,M+Na\nC5H14NO+\n";
+                    C5H5N5,,,2\nC5H5N5,neg\nC6H12O6,,M+Na\nC5H14NO+\n[C12H14N2]2+\n";
         let expected = [
             "136.0618 [M+H]+ Some(2.0)",
             "134.0472 [M-H]- Some(2.0)",
             "134.0472 [M-H]- None",
             "203.0526 [M+Na]+ None",
             "104.1070 [M]+ None",
+            "93.0573 [M]2+ None",
         ];
         assert_eq!(ions(list), expected);
     }
