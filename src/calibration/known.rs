@@ -18,7 +18,7 @@ use super::point::{Coordinates, Point, Precision};
 use super::verdicts::Support;
 use crate::chem::mass;
 use crate::numeric::random::mix;
-use crate::numeric::stats::{Spread, median};
+use crate::numeric::stats::{Spread, median, thin};
 use crate::spectra::Spectrum;
 
 /// A real ion is in this many scans running, each within `STEADY_PPM` of the last. Noise is not.
@@ -34,6 +34,8 @@ const LEAST_SD_BETWEEN_IONS_PPM: f64 = 2.0;
 const DRIFT_PPM: f64 = 30.0;
 /// The ions this near to the rough offset show how well true ones agree.
 const CORE_PPM: f64 = 15.0;
+/// Of a longer list, so many ions are enough to find the rough offset, which is the slow part.
+const MAX_VOTING_IONS: usize = 1000;
 /// A lock mass is in at least this share of the scans of its polarity.
 const LOCK_MASS_SHARE: f64 = 0.8;
 /// An offset up to this does little harm if it is wrong.
@@ -61,8 +63,14 @@ pub struct FoundIons {
 }
 
 pub fn find(known: &[KnownMass], scans: &[&Spectrum], settings: &Settings) -> FoundIons {
-    let rough = offset::find(known, scans, settings);
-    let mut points_by_ion: Vec<Vec<Point>> = known
+    let could_be_seen = |ion: &&KnownMass| {
+        let mut scans = scans.iter();
+        scans.any(|scan| may_hold(scan, ion, settings.rt_tol))
+    };
+    let sought: Vec<&KnownMass> = known.iter().filter(could_be_seen).collect();
+    let voters: Vec<&KnownMass> = thin(&sought, MAX_VOTING_IONS).copied().collect();
+    let rough = offset::find(&voters, scans, settings);
+    let mut points_by_ion: Vec<Vec<Point>> = sought
         .par_iter()
         .map(|ion| follow(ion, scans, rough.ppm, settings))
         .collect();
@@ -80,23 +88,13 @@ pub fn find(known: &[KnownMass], scans: &[&Spectrum], settings: &Settings) -> Fo
         points,
         ions,
         support: rough.support,
-        trust: trust(rough, ions, known, scans, settings),
+        trust: trust(rough, ions, sought.len(), scans.len()),
     }
 }
 
-fn trust(
-    rough: RoughOffset,
-    found: usize,
-    known: &[KnownMass],
-    scans: &[&Spectrum],
-    settings: &Settings,
-) -> Trust {
-    let could_be_seen = |ion: &&KnownMass| {
-        let mut scans = scans.iter();
-        scans.any(|scan| may_hold(scan, ion, settings.rt_tol))
-    };
-    let sought = known.iter().filter(could_be_seen).count();
-    let lasts = rough.support.count as f64 >= LOCK_MASS_SHARE * scans.len() as f64;
+/// `found` and `sought` count listed ions.
+fn trust(rough: RoughOffset, found: usize, sought: usize, scan_count: usize) -> Trust {
+    let lasts = rough.support.count as f64 >= LOCK_MASS_SHARE * scan_count as f64;
     if rough.is_confirmed || (lasts && 2 * found >= sought) {
         Trust::Full
     } else if lasts || found == sought || rough.ppm.abs() <= SMALL_OFFSET_PPM {

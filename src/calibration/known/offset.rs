@@ -45,7 +45,7 @@ pub struct RoughOffset {
 
 /// Many ions that agree are the best evidence. Failing that, a few that last will do. If nothing
 /// beats chance, the result shows how far short the list falls.
-pub fn find(known: &[KnownMass], scans: &[&Spectrum], settings: &Settings) -> RoughOffset {
+pub fn find(known: &[&KnownMass], scans: &[&Spectrum], settings: &Settings) -> RoughOffset {
     let poll = |window_ppm| Poll::take(known, scans, window_ppm, settings);
     let narrow = poll(SMALL_ERROR_PPM.min(settings.max_error));
     let wide = poll(settings.max_error);
@@ -148,7 +148,7 @@ struct Poll {
 
 impl Poll {
     fn take(
-        known: &[KnownMass],
+        known: &[&KnownMass],
         scans: &[&Spectrum],
         window_ppm: f64,
         settings: &Settings,
