@@ -15,20 +15,22 @@ mod parquet;
 mod recorded;
 mod terms;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use self::design::Sample;
 pub use self::folders::Folders;
-use self::folders::{CONSENSUS, PROTEINS, PSMS, SAMPLES};
+use self::folders::{CONSENSUS, METABOLITES, PROTEINS, PSMS, SAMPLES};
 use self::identifications::Identifications;
 use crate::error::{Error, Result};
 use crate::files::output::Outputs;
 use crate::notes::Notes;
 use crate::quant::Layout;
+use crate::tables::Text;
 use crate::tables::consensus::{Consensus, Wide};
+use crate::tables::metabolites::Metabolite;
 
 /// The delimiter that MSstats, GNPS and MetaboAnalyst expect.
 const COMMA: u8 = b',';
@@ -90,12 +92,11 @@ pub fn export(
         .optional(PSMS)
         .or(folders.optional(PROTEINS))
         .is_some();
+    let study = |notes: &mut Notes| Study::read(folders, settings.all_rows, notes);
     let rows = match format {
         Format::Msstats => msstats::export(&settings.msstats, folders, outputs, notes)?,
-        Format::Gnps => gnps::export(Study::read(folders, notes)?, folders, outputs, notes)?,
-        Format::Metaboanalyst => {
-            metaboanalyst::export(&Study::read(folders, notes)?, folders, outputs)?
-        }
+        Format::Gnps => gnps::export(study(notes)?, folders, outputs, notes)?,
+        Format::Metaboanalyst => metaboanalyst::export(&study(notes)?, folders, outputs)?,
         Format::Mztab if has_peptides => mztab::peptides::export(
             &Identifications::read(folders, settings, notes)?,
             folders,
@@ -119,11 +120,18 @@ pub fn export(
 }
 
 impl Study {
-    fn read(folders: &Folders, notes: &mut Notes) -> Result<Self> {
+    /// The unflagged rows of the metabolites table. Without that table, or with `all_rows`, the
+    /// rows of the consensus table.
+    fn read(folders: &Folders, all_rows: bool, notes: &mut Notes) -> Result<Self> {
         let consensus = folders.input(CONSENSUS)?;
         let sheet = folders.input(SAMPLES)?;
-        let (runs, rows) = Wide::read(&consensus, |_| true)?;
-        check_ids_differ(&rows).map_err(|error| error.in_file(&consensus))?;
+        let metabolites = folders.optional(METABOLITES).filter(|_| !all_rows);
+        let (runs, rows) = match &metabolites {
+            Some(path) => unflagged_rows(path, notes)?,
+            None => Wide::read(&consensus, |_| true)?,
+        };
+        let table = metabolites.unwrap_or(consensus);
+        check_ids_differ(&rows).map_err(|error| error.in_file(&table))?;
         let layout = Layout::read(Some(&sheet), &runs, notes)?;
         if layout.kit.is_some() {
             let problem = "the study has labels, and this format has a column for each run";
@@ -132,6 +140,31 @@ impl Study {
         let samples = design::samples(&layout, notes);
         Ok(Self { rows, samples })
     }
+}
+
+fn unflagged_rows(path: &Path, notes: &mut Notes) -> Result<(Vec<Text>, Vec<Wide<Consensus>>)> {
+    let mut rows = Vec::new();
+    let mut flagged = 0;
+    let runs = Wide::<Metabolite>::read_batches(path, |_, batch| {
+        for Wide { row, cells } in batch {
+            if row.flag.is_some() {
+                flagged += 1;
+                continue;
+            }
+            let row = Consensus {
+                consensus_id: row.consensus_id,
+                mz: row.mz,
+                rt: row.rt,
+                charge: row.charge,
+                polarity: row.polarity,
+                ..Consensus::default()
+            };
+            rows.push(Wide { row, cells });
+        }
+        Ok(())
+    })?;
+    notes.skip("flagged rows, which --all-rows keeps", flagged);
+    Ok((runs, rows))
 }
 
 fn check_ids_differ(rows: &[Wide<Consensus>]) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Flags, filled cells, and the exports that go by them.
 
 use super::planted::{QUANT, Study};
-use crate::support::{assert_contains, exit};
+use crate::support::{Folder, assert_contains, exit};
 
 #[test]
 fn each_kind_of_junk_gets_its_flag_and_no_row_is_lost() {
@@ -79,4 +79,29 @@ fn filled_cells_go_only_where_nothing_was_detected_and_only_into_their_own_study
         fill(stranger);
         assert_contains(&folder.exits(exit::BAD_INPUT, &command), "of one study");
     }
+}
+
+#[test]
+fn exports_take_the_unflagged_rows_unless_all_are_asked_for() {
+    let header = "consensus_id,mz,rt,flag,intensity_a";
+    let folder = Folder::with(&[
+        (
+            "consensus.tsv",
+            &format!("{header}\n1,200,1,,10\n2,300,2,,20\n"),
+        ),
+        (
+            "metabolites.tsv",
+            &format!("{header}\n1,200,1,rare,11\n2,300,2,,22\n"),
+        ),
+        ("samples.tsv", "run,condition\na,x\n"),
+    ]);
+
+    folder.run("mzsteps export metaboanalyst . -o clean");
+    folder.run("mzsteps export metaboanalyst . -o all --all-rows");
+
+    assert_eq!(folder.cells("clean/metaboanalyst.csv", "a"), ["x", "22"]);
+    assert_eq!(
+        folder.cells("all/metaboanalyst.csv", "a"),
+        ["x", "10", "20"]
+    );
 }
