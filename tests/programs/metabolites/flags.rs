@@ -6,17 +6,18 @@ use crate::support::{Folder, assert_contains, exit};
 #[test]
 fn each_kind_of_junk_gets_its_flag_and_no_row_is_lost() {
     let mut study = Study::of("bqaaacccqaaqccqb");
-    let only =
-        |kinds: &'static str, amount| move |kind| if kinds.contains(kind) { amount } else { 0.0 };
-    let rows: [(f64, f64, &dyn Fn(char) -> f64); 7] = [
-        (200.0, 1.0, &only("qac", 1e8)),
-        (210.0, 2.0, &only("c", 1e5)),
-        (220.0, 3.0, &only("qacb", 1e5)),
-        (230.0, 4.0, &only("b", 1e5)),
+    let only = |kinds: &'static str, amount| {
+        move |kind: char| if kinds.contains(kind) { amount } else { 0.0 }
+    };
+    let rows = [
+        (200.0, 1.0, only("qac", 1e8)),
+        (210.0, 2.0, only("c", 1e5)),
+        (220.0, 3.0, only("qacb", 1e5)),
+        (230.0, 4.0, only("b", 1e5)),
         // Beside the first row: a ripple, the same ion once more, and another compound.
-        (200.5, 1.0, &only("qac", 1e4)),
-        (200.0002, 1.01, &only("a", 1e7)),
-        (202.05, 1.0, &only("qac", 1e4)),
+        (200.5, 1.0, only("qac", 1e4)),
+        (200.0002, 1.01, only("a", 1e7)),
+        (202.05, 1.0, only("qac", 1e4)),
     ];
     for (mz, rt, amount) in rows {
         study.add(mz, rt, |run| amount(run.kind));

@@ -36,11 +36,11 @@ fn the_urine_study_has_many_steady_rows_and_little_noise() {
     let summary = folder.json("out/summaries/metabolite-quant.json");
     let pairs = summary["counts"]["pairs"].as_f64().unwrap();
     let by_chance = summary["measured"]["pairs_at_shifted_masses"][0].as_f64();
-    // Measured: STEADY
-    assert!(steady >= 700, "{steady}");
-    assert!(impossible < 0.03, "{impossible}");
+    // Measured: 1,083 steady rows, 0.05% impossible, and none of 160 pairs.
+    assert!(steady >= 1062, "{steady}");
+    assert!(impossible < 0.005, "{impossible}");
     assert!(
-        pairs > 100.0 && by_chance.unwrap() < 0.01 * pairs,
+        pairs > 145.0 && by_chance.unwrap() < 0.01 * pairs,
         "{by_chance:?} of {pairs}"
     );
 }
