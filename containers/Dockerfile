@@ -7,7 +7,8 @@ FROM ${BUILD_IMAGE} AS build
 RUN apt-get update && apt-get install --yes --no-install-recommends libhdf5-dev pkg-config
 WORKDIR /source
 COPY . .
-RUN CARGO_PROFILE_RELEASE_STRIP=true cargo install --locked --no-track --features mzmlb --path . --root /package \
+RUN cargo install --locked --no-track --features mzmlb --path . --root /package \
+    && strip /package/bin/* \
     && /package/bin/mzsteps docs --output /package/share \
     && install -D -m 644 LICENSE /package/share/doc/mzsteps/LICENSE
 

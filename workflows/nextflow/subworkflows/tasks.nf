@@ -38,7 +38,8 @@ def filesOf(made, source) {
     return made.filter { meta, path -> Steps.isFile(meta, path, source) }
 }
 
-// One row of [files], with a file of each run in an order that the tasks' timing cannot change. None if a run lacks its file.
+// One row of [files], with a file of each run in an order that the tasks' timing cannot change.
+// There is none if a run lacks its file.
 def inOrderOfRuns(planned, files) {
     return files
         .toList()
