@@ -6,7 +6,9 @@ use std::path::Path;
 
 use crate::support::{Folder, assert_same_text, count, number, share};
 
-const RELEASES: [&str; 1] = ["0.1.0"];
+const RELEASES: [&str; 2] = ["0.1.0", "0.2.0"];
+/// From this place among the releases on, there are stored studies with labels and of metabolites.
+const FIRST_WITH_LABELS: usize = 1;
 const TABLES: [&str; 8] = [
     "psms.tsv",
     "peptides.tsv",
@@ -164,5 +166,57 @@ fn every_column_is_still_written() {
             let lost: Vec<&String> = stored.difference(&written).collect();
             assert!(lost.is_empty(), "{table} has lost {lost:?}");
         }
+    }
+}
+
+#[test]
+fn protein_quant_reads_stored_reporter_ions_and_label_pairs() {
+    for folder in &release_folders()[FIRST_WITH_LABELS..] {
+        for (study, table) in [("old/tmt", "reporters"), ("old/silac", "pairs")] {
+            folder.run(&format!(
+                "protein-quant {study}/consensus.tsv --proteins {study}/proteins.tsv \
+                 --psms {study}/psms.tsv --samples {study}/samples.tsv \
+                 --{table} {study}/runs/M1/{table}.tsv --psm-fdr 0.1 --protein-fdr 0.5 -o quant.tsv"
+            ));
+
+            let stored = folder.cells(&format!("{study}/protein_quant.tsv"), "proteins,n_ions");
+            assert!(stored.len() >= 2, "{stored:?}");
+            assert_eq!(folder.cells("quant.tsv", "proteins,n_ions"), stored);
+        }
+    }
+}
+
+#[test]
+fn metabolite_quant_reads_stored_filled_cells_and_annotations() {
+    for folder in &release_folders()[FIRST_WITH_LABELS..] {
+        let study = "old/metabolites";
+        let of_runs = |table| format!("{study}/runs/A1/{table} {study}/runs/B1/{table}");
+        folder.run(&format!(
+            "metabolite-quant {study}/consensus.tsv --members {study}/members.tsv \
+             --filled {} --annotations {} -o metabolites.tsv",
+            of_runs("filled.tsv"),
+            of_runs("annotations.tsv")
+        ));
+
+        let stored = format!("{study}/metabolites.tsv");
+        let rows = folder.table(&stored);
+        assert!(count(&rows, |row| !row["name"].is_empty()) > 0);
+        assert!(count(&rows, |row| row["n_filled"] != "0") > 0);
+        let columns = "consensus_id,name,n_filled";
+        assert_eq!(
+            folder.cells("metabolites.tsv", columns),
+            folder.cells(&stored, columns)
+        );
+    }
+}
+
+#[test]
+fn export_reads_stored_metabolites() {
+    for folder in &release_folders()[FIRST_WITH_LABELS..] {
+        folder.run("mzsteps export metaboanalyst old/metabolites -o .");
+
+        let stored = folder.table("old/metabolites/metabolites.tsv");
+        let unflagged = count(&stored, |row| row["flag"].is_empty());
+        assert_eq!(row_count(folder, "metaboanalyst.csv"), 1 + unflagged);
     }
 }
