@@ -3,6 +3,7 @@
 //! Each is written under a hidden name beside its destination, and [`Outputs::commit`] renames them
 //! all. A program that fails before then leaves the old files as they were.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -13,12 +14,14 @@ use tempfile::TempPath;
 
 pub use super::destination::{STDOUT, check_clashes, check_writable};
 use super::destination::{create_hidden_beside, is_pipe_or_device, resolve};
-use super::syncing;
+use super::syncing::{self, Syncer};
 use crate::error::{Error, Result};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// Of 9: speed counts for more than size.
 const GZIP_LEVEL: u32 = 3;
+/// So many outputs may be on their way to the disk at once, each with a thread and an open file.
+const MAX_SYNCING: usize = 8;
 
 /// Where an output's bytes go.
 pub type Sink<'a> = &'a mut (dyn Write + Send);
@@ -50,6 +53,8 @@ impl From<Error> for Stop {
 #[derive(Default)]
 pub struct Outputs {
     pending: Vec<Pending>,
+    /// The latest of those, which may not be on the disk yet, by the names that they were given.
+    syncing: VecDeque<(PathBuf, Syncer)>,
 }
 
 /// A whole file that waits for its name.
@@ -61,6 +66,7 @@ struct Pending {
 impl Outputs {
     /// Writes one output, gzipped if its name ends in `.gz`.
     pub fn write(&mut self, path: &Path, fill: impl FnOnce(Sink) -> Filled) -> Result<()> {
+        self.wait_for_disk(MAX_SYNCING - 1)?;
         self.open_and_fill(path, fill).map_err(|stop| match stop {
             Stop::Write(error) => Error::writing(path, error),
             Stop::Input(error) => error,
@@ -76,11 +82,23 @@ impl Outputs {
     }
 
     /// Gives every output its name, in the order written.
-    pub fn commit(self) -> Result<()> {
+    pub fn commit(mut self) -> Result<()> {
+        self.wait_for_disk(0)?;
         for file in self.pending {
             file.hidden
                 .persist(&file.destination)
                 .map_err(|failure| Error::writing(&file.destination, failure.error))?;
+        }
+        Ok(())
+    }
+
+    /// Waits until all outputs but the last `spared` are on the disk.
+    fn wait_for_disk(&mut self, spared: usize) -> Result<()> {
+        let count = self.syncing.len().saturating_sub(spared);
+        for (path, syncer) in self.syncing.drain(..count) {
+            syncer
+                .wait()
+                .map_err(|error| Error::writing(&path, error))?;
         }
         Ok(())
     }
@@ -94,10 +112,12 @@ impl Outputs {
             return encoding.write(File::options().append(true).open(path)?, fill);
         }
         let destination = resolve(path);
-        let hidden = create_hidden_beside(&destination)?;
-        syncing::write(hidden.as_file(), |file| encoding.write(file, fill))?;
+        let (file, hidden) = create_hidden_beside(&destination)?.into_parts();
+        let (writer, syncer) = syncing::start(file)?;
+        encoding.write(writer, fill)?;
+        self.syncing.push_back((path.to_owned(), syncer));
         self.pending.push(Pending {
-            hidden: hidden.into_temp_path(),
+            hidden,
             destination,
         });
         Ok(())

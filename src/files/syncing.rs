@@ -1,50 +1,54 @@
-//! Sends a large file to the disk while it is still being written, so that little is left to wait
-//! for at its end.
+//! Sends a file to the disk while it is being written and while the program goes on, so that little
+//! is left to wait for in the end.
 
 use std::fs::File;
 use std::io::{self, Write};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::thread;
+use std::thread::{self, JoinHandle};
 
-use super::output::Filled;
-
-const BYTES_PER_SYNC: usize = 4 << 20;
+const BYTES_PER_SYNC: usize = 2 << 20;
 
 /// Writes to a file, and now and then asks another thread to sync it.
-pub struct SyncingWriter<'a> {
-    file: &'a File,
+pub struct SyncingWriter {
+    file: Arc<File>,
     /// Written since the last request.
     unsynced_bytes: usize,
     requests: SyncSender<()>,
 }
 
-/// Returns once all that `fill` wrote is on the disk. Network file systems report a full disk only
-/// then.
-pub fn write(file: &File, fill: impl FnOnce(SyncingWriter) -> Filled) -> Filled {
+/// The thread that syncs a file. It only waits for the disk, so it is not one of the threads that
+/// the job was granted.
+pub struct Syncer(JoinHandle<io::Result<()>>);
+
+pub fn start(file: File) -> io::Result<(SyncingWriter, Syncer)> {
+    let file = Arc::new(file);
     let (sender, receiver) = sync_channel(1);
-    thread::scope(|scope| -> Filled {
-        // It only waits for the disk, so it is not one of the threads that the job was granted.
-        // It ends when the writer is dropped.
-        let syncer =
-            thread::Builder::new().spawn_scoped(scope, || sync_on_request(file, receiver))?;
-        fill(SyncingWriter {
-            file,
-            unsynced_bytes: 0,
-            requests: sender,
-        })?;
-        Ok(syncer.join().expect("syncing does not panic")?)
-    })?;
-    Ok(file.sync_data()?)
+    let writer = SyncingWriter {
+        file: Arc::clone(&file),
+        unsynced_bytes: 0,
+        requests: sender,
+    };
+    let thread = thread::Builder::new().spawn(move || sync_on_request(&file, receiver))?;
+    Ok((writer, Syncer(thread)))
+}
+
+impl Syncer {
+    /// Returns once the writer has been dropped and all that it wrote is on the disk. Network file
+    /// systems report a full disk only then.
+    pub fn wait(self) -> io::Result<()> {
+        self.0.join().expect("syncing does not panic")
+    }
 }
 
 fn sync_on_request(file: &File, requests: Receiver<()>) -> io::Result<()> {
     for () in requests {
         file.sync_data()?;
     }
-    Ok(())
+    file.sync_data()
 }
 
-impl Write for SyncingWriter<'_> {
+impl Write for SyncingWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.file.write(bytes)?;
         self.unsynced_bytes += count;
@@ -68,13 +72,12 @@ mod tests {
     fn a_file_that_is_synced_on_the_way_is_whole() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let block = vec![7; BYTES_PER_SYNC];
-        let written = write(file.as_file(), |mut sink| {
-            for _ in 0..3 {
-                sink.write_all(&block)?;
-            }
-            Ok(())
-        });
-        written.unwrap();
+        let (mut writer, syncer) = start(file.reopen().unwrap()).unwrap();
+        for _ in 0..3 {
+            writer.write_all(&block).unwrap();
+        }
+        drop(writer);
+        syncer.wait().unwrap();
         assert!(std::fs::read(file.path()).unwrap() == block.repeat(3));
     }
 }

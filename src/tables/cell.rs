@@ -1,6 +1,8 @@
 //! How each type of value is spelt in a cell: one way when written, and other programs' ways too
 //! when read.
 
+mod decimal;
+
 use std::sync::Arc;
 
 use crate::chem::mass::Polarity;
@@ -8,8 +10,6 @@ use crate::chem::mass::Polarity;
 /// Text that many rows can share.
 pub type Text = Arc<str>;
 
-/// An `f64` is written with six decimals: a hundredth of a ppm at m/z 100.
-const MILLIONTHS: u64 = 1_000_000;
 /// No mass or time comes near this, and arithmetic on anything below it cannot overflow.
 const MAX_F64: f64 = 1e9;
 
@@ -38,6 +38,12 @@ pub trait Cell: Sized {
     /// `text` has lost its quotes and the spaces around it.
     fn parse(text: &str) -> Option<Self>;
 
+    /// Like [`Self::parse`], but may share the text `above` it in its column, or else replace that.
+    #[inline]
+    fn parse_under(text: &str, _above: &mut Option<Text>) -> Option<Self> {
+        Self::parse(text)
+    }
+
     /// Appends the value to `out`, without quotes.
     fn write(&self, out: &mut Vec<u8>);
 }
@@ -47,46 +53,30 @@ impl Cell for f64 {
     const DECIMAL: bool = true;
     const KIND: Kind = Kind::Decimal;
 
+    #[inline]
     fn parse(text: &str) -> Option<Self> {
-        let number: f64 = text.parse().ok()?;
+        let number = decimal::parse_f64(text)?;
         (number.abs() < MAX_F64).then_some(number)
     }
 
-    /// By way of whole numbers, which are far faster to format.
     fn write(&self, out: &mut Vec<u8>) {
-        let millionths = (self * MILLIONTHS as f64).round() as i64;
-        if millionths < 0 {
-            out.push(b'-');
-        }
-        let whole = millionths.unsigned_abs() / MILLIONTHS;
-        let fraction = millionths.unsigned_abs() % MILLIONTHS;
-        let mut buffer = itoa::Buffer::new();
-        out.extend_from_slice(buffer.format(whole).as_bytes());
-        if fraction > 0 {
-            // The leading 1, which is cut off again, keeps the zeros after the point.
-            let decimals = &buffer.format(MILLIONTHS + fraction)[1..];
-            out.push(b'.');
-            out.extend_from_slice(decimals.trim_end_matches('0').as_bytes());
-        }
+        decimal::write_f64(*self, out);
     }
 }
 
-/// An `f32` is written with the fewest digits that read back as the same value.
 impl Cell for f32 {
     const EXPECTED: &str = "a number";
     const DECIMAL: bool = true;
     const KIND: Kind = Kind::Decimal;
 
+    #[inline]
     fn parse(text: &str) -> Option<Self> {
-        let number: f32 = text.parse().ok()?;
+        let number = decimal::parse_f32(text)?;
         number.is_finite().then_some(number)
     }
 
     fn write(&self, out: &mut Vec<u8>) {
-        let mut buffer = ryu::Buffer::new();
-        // Adding zero turns -0 into 0.
-        let text = buffer.format(self + 0.0);
-        out.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
+        decimal::write_f32(*self, out);
     }
 }
 
@@ -169,6 +159,13 @@ impl Cell for Text {
         }
     }
 
+    fn parse_under(text: &str, above: &mut Option<Text>) -> Option<Self> {
+        if above.as_deref() != Some(text) || text.starts_with(FORMULA_GUARD) {
+            *above = Self::parse(text);
+        }
+        above.clone()
+    }
+
     fn write(&self, out: &mut Vec<u8>) {
         if looks_like_formula(self) {
             out.push(FORMULA_GUARD as u8);
@@ -192,11 +189,16 @@ impl<T: Cell> Cell for Option<T> {
     const KIND: Kind = T::KIND;
 
     fn parse(text: &str) -> Option<Self> {
+        Self::parse_under(text, &mut None)
+    }
+
+    #[inline]
+    fn parse_under(text: &str, above: &mut Option<Text>) -> Option<Self> {
         if text.is_empty() {
             return Some(None);
         }
         // The value comes first: as text, `NA` is a name like any other.
-        match T::parse(text) {
+        match T::parse_under(text, above) {
             Some(value) => Some(Some(value)),
             None if is_one_of(text, &MISSING) => Some(None),
             None => None,

@@ -5,6 +5,7 @@
 //! [`Record`]s into rows.
 
 mod header;
+mod lines;
 mod record;
 #[cfg(test)]
 mod tests;
@@ -14,15 +15,17 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+use self::lines::Cells;
 use self::record::DecimalMarks;
 pub use self::record::Record;
 use super::Row;
 use crate::error::{COPY_AGAIN, Result};
 use crate::files::text;
-use crate::parallel;
 
 /// Small enough that even one run's table gives every thread several spans.
-const SPAN_BYTES: usize = 1 << 18;
+const SPAN_BYTES: usize = 1 << 15;
+/// Spans for each thread in one *batch*, whose rows are copied to the table while still in the cache.
+const SPANS_PER_THREAD: usize = 16;
 
 /// All rows of the table in a file.
 pub fn table<R: Row>(path: &Path) -> Result<Vec<R>> {
@@ -44,11 +47,26 @@ pub struct Sheet<'a> {
     pub typed: bool,
 }
 
-/// What was read from one span.
+/// What was read from one span, or from several in a row.
 struct SpanRows<T> {
     rows: Vec<T>,
     marks: DecimalMarks,
 }
+
+impl<T> SpanRows<T> {
+    /// Adds the spans that follow, up to the first that has a fault.
+    fn append(&mut self, spans: Vec<Result<Self>>) -> Result<()> {
+        for span in spans {
+            let mut span = span?;
+            self.rows.append(&mut span.rows);
+            self.marks.add_later(span.marks);
+        }
+        Ok(())
+    }
+}
+
+/// Makes a value of a row.
+type Make<'a, T> = &'a (dyn Fn(&mut Record) -> Result<T> + Sync);
 
 impl Sheet<'_> {
     pub fn rows<R: Row>(&self) -> Result<Vec<R>> {
@@ -58,22 +76,35 @@ impl Sheet<'_> {
 
     /// Makes a value of every row that is not empty. Of several faults, the first is reported.
     pub fn map<T: Send>(&self, make: impl Fn(&mut Record) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let spans: Vec<Result<SpanRows<T>>> = self
-            .spans()
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|span| self.map_span(span, &make))
-            .collect();
-        let count = spans.iter().flatten().map(|span| span.rows.len()).sum();
-        let mut rows = parallel::with_capacity(count);
-        let mut marks = DecimalMarks::default();
-        for span in spans {
-            let span = span?;
-            rows.extend(span.rows);
-            marks.add_later(span.marks);
+        self.map_batches(&make)
+    }
+
+    /// Each batch is added to the table while the next is parsed.
+    fn map_batches<T: Send>(&self, make: Make<T>) -> Result<Vec<T>> {
+        let spans = self.spans();
+        let mut table = SpanRows {
+            rows: Vec::new(),
+            marks: DecimalMarks::default(),
+        };
+        let mut waiting: Vec<Result<SpanRows<T>>> = Vec::new();
+        let batches = spans.chunks(SPANS_PER_THREAD * rayon::current_num_threads());
+        for (index, batch) in batches.enumerate() {
+            let tasks = batch.par_iter().with_max_len(1);
+            let tasks = tasks.map(|span| self.map_span(span.clone(), make));
+            let (added, parsed) = rayon::join(|| table.append(waiting), || tasks.collect());
+            added?;
+            waiting = parsed;
+            if index == 0 {
+                // A guess, which spares the table its copying as it grows. Unused room is not touched.
+                let sizes = waiting.iter().flatten().map(|span| span.rows.len());
+                let _ = table
+                    .rows
+                    .try_reserve(sizes.max().unwrap_or(0) * spans.len());
+            }
         }
-        marks.check_not_mixed(self)?;
-        Ok(rows)
+        table.append(waiting)?;
+        table.marks.check_not_mixed(self)?;
+        Ok(table.rows)
     }
 
     /// Cuts the body at line ends. A table with quotes stays whole, since a line may end inside them.
@@ -95,33 +126,47 @@ impl Sheet<'_> {
         spans
     }
 
-    fn map_span<T>(
-        &self,
-        span: Range<usize>,
-        make: impl Fn(&mut Record) -> Result<T>,
-    ) -> Result<SpanRows<T>> {
-        let mut reader = csv_reader(&self.text[span.clone()], self.delimiter);
-        let mut record = Record::new(self);
-        let mut rows = Vec::new();
-        while record.read_next(&mut reader, span.start)? {
-            if !self.is_row(&record.cells) {
-                continue;
-            }
-            let end = span.start + reader.position().byte() as usize;
-            self.check_cell_count(&record, end)?;
-            rows.push(make(&mut record)?);
-        }
-        let marks = record.marks;
+    fn map_span<T>(&self, span: Range<usize>, make: Make<T>) -> Result<SpanRows<T>> {
+        let line_ends = memchr::memchr_iter(b'\n', &self.text.as_bytes()[span.clone()]);
+        let mut rows = Vec::with_capacity(line_ends.count().min(SPAN_BYTES) + 1);
+        let marks = self.for_each_record(span, &mut |record| {
+            rows.push(make(record)?);
+            Ok(())
+        })?;
         Ok(SpanRows { rows, marks })
     }
 
+    fn for_each_record(
+        &self,
+        span: Range<usize>,
+        visit: &mut dyn FnMut(&mut Record) -> Result<()>,
+    ) -> Result<DecimalMarks> {
+        let mut marks = DecimalMarks::default();
+        let mut texts_above = vec![None; self.header.len()];
+        lines::for_each(self, span, &mut |cells, place| {
+            if !self.is_row(cells) {
+                return Ok(());
+            }
+            let mut record = Record {
+                sheet: self,
+                cells,
+                offset: place.start,
+                marks: &mut marks,
+                texts_above: &mut texts_above,
+            };
+            self.check_cell_count(&record, place.end)?;
+            visit(&mut record)
+        })?;
+        Ok(marks)
+    }
+
     /// Empty lines and comments are no rows, nor is the header where joined tables repeat it.
-    fn is_row(&self, cells: &csv::StringRecord) -> bool {
-        if cells.iter().all(is_blank) {
+    fn is_row(&self, cells: Cells) -> bool {
+        if cells.iter_from(0).all(is_blank) {
             return false;
         }
-        let is_header = cells.iter().map(unquote).eq(&self.header);
-        let is_comment = self.typed && starts_comment(&cells[0]);
+        let is_header = cells.iter_from(0).map(unquote).eq(&self.header);
+        let is_comment = self.typed && starts_comment(cells.get(0));
         !is_header && !is_comment
     }
 
@@ -130,7 +175,7 @@ impl Sheet<'_> {
         let found = record.cells.len();
         let expected = self.header.len();
         let too_few = found < expected && !self.typed;
-        let too_many = !record.cells.iter().skip(expected).all(is_blank);
+        let too_many = !record.cells.iter_from(expected).all(is_blank);
         if !too_few && !too_many {
             return Ok(());
         }
@@ -173,15 +218,21 @@ fn starts_comment(first_cell: &str) -> bool {
 }
 
 /// Trims a cell. A space after the delimiter hides quotes from the CSV reader, so they go too.
+#[inline]
 fn unquote(cell: &str) -> &str {
-    const ZERO_WIDTH_SPACE: char = '\u{200b}';
-    const BYTE_ORDER_MARK: char = '\u{feff}';
-
     let bytes = cell.as_bytes();
-    let is_visible = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    let is_visible = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
     if is_visible(bytes.first()) && is_visible(bytes.last()) {
         return cell;
     }
+    unquote_padded(cell)
+}
+
+#[cold]
+fn unquote_padded(cell: &str) -> &str {
+    const ZERO_WIDTH_SPACE: char = '\u{200b}';
+    const BYTE_ORDER_MARK: char = '\u{feff}';
+
     let trimmed = cell
         .trim_matches(|c: char| c.is_whitespace() || c == ZERO_WIDTH_SPACE || c == BYTE_ORDER_MARK);
     text::without_quotes(trimmed)

@@ -2,57 +2,42 @@
 
 use std::fmt::Display;
 
+use super::lines::Cells;
 use super::{Sheet, unquote};
 use crate::error::{Error, Result, excerpt};
-use crate::tables::Cell;
+use crate::tables::{Cell, Text};
 
 /// The typographic minus, which some locales write in numbers.
 const MINUS_SIGN: char = '\u{2212}';
 
-/// One row's cells. The same record takes each row of a span in turn.
+/// One row's cells.
 pub struct Record<'a> {
-    sheet: &'a Sheet<'a>,
-    pub(super) cells: csv::StringRecord,
+    pub(super) sheet: &'a Sheet<'a>,
+    pub(super) cells: Cells<'a>,
     /// Where the row starts in the sheet's text. Its line is counted only for an error.
-    offset: usize,
-    /// Of all rows so far.
-    pub(super) marks: DecimalMarks,
+    pub(super) offset: usize,
+    /// Of the span's rows so far.
+    pub(super) marks: &'a mut DecimalMarks,
+    /// The last text of each column, which rows that repeat it share.
+    pub(super) texts_above: &'a mut [Option<Text>],
 }
 
-impl<'a> Record<'a> {
-    pub(super) fn new(sheet: &'a Sheet<'a>) -> Self {
-        Self {
-            sheet,
-            cells: csv::StringRecord::new(),
-            offset: 0,
-            marks: DecimalMarks::default(),
-        }
-    }
-
-    /// Takes the next row, if there is one, of the span that starts at the offset `span_start`.
-    pub(super) fn read_next(
-        &mut self,
-        reader: &mut csv::Reader<&[u8]>,
-        span_start: usize,
-    ) -> Result<bool> {
-        let start = span_start + reader.position().byte() as usize;
-        // The reader passes over empty lines without a word.
-        let ahead = &self.sheet.text.as_bytes()[start..];
-        self.offset = start + ahead.iter().take_while(|&&byte| byte == b'\n').count();
-        reader
-            .read_record(&mut self.cells)
-            .map_err(|error| Error::malformed(error, "Save the table again."))
-    }
-
+impl Record<'_> {
     /// The value of the cell under the header's column `position`.
     pub fn get<T: Cell>(&mut self, position: usize) -> Result<T> {
-        let cell = unquote(self.cells.get(position).unwrap_or(""));
-        if let Some(value) = T::parse(cell) {
-            if T::DECIMAL && self.marks.point.is_none() && cell.contains('.') {
-                self.marks.point = Some(self.offset);
-            }
-            return Ok(value);
+        let cell = unquote(self.cells.get(position));
+        let Some(value) = T::parse_under(cell, &mut self.texts_above[position]) else {
+            return self.get_localised(cell, position);
+        };
+        if T::DECIMAL && self.marks.point.is_none() && cell.contains('.') {
+            self.marks.point = Some(self.offset);
         }
+        Ok(value)
+    }
+
+    /// The value of a cell that is not spelt as we would, if it is a number as some locales write it.
+    #[cold]
+    fn get_localised<T: Cell>(&mut self, cell: &str, position: usize) -> Result<T> {
         if T::DECIMAL
             && let Some(value) = T::parse(&cell.replace(',', ".").replace(MINUS_SIGN, "-"))
         {
