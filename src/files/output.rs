@@ -8,18 +8,15 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use tempfile::TempPath;
 
+use super::bgzf;
 pub use super::destination::{STDOUT, check_clashes, check_writable};
 use super::destination::{create_hidden_beside, is_pipe_or_device, resolve};
 use super::syncing::{self, Syncer};
 use crate::error::{Error, Result};
 
 const BUFFER_BYTES: usize = 1 << 16;
-/// Of 9: speed counts for more than size.
-const GZIP_LEVEL: u32 = 3;
 /// So many outputs may be on their way to the disk at once, each with a thread and an open file.
 const MAX_SYNCING: usize = 8;
 
@@ -144,7 +141,7 @@ impl Encoding {
         match self {
             Self::Plain => fill(&mut buffered)?,
             Self::Gzip => {
-                let mut encoder = GzEncoder::new(&mut buffered, Compression::new(GZIP_LEVEL));
+                let mut encoder = bgzf::Writer::new(&mut buffered);
                 fill(&mut encoder)?;
                 encoder.finish()?;
             }

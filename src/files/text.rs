@@ -31,10 +31,10 @@ pub fn read(path: &Path) -> Result<String> {
 
 /// Like [`read_bytes`], with room made for the file beforehand.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let size = path.metadata().map_or(0, |found| found.len());
+    let size = input::content_size(path);
     // The byte to spare lets the last read find the end without the vector having to grow.
     let room = parallel::with_capacity(size.min(MAX_RESERVED_BYTES) as usize + 1);
-    read_into(room, input::open(path)?)
+    read_into(room, input::open_on_all_threads(path)?)
         .and_then(normalise)
         .map_err(|error| error.in_file(path))
 }

@@ -27,7 +27,7 @@ pub fn read_checked<R: Row>(
     check_header: impl Fn(&Sheet) -> Result<()>,
     visit: impl FnMut(Vec<R>) -> Result<()>,
 ) -> Result<()> {
-    let source = BufReader::new(input::open(path)?);
+    let source = BufReader::new(input::open_on_all_threads(path)?);
     read_from(source, BATCH_BYTES, check_header, visit).map_err(|error| error.in_file(path))
 }
 
@@ -40,7 +40,7 @@ pub fn read_part<R: Row, T>(
     values_of: impl Fn(&Sheet) -> Result<Vec<T>>,
     visit: impl FnMut(Vec<T>) -> Result<()>,
 ) -> Result<()> {
-    let source = BufReader::new(input::open(path)?);
+    let source = BufReader::new(input::open_on_all_threads(path)?);
     read_batches::<R, T>(source, BATCH_BYTES, shorten, values_of, visit)
         .map_err(|error| error.in_file(path))
 }
