@@ -10,6 +10,8 @@
 //! The thresholds are rules of thumb. In the public runs of the tests, over nine tenths of a
 //! profile's points with signal are even, and under half of a centroided spectrum's.
 
+use multiversion::multiversion;
+
 use super::Peaks;
 
 /// Profile points are closer than this in m/z, even in an ion trap.
@@ -28,9 +30,10 @@ const MIN_EVEN_SHARE: f32 = 2.0 / 3.0;
 const MIN_EVEN_POINTS_OF_BELLS: usize = 50;
 /// A bell's top has a neighbour of at least this share of its height. Side lobes stay under it.
 const MIN_SHOULDER: f32 = 0.25;
+/// Points that are judged side by side, each for sums of its own.
+const LANES: usize = 32;
 
 /// Sums over the points that have signal and two neighbours.
-#[derive(Default)]
 struct Census {
     points: usize,
     signal: f32,
@@ -44,7 +47,7 @@ struct Census {
 
 /// The points must be in order of m/z. `is_flagged` is whether the file calls them a profile.
 pub fn is_profile(peaks: &Peaks, is_flagged: bool) -> bool {
-    let census = Census::of(peaks);
+    let census = take_census(peaks);
     let half_the_signal = 0.5 * census.signal;
     let is_fine = census.even_points >= MIN_EVEN_POINTS && census.fine_signal > half_the_signal;
     let is_coarse =
@@ -59,29 +62,44 @@ pub fn is_profile(peaks: &Peaks, is_flagged: bool) -> bool {
         && (is_fine || is_coarse)
 }
 
-impl Census {
-    fn of(peaks: &Peaks) -> Self {
-        let mut census = Self::default();
-        for (mz, heights) in peaks.mz.windows(3).zip(peaks.intensity.windows(3)) {
-            let height = heights[1];
-            let left_step = mz[1] - mz[0];
-            let right_step = mz[2] - mz[1];
-            let is_even = (left_step - right_step).abs() < STEP_TOLERANCE * left_step;
-            census.points += usize::from(height > 0.0);
-            census.signal += height;
-            // `&` makes one branch of three. Among centroids the first alone is hard to predict.
-            if (left_step < MAX_STEP) & is_even & (height > 0.0) {
-                census.even_points += 1;
-                census.even_signal += height;
-                if left_step < MAX_FINE_STEP {
-                    census.fine_signal += height;
-                }
-                if heights[0].max(heights[2]) >= MIN_SHOULDER * height {
-                    census.bell_signal += height;
-                }
-            }
+/// No branch depends on the points, since among centroids none could be predicted.
+#[multiversion(targets("x86_64+avx2"))]
+fn take_census(peaks: &Peaks) -> Census {
+    let mut points = [0u32; LANES];
+    let mut even_points = [0u32; LANES];
+    let mut signal = [0.0; LANES];
+    let mut even_signal = [0.0; LANES];
+    let mut fine_signal = [0.0; LANES];
+    let mut bell_signal = [0.0; LANES];
+    let inner_points = peaks.len().saturating_sub(2);
+    for start in (0..inner_points).step_by(LANES) {
+        let count = LANES.min(inner_points - start);
+        let mz = &peaks.mz[start..][..count + 2];
+        let heights = &peaks.intensity[start..][..count + 2];
+        for lane in 0..count {
+            let height = heights[lane + 1];
+            let left_step = mz[lane + 1] - mz[lane];
+            let right_step = mz[lane + 2] - mz[lane + 1];
+            let are_alike = (left_step - right_step).abs() < STEP_TOLERANCE * left_step;
+            let is_even = (left_step < MAX_STEP) & are_alike & (height > 0.0);
+            let is_fine = left_step < MAX_FINE_STEP;
+            let is_bell = heights[lane].max(heights[lane + 2]) >= MIN_SHOULDER * height;
+            let height_if = |counts: bool| if counts { height } else { 0.0 };
+            points[lane] += u32::from(height > 0.0);
+            even_points[lane] += u32::from(is_even);
+            signal[lane] += height;
+            even_signal[lane] += height_if(is_even);
+            fine_signal[lane] += height_if(is_even & is_fine);
+            bell_signal[lane] += height_if(is_even & is_bell);
         }
-        census
+    }
+    Census {
+        points: points.iter().sum::<u32>() as usize,
+        signal: signal.iter().sum(),
+        even_points: even_points.iter().sum::<u32>() as usize,
+        even_signal: even_signal.iter().sum(),
+        fine_signal: fine_signal.iter().sum(),
+        bell_signal: bell_signal.iter().sum(),
     }
 }
 
