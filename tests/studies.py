@@ -1,6 +1,7 @@
 """Small studies that are awkward in every way that a workflow must bear, with the tables that `mzsteps run` gives."""
 
 import csv
+import gzip
 import json
 import os
 import re
@@ -76,7 +77,7 @@ class Study:
         theirs, ours = tables(results), tables(self.expected)
         assert sorted(theirs) == sorted(ours)
         assert [name for name in ours if ours[name] != theirs[name]] == []
-        assert ours["consensus.tsv"].count(b"\n") > 100
+        assert unpacked(ours)["consensus.tsv"].count(b"\n") > 100
         # The reports' text names paths, but they should have as many plots, close-ups included.
         assert plots(results) == plots(self.expected) > 0
 
@@ -94,11 +95,25 @@ def written_files(folder: Path) -> set[str]:
 
 
 def tables(folder: Path) -> dict[str, bytes]:
-    paths = [*folder.rglob("*.tsv"), *folder.rglob("calibration.json"), *folder.rglob("*.mgf")]
+    paths = [path for pattern in ("*.tsv", "*.tsv.gz", "calibration.json", "*.mgf") for path in folder.rglob(pattern)]
     # A workflow finds the features of a run whose MS2 spectra are damaged. The embedded runner reads it only once.
     if (folder / "failed_runs.tsv").exists():
         paths = [path for path in paths if path.parent.name != "bad_ms2"]
     return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+
+
+def unpacked(files: dict[str, bytes]) -> dict[str, bytes]:
+    return {
+        name.removesuffix(".gz"): gzip.decompress(content) if name.endswith(".gz") else content
+        for name, content in files.items()
+    }
+
+
+def compressed(study: Study, expected: Path) -> Study:
+    """The same study with gzipped tables."""
+    params = study.params.with_name("compressed.yaml")
+    params.write_text(json.dumps(json.loads(study.params.read_text()) | {"compress": True}))
+    return analyse(params, expected)
 
 
 def plots(folder: Path) -> int:

@@ -34,6 +34,14 @@ def test_the_tables_are_the_embedded_runners_and_a_resumed_run_does_nothing(next
     assert "Cached" in again and "Submitted" not in again
 
 
+def test_compressed_tables_are_the_embedded_runners_and_get_no_plain_twins(nextflow, simulated, tmp_path):
+    study = studies.compressed(simulated("peptide"), tmp_path / "expected")
+    assert "WARN" not in nextflow(simulated("peptide").params, "--compress")
+    study.assert_same_tables(tmp_path / "results")
+    study.assert_planned_files(tmp_path / "results")
+    assert "Change `compress` back" in nextflow(simulated("peptide").params, succeeds=False)
+
+
 def test_real_runs_give_the_embedded_runners_tables(nextflow, data, tmp_path):
     study = studies.public(data, tmp_path)
     nextflow(study.params)

@@ -34,6 +34,7 @@ class Module:
         self.first_tuple = re.findall(r"(?:val|path)\((\w+)", inputs.strip().splitlines()[0])
         self.emits = re.findall(r"path.*emit: (\w+)", self.outputs)
         declared = re.findall(r'path\("\$\{prefix\}(.*?)"\), emit: \w+(, optional)?', self.outputs)
+        declared = [(ending.replace("${tsv}", "tsv"), is_optional) for ending, is_optional in declared]
         self.required_endings = {ending for ending, is_optional in declared if not is_optional}
         self.endings = {ending for ending, _ in declared}
 

@@ -39,6 +39,14 @@ def test_the_tables_are_the_embedded_runners_and_a_rerun_does_nothing(snakemake,
     assert "Nothing to be done" in snakemake(study.params)
 
 
+def test_compressed_tables_are_the_embedded_runners_and_get_no_plain_twins(snakemake, simulated, tmp_path):
+    study = studies.compressed(simulated("peptide"), tmp_path / "expected")
+    snakemake(study.params)
+    study.assert_same_tables(tmp_path / "results")
+    study.assert_planned_files(tmp_path / "results")
+    assert "Change `compress` back" in snakemake(simulated("peptide").params, succeeds=False)
+
+
 def test_each_rule_has_the_plans_cores_and_memory(snakemake, simulated):
     study = simulated("peptide")
     printed = snakemake(study.params, "--cores=64", "--dry-run")

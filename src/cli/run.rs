@@ -57,6 +57,9 @@ pub struct Run {
     /// Finish without runs that are damaged or missing, and name them in failed_runs.tsv
     #[arg(long)]
     keep_going: bool,
+    /// Write the tables gzipped, as .tsv.gz
+    #[arg(long)]
+    compress: bool,
     /// What the samples hold [default: peptide]
     #[arg(long)]
     mode: Option<Mode>,
@@ -127,6 +130,7 @@ impl Run {
         params.set_extra(Extra::Library, self.library.clone());
         params.no_gap_filler |= self.no_gap_filler;
         params.keep_going |= self.keep_going;
+        params.compress |= self.compress;
         params.max_memory = self.max_memory;
         for (key, values) in &self.digestion.0 {
             params.take_flag("db-search", key);

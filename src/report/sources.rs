@@ -186,9 +186,7 @@ fn find_in_folder(folder: &Path, layout: &Layout, mode: Option<Mode>) -> Vec<Sou
 }
 
 fn plain_or_gzipped(folder: &Path, name: &str) -> Option<PathBuf> {
-    [folder.join(name), folder.join(format!("{name}.gz"))]
-        .into_iter()
-        .find(|path| path.is_file())
+    input::plain_or_gzipped(&folder.join(name))
 }
 
 /// Tells what a file holds from its first bytes.

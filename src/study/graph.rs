@@ -19,33 +19,34 @@ pub const SHEET: &str = "samples.tsv";
 /// Its list of the runs that it went on without, if there are any.
 pub const FAILED_RUNS: &str = "failed_runs.tsv";
 
-const FEATURES: File = File::new(Scope::Run, "features.tsv").reported_as(Content::Features);
+const FEATURES: File = File::table(Scope::Run, "features.tsv").reported_as(Content::Features);
 const RAW_FEATURES: File = FEATURES.draft("features_raw.tsv");
-const PRECURSORS: File = File::new(Scope::Run, "precursors.tsv").reported_as(Content::Precursors);
+const PRECURSORS: File = File::table(Scope::Run, "precursors.tsv").reported_as(Content::Precursors);
 const MGF: File = File::new(Scope::Run, "spectra.mgf");
-const ANNOTATIONS: File = File::new(Scope::Run, "annotations.tsv");
+const ANNOTATIONS: File = File::table(Scope::Run, "annotations.tsv");
 const CALIBRATION: File = File::new(Scope::Run, "calibration.json").reported_as(Content::Json);
-const RUN_PSMS: File = File::new(Scope::Run, "psms.tsv").reported_as(Content::Psms);
+const RUN_PSMS: File = File::table(Scope::Run, "psms.tsv").reported_as(Content::Psms);
 const FIRST_PSMS: File = RUN_PSMS.draft("psms_first.tsv");
-const REPORTERS: File = File::new(Scope::Run, "reporters.tsv");
-const PAIRS: File = File::new(Scope::Run, "pairs.tsv");
-const FILLED: File = File::new(Scope::Run, "filled.tsv");
+const REPORTERS: File = File::table(Scope::Run, "reporters.tsv");
+const PAIRS: File = File::table(Scope::Run, "pairs.tsv");
+const FILLED: File = File::table(Scope::Run, "filled.tsv");
 
 const DATABASE: File = File::new(Scope::Study, "peptides.db");
-const PSMS: File = File::new(Scope::Study, "psms.tsv").reported_as(Content::Psms);
-const PEPTIDES: File = File::new(Scope::Study, "peptides.tsv").reported_as(Content::Peptides);
-const PROTEINS: File = File::new(Scope::Study, "proteins.tsv").reported_as(Content::Proteins);
+const PSMS: File = File::table(Scope::Study, "psms.tsv").reported_as(Content::Psms);
+const PEPTIDES: File = File::table(Scope::Study, "peptides.tsv").reported_as(Content::Peptides);
+const PROTEINS: File = File::table(Scope::Study, "proteins.tsv").reported_as(Content::Proteins);
 const MASS_SHIFTS: File =
-    File::new(Scope::Study, "mass_shifts.tsv").reported_as(Content::MassShifts);
-const CONSENSUS: File = File::new(Scope::Study, "consensus.tsv").reported_as(Content::Consensus);
-const MEMBERS: File = File::new(Scope::Study, "members.tsv").reported_as(Content::Members);
+    File::table(Scope::Study, "mass_shifts.tsv").reported_as(Content::MassShifts);
+const CONSENSUS: File = File::table(Scope::Study, "consensus.tsv").reported_as(Content::Consensus);
+const MEMBERS: File = File::table(Scope::Study, "members.tsv").reported_as(Content::Members);
 const PROTEIN_QUANT: File =
-    File::new(Scope::Study, "protein_quant.tsv").reported_as(Content::ProteinQuant);
-const PEPTIDE_QUANT: File = File::new(Scope::Study, "peptide_quant.tsv");
-const SITES: File = File::new(Scope::Study, "sites.tsv");
+    File::table(Scope::Study, "protein_quant.tsv").reported_as(Content::ProteinQuant);
+const PEPTIDE_QUANT: File = File::table(Scope::Study, "peptide_quant.tsv");
+const SITES: File = File::table(Scope::Study, "sites.tsv");
 const METABOLITES: File =
-    File::new(Scope::Study, "metabolites.tsv").reported_as(Content::Metabolites);
+    File::table(Scope::Study, "metabolites.tsv").reported_as(Content::Metabolites);
 const REPORT: File = File::new(Scope::Study, "report.html");
+/// MultiQC finds it by this name, so it is never gzipped.
 const MULTIQC: File = File::new(Scope::Study, "mzsteps_mqc.tsv");
 
 /// How the samples that share a run are told apart.

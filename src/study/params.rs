@@ -13,7 +13,7 @@ use crate::files::paths;
 use crate::files::text;
 
 /// The keys that are no program's name.
-const STUDY_KEYS: [&str; 10] = [
+const STUDY_KEYS: [&str; 11] = [
     "samples",
     "run-dir",
     "fasta",
@@ -22,6 +22,7 @@ const STUDY_KEYS: [&str; 10] = [
     "library",
     "impurities",
     "keep-going",
+    "compress",
     "mode",
     "output",
 ];
@@ -49,6 +50,8 @@ pub struct Params {
     pub no_gap_filler: bool,
     /// Whether damaged runs are left out, so that the study finishes.
     pub keep_going: bool,
+    /// Whether the tables are gzipped.
+    pub compress: bool,
     pub mode: Option<Mode>,
     pub output: Option<PathBuf>,
     /// Bytes for every step that takes a budget, whatever its section says. No key sets this.
@@ -120,8 +123,9 @@ impl Params {
             "gap-filler" if !value.is_object() && !value.is_null() => {
                 self.no_gap_filler = !super::sections::switch(key, &values(value, key)?)?;
             }
-            "keep-going" if value.is_null() => {}
+            "keep-going" | "compress" if value.is_null() => {}
             "keep-going" => self.keep_going = super::sections::switch(key, &values(value, key)?)?,
+            "compress" => self.compress = super::sections::switch(key, &values(value, key)?)?,
             "samples" => self.samples = one_value(value, key)?.map(path),
             "output" => self.output = one_value(value, key)?.map(path),
             "fasta" => self.fasta = files()?,

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::graph::{self, Labelling, RUNS_FOLDER, StudyKind};
 use super::params::Params;
-use super::step::{Extra, Step};
+use super::step::{Extra, Scope, Step};
 use super::{failures, labelling, sections};
 use crate::calibration::read_known_masses;
 use crate::design::{Description, Design, Entry, Protocol, Stated};
@@ -42,6 +42,8 @@ pub struct Plan {
     pub sheet: String,
     /// In the order in which they can run.
     pub steps: Vec<Step>,
+    /// Whether the tables are gzipped. The steps' files have their names to match.
+    pub compress: bool,
     /// Whether damaged runs are left out, so that the study finishes.
     pub keep_going: bool,
     /// Those that were, by name. A workflow is given the text of their table.
@@ -100,7 +102,12 @@ impl Plan {
                 && (mode == Mode::Metabolite || !forbids_transfers(&params)),
         };
         problems.extend(check_mode(kind, &params));
-        let steps = graph::steps(kind);
+        let mut steps = graph::steps(kind);
+        if params.compress {
+            for step in &mut steps {
+                step.compress_tables();
+            }
+        }
         params.apply_budget(&steps);
         let sections = std::mem::take(&mut params.sections);
         let flags = sections::to_flags(sections, programs, &mut problems);
@@ -134,6 +141,7 @@ impl Plan {
             flags,
             sheet: design.to_sheet(),
             steps,
+            compress: params.compress,
             keep_going: params.keep_going,
             failed_runs: Vec::new(),
             design,
@@ -176,6 +184,31 @@ impl Plan {
             self.design.order_by_start_times();
         }
         self.sheet = self.design.to_sheet();
+        Ok(())
+    }
+
+    /// For the workflows, which clear no folder: refuses one that has a table in its other form.
+    /// Readers prefer the plain form, so a gzipped copy beside a plain study's table does no harm.
+    pub fn refuse_twins(&self) -> Result<()> {
+        let of_runs = self
+            .runs
+            .iter()
+            .map(|run| (Scope::Run, self.folder_of(run)));
+        for (scope, folder) in of_runs.chain([(Scope::Study, self.output.clone())]) {
+            let steps = self.steps.iter().filter(|step| step.scope == scope);
+            for output in steps.flat_map(|step| &step.outputs) {
+                let Some(twin) = output.file.twin_name().map(|name| folder.join(name)) else {
+                    continue;
+                };
+                if twin.exists() && (self.compress || !folder.join(output.file.name).exists()) {
+                    let name = output.file.name;
+                    let problem = format!("this study writes {name}, and would leave this stale");
+                    let cure = "Change `compress` back, remove the earlier study's tables, or \
+                                choose another folder with `output`.";
+                    return Err(Error::usage(problem, cure).in_file(&twin));
+                }
+            }
+        }
         Ok(())
     }
 

@@ -7,6 +7,8 @@ use crate::report::Content;
 /// Memory that every job asks for, before the part that follows its input. A rule of thumb, well
 /// above what any program takes on a small run.
 const BASE_MEGABYTES: u32 = 1000;
+/// Programs gzip an output whose name ends in this.
+const GZIP_ENDING: &str = ".gz";
 
 /// Whether there is one of something for each run, or one for the whole study.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -26,6 +28,9 @@ pub struct File {
     /// What it holds, if the report reads it.
     #[serde(rename = "is_reported", serialize_with = "is_some")]
     pub content: Option<Content>,
+    /// Whether a study with `compress` gzips it.
+    #[serde(skip)]
+    pub is_table: bool,
 }
 
 fn is_some<S: serde::Serializer>(content: &Option<Content>, to: S) -> Result<S::Ok, S::Error> {
@@ -39,6 +44,14 @@ impl File {
             scope,
             draft_of: None,
             content: None,
+            is_table: false,
+        }
+    }
+
+    pub const fn table(scope: Scope, name: &'static str) -> Self {
+        Self {
+            is_table: true,
+            ..Self::new(scope, name)
         }
     }
 
@@ -52,7 +65,26 @@ impl File {
     pub const fn draft(self, name: &'static str) -> Self {
         Self {
             draft_of: Some(self.name),
+            is_table: self.is_table,
             ..Self::new(self.scope, name)
+        }
+    }
+
+    /// The name that a table has when `compress` is set the other way.
+    pub fn twin_name(&self) -> Option<String> {
+        self.is_table
+            .then(|| match self.name.strip_suffix(GZIP_ENDING) {
+                Some(plain) => plain.into(),
+                None => format!("{}{GZIP_ENDING}", self.name),
+            })
+    }
+
+    fn compress(&mut self) {
+        // A process makes one plan, whose few names may as well live as long as it does.
+        let gzipped = |name| &*format!("{name}{GZIP_ENDING}").leak();
+        if self.is_table {
+            self.name = gzipped(self.name);
+            self.draft_of = self.draft_of.map(gzipped);
         }
     }
 }
@@ -269,6 +301,19 @@ impl Step {
     pub fn inlined(mut self) -> Self {
         self.is_inlined = true;
         self
+    }
+
+    /// Has the step read and write its tables gzipped.
+    pub fn compress_tables(&mut self) {
+        let sources = self.inputs.iter_mut().map(|input| &mut input.source);
+        for source in sources.chain(&mut self.memory.of) {
+            if let Source::File(file) = source {
+                file.compress();
+            }
+        }
+        for output in &mut self.outputs {
+            output.file.compress();
+        }
     }
 
     pub fn is_writer_of(&self, source: Source) -> bool {

@@ -1,6 +1,7 @@
 //! Tests that run the programs as users do.
 
 mod calibration;
+mod compression;
 mod confidence;
 mod consensus;
 mod databases;

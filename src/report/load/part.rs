@@ -191,6 +191,6 @@ fn read_intensities<R: Row>(
 
 /// A power of two, so that of two tables' samples one holds the other's rows.
 fn one_in(path: &Path) -> u64 {
-    let bytes = path.metadata().map_or(0, |metadata| metadata.len());
+    let bytes = crate::files::input::content_size(path);
     (bytes / SAMPLE_BYTES + 1).next_power_of_two()
 }

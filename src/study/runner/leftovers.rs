@@ -21,6 +21,8 @@ pub struct Leftovers {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Name {
     path: String,
+    /// Of a table: its name in the other form, plain or gzipped.
+    twin: Option<String>,
     /// Whether a reader of the folder would take it for a result.
     misleads: bool,
 }
@@ -32,11 +34,22 @@ impl Leftovers {
             .flat_map(graph::steps)
             .collect();
         let own = names_of(&plan.steps, scope);
+        let is_own = |path: &str| own.iter().any(|own| own.path == path);
         let mut names = Vec::from_iter(names_of(&all_steps, scope));
-        names.retain(|name| own.iter().all(|own| own.path != name.path));
+        let twins = names.iter().filter_map(|name| {
+            Some(Name {
+                path: name.twin.clone()?,
+                twin: Some(name.path.clone()),
+                // Readers prefer the plain form.
+                misleads: name.misleads && !is_own(&name.path),
+            })
+        });
+        names.extend(Vec::from_iter(twins));
+        names.retain(|name| !is_own(&name.path));
         if scope == Scope::Study && plan.failed_runs.is_empty() {
             names.push(Name {
                 path: FAILED_RUNS.into(),
+                twin: None,
                 misleads: true,
             });
         }
@@ -75,11 +88,13 @@ fn names_of(steps: &[Step], scope: Scope) -> BTreeSet<Name> {
     for step in steps.iter().filter(|s| s.scope == scope && !s.is_inlined) {
         names.insert(Name {
             path: step.summary.clone(),
+            twin: None,
             misleads: step.is_reported,
         });
         for output in &step.outputs {
             names.insert(Name {
                 path: output.file.name.into(),
+                twin: output.file.twin_name(),
                 misleads: output.file.draft_of.is_none(),
             });
         }

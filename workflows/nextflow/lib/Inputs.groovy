@@ -3,14 +3,14 @@ import java.nio.file.Path
 
 /** The plan's runs and files, under names that Nextflow can handle. */
 class Inputs {
-    /** About what gzip saves on mzML and FASTA files. */
+    /** About what gzip saves on mzML files, FASTA files and tables. */
     private static final int GZIP_RATIO = 3
     private static final String EXPANDED_BY_SHELL = /[$*?\[{\t\n]/
 
     /** The plan with paths that are safe to stage, and a `meta` map for the study and for each run. */
     static Map staged(Map plan, Path workDir) {
         return plan + [
-            meta: [id: 'mzsteps', outdir: plan.output],
+            meta: [id: 'mzsteps', outdir: plan.output, compress: plan.compress],
             runs: plan.runs.collect { stagedRun(it, plan, workDir) },
             fasta: plan.fasta.collect { stageable(it, workDir) },
             masses: plan.masses ? [stageable(plan.masses, workDir)] : [],
@@ -25,7 +25,7 @@ class Inputs {
     private static Map stagedRun(Map run, Map plan, Path workDir) {
         def path = stageable(run.file, workDir)
         def id = run.name ==~ /[A-Za-z0-9][\w-]*/ ? run.name : plain(run.name) + '-' + run.name.md5().take(8)
-        def meta = [id: id, run: run.name, outdir: plan.output + '/runs/' + run.name]
+        def meta = [id: id, run: run.name, outdir: plan.output + '/runs/' + run.name, compress: plan.compress]
         return run + [meta: meta, path: path, megabytes: megabytes(path)]
     }
 

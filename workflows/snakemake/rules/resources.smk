@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 BASE_MINUTES = 60
-# About what gzip saves on mzML and FASTA files.
+# About what gzip saves on mzML files, FASTA files and tables.
 GZIP_RATIO = 3
 
 

@@ -34,6 +34,9 @@ properties:
   keep-going:
     type: [boolean, string, number, "null"]
     description: Finish without the damaged runs, and list them in `failed_runs.tsv`.
+  compress:
+    type: [boolean, string, number, "null"]
+    description: Write the tables gzipped, as `.tsv.gz`.
   feature-finder:
     type: [object, "null"]
     description: Long flags of `feature-finder`, without their dashes.

@@ -33,6 +33,11 @@ def runArguments(meta, run) {
     return "--run-name=${quote(meta.run ?: meta.id)} \"\$(realpath ${quote(run)})\""
 }
 
+// A program gzips a table whose name ends in .gz, and reads either form under any name.
+def tableEnding(meta) {
+    return meta.compress ? 'tsv.gz' : 'tsv'
+}
+
 // The other half is for spectra and tables. A budget among the flags comes later, and so wins.
 def budget(memory) {
     return memory ? "--max-memory ${memory.toMega().intdiv(2)}M" : ''

@@ -13,7 +13,7 @@ workflow REPORT {
     def lists = sound.flatMap { settled -> publishListsOfRuns(settled) }
 
     // The module takes the features apart from the rest, to give each table its run's name.
-    def source = [scope: 'run', name: 'features.tsv']
+    def source = [scope: 'run', name: plan.compress ? 'features.tsv.gz' : 'features.tsv']
     def features = inOrderOfRuns(sound, filesOf(made, source))
     def others = made
         .combine(sound)

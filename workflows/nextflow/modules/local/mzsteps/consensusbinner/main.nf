@@ -1,4 +1,4 @@
-include { budget ; featuresOf ; image ; linkFeatures ; optional ; quote } from '../common'
+include { budget ; featuresOf ; image ; linkFeatures ; optional ; quote ; tableEnding } from '../common'
 
 // Links the features of the named runs into one row per ion. The matches and the sheet are optional.
 process MZSTEPS_CONSENSUSBINNER {
@@ -12,8 +12,8 @@ process MZSTEPS_CONSENSUSBINNER {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.consensus.tsv"), emit: consensus
-    tuple val(meta), path("${prefix}.members.tsv"), emit: members
+    tuple val(meta), path("${prefix}.consensus.${tsv}"), emit: consensus
+    tuple val(meta), path("${prefix}.members.${tsv}"), emit: members
     tuple val(meta), path("${prefix}.consensus-binner.json"), emit: summary
     tuple val("${task.process}"), val('consensus-binner'), eval("consensus-binner --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -23,25 +23,27 @@ process MZSTEPS_CONSENSUSBINNER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     ${linkFeatures(names, features)}
     consensus-binner ${quote(featuresOf(names))} \\
         ${optional('--psms', psms)} \\
         ${optional('--samples', samples)} \\
-        --members "${prefix}.members.tsv" \\
+        --members "${prefix}.members.${tsv}" \\
         ${budget(task.memory)} \\
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.consensus-binner.json" \\
-        --output "${prefix}.consensus.tsv"
+        --output "${prefix}.consensus.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.consensus.tsv" \\
-        "${prefix}.members.tsv" \\
+        "${prefix}.consensus.${tsv}" \\
+        "${prefix}.members.${tsv}" \\
         "${prefix}.consensus-binner.json"
     """
 }

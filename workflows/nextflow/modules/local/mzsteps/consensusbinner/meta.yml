@@ -10,22 +10,22 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files.
+        description: A map whose `id` names the files. With `compress` true, tables are gzipped.
     - names:
         type: list
         description: The runs' names, in the order of their features.
     - features:
         type: file
         description: Features, from feature-finder or recalibrate.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - psms:
         type: file
         description: Matches, from db-search or fdr-filter. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - samples:
         type: file
         description: The sample sheet. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - flags:
       type: list
       description: Further arguments, one to an item. The module quotes them.
@@ -34,18 +34,18 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.consensus.tsv":
+      - "${prefix}.consensus.${tsv}":
           type: file
           description: One row per ion, with its intensity in each run.
-          pattern: "*.consensus.tsv"
+          pattern: "*.consensus.{tsv,tsv.gz}"
   members:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.members.tsv":
+      - "${prefix}.members.${tsv}":
           type: file
           description: The feature behind each cell of the consensus table.
-          pattern: "*.members.tsv"
+          pattern: "*.members.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

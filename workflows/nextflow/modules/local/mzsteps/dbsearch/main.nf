@@ -1,4 +1,4 @@
-include { budget ; image ; optional ; quote ; runArguments } from '../common'
+include { budget ; image ; optional ; quote ; runArguments ; tableEnding } from '../common'
 
 // Matches a run's spectra to peptides. The precursors and the calibration are optional.
 process MZSTEPS_DBSEARCH {
@@ -13,7 +13,7 @@ process MZSTEPS_DBSEARCH {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.psms.tsv"), emit: psms
+    tuple val(meta), path("${prefix}.psms.${tsv}"), emit: psms
     tuple val(meta), path("${prefix}.db-search.json"), emit: summary
     tuple val("${task.process}"), val('db-search'), eval("db-search --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -23,6 +23,7 @@ process MZSTEPS_DBSEARCH {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     db-search ${runArguments(meta, run)} \\
         --db ${quote(db)} \\
@@ -32,14 +33,15 @@ process MZSTEPS_DBSEARCH {
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.db-search.json" \\
-        --output "${prefix}.psms.tsv"
+        --output "${prefix}.psms.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.psms.tsv" \\
+        "${prefix}.psms.${tsv}" \\
         "${prefix}.db-search.json"
     """
 }

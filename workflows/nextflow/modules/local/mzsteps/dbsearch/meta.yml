@@ -10,14 +10,14 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
     - precursors:
         type: file
         description: Candidate ions of each spectrum, from ms2-mapper. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - calibration:
         type: file
         description: A calibration, from recalibrate. Optional.
@@ -37,10 +37,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.psms.tsv":
+      - "${prefix}.psms.${tsv}":
           type: file
           description: Peptide-spectrum matches, decoys included.
-          pattern: "*.psms.tsv"
+          pattern: "*.psms.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

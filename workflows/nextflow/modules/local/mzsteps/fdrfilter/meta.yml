@@ -10,11 +10,11 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files.
+        description: A map whose `id` names the files. With `compress` true, tables are gzipped.
     - psms:
         type: file
         description: Matches, from db-search or fdr-filter.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - write_mass_shifts:
       type: boolean
       description: Whether to list the mass shifts of a wide search.
@@ -26,34 +26,34 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.psms.tsv":
+      - "${prefix}.psms.${tsv}":
           type: file
           description: Peptide-spectrum matches, decoys included.
-          pattern: "*.psms.tsv"
+          pattern: "*.psms.{tsv,tsv.gz}"
   peptides:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.peptides.tsv":
+      - "${prefix}.peptides.${tsv}":
           type: file
           description: One row per peptide.
-          pattern: "*.peptides.tsv"
+          pattern: "*.peptides.{tsv,tsv.gz}"
   proteins:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.proteins.tsv":
+      - "${prefix}.proteins.${tsv}":
           type: file
           description: Protein groups with their q-values.
-          pattern: "*.proteins.tsv"
+          pattern: "*.proteins.{tsv,tsv.gz}"
   mass_shifts:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.mass_shifts.tsv":
+      - "${prefix}.mass_shifts.${tsv}":
           type: file
           description: The commonest mass shifts and their names.
-          pattern: "*.mass_shifts.tsv"
+          pattern: "*.mass_shifts.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

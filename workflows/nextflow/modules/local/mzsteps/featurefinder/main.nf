@@ -1,4 +1,4 @@
-include { image ; quote ; runArguments } from '../common'
+include { image ; quote ; runArguments ; tableEnding } from '../common'
 
 // Finds a run's features; `mode` is 'peptide' or 'metabolite'.
 process MZSTEPS_FEATUREFINDER {
@@ -13,7 +13,7 @@ process MZSTEPS_FEATUREFINDER {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.features.tsv"), emit: features
+    tuple val(meta), path("${prefix}.features.${tsv}"), emit: features
     tuple val(meta), path("${prefix}.feature-finder.json"), emit: summary
     tuple val("${task.process}"), val('feature-finder'), eval("feature-finder --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -23,20 +23,22 @@ process MZSTEPS_FEATUREFINDER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     feature-finder ${runArguments(meta, run)} \\
         --mode ${quote(mode)} \\
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.feature-finder.json" \\
-        --output "${prefix}.features.tsv"
+        --output "${prefix}.features.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.features.tsv" \\
+        "${prefix}.features.${tsv}" \\
         "${prefix}.feature-finder.json"
     """
 }

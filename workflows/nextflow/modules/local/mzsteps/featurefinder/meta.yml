@@ -10,7 +10,7 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
@@ -25,10 +25,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.features.tsv":
+      - "${prefix}.features.${tsv}":
           type: file
           description: The run's features.
-          pattern: "*.features.tsv"
+          pattern: "*.features.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

@@ -1,4 +1,4 @@
-include { image ; quote ; runArguments } from '../common'
+include { image ; quote ; runArguments ; tableEnding } from '../common'
 
 // Fills the cells of the consensus table that a run has no feature for, from its spectra.
 process MZSTEPS_GAPFILLER {
@@ -13,7 +13,7 @@ process MZSTEPS_GAPFILLER {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.filled.tsv"), emit: filled
+    tuple val(meta), path("${prefix}.filled.${tsv}"), emit: filled
     tuple val(meta), path("${prefix}.gap-filler.json"), emit: summary
     tuple val("${task.process}"), val('gap-filler'), eval("gap-filler --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -23,6 +23,7 @@ process MZSTEPS_GAPFILLER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     gap-filler ${runArguments(meta, run)} \\
         --consensus ${quote(consensus)} \\
@@ -31,14 +32,15 @@ process MZSTEPS_GAPFILLER {
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.gap-filler.json" \\
-        --output "${prefix}.filled.tsv"
+        --output "${prefix}.filled.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.filled.tsv" \\
+        "${prefix}.filled.${tsv}" \\
         "${prefix}.gap-filler.json"
     """
 }

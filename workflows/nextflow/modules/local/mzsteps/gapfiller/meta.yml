@@ -10,18 +10,18 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
     - consensus:
         type: file
         description: Ions across runs, from consensus-binner.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - members:
         type: file
         description: The features of each consensus row, from consensus-binner.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - mode:
       type: string
       description: "`peptide` or `metabolite`."
@@ -33,10 +33,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.filled.tsv":
+      - "${prefix}.filled.${tsv}":
           type: file
           description: Cells filled from the spectra.
-          pattern: "*.filled.tsv"
+          pattern: "*.filled.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

@@ -1,4 +1,4 @@
-include { image ; optional ; quote ; runArguments } from '../common'
+include { image ; optional ; quote ; runArguments ; tableEnding } from '../common'
 
 // Names a run's MS2 spectra by those of known compounds. The precursors are optional.
 process MZSTEPS_LIBRARYSEARCH {
@@ -12,7 +12,7 @@ process MZSTEPS_LIBRARYSEARCH {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.annotations.tsv"), emit: annotations
+    tuple val(meta), path("${prefix}.annotations.${tsv}"), emit: annotations
     tuple val(meta), path("${prefix}.library-search.json"), emit: summary
     tuple val("${task.process}"), val('library-search'), eval("library-search --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -22,6 +22,7 @@ process MZSTEPS_LIBRARYSEARCH {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     library-search ${runArguments(meta, run)} \\
         ${optional('--library', library)} \\
@@ -29,14 +30,15 @@ process MZSTEPS_LIBRARYSEARCH {
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.library-search.json" \\
-        --output "${prefix}.annotations.tsv"
+        --output "${prefix}.annotations.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.annotations.tsv" \\
+        "${prefix}.annotations.${tsv}" \\
         "${prefix}.library-search.json"
     """
 }

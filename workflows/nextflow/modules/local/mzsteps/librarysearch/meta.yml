@@ -10,7 +10,7 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
@@ -20,7 +20,7 @@ input:
     - precursors:
         type: file
         description: Candidate ions of each spectrum, from ms2-mapper. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - flags:
       type: list
       description: Further arguments, one to an item. The module quotes them.
@@ -29,10 +29,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.annotations.tsv":
+      - "${prefix}.annotations.${tsv}":
           type: file
           description: Library entries for each spectrum, best first.
-          pattern: "*.annotations.tsv"
+          pattern: "*.annotations.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

@@ -1,4 +1,4 @@
-include { budget ; image ; optional ; quote } from '../common'
+include { budget ; image ; optional ; quote ; tableEnding } from '../common'
 
 // Fills, corrects, groups and names the ions of a metabolite study. All but the consensus table is optional.
 process MZSTEPS_METABOLITEQUANT {
@@ -12,7 +12,7 @@ process MZSTEPS_METABOLITEQUANT {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.metabolites.tsv"), emit: metabolites
+    tuple val(meta), path("${prefix}.metabolites.${tsv}"), emit: metabolites
     tuple val(meta), path("${prefix}.metabolite-quant.json"), emit: summary
     tuple val("${task.process}"), val('metabolite-quant'), eval("metabolite-quant --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -22,6 +22,7 @@ process MZSTEPS_METABOLITEQUANT {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     metabolite-quant ${quote(consensus)} \\
         ${optional('--samples', samples)} \\
@@ -33,14 +34,15 @@ process MZSTEPS_METABOLITEQUANT {
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.metabolite-quant.json" \\
-        --output "${prefix}.metabolites.tsv"
+        --output "${prefix}.metabolites.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.metabolites.tsv" \\
+        "${prefix}.metabolites.${tsv}" \\
         "${prefix}.metabolite-quant.json"
     """
 }

@@ -10,30 +10,30 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files.
+        description: A map whose `id` names the files. With `compress` true, tables are gzipped.
     - consensus:
         type: file
         description: Ions across runs, from consensus-binner.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - samples:
         type: file
         description: The sample sheet. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - members:
         type: file
         description: The features of each consensus row, from consensus-binner. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - masses:
         type: file
         description: A table of known ions. Optional.
     - filled:
         type: file
         description: The runs' tables from gap-filler. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - annotations:
         type: file
         description: The runs' tables from library-search. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - flags:
       type: list
       description: Further arguments, one to an item. The module quotes them.
@@ -42,10 +42,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.metabolites.tsv":
+      - "${prefix}.metabolites.${tsv}":
           type: file
           description: Named and corrected ions.
-          pattern: "*.metabolites.tsv"
+          pattern: "*.metabolites.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

@@ -1,4 +1,4 @@
-include { image ; optional ; quote ; runArguments } from '../common'
+include { image ; optional ; quote ; runArguments ; tableEnding } from '../common'
 
 // Lists the features in each MS2 spectrum's isolation window.
 process MZSTEPS_MS2MAPPER {
@@ -13,7 +13,7 @@ process MZSTEPS_MS2MAPPER {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.precursors.tsv"), emit: precursors
+    tuple val(meta), path("${prefix}.precursors.${tsv}"), emit: precursors
     tuple val(meta), path("${prefix}.spectra.mgf"), emit: mgf, optional: true
     tuple val(meta), path("${prefix}.ms2-mapper.json"), emit: summary
     tuple val("${task.process}"), val('ms2-mapper'), eval("ms2-mapper --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
@@ -24,6 +24,7 @@ process MZSTEPS_MS2MAPPER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     def mgf = write_mgf ? "${prefix}.spectra.mgf" : ''
     """
     ms2-mapper ${runArguments(meta, run)} \\
@@ -32,15 +33,16 @@ process MZSTEPS_MS2MAPPER {
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.ms2-mapper.json" \\
-        --output "${prefix}.precursors.tsv"
+        --output "${prefix}.precursors.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     if ${write_mgf}; then touch "${prefix}.spectra.mgf"; fi
     touch \\
-        "${prefix}.precursors.tsv" \\
+        "${prefix}.precursors.${tsv}" \\
         "${prefix}.ms2-mapper.json"
     """
 }

@@ -10,14 +10,14 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
     - features:
         type: file
         description: Features, from feature-finder or recalibrate.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - write_mgf:
       type: boolean
       description: Whether to write the MS2 spectra as MGF.
@@ -29,10 +29,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.precursors.tsv":
+      - "${prefix}.precursors.${tsv}":
           type: file
           description: Candidate ions of each MS2 spectrum.
-          pattern: "*.precursors.tsv"
+          pattern: "*.precursors.{tsv,tsv.gz}"
   mgf:
     - - meta:
           type: map

@@ -1,4 +1,4 @@
-include { image ; optional ; quote ; runArguments } from '../common'
+include { image ; optional ; quote ; runArguments ; tableEnding } from '../common'
 
 // Measures the SILAC or dimethyl partners of a run's matches. `flags` must name the channels.
 process MZSTEPS_PAIRQUANT {
@@ -12,7 +12,7 @@ process MZSTEPS_PAIRQUANT {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.pairs.tsv"), emit: pairs
+    tuple val(meta), path("${prefix}.pairs.${tsv}"), emit: pairs
     tuple val(meta), path("${prefix}.pair-quant.json"), emit: summary
     tuple val("${task.process}"), val('pair-quant'), eval("pair-quant --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -22,6 +22,7 @@ process MZSTEPS_PAIRQUANT {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     pair-quant ${runArguments(meta, run)} \\
         --features ${quote(features)} \\
@@ -29,14 +30,15 @@ process MZSTEPS_PAIRQUANT {
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.pair-quant.json" \\
-        --output "${prefix}.pairs.tsv"
+        --output "${prefix}.pairs.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.pairs.tsv" \\
+        "${prefix}.pairs.${tsv}" \\
         "${prefix}.pair-quant.json"
     """
 }

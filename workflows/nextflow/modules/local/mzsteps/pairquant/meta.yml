@@ -10,18 +10,18 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
     - features:
         type: file
         description: Features, from feature-finder or recalibrate.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - psms:
         type: file
         description: Matches, from db-search or fdr-filter. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - flags:
       type: list
       description: Further arguments, one to an item. The module quotes them.
@@ -30,10 +30,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.pairs.tsv":
+      - "${prefix}.pairs.${tsv}":
           type: file
           description: The intensity of each label of each match.
-          pattern: "*.pairs.tsv"
+          pattern: "*.pairs.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

@@ -1,4 +1,4 @@
-include { image ; optional ; quote } from '../common'
+include { image ; optional ; quote ; tableEnding } from '../common'
 
 // Normalises the samples, and quantifies protein groups, peptides and modified sites.
 process MZSTEPS_PROTEINQUANT {
@@ -12,9 +12,9 @@ process MZSTEPS_PROTEINQUANT {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.protein_quant.tsv"), emit: quantities
-    tuple val(meta), path("${prefix}.peptide_quant.tsv"), emit: peptides
-    tuple val(meta), path("${prefix}.sites.tsv"), emit: sites
+    tuple val(meta), path("${prefix}.protein_quant.${tsv}"), emit: quantities
+    tuple val(meta), path("${prefix}.peptide_quant.${tsv}"), emit: peptides
+    tuple val(meta), path("${prefix}.sites.${tsv}"), emit: sites
     tuple val(meta), path("${prefix}.protein-quant.json"), emit: summary
     tuple val("${task.process}"), val('protein-quant'), eval("protein-quant --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -24,6 +24,7 @@ process MZSTEPS_PROTEINQUANT {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     protein-quant ${quote(consensus)} \\
         --proteins ${quote(proteins)} \\
@@ -36,21 +37,22 @@ process MZSTEPS_PROTEINQUANT {
         ${optional('--reporters', reporters)} \\
         ${optional('--pairs', pairs)} \\
         ${optional('--filled', filled)} \\
-        --peptides-out "${prefix}.peptide_quant.tsv" \\
-        --sites-out "${prefix}.sites.tsv" \\
+        --peptides-out "${prefix}.peptide_quant.${tsv}" \\
+        --sites-out "${prefix}.sites.${tsv}" \\
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.protein-quant.json" \\
-        --output "${prefix}.protein_quant.tsv"
+        --output "${prefix}.protein_quant.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.protein_quant.tsv" \\
-        "${prefix}.peptide_quant.tsv" \\
-        "${prefix}.sites.tsv" \\
+        "${prefix}.protein_quant.${tsv}" \\
+        "${prefix}.peptide_quant.${tsv}" \\
+        "${prefix}.sites.${tsv}" \\
         "${prefix}.protein-quant.json"
     """
 }

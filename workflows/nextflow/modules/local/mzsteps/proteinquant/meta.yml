@@ -10,31 +10,31 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files.
+        description: A map whose `id` names the files. With `compress` true, tables are gzipped.
     - consensus:
         type: file
         description: Ions across runs, from consensus-binner.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - proteins:
         type: file
         description: Protein groups, from fdr-filter.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - samples:
         type: file
         description: The sample sheet. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - members:
         type: file
         description: The features of each consensus row, from consensus-binner. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - peptides:
         type: file
         description: Peptides, from fdr-filter. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - psms:
         type: file
         description: Matches, from db-search or fdr-filter. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - fasta:
         type: file
         description: Protein sequences, plain or gzipped. Optional.
@@ -44,15 +44,15 @@ input:
     - reporters:
         type: file
         description: The runs' tables from reporter-quant. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - pairs:
         type: file
         description: The runs' tables from pair-quant. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - filled:
         type: file
         description: The runs' tables from gap-filler. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - flags:
       type: list
       description: Further arguments, one to an item. The module quotes them.
@@ -61,26 +61,26 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.protein_quant.tsv":
+      - "${prefix}.protein_quant.${tsv}":
           type: file
           description: A quantity for each protein group and sample.
-          pattern: "*.protein_quant.tsv"
+          pattern: "*.protein_quant.{tsv,tsv.gz}"
   peptides:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.peptide_quant.tsv":
+      - "${prefix}.peptide_quant.${tsv}":
           type: file
           description: One row per peptide.
-          pattern: "*.peptide_quant.tsv"
+          pattern: "*.peptide_quant.{tsv,tsv.gz}"
   sites:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.sites.tsv":
+      - "${prefix}.sites.${tsv}":
           type: file
           description: A quantity for each modified site and sample.
-          pattern: "*.sites.tsv"
+          pattern: "*.sites.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

@@ -1,4 +1,4 @@
-include { image ; optional ; quote ; runArguments } from '../common'
+include { image ; optional ; quote ; runArguments ; tableEnding } from '../common'
 
 // Measures a run's mass error, on either its matches or known masses, and corrects its features.
 process MZSTEPS_RECALIBRATE {
@@ -14,7 +14,7 @@ process MZSTEPS_RECALIBRATE {
 
     output:
     tuple val(meta), path("${prefix}.calibration.json"), emit: calibration
-    tuple val(meta), path("${prefix}.calibrated.features.tsv"), emit: features
+    tuple val(meta), path("${prefix}.calibrated.features.${tsv}"), emit: features
     tuple val(meta), path("${prefix}.recalibrate.json"), emit: summary
     tuple val("${task.process}"), val('recalibrate'), eval("recalibrate --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -24,12 +24,13 @@ process MZSTEPS_RECALIBRATE {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     recalibrate ${runArguments(meta, run)} \\
         ${optional('--psms', psms)} \\
         ${optional('--masses', masses)} \\
         --features ${quote(features)} \\
-        --features-out "${prefix}.calibrated.features.tsv" \\
+        --features-out "${prefix}.calibrated.features.${tsv}" \\
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.recalibrate.json" \\
@@ -38,10 +39,11 @@ process MZSTEPS_RECALIBRATE {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
         "${prefix}.calibration.json" \\
-        "${prefix}.calibrated.features.tsv" \\
+        "${prefix}.calibrated.features.${tsv}" \\
         "${prefix}.recalibrate.json"
     """
 }

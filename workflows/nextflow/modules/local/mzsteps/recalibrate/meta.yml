@@ -10,18 +10,18 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
     - features:
         type: file
         description: Features, from feature-finder or recalibrate.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - psms:
         type: file
         description: Matches, from db-search or fdr-filter. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
   - masses:
       type: file
       description: A table of known ions. Optional.
@@ -41,10 +41,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.calibrated.features.tsv":
+      - "${prefix}.calibrated.features.${tsv}":
           type: file
           description: The run's features.
-          pattern: "*.calibrated.features.tsv"
+          pattern: "*.calibrated.features.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map

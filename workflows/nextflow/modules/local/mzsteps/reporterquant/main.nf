@@ -1,4 +1,4 @@
-include { image ; optional ; quote ; runArguments } from '../common'
+include { image ; optional ; quote ; runArguments ; tableEnding } from '../common'
 
 // Reads the TMT or iTRAQ reporter ions of a run's matched spectra. `flags` must name the kit.
 process MZSTEPS_REPORTERQUANT {
@@ -12,7 +12,7 @@ process MZSTEPS_REPORTERQUANT {
     val flags
 
     output:
-    tuple val(meta), path("${prefix}.reporters.tsv"), emit: reporters
+    tuple val(meta), path("${prefix}.reporters.${tsv}"), emit: reporters
     tuple val(meta), path("${prefix}.reporter-quant.json"), emit: summary
     tuple val("${task.process}"), val('reporter-quant'), eval("reporter-quant --version | cut -d ' ' -f 2"), emit: versions_mzsteps, topic: versions
 
@@ -22,6 +22,7 @@ process MZSTEPS_REPORTERQUANT {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     reporter-quant ${runArguments(meta, run)} \\
         ${optional('--psms', psms)} \\
@@ -29,14 +30,15 @@ process MZSTEPS_REPORTERQUANT {
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.reporter-quant.json" \\
-        --output "${prefix}.reporters.tsv"
+        --output "${prefix}.reporters.${tsv}"
     """
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    tsv = tableEnding(meta)
     """
     touch \\
-        "${prefix}.reporters.tsv" \\
+        "${prefix}.reporters.${tsv}" \\
         "${prefix}.reporter-quant.json"
     """
 }

@@ -10,14 +10,14 @@ tools:
 input:
   - - meta:
         type: map
-        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables.
+        description: A map whose `id` names the files. Its `run`, if given, names the run in the tables. With `compress` true, tables are gzipped.
     - run:
         type: file
         description: The run, as mzML, mzXML, a Thermo raw file or a timsTOF folder.
     - psms:
         type: file
         description: Matches, from db-search or fdr-filter. Optional.
-        pattern: "*.tsv"
+        pattern: "*.{tsv,tsv.gz}"
     - impurities:
         type: file
         description: The kit's isotopic impurities. Optional.
@@ -29,10 +29,10 @@ output:
     - - meta:
           type: map
           description: The input's map.
-      - "${prefix}.reporters.tsv":
+      - "${prefix}.reporters.${tsv}":
           type: file
           description: The reporter intensities of each match.
-          pattern: "*.reporters.tsv"
+          pattern: "*.reporters.{tsv,tsv.gz}"
   summary:
     - - meta:
           type: map
