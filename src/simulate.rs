@@ -6,7 +6,7 @@
 //! What is injected is a *mixture* of one or more *specimens*, or a fraction of it.
 //!
 //! Unless its comment gives a source, every constant of this module is a rule of thumb, meant to make
-//! a run look real. None is fitted to data.
+//! a run look real. Only the weak peaks of survey scans were set by real runs.
 //!
 //! A seed's output depends on the order in which random numbers are drawn.
 

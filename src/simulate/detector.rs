@@ -5,16 +5,33 @@ use super::{NO_MOBILITY, NOISE_FLOOR};
 use crate::numeric::random::Random;
 use crate::spectra::Peaks;
 
-/// The variance of m/z in ppm²: of a strong signal, and what a signal at the noise floor has besides.
-const STRONG_MZ_VARIANCE: f64 = 1.0;
-const WEAK_MZ_VARIANCE: f64 = 9.0;
-/// The same for the logarithm of the height.
+/// The variance of the logarithm of the height: of a strong signal, and what a signal at the noise
+/// floor has besides.
 const STRONG_HEIGHT_VARIANCE: f64 = 0.01;
 const WEAK_HEIGHT_VARIANCE: f64 = 0.09;
 /// Below half the noise floor, a signal gets no noisier.
 const MAX_WEAKNESS: f64 = 2.0;
 /// The m/z at which an Orbitrap's resolving power is stated.
 const ORBITRAP_REFERENCE_MZ: f64 = 200.0;
+
+/// The variance of m/z in ppm²: of a strong signal, and what a signal at the noise floor has besides.
+#[derive(Clone, Copy)]
+pub struct MzVariance {
+    strong: f64,
+    weak: f64,
+}
+
+impl MzVariance {
+    /// Close to that of the public Orbitrap runs in `docs/simulator.md`.
+    pub const SURVEY: Self = Self {
+        strong: 0.09,
+        weak: 12.0,
+    };
+    pub const FRAGMENTS: Self = Self {
+        strong: 1.0,
+        weak: 9.0,
+    };
+}
 
 #[derive(Clone, Copy)]
 pub struct Signal {
@@ -34,9 +51,9 @@ impl Signal {
 
     /// The signal as it is recorded, with a systematic error in m/z and with noise. Weak signals are
     /// the noisier in both m/z and height.
-    pub fn measured(self, error_ppm: f64, random: &mut Random) -> Self {
+    pub fn measured(self, error_ppm: f64, variance: MzVariance, random: &mut Random) -> Self {
         let weakness = (NOISE_FLOOR / self.height).min(MAX_WEAKNESS);
-        let mz_variance = STRONG_MZ_VARIANCE + WEAK_MZ_VARIANCE * weakness;
+        let mz_variance = variance.strong + variance.weak * weakness;
         let height_variance = STRONG_HEIGHT_VARIANCE + WEAK_HEIGHT_VARIANCE * weakness;
         let scatter_ppm = mz_variance.sqrt() * random.normal();
         Self {

@@ -4,7 +4,7 @@ mod pattern;
 mod phosphate;
 
 use self::pattern::PatternPeak;
-use super::detector::{Analyser, Signal};
+use super::detector::{Analyser, MzVariance, Signal};
 use super::injection::Injection;
 use super::isolation::{Isolation, Precursor};
 use super::{NO_MOBILITY, NOISE_FLOOR, Purpose, Settings, reporters};
@@ -42,7 +42,7 @@ pub fn spectrum(injection: &Injection, isolation: &Isolation, scan: usize, rt: f
     for precursor in &isolation.precursors {
         for signal in fragment_signals(precursor, isolation.selection.series(), settings) {
             let error_ppm = injection.mass_error_ppm(rt, signal.mz, NO_MOBILITY);
-            signals.push(signal.measured(error_ppm, &mut random));
+            signals.push(signal.measured(error_ppm, MzVariance::FRAGMENTS, &mut random));
         }
     }
     for _ in 0..NOISE_PEAKS {

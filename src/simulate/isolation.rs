@@ -3,7 +3,7 @@
 //! Like a real one it may pick the wrong isotope or fail to tell the charge, and its window lets the
 //! target's neighbours through too.
 
-use super::detector::Signal;
+use super::detector::{MzVariance, Signal};
 use super::injection::Injection;
 use super::ion::ElutingIon;
 use super::{NOISE_FLOOR, Purpose};
@@ -75,7 +75,7 @@ fn select(injection: &Injection, target: &ElutingIon, rt: f64, random: &mut Rand
         mobility: target.mobility,
     };
     let error_ppm = injection.mass_error_ppm(rt, target.analyte.mz, target.mobility);
-    let mz = picked.measured(error_ppm, random).mz;
+    let mz = picked.measured(error_ppm, MzVariance::SURVEY, random).mz;
     let charge = if random.chance(UNKNOWN_CHARGE_CHANCE) {
         None
     } else {

@@ -2,7 +2,7 @@
 //!
 //! For MS3, *synchronous precursor selection* isolates several fragments at once, each in a *notch*.
 
-use super::detector::{Analyser, Signal};
+use super::detector::{Analyser, MzVariance, Signal};
 use super::fragments::{FRAGMENT_FLOOR, fragment_signals};
 use super::injection::Injection;
 use super::isolation::{HALF_WINDOW, Isolation, Precursor};
@@ -92,7 +92,7 @@ fn measured(signal: Signal, error_ppm: f64, random: &mut Random) -> Signal {
     let spread = (STRONG_VARIANCE + WEAK_VARIANCE * weakness).sqrt();
     Signal {
         height: signal.height * random.log_normal(spread),
-        ..signal.measured(error_ppm, random)
+        ..signal.measured(error_ppm, MzVariance::FRAGMENTS, random)
     }
 }
 

@@ -12,6 +12,11 @@ use crate::flags::within;
 const PEPTIDE_IONS_PER_HOUR: f64 = 64_000.0;
 const METABOLITE_IONS_PER_HOUR: f64 = 12_000.0;
 const CROWDED_IONS_PER_HOUR: f64 = 72_000.0;
+/// Enough that nearly every cycle finds as many ions as it may fragment.
+const MODERN_IONS_PER_HOUR: f64 = 240_000.0;
+/// These give about the share of short traces that public runs have.
+const FAINT_IONS_AMONG_PEPTIDES: u32 = 2500;
+const FAINT_IONS_AMONG_METABOLITES: u32 = 700;
 const CROWDED_RESOLUTION_PPM: f64 = 12.0;
 
 #[derive(Clone, Serialize, clap::Args)]
@@ -25,16 +30,24 @@ pub struct Settings {
     #[arg(long, default_value_t = 1, value_name = "N")]
     pub seed: u64,
     /// Runs, taken in turn from conditions A and B; with labels or fractions, the mixtures or samples
-    #[arg(long, default_value_t = 4, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(long, default_value_t = 4, default_value_if("modern", "true", "1"), value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub runs: u32,
     /// Length of the gradient; a survey scan is taken every second
-    #[arg(long, default_value_t = 5.0, value_parser = within(0.1..=2000.0))]
+    #[arg(long, default_value_t = 5.0, default_value_if("modern", "true", "120"), value_parser = within(0.1..=2000.0))]
     pub minutes: f64,
     /// Ions in the sample; 0 gives noise alone [default: 64,000 an hour, or 12,000 for metabolites]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=10_000_000))]
     pub ions: Option<u32>,
+    /// Background ions that flicker about the noise floor [default: 2,500, or 700 for metabolites]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=100_000))]
+    pub faint_ions: Option<u32>,
     /// MS2 spectra after each survey scan
-    #[arg(long, default_value_t = 15, value_name = "N")]
+    #[arg(
+        long,
+        default_value_t = 15,
+        default_value_if("modern", "true", "46"),
+        value_name = "N"
+    )]
     pub top_n: u8,
     /// Share of the peptide ions that are in no database
     #[arg(long, default_value_t = 0.3, value_name = "SHARE", value_parser = within(0.0..=1.0))]
@@ -90,6 +103,9 @@ pub struct Settings {
     /// Make elution peaks more skewed and varied, with 1,200 ions a minute and a resolution of 12 ppm
     #[arg(long, conflicts_with = "mobility")]
     pub crowded: bool,
+    /// A run of a modern size, with 300,000 MS2 spectra: --runs 1 --minutes 120 --top-n 46 and 4,000 ions a minute, unless those are given
+    #[arg(long)]
+    pub modern: bool,
     /// Survey peaks closer than this merge into one [default: an Orbitrap's, at 120,000]
     #[arg(long, value_name = "PPM", conflicts_with = "mobility", value_parser = within(0.1..=1000.0))]
     pub resolution: Option<f64>,
@@ -140,6 +156,14 @@ impl Settings {
         self.runs * self.fraction_count()
     }
 
+    pub(super) fn faint_ion_count(&self) -> usize {
+        let usual = match self.mode {
+            Mode::Peptide => FAINT_IONS_AMONG_PEPTIDES,
+            Mode::Metabolite => FAINT_IONS_AMONG_METABOLITES,
+        };
+        self.faint_ions.unwrap_or(usual) as usize
+    }
+
     /// The width of a survey peak in ppm, if it is the same at every m/z.
     pub(super) fn resolution_ppm(&self) -> Option<f64> {
         let of_crowd = self.crowded.then_some(CROWDED_RESOLUTION_PPM);
@@ -162,6 +186,7 @@ impl Settings {
             return ions as usize;
         }
         let per_hour = match self.mode {
+            _ if self.modern => MODERN_IONS_PER_HOUR,
             _ if self.crowded => CROWDED_IONS_PER_HOUR,
             Mode::Peptide => PEPTIDE_IONS_PER_HOUR,
             Mode::Metabolite => METABOLITE_IONS_PER_HOUR,

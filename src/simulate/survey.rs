@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::detector::{Analyser, Signal};
+use super::detector::{Analyser, MzVariance, Signal};
 use super::injection::Injection;
 use super::ion::ElutingIon;
 use super::{NO_MOBILITY, NOISE_FLOOR, Purpose, Settings};
@@ -20,8 +20,12 @@ pub const WEAKEST_SIGNAL: f64 = 0.4 * NOISE_FLOOR;
 const BACKGROUND_IONS: usize = 60;
 const BACKGROUND_HEIGHT: f64 = 4.0 * NOISE_FLOOR;
 const BACKGROUND_SPREAD: f64 = 1.0;
+/// The same for *faint* ions, so near the floor that noise lifts each over it in some scans only.
+/// They give the many short traces of a real scan.
+const FAINT_HEIGHT: f64 = 0.85 * NOISE_FLOOR;
+const FAINT_SPREAD: f64 = 0.25;
 /// Peaks that are new in every scan. Their heights are the upper half of a log-normal law.
-const NOISE_PEAKS: usize = 600;
+const NOISE_PEAKS: usize = 300;
 const NOISE_SPREAD: f64 = 0.5;
 
 /// Where background ions and noise lie.
@@ -51,12 +55,12 @@ pub fn scan(injection: &Injection, cycle: usize, rt: f64, eluting: &[&ElutingIon
     for ion in eluting {
         let error_ppm = injection.mass_error_ppm(rt, ion.analyte.mz, ion.mobility);
         for isotope in isotope_signals(ion, rt) {
-            signals.push(isotope.measured(error_ppm, &mut random));
+            signals.push(isotope.measured(error_ppm, MzVariance::SURVEY, &mut random));
         }
     }
     for background in background_signals(settings) {
         let error_ppm = injection.mass_error_ppm(rt, background.mz, background.mobility);
-        signals.push(background.measured(error_ppm, &mut random));
+        signals.push(background.measured(error_ppm, MzVariance::SURVEY, &mut random));
     }
     for _ in 0..NOISE_PEAKS {
         signals.push(stray_signal(settings, &mut random, draw_noise_height));
@@ -93,7 +97,17 @@ fn isotope_signals(ion: &ElutingIon, rt: f64) -> impl Iterator<Item = Signal> {
 /// The same at every call, since they depend on the study's seed alone.
 fn background_signals(settings: &Settings) -> impl Iterator<Item = Signal> {
     let mut random = settings.random(Purpose::Survey);
-    (0..BACKGROUND_IONS).map(move |_| stray_signal(settings, &mut random, draw_background_height))
+    (0..BACKGROUND_IONS + settings.faint_ion_count()).map(move |index| {
+        if index < BACKGROUND_IONS {
+            stray_signal(settings, &mut random, draw_background_height)
+        } else {
+            stray_signal(settings, &mut random, draw_faint_height)
+        }
+    })
+}
+
+fn draw_faint_height(random: &mut Random) -> f64 {
+    FAINT_HEIGHT * random.log_normal(FAINT_SPREAD)
 }
 
 fn draw_background_height(random: &mut Random) -> f64 {

@@ -10,6 +10,8 @@ use crate::support::{Folder, Row, assert_contains, error_ppm, number, share};
 const PROTON_MASS: f64 = 1.007276;
 /// An ion is *clear*, and should be found, if it is this many times above the noise floor.
 const CLEAR_OVER_FLOOR: f64 = 6.0;
+/// Has `mzsteps simulate` leave out the ions that flicker about the floor.
+const CLEAN: &str = "--faint-ions 0";
 
 struct Accuracy {
     /// The share of the clear ions that are found.
@@ -74,7 +76,7 @@ fn peptide_ions_are_found_in_either_polarity() {
         "--minutes 3 --ions 2000",
         "--minutes 3 --ions 2000 --polarity negative --seed 2",
     ] {
-        let Accuracy { recall, precision } = accuracy(simulation, "");
+        let Accuracy { recall, precision } = accuracy(&format!("{simulation} {CLEAN}"), "");
 
         assert!(recall > 0.88, "{simulation}: recall {recall}");
         assert!(precision > 0.93, "{simulation}: precision {precision}");
@@ -98,7 +100,8 @@ fn metabolites_are_found_with_their_isotopes_grouped() {
         "--mode metabolite",
         "--mode metabolite --instrument orbitrap --separation uplc --multiple-match merge",
     ] {
-        let Accuracy { recall, precision } = accuracy("--mode metabolite --minutes 5", flags);
+        let simulation = format!("--mode metabolite --minutes 5 {CLEAN}");
+        let Accuracy { recall, precision } = accuracy(&simulation, flags);
 
         assert!(recall > 0.93, "{flags}: recall {recall}");
         assert!(precision > 0.9, "{flags}: precision {precision}");
@@ -106,10 +109,41 @@ fn metabolites_are_found_with_their_isotopes_grouped() {
 }
 
 #[test]
+fn faint_background_ions_cost_some_precision_and_no_recall() {
+    for (simulation, flags, least) in [
+        (
+            "--minutes 3 --ions 2000",
+            "",
+            Accuracy {
+                recall: 0.88,
+                precision: 0.86,
+            },
+        ),
+        (
+            "--mode metabolite --minutes 5",
+            "--mode metabolite",
+            Accuracy {
+                recall: 0.93,
+                precision: 0.79,
+            },
+        ),
+    ] {
+        let Accuracy { recall, precision } = accuracy(simulation, flags);
+
+        assert!(recall > least.recall, "{simulation}: recall {recall}");
+        assert!(
+            precision > least.precision,
+            "{simulation}: precision {precision}"
+        );
+    }
+}
+
+#[test]
 fn noise_alone_gives_next_to_no_features() {
     for mode in ["peptide", "metabolite"] {
-        // The run has 190,000 centroids, with 60 solvent ions among them.
-        let folder = Folder::simulated(&format!("--mode {mode} --runs 1 --ions 0 --minutes 5"));
+        // The run has 110,000 centroids, with 60 solvent ions among them.
+        let flags = format!("--mode {mode} --runs 1 --ions 0 --minutes 5 {CLEAN}");
+        let folder = Folder::simulated(&flags);
 
         folder.run(&format!(
             "feature-finder A1.mzML --mode {mode} -o features.tsv"
@@ -164,7 +198,8 @@ fn finder_with_apex() -> Finder {
 
 #[test]
 fn a_library_user_can_add_a_descriptor_and_filter_on_it() {
-    let folder = Folder::simulated("--mode metabolite --runs 1 --minutes 1 --top-n 0");
+    let flags = format!("--mode metabolite --runs 1 --minutes 1 --top-n 0 {CLEAN}");
+    let folder = Folder::simulated(&flags);
     let run = folder.path("A1.mzML");
     let finder = finder_with_apex();
 

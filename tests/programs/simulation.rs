@@ -176,3 +176,25 @@ fn flags_that_would_do_nothing_are_refused() {
         assert_contains(&log, named);
     }
 }
+
+#[test]
+fn weak_peaks_flicker_and_so_make_short_traces() {
+    let folder = simulated("--runs 1 --ions 0 --top-n 0");
+    let scans = spectra(&folder, "A1.mzML");
+    let peaks = scans[10].arrays.as_ref().unwrap().mzs().unwrap();
+    let is_in = |scan: usize, mz: f64| height_at(&scans[scan], mz).is_some();
+    let in_next_scan: Vec<f64> = peaks.iter().copied().filter(|&mz| is_in(11, mz)).collect();
+    let is_lasting = |&&mz: &&f64| (12..17).all(|scan| is_in(scan, mz));
+    let lasting = in_next_scan.iter().filter(is_lasting).count();
+    let brief = share(in_next_scan.len() - lasting, peaks.len());
+    assert!((0.2..0.5).contains(&brief), "{brief}");
+}
+
+#[test]
+fn a_modern_run_is_one_run_with_spectra_enough_for_300_000_in_two_hours() {
+    let folder = simulated("--modern");
+    assert_eq!(folder.cells("samples.tsv", "run"), ["A1"]);
+    let scans = spectra(&folder, "A1.mzML");
+    let ms2 = scans.iter().filter(|scan| scan.ms_level() == 2).count();
+    assert!((1100..=30 * 46).contains(&ms2), "{ms2} in half a minute");
+}
