@@ -147,7 +147,8 @@ def test_mzxml_is_read_as_pyteomics_reads_it(data, tmp_path, name):
     [
         ("really_small.raw", "trfp_really_small.mzML", 0.95),
         ("small.RAW", "msconvert_small-peakpicking-vendor-allMS.mzML", 0.95),
-        # Its profiles are centroided here, while the raw file gives the instrument's centroids.
+        # Its profiles are centroided here, while the raw file gives the instrument's centroids. Those include 4%
+        # that the profiles lack, and chance patterns in humps of noise turn out differently.
         ("small.RAW", "mzdata_small.mzML.gz", 0.87),
     ],
 )
