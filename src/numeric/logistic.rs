@@ -2,7 +2,7 @@
 
 use std::array;
 
-use super::linear::{LeastSquares, dot};
+use super::linear::{Equation, LeastSquares, dot};
 
 // The constants of this module are rules of thumb.
 
@@ -14,6 +14,8 @@ const NEGLIGIBLE_ERROR: f64 = 1e-4;
 const LEAST_CURVATURE_PER_ERROR: f64 = 0.02;
 /// Beyond these log odds, ln(1 + e^x) is within 1e-5 of max(x, 0), which is faster.
 const SATURATED_LOG_ODDS: f64 = 12.0;
+/// A product of this many factors of at most 2 cannot overflow.
+const FACTORS_PER_LOGARITHM: usize = 512;
 
 /// An example to learn from. An intercept is a term that is 1 in every row.
 pub struct Labelled<'a, const N: usize> {
@@ -35,66 +37,80 @@ pub fn improve<const N: usize>(
     ridge: &Ridge<N>,
     constrain: impl Fn(&mut [f64; N]),
 ) -> [f64; N] {
-    let goal = newton_step(weights, labelled, ridge);
-    let loss_before = loss(weights, labelled, ridge);
+    let log_odds = log_odds_of(labelled, weights);
+    let goal = newton_step(&log_odds, labelled, ridge);
+    let loss_before = log_loss(&log_odds, labelled) + ridge.penalty(weights);
     for halvings in 0..STEP_LENGTHS {
         let length = 0.5f64.powi(halvings);
         let mut moved = array::from_fn(|i| weights[i] + (goal[i] - weights[i]) * length);
         constrain(&mut moved);
-        if loss(&moved, labelled, ridge) < loss_before {
+        if log_loss(&log_odds_of(labelled, &moved), labelled) + ridge.penalty(&moved) < loss_before
+        {
             return moved;
         }
     }
     *weights
 }
 
-/// The negative log likelihood of the labels, plus the ridge's penalty.
-fn loss<const N: usize>(weights: &[f64; N], labelled: &[Labelled<N>], ridge: &Ridge<N>) -> f64 {
-    let log_loss: f64 = labelled
-        .iter()
-        .map(|example| softplus(log_odds_against_label(example, weights)))
-        .sum();
-    let penalty: f64 = (0..N)
-        .map(|term| ridge.strengths[term] / 2.0 * (weights[term] - ridge.prior[term]).powi(2))
-        .sum();
-    log_loss + penalty
-}
-
-fn log_odds_against_label<const N: usize>(example: &Labelled<N>, weights: &[f64; N]) -> f64 {
-    let log_odds_of_target = dot(example.row, weights);
-    if example.is_target {
-        -log_odds_of_target
-    } else {
-        log_odds_of_target
+impl<const N: usize> Ridge<N> {
+    fn penalty(&self, weights: &[f64; N]) -> f64 {
+        (0..N)
+            .map(|term| self.strengths[term] / 2.0 * (weights[term] - self.prior[term]).powi(2))
+            .sum()
     }
 }
 
-/// ln(1 + e^x), in a form that cannot overflow.
-fn softplus(x: f64) -> f64 {
-    if x.abs() < SATURATED_LOG_ODDS {
-        x.max(0.0) + (-x.abs()).exp().ln_1p()
-    } else {
-        x.max(0.0)
+/// Each example's log odds of being a target.
+fn log_odds_of<const N: usize>(labelled: &[Labelled<N>], weights: &[f64; N]) -> Vec<f64> {
+    labelled.iter().map(|one| dot(one.row, weights)).collect()
+}
+
+/// The negative log likelihood of the labels: the sum of ln(1 + e^x) over the log odds x against
+/// each. That is max(x, 0) + ln(1 + e^-|x|), and the logarithm is taken of many factors at once.
+fn log_loss<const N: usize>(log_odds: &[f64], labelled: &[Labelled<N>]) -> f64 {
+    let mut loss = 0.0;
+    let chunks = log_odds.chunks(FACTORS_PER_LOGARITHM);
+    for (log_odds, labelled) in chunks.zip(labelled.chunks(FACTORS_PER_LOGARITHM)) {
+        let mut product: f64 = 1.0;
+        for (&log_odds, example) in log_odds.iter().zip(labelled) {
+            let against = if example.is_target {
+                -log_odds
+            } else {
+                log_odds
+            };
+            loss += against.max(0.0);
+            if against.abs() < SATURATED_LOG_ODDS {
+                product *= 1.0 + (-against.abs()).exp();
+            }
+        }
+        loss += product.ln();
     }
+    loss
 }
 
 /// The weights after one whole step of iteratively reweighted least squares.
 fn newton_step<const N: usize>(
-    weights: &[f64; N],
+    log_odds: &[f64],
     labelled: &[Labelled<N>],
     ridge: &Ridge<N>,
 ) -> [f64; N] {
-    let mut system = LeastSquares::new(weights.len());
-    for example in labelled {
-        let log_odds = dot(example.row, weights);
-        let probability = 1.0 / (1.0 + (-log_odds).exp());
-        let error = f64::from(example.is_target) - probability;
-        if error.abs() > NEGLIGIBLE_ERROR {
-            let least_curvature = LEAST_CURVATURE_PER_ERROR * error.abs();
-            let curvature = (probability * (1.0 - probability)).max(least_curvature);
-            system.add(example.row, log_odds + error / curvature, curvature);
-        }
-    }
+    let mut system = LeastSquares::new(N);
+    system.add_all(
+        labelled
+            .iter()
+            .zip(log_odds)
+            .filter_map(|(example, log_odds)| {
+                let probability = 1.0 / (1.0 + (-log_odds).exp());
+                let error = f64::from(example.is_target) - probability;
+                let least_curvature = LEAST_CURVATURE_PER_ERROR * error.abs();
+                let curvature = (probability * (1.0 - probability)).max(least_curvature);
+                (error.abs() > NEGLIGIBLE_ERROR).then(|| Equation {
+                    x: example.row,
+                    y: log_odds + error / curvature,
+                    weight: curvature,
+                })
+            }),
+    );
     for term in 0..N {
         system.prior(term, ridge.prior[term], ridge.strengths[term]);
     }
