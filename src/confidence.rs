@@ -35,15 +35,13 @@ pub const FDR: f32 = 0.01;
 
 /// Scores the matches of one run, and gives them their error rates.
 pub fn assess(psms: &mut [Psm], notes: &mut Notes) {
-    let mut training = Training::for_tables(1);
-    training.add(psms);
-    let model = training.learn(Learner::Linear, notes);
-    model.score(psms);
-
     let mut tally = Tally::default();
-    tally.add(psms);
-    let rankings = tally.rank(notes);
-    rankings.set_error_rates(psms);
+    let examples = evidence::examples(psms, &tally.number_peptides(psms));
+    let mut training = Training::for_tables(1);
+    training.add(psms, &examples);
+    let scores = training.learn(Learner::Linear, notes).score(&examples);
+    tally.add(&scores);
+    tally.rank(notes).set_error_rates(psms, &scores);
 }
 
 /// Rounds to four decimals, which keeps tables short and bounds the number of distinct scores.

@@ -15,7 +15,7 @@ pub enum Kind {
     Malformed = 65,
     /// `EX_NOINPUT`.
     Unreadable = 66,
-    /// `EX_IOERR`. The only kind that is worth a retry.
+    /// `EX_IOERR`: a failed write, or too little memory. The only kind that is worth a retry.
     Unwritable = 74,
 }
 
@@ -123,5 +123,17 @@ pub fn suggestion<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) ->
     {
         Some(best) if likeness(best) > MIN_LIKENESS => format!("Did you mean `{best}`?"),
         _ => format!("The choices are: {}.", choices.join(", ")),
+    }
+}
+
+/// The most items that [`first_few`] names.
+pub const MAX_NAMED: usize = 5;
+
+/// "a, b, c, d, e and 7 more".
+pub fn first_few(items: &[impl AsRef<str>]) -> String {
+    let named: Vec<&str> = items.iter().take(MAX_NAMED).map(AsRef::as_ref).collect();
+    match items.len() - named.len() {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
     }
 }

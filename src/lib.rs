@@ -20,6 +20,7 @@ mod library;
 mod mapping;
 mod mass_shifts;
 mod measuring;
+mod memory;
 pub mod metabolites;
 mod notes;
 mod numeric;

@@ -16,13 +16,14 @@ mod maxlfq;
 mod normalise;
 mod peptides;
 mod profile;
+mod profiles;
 mod proteins;
 mod rollup;
+mod rows;
 mod sites;
 mod sources;
 mod verdicts;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 pub use self::catalogue::Catalogue;
@@ -32,10 +33,13 @@ pub use self::groups::Assignment;
 pub use self::layout::Layout;
 use self::matches::Matches;
 pub use self::profile::{Ion, Profile, sum_by_place};
+use self::profiles::Profiles;
 use self::rollup::Rollup;
 pub use self::sources::{Measurements, Selection, Tables};
 use crate::chem::enzyme::Enzyme;
+use crate::error::Result;
 use crate::flags::within;
+use crate::memory::Limit;
 use crate::notes::Notes;
 
 #[derive(Clone, Serialize, clap::Args)]
@@ -64,12 +68,14 @@ pub struct Settings {
 
 /// A study's normalised profiles, from which each table of quantities is written.
 pub struct Quantities<'a> {
-    profiles: Vec<Profile>,
+    profiles: Profiles,
     rollup: Rollup,
     groups: AcceptedGroups,
     matches: Matches,
     catalogue: &'a Catalogue,
     settings: &'a Settings,
+    /// The room for the rows that are worked out at one time.
+    batch_bytes: usize,
 }
 
 /// Evens out the loadings of the runs or labels, and sums each sample's fractions.
@@ -77,45 +83,45 @@ pub fn quantify<'a>(
     measurements: Measurements,
     catalogue: &'a Catalogue,
     settings: &'a Settings,
+    limit: &Limit,
     notes: &mut Notes,
-) -> Quantities<'a> {
+) -> Result<Quantities<'a>> {
+    let channels = Channels::new(&measurements.layout);
+    let normalising = normalise::memory(&measurements.profiles, &channels.all);
+    measurements.require_memory(catalogue.memory(), normalising, limit)?;
     let Measurements {
         layout,
         mut profiles,
         groups,
         matches,
+        ..
     } = measurements;
-    notes.count("rows_identified", profiles.len());
+    notes.count("rows_identified", profiles.all.len());
 
-    let channels = Channels::new(&layout);
-    profiles
-        .par_iter_mut()
-        .for_each(|profile| channels.place(&mut profile.amounts));
+    // Without labels, each entry is a channel already.
+    if layout.kit.is_some() {
+        profiles.update(&|amounts, _| channels.place(amounts))?;
+    }
     if layout.is_isobaric() && !settings.keep_interference {
-        let corrected = interference::remove(&mut profiles, &channels.all);
+        let corrected = interference::remove(&mut profiles, &channels.all)?;
         notes.count("spectra_corrected_for_interference", corrected);
     }
     if settings.no_normalise {
         notes.verdict(verdicts::without_normalising());
     } else {
-        let loadings = normalise::remove_loadings(&mut profiles, &channels.all);
+        let loadings = normalise::remove_loadings(&mut profiles, &channels.all)?;
         verdicts::report(&layout, &channels.all, &loadings, notes);
     }
     if layout.has_fractions && layout.kit.is_none() {
-        profiles = fractions::sum_by_sample(profiles, &layout);
+        fractions::sum_by_sample(&mut profiles, &layout)?;
     }
-    Quantities {
+    Ok(Quantities {
         profiles,
         rollup: Rollup::new(&layout, channels, notes),
         groups,
         matches,
         catalogue,
         settings,
-    }
-}
-
-impl Quantities<'_> {
-    fn profiles_at(&self, indices: &[usize]) -> Vec<&Profile> {
-        indices.iter().map(|&index| &self.profiles[index]).collect()
-    }
+        batch_bytes: limit.batch_bytes(),
+    })
 }

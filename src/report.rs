@@ -18,6 +18,7 @@ mod layout;
 mod load;
 mod metabolites;
 mod methods;
+mod needs;
 mod overview;
 mod page;
 mod plot;
@@ -31,6 +32,7 @@ mod summary;
 mod words;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use self::close_ups::Subject;
 use self::close_ups::{Examples, Viewer};
@@ -38,6 +40,7 @@ use self::digest::FeatureDigest;
 use self::findings::Findings;
 use self::identifications::Identifications;
 pub use self::layout::{Content, Layout};
+use self::needs::Needs;
 use self::overview::Overview;
 use self::quantities::Quantities;
 use self::selection::Selection;
@@ -45,7 +48,9 @@ use self::study::{RunData, Study};
 use self::summary::Summary;
 use crate::error::Result;
 use crate::files::output::check_clashes;
+use crate::memory::Limit;
 use crate::notes::Notes;
+use crate::spectra::Run;
 
 const SECONDS_PER_MINUTE: f64 = 60.0;
 
@@ -61,7 +66,10 @@ pub struct Request<'a> {
     pub max_plotted_runs: usize,
     /// A run's spectra, in place of the file that its summaries name.
     pub spectra: Option<&'a Path>,
+    /// A run that is in memory already, with its file.
+    pub loaded_run: Option<(PathBuf, Arc<Run>)>,
     pub view: View,
+    pub limit: &'a Limit,
 }
 
 /// What the report's text is.
@@ -86,7 +94,8 @@ pub struct Report {
 pub fn make(request: &Request, layout: &Layout, notes: &mut Notes) -> Result<Report> {
     let sources = sources::find(request.inputs, layout)?;
     let tables: Vec<PathBuf> = sources.iter().map(|source| source.path.clone()).collect();
-    let study = load::study(sources, layout)?;
+    let needs = Needs::of(&sources);
+    let study = load::study(sources, layout, request.limit)?;
 
     let spectra = study.runs.iter().filter_map(RunData::spectra_file);
     let files_read: Vec<PathBuf> = tables.into_iter().chain(spectra).collect();
@@ -105,10 +114,11 @@ pub fn make(request: &Request, layout: &Layout, notes: &mut Notes) -> Result<Rep
     notes.measure("remarks", &findings.remarks);
     notes.measure("attention", &findings.attention);
 
-    let viewer = Viewer::new(&study, request.spectra);
+    let viewer = Viewer::new(&study, request);
     if let View::CloseUp(subject) = request.view {
         let run = selection::only_run(&study, &named_runs)?;
         let text = viewer.draw(run, subject)?;
+        needs.require(&study, viewer.memory(), request.limit)?;
         return Ok(Report { text, overview });
     }
 
@@ -117,6 +127,7 @@ pub fn make(request: &Request, layout: &Layout, notes: &mut Notes) -> Result<Rep
         View::PageWithoutCloseUps => Examples::none("--no-close-ups was given"),
         _ => viewer.examples(&selection.for_close_ups),
     };
+    needs.require(&study, viewer.memory(), request.limit)?;
     if let Examples::None { reason } = &examples {
         notes.info(format!("no close-ups: {reason}"));
     }
@@ -163,7 +174,9 @@ mod tests {
             runs: &[],
             max_plotted_runs: 0,
             spectra: None,
+            loaded_run: None,
             view: View::Page,
+            limit: &Limit::default(),
         };
 
         let page = make(&request, &layout, &mut Notes::default()).unwrap().text;

@@ -41,8 +41,16 @@ use crate::files::input;
 
 /// Reads the wanted spectra of the run at `path`, in whichever format it is.
 pub fn read(path: &Path, want: Want) -> Result<Run> {
+    read_some(path, want, &|_| true)
+}
+
+/// Tells from a spectrum without its peaks whether those are needed.
+pub type NeedsPeaks<'a> = &'a (dyn Fn(&Spectrum) -> bool + Sync);
+
+/// Like [`read`], but a spectrum whose peaks are not needed may come without them.
+pub fn read_some(path: &Path, want: Want, needs_peaks: NeedsPeaks) -> Result<Run> {
     let run = match Format::of(path)? {
-        Format::Mzml => mzml::read(mzml::open(path)?, want),
+        Format::Mzml => mzml::read_some(mzml::open(path)?, None, want, needs_peaks),
         #[cfg(feature = "mzmlb")]
         Format::Mzmlb => mzmlb::read(path, want),
         Format::Mzxml => mzxml::read(mzml::open(path)?, want),

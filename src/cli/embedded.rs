@@ -22,6 +22,7 @@ impl<'a> InProcess<'a> {
     pub fn new(cache: &'a mut Cache) -> Self {
         // The study sums its steps up at the end, from their summaries.
         cache.silences_steps = !log::log_enabled!(log::Level::Debug);
+        cache.is_embedded = true;
         Self { cache }
     }
 }

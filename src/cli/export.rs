@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::job::{Job, Program};
 use crate::error::Result;
 use crate::export::{self, Folders, Format, Sources, msstats};
+use crate::memory::{self, Limit};
 use crate::quant::Selection;
 
 const PEPTIDE_HEADING: &str = "MSstats (--psm-fdr also for mzTab and mzIdentML)";
@@ -24,6 +25,9 @@ pub struct Export {
     /// From a study of metabolites, export the flagged rows too
     #[arg(long)]
     all_rows: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    memory: memory::Flags,
     #[command(flatten, next_help_heading = "mzTab and mzIdentML")]
     #[serde(flatten)]
     sources: Sources,
@@ -52,6 +56,12 @@ impl Program for Export {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
+        job.within(&self.memory, |job, limit| self.export(job, limit))
+    }
+}
+
+impl Export {
+    fn export(&self, job: &mut Job, limit: &Limit) -> Result<()> {
         let folders = Folders {
             results: &self.results,
             output: &self.output,
@@ -63,6 +73,7 @@ impl Program for Export {
             },
             sources: &self.sources,
             all_rows: self.all_rows,
+            limit,
         };
         export::export(
             self.format,

@@ -11,6 +11,7 @@ use crate::files::output::STDOUT;
 use crate::files::paths;
 use crate::flags::within;
 use crate::mass_shifts::MassShifts;
+use crate::memory::{self, Limit};
 
 #[derive(clap::Args, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -39,6 +40,9 @@ pub struct FdrFilter {
     /// The entrapment database's size over the real one's [default: from the decoys]
     #[arg(long, value_name = "RATIO", requires = "entrapment", value_parser = within(1e-6..=1e6))]
     entrapment_ratio: Option<f64>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    memory: memory::Flags,
 }
 
 impl Program for FdrFilter {
@@ -61,11 +65,18 @@ impl Program for FdrFilter {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
+        job.within(&self.memory, |job, limit| self.pool(job, limit))
+    }
+}
+
+impl FdrFilter {
+    fn pool(&self, job: &mut Job, limit: &Limit) -> Result<()> {
         let tables = paths::expand_lists(&self.psms)?;
         let settings = PoolSettings {
             max_q: self.max_q as f32,
             entrapment_tag: self.entrapment.as_deref(),
             entrapment_ratio: self.entrapment_ratio,
+            limit,
         };
         let mut shifts = MassShifts::default();
         let outputs = PoolOutputs {

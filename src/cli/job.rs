@@ -9,6 +9,7 @@ use crate::database::Database;
 use crate::error::{Error, Result};
 use crate::files::output::{self, Outputs};
 use crate::files::paths;
+use crate::memory::{self, Limit};
 use crate::notes::Notes;
 use crate::spectra::{self, Run, Want};
 use crate::study::runner::Files;
@@ -45,6 +46,8 @@ pub struct Cache {
     pub whole_runs: bool,
     /// Whether their notes stay out of the log.
     pub silences_steps: bool,
+    /// Whether the steps share this process, whose memory no one of them can bound.
+    pub is_embedded: bool,
     run: Option<CachedRun>,
     /// With the FASTA files that it came from.
     pub database: Option<(Vec<PathBuf>, Arc<Database>)>,
@@ -55,6 +58,7 @@ pub struct Cache {
 struct CachedRun {
     path: PathBuf,
     run: Arc<Run>,
+    has_both_levels: bool,
 }
 
 impl CachedRun {
@@ -71,6 +75,12 @@ impl Cache {
     pub fn forget_run(&mut self) {
         self.run = None;
         self.spent.clear();
+    }
+
+    /// The run that is in memory with its MS1 and MS2 spectra, if there is one, and its file.
+    pub fn whole_run(&self) -> Option<(PathBuf, Arc<Run>)> {
+        let cached = self.run.as_ref().filter(|cached| cached.has_both_levels)?;
+        Some((cached.path.clone(), cached.run.clone()))
     }
 
     fn spectra(&mut self, path: &Path, want: Want) -> Result<Arc<Run>> {
@@ -92,6 +102,7 @@ impl Cache {
         self.run = Some(CachedRun {
             path: path.into(),
             run: run.clone(),
+            has_both_levels: matches!(want, Want::Both | Want::All),
         });
         Ok(run)
     }
@@ -101,6 +112,20 @@ impl Job<'_> {
     /// Puts off freeing a table's many small parts, which the end of the process does for nothing.
     pub fn leave(&mut self, spent: impl Send + 'static) {
         self.cache.spent.push(Box::new(spent));
+    }
+
+    /// Does the work of a step of the whole study within the memory that it may use.
+    pub fn within(
+        &mut self,
+        flags: &memory::Flags,
+        work: impl Fn(&mut Self, &Limit) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let limit = Limit {
+            bytes: flags.max_memory,
+            temp_dir: flags.temp_dir.clone(),
+            is_advice: self.cache.is_embedded,
+        };
+        limit.on_threads(&mut || work(self, &limit))
     }
 
     /// Reads a run, and notes what was skipped in it.

@@ -8,6 +8,7 @@ use super::job::{Job, Program};
 use crate::error::{Error, Result};
 use crate::files::output::STDOUT;
 use crate::files::paths::expand_lists;
+use crate::memory::{self, Limit};
 use crate::quant::{self, Catalogue, Measurements, Tables};
 
 #[derive(clap::Args, Serialize)]
@@ -58,6 +59,9 @@ pub struct ProteinQuant {
     #[command(flatten)]
     #[serde(flatten)]
     settings: quant::Settings,
+    #[command(flatten)]
+    #[serde(flatten)]
+    memory: memory::Flags,
 }
 
 impl Program for ProteinQuant {
@@ -89,27 +93,30 @@ impl Program for ProteinQuant {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        let Job { notes, outputs, .. } = job;
-        let measurements = Measurements::read(&self.tables()?, &self.settings.selection, notes)?;
-        let catalogue = Catalogue::read(
-            &expand_lists(&self.fasta)?,
-            &expand_lists(&self.contaminants)?,
-        )?;
-        let quantities = quant::quantify(measurements, &catalogue, &self.settings, notes);
-        outputs.write(&self.output, |sink| {
-            Ok(quantities.write_proteins(sink, notes)?)
-        })?;
-        if let Some(path) = &self.peptides_out {
-            outputs.write(path, |sink| Ok(quantities.write_peptides(sink, notes)?))?;
-        }
-        if let Some(path) = &self.sites_out {
-            outputs.write(path, |sink| Ok(quantities.write_sites(sink, notes)?))?;
-        }
-        Ok(())
+        job.within(&self.memory, |job, limit| self.quantify(job, limit))
     }
 }
 
 impl ProteinQuant {
+    fn quantify(&self, job: &mut Job, limit: &Limit) -> Result<()> {
+        let Job { notes, outputs, .. } = job;
+        let measurements =
+            Measurements::read(&self.tables()?, &self.settings.selection, limit, notes)?;
+        let catalogue = Catalogue::read(
+            &expand_lists(&self.fasta)?,
+            &expand_lists(&self.contaminants)?,
+        )?;
+        let quantities = quant::quantify(measurements, &catalogue, &self.settings, limit, notes)?;
+        outputs.write(&self.output, |sink| quantities.write_proteins(sink, notes))?;
+        if let Some(path) = &self.peptides_out {
+            outputs.write(path, |sink| quantities.write_peptides(sink, notes))?;
+        }
+        if let Some(path) = &self.sites_out {
+            outputs.write(path, |sink| quantities.write_sites(sink, notes))?;
+        }
+        Ok(())
+    }
+
     fn tables(&self) -> Result<Tables> {
         Ok(Tables {
             consensus: self.consensus.clone(),

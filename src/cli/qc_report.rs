@@ -8,6 +8,8 @@ use super::job::{Job, Program};
 use crate::error::Result;
 use crate::files::output::STDOUT;
 use crate::files::paths;
+use crate::flags;
+use crate::memory::{self, Limit};
 use crate::report::{self, Request, Subject, View};
 use crate::study::graph;
 
@@ -29,6 +31,9 @@ pub struct QcReport {
     /// Without --run, the most runs that get plots of their own
     #[arg(long, default_value_t = 30, value_name = "N")]
     max_plotted_runs: usize,
+    /// The most memory to use; the page is the same. If it is too little, the step stops and says how much it needs [default: no limit]
+    #[arg(long, value_name = "SIZE", value_parser = flags::memory)]
+    max_memory: Option<usize>,
     /// Read no spectra, and so draw no close-ups
     #[arg(long, conflicts_with_all = ["feature", "scan", "spectra"], help_heading = "Close-ups")]
     no_close_ups: bool,
@@ -76,14 +81,25 @@ impl Program for QcReport {
     }
 
     fn execute(&self, job: &mut Job) -> Result<()> {
-        job.cache.forget_run();
+        let memory = memory::Flags {
+            max_memory: self.max_memory,
+            temp_dir: None,
+        };
+        job.within(&memory, |job, limit| self.report(job, limit))
+    }
+}
+
+impl QcReport {
+    fn report(&self, job: &mut Job, limit: &Limit) -> Result<()> {
         let request = Request {
             inputs: &paths::expand_lists(&self.inputs)?,
             outputs: &self.outputs(),
             runs: &self.run,
             max_plotted_runs: self.max_plotted_runs,
             spectra: self.spectra.as_deref(),
+            loaded_run: job.cache.whole_run(),
             view: self.view(),
+            limit,
         };
         let report = report::make(&request, &graph::report_layout(), &mut job.notes)?;
 
@@ -95,9 +111,7 @@ impl Program for QcReport {
         job.outputs
             .write(&self.output, |sink| Ok(sink.write_all(text)?))
     }
-}
 
-impl QcReport {
     fn view(&self) -> View {
         if let Some(id) = self.feature {
             View::CloseUp(Subject::Feature { id })

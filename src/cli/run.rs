@@ -66,7 +66,7 @@ pub struct Run {
     /// A YAML file with a section of flags for each program. Flags given here win
     #[arg(long, value_name = "FILE")]
     params: Option<PathBuf>,
-    /// A budget for the searches and the linking. It changes time, never results
+    /// A budget for the searches and for each step of the whole study. It changes time, never results
     #[arg(long, value_name = "SIZE", value_parser = crate::flags::memory)]
     max_memory: Option<usize>,
     /// The folder for the results [default: results]

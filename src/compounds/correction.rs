@@ -17,6 +17,7 @@ use super::ion::Ions;
 use super::matrix::{Cells, Matrix};
 use crate::chem::mass::Polarity;
 use crate::error::Result;
+use crate::error::first_few;
 use crate::notes::Notes;
 use crate::numeric::stats::{mean_sd, thin};
 
@@ -234,11 +235,6 @@ impl Subject {
 
 /// The names of the first few runs, for a message.
 fn list_runs(indices: &[usize], runs: &[Run]) -> String {
-    const MAX_LISTED: usize = 5;
-    let listed = indices.iter().take(MAX_LISTED);
-    let names: Vec<String> = listed.map(|&run| format!("`{}`", runs[run].name)).collect();
-    match indices.len().saturating_sub(MAX_LISTED) {
-        0 => names.join(", "),
-        more => format!("{} and {more} more", names.join(", ")),
-    }
+    let names = indices.iter().map(|&run| format!("`{}`", runs[run].name));
+    first_few(&Vec::from_iter(names))
 }

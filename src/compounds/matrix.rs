@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::ion::{Ion, Ions};
 use crate::consensus::Budget;
-use crate::consensus::store::record::record;
-use crate::consensus::store::{Store, Stored};
 use crate::error::{Error, Result, excerpt};
+use crate::memory::store::record::record;
+use crate::memory::store::{Store, Stored};
 use crate::notes::Notes;
 use crate::tables::consensus::{Consensus, Wide};
 use crate::tables::filled::Filled;

@@ -13,8 +13,9 @@ use rayon::prelude::*;
 
 use super::folds::CompositionKey;
 use super::retention::Retention;
-use super::rivals::Rivals;
+use super::rivals::{Rivalry, rivalries};
 use super::threshold::confident_score;
+use crate::memory::store::record::record;
 use crate::numeric::stats::{Spread, median, thin};
 use crate::tables::Text;
 use crate::tables::psms::Psm;
@@ -147,37 +148,55 @@ fn misfit(deviation: Option<f64>) -> f32 {
     misfit.min(LARGEST_MISFIT) as f32
 }
 
-/// A match as the learned score sees it.
-pub struct Example {
-    pub features: [f32; FEATURES],
-    pub is_decoy: bool,
-    pub key: CompositionKey,
+record! {
+    /// All that any score needs of a match.
+    pub struct Example {
+        pub features: [f32; FEATURES],
+        pub is_decoy: bool,
+        pub key: CompositionKey,
+        /// The number of its peptide.
+        pub peptide: u32,
+        pub plain_score: f32,
+        /// The score that its table gives it.
+        pub given_score: f32,
+    }
+}
+
+/// One for each match of a table in which the rows of each run stand together. `peptides` has the
+/// number of each match's peptide.
+pub fn examples(table: &[Psm], peptides: &[u32]) -> Vec<Example> {
+    let mut examples = Vec::with_capacity(table.len());
+    for psms in table.chunk_by(|a, b| a.run == b.run) {
+        let peptides = &peptides[examples.len()..][..psms.len()];
+        let (norms, rivalries) = rayon::join(|| RunNorms::fit(psms), || rivalries(psms, peptides));
+        let matches = (psms, peptides, rivalries).into_par_iter();
+        examples.par_extend(matches.map(|(psm, &own, rivalry)| norms.example(psm, own, rivalry)));
+    }
+    examples
 }
 
 /// What is usual in one run.
-pub struct RunNorms {
+struct RunNorms {
     /// Of precursors, in ppm.
     mass_error: Option<Spread>,
     /// The median of [`log_fragment_error`] in each stream, which is known by its tolerance.
     fragment_errors: BTreeMap<Option<Text>, f32>,
     retention: Option<Retention>,
-    rivals: Rivals,
 }
 
 impl RunNorms {
     /// Takes all matches of one run.
-    pub fn fit(psms: &[Psm]) -> Self {
+    fn fit(psms: &[Psm]) -> Self {
         let anchors = anchors(psms);
         let mass_errors = anchors.iter().map(|psm| f64::from(psm.precursor_error_ppm));
         Self {
             mass_error: Spread::of(mass_errors),
             fragment_errors: usual_fragment_errors(&anchors),
             retention: Retention::fit(&anchors),
-            rivals: Rivals::among(psms),
         }
     }
 
-    pub fn example(&self, psm: &Psm) -> Example {
+    fn example(&self, psm: &Psm, peptide: u32, rivalry: Rivalry) -> Example {
         let key = CompositionKey::of(&psm.sequence);
         let mut features = [0.0; FEATURES];
 
@@ -200,7 +219,6 @@ impl RunNorms {
 
         let retention = self.retention.as_ref();
         let elution = retention.and_then(|retention| retention.deviations(psm, key));
-        let rivalry = self.rivals.of(psm).unwrap_or_default();
         features[FITTED].copy_from_slice(&[
             misfit(self.mass_deviation(psm)),
             misfit(elution.map(|deviations| deviations.hydrophobicity)),
@@ -213,11 +231,10 @@ impl RunNorms {
             features,
             is_decoy: psm.is_decoy,
             key,
+            peptide,
+            plain_score: plain_score(psm),
+            given_score: psm.score,
         }
-    }
-
-    pub fn examples(&self, psms: &[&Psm]) -> Vec<Example> {
-        psms.par_iter().map(|psm| self.example(psm)).collect()
     }
 
     /// How far the precursor's mass error lies from the usual one, in standard deviations.

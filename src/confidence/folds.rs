@@ -4,14 +4,18 @@
 //! peptide's other matches, and its decoy's, are left out with it.
 
 use crate::chem::mass;
+use crate::memory::store::record::record;
 use crate::numeric::random::mix;
 
 /// Each model is thus fitted to three quarters of the matches.
 pub const FOLDS: usize = 4;
 
-/// A hash of a sequence's residues in any order, I and L alike.
-#[derive(Clone, Copy)]
-pub struct CompositionKey(u64);
+record! {
+    /// A hash of a sequence's residues in any order, I and L alike.
+    pub struct CompositionKey {
+        hash: u64,
+    }
+}
 
 impl CompositionKey {
     pub fn of(sequence: &str) -> Self {
@@ -19,16 +23,17 @@ impl CompositionKey {
             .bytes()
             .map(|letter| mix(mass::fold_leucine(letter).into()))
             .fold(0, u64::wrapping_add);
-        Self(mix(sum))
+        Self { hash: mix(sum) }
     }
 
     /// The sequence's fold, for a model that needs only one division into folds.
     pub fn fold(self) -> usize {
-        (self.0 % FOLDS as u64) as usize
+        (self.hash % FOLDS as u64) as usize
     }
 
     /// The sequence's fold in one of several independent divisions, or *splits*.
     pub fn fold_in_split(self, split: usize) -> usize {
-        Self(mix(self.0 ^ split as u64)).fold()
+        let hash = mix(self.hash ^ split as u64);
+        Self { hash }.fold()
     }
 }

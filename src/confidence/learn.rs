@@ -14,9 +14,10 @@ use rayon::prelude::*;
 
 use self::classifier::Classifier;
 pub use self::classifier::Learner;
-use super::evidence::{Example, PREDICTED, RunNorms, feature_names, plain_score};
+use super::evidence::{Example, PREDICTED, feature_names};
 use super::folds::FOLDS;
 use super::round;
+use super::tally::Scored;
 use crate::notes::Notes;
 use crate::numeric::stats::{mean_sd, thin};
 use crate::tables::Text;
@@ -30,6 +31,23 @@ const FEWEST_EXAMPLES_PER_TABLE: usize = 20;
 /// steadies them. Both numbers are rules of thumb.
 const SMALL_STUDY: usize = 6000;
 const SPLITS_WHEN_SMALL: usize = 4;
+/// The memory for an example in one fold's fit.
+const BYTES_PER_FITTED_EXAMPLE: usize = 280;
+
+/// The memory that learning takes, for so many matches in so many tables.
+pub fn memory(matches: usize, tables: usize) -> usize {
+    let examples = matches.min(MOST_EXAMPLES.max(tables * FEWEST_EXAMPLES_PER_TABLE));
+    let fits = split_count(examples) * FOLDS;
+    examples * (size_of::<Example>() + fits * BYTES_PER_FITTED_EXAMPLE)
+}
+
+fn split_count(examples: usize) -> usize {
+    if examples < SMALL_STUDY {
+        SPLITS_WHEN_SMALL
+    } else {
+        1
+    }
+}
 
 /// A sample of every run's matches, to learn from.
 pub struct Training {
@@ -56,15 +74,17 @@ impl Training {
         }
     }
 
-    /// Samples one table, in which the rows of each run stand together.
-    pub fn add(&mut self, table: &[Psm]) {
+    /// Samples one table, in which the rows of each run stand together. It has an example for
+    /// each row.
+    pub fn add(&mut self, table: &[Psm], mut examples: &[Example]) {
         self.lacks_evidence |= table.iter().any(|psm| psm.match_score.is_none());
         for psms in table.chunk_by(|a, b| a.run == b.run) {
             let sample_size = (self.examples_per_table * psms.len()).div_ceil(table.len());
-            let sample: Vec<&Psm> = thin(psms, sample_size).collect();
+            let (own, later) = examples.split_at(psms.len());
+            examples = later;
             self.samples.push(RunSample {
                 run: psms[0].run.clone(),
-                examples: RunNorms::fit(psms).examples(&sample),
+                examples: thin(own, sample_size).copied().collect(),
                 has_predictions: psms.iter().all(has_prediction),
             });
         }
@@ -124,12 +144,7 @@ type Split = Vec<Classifier>;
 
 /// Fits every fold of every split. `None` if any of them has too little to learn from.
 fn cross_validate(examples: &[Example], learner: Learner) -> Option<Vec<Split>> {
-    let splits = if examples.len() < SMALL_STUDY {
-        SPLITS_WHEN_SMALL
-    } else {
-        1
-    };
-    (0..splits)
+    (0..split_count(examples.len()))
         .into_par_iter()
         .map(|split| fit_split(examples, split, learner))
         .collect()
@@ -152,30 +167,23 @@ fn fit_split(examples: &[Example], split: usize, learner: Learner) -> Option<Spl
 pub enum Model {
     /// They keep the score that their table gives them.
     Given,
-    /// By [`plain_score`], since there was too little to learn from.
+    /// By their plain score, since there was too little to learn from.
     Plain,
     /// By the mean over these splits.
     Learned(Vec<Split>),
 }
 
 impl Model {
-    /// Sets `score` in a table in which the rows of each run stand together.
-    pub fn score(&self, table: &mut [Psm]) {
-        match self {
-            Self::Given => {}
-            Self::Plain => {
-                for psm in table {
-                    psm.score = round(plain_score(psm));
-                }
-            }
-            Self::Learned(splits) => {
-                for psms in table.chunk_by_mut(|a, b| a.run == b.run) {
-                    let norms = RunNorms::fit(psms);
-                    psms.par_iter_mut()
-                        .for_each(|psm| psm.score = learned_score(&norms.example(psm), splits));
-                }
-            }
-        }
+    pub fn score(&self, examples: &[Example]) -> Vec<Scored> {
+        let scored = |example: &Example| Scored {
+            score: match self {
+                Self::Given => example.given_score,
+                Self::Plain => round(example.plain_score),
+                Self::Learned(splits) => learned_score(example, splits),
+            },
+            peptide: example.peptide,
+        };
+        examples.par_iter().map(scored).collect()
     }
 
     fn report(&self, notes: &mut Notes) {

@@ -32,6 +32,10 @@ impl ScoreCounts {
             counts.targets += 1;
         }
     }
+
+    pub fn distinct(&self) -> usize {
+        self.by_score_bits.len()
+    }
 }
 
 /// Everything that has one score.
@@ -52,6 +56,8 @@ pub struct ErrorRates {
 pub struct Ranking {
     /// Best first.
     ties: Vec<Tie>,
+    /// The ties' scores again, packed closely for a quick search.
+    scores: Vec<f32>,
     /// One for each tie.
     q_values: Vec<f32>,
     /// One for each tie.
@@ -70,6 +76,7 @@ impl Ranking {
             .collect();
         ties.sort_unstable_by(|a, b| b.score.total_cmp(&a.score));
         Self {
+            scores: ties.iter().map(|tie| tie.score).collect(),
             q_values: q_values(&ties),
             peps: error_probabilities(&ties),
             ties,
@@ -78,7 +85,7 @@ impl Ranking {
 
     /// The error rates at a score. Both are 1 below the lowest score that was counted.
     pub fn at(&self, score: f32) -> ErrorRates {
-        let index = self.ties.partition_point(|tie| tie.score > score);
+        let index = self.scores.partition_point(|&other| other > score);
         if index == self.ties.len() {
             return ErrorRates {
                 q_value: 1.0,

@@ -104,29 +104,33 @@ impl Elution {
         })
     }
 
-    fn hydrophobicity_from_time(&self, bends: &Bends) -> Observation {
-        let mut observation = self.along(self.time, bends, self.hydrophobicity);
-        for residues in SENSITIVE_RESIDUES {
+    fn hydrophobicity_from_time(&self, bends: &Bends) -> Observation<HYDROPHOBICITY_TERMS> {
+        let counts = SENSITIVE_RESIDUES.map(|residues| {
             let letters = residues.iter().map(|residue| usize::from(residue - b'A'));
-            let count = letters.map(|letter| self.letter_counts[letter]).sum();
-            observation.terms.push(count);
+            letters.map(|letter| self.letter_counts[letter]).sum()
+        });
+        self.along(self.time, bends, &counts, self.hydrophobicity)
+    }
+
+    fn time_from_hydrophobicity(&self, bends: &Bends) -> Observation<TIME_TERMS> {
+        self.along(self.hydrophobicity, bends, &self.letter_counts, self.time)
+    }
+
+    /// With the terms that both models have, and then the model's own `counts` of residues.
+    fn along<const TERMS: usize>(
+        &self,
+        x: f64,
+        bends: &Bends,
+        counts: &[f64],
+        value: f64,
+    ) -> Observation<TERMS> {
+        let mut terms = [0.0; TERMS];
+        terms[..FREE_TERMS].copy_from_slice(&[1.0, x, self.log_length]);
+        for (term, bend) in terms[FREE_TERMS..].iter_mut().zip(bends) {
+            *term = (x - bend).max(0.0);
         }
-        observation
-    }
-
-    fn time_from_hydrophobicity(&self, bends: &Bends) -> Observation {
-        let mut observation = self.along(self.hydrophobicity, bends, self.time);
-        observation.terms.extend(self.letter_counts);
-        observation
-    }
-
-    /// With the terms that both models have: a bent line in `x`, the length and the modifications.
-    fn along(&self, x: f64, bends: &Bends, value: f64) -> Observation {
-        let mut terms = Vec::with_capacity(FREE_TERMS + BENDS.len() + 1 + LETTERS);
-        let free: [f64; FREE_TERMS] = [1.0, x, self.log_length];
-        terms.extend(free);
-        terms.extend(bends.map(|bend| (x - bend).max(0.0)));
-        terms.push(self.variable_mods);
+        terms[COMMON_TERMS - 1] = self.variable_mods;
+        terms[COMMON_TERMS..].copy_from_slice(counts);
         Observation {
             fold: self.fold,
             terms,
@@ -137,6 +141,10 @@ impl Elution {
 
 /// The leading terms of each model, which no ridge holds back.
 const FREE_TERMS: usize = 3;
+/// Those that both models have: a bent line, the length and the modifications.
+const COMMON_TERMS: usize = FREE_TERMS + BENDS.len() + 1;
+const HYDROPHOBICITY_TERMS: usize = COMMON_TERMS + SENSITIVE_RESIDUES.len();
+const TIME_TERMS: usize = COMMON_TERMS + LETTERS;
 
 type Bends = [f64; BENDS.len()];
 
@@ -179,13 +187,15 @@ impl Retention {
             .collect();
         let time_bends = bends_of(elutions.iter().map(|seen| seen.time));
         let hydrophobicity_bends = bends_of(elutions.iter().map(|seen| seen.hydrophobicity));
-        let fit = |observe: fn(&Elution, &Bends) -> Observation, bends| {
-            let observations: Vec<_> = elutions.iter().map(|seen| observe(seen, bends)).collect();
-            Regression::fit(&observations, FREE_TERMS)
-        };
+        let of_hydrophobicity = elutions
+            .iter()
+            .map(|seen| seen.hydrophobicity_from_time(&time_bends));
+        let of_time = elutions
+            .iter()
+            .map(|seen| seen.time_from_hydrophobicity(&hydrophobicity_bends));
         Some(Self {
-            hydrophobicity: fit(Elution::hydrophobicity_from_time, &time_bends),
-            time: fit(Elution::time_from_hydrophobicity, &hydrophobicity_bends),
+            hydrophobicity: Regression::fit(&Vec::from_iter(of_hydrophobicity), FREE_TERMS),
+            time: Regression::fit(&Vec::from_iter(of_time), FREE_TERMS),
             axis,
             scale,
             time_bends,

@@ -3,36 +3,10 @@
 //! An MS1 feature is often in the isolation window of several spectra, and it is one peptide. The
 //! matches that give it another sequence are a match's *rivals*.
 
-use rustc_hash::FxHashMap;
-
-use super::tally::PeptideKey;
 use crate::tables::psms::Psm;
 
-/// Some matches of one feature.
-#[derive(Clone, Copy)]
-struct Support {
-    matches: u32,
-    best_score: f32,
-}
-
-impl Default for Support {
-    fn default() -> Self {
-        Self {
-            matches: 0,
-            best_score: f32::MIN,
-        }
-    }
-}
-
-impl Support {
-    fn add(&mut self, match_score: f32) {
-        self.matches += 1;
-        self.best_score = self.best_score.max(match_score);
-    }
-}
-
 /// Both are zero for a match without rivals.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rivalry {
     /// How far the best rival's `match_score` lies above the best of the match's own sequence.
     pub lead: f32,
@@ -40,41 +14,55 @@ pub struct Rivalry {
     pub ratio: f32,
 }
 
-/// The matches of one run, by their feature.
-#[derive(Default)]
-pub struct Rivals {
-    by_feature: FxHashMap<u32, Support>,
-    by_sequence: FxHashMap<(u32, PeptideKey), Support>,
+/// A match that has a feature.
+struct Claim {
+    feature: u32,
+    peptide: u32,
+    score: f32,
+    /// Among the run's matches.
+    index: u32,
 }
 
-impl Rivals {
-    pub fn among(psms: &[Psm]) -> Self {
-        let mut rivals = Self::default();
-        for psm in psms {
-            if let (Some(feature), Some(score)) = (psm.feature_id, psm.match_score) {
-                rivals.by_feature.entry(feature).or_default().add(score);
-                let key = (feature, PeptideKey::of(psm));
-                rivals.by_sequence.entry(key).or_default().add(score);
+/// One for each of a run's matches. `peptides` has the number of each one's peptide.
+pub fn rivalries(psms: &[Psm], peptides: &[u32]) -> Vec<Rivalry> {
+    let mut claims = Vec::with_capacity(psms.len());
+    for ((index, psm), &peptide) in (0..).zip(psms).zip(peptides) {
+        if let (Some(feature), Some(score)) = (psm.feature_id, psm.match_score) {
+            claims.push(Claim {
+                feature,
+                peptide,
+                score,
+                index,
+            });
+        }
+    }
+    claims.sort_unstable_by_key(|claim| u64::from(claim.feature) << 32 | u64::from(claim.peptide));
+
+    let mut rivalries = vec![Rivalry::default(); psms.len()];
+    for all in claims.chunk_by(|a, b| a.feature == b.feature) {
+        let best_of_all = best_score(all);
+        for own in all.chunk_by(|a, b| a.peptide == b.peptide) {
+            let rivalry = Rivalry {
+                lead: best_of_all - best_score(own),
+                ratio: (all.len() - own.len()) as f32 / own.len() as f32,
+            };
+            for claim in own {
+                rivalries[claim.index as usize] = rivalry;
             }
         }
-        rivals
     }
+    rivalries
+}
 
-    /// `None` for a match without a feature.
-    pub fn of(&self, psm: &Psm) -> Option<Rivalry> {
-        let feature = psm.feature_id?;
-        let all = self.by_feature.get(&feature)?;
-        let own = self.by_sequence.get(&(feature, PeptideKey::of(psm)))?;
-        Some(Rivalry {
-            lead: all.best_score - own.best_score,
-            ratio: (all.matches - own.matches) as f32 / own.matches as f32,
-        })
-    }
+fn best_score(claims: &[Claim]) -> f32 {
+    let scores = claims.iter().map(|claim| claim.score);
+    scores.fold(f32::MIN, f32::max)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::confidence::tally::Tally;
 
     #[test]
     fn rivals_are_other_sequences_for_the_same_feature() {
@@ -91,11 +79,8 @@ mod tests {
             match_score: Some(score),
             ..Psm::default()
         });
-        let rivals = Rivals::among(&psms);
-        let rivalry = |lead, ratio| Some(Rivalry { lead, ratio });
-        assert_eq!(rivals.of(&psms[1]), rivalry(0.0, 0.5));
-        assert_eq!(rivals.of(&psms[2]), rivalry(18.0, 2.0));
-        assert_eq!(rivals.of(&psms[3]), rivalry(0.0, 0.0));
-        assert_eq!(rivals.of(&psms[4]), None);
+        let found = rivalries(&psms, &Tally::default().number_peptides(&psms));
+        let expected = [(0.0, 0.5), (0.0, 0.5), (18.0, 2.0), (0.0, 0.0), (0.0, 0.0)];
+        assert_eq!(found, expected.map(|(lead, ratio)| Rivalry { lead, ratio }));
     }
 }

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::FDR;
-use super::ranking::{Ranking, ScoreCounts};
+use super::ranking::{ErrorRates, Ranking, ScoreCounts};
 use crate::chem::mass::fold_leucine;
+use crate::memory::store::record::record;
 use crate::notes::Notes;
 use crate::numeric::random::hash;
 use crate::tables::psms::Psm;
@@ -23,14 +24,14 @@ const LEAST_SHARE_OF_FAIR_MATCHES: f64 = 0.01;
 
 /// Stands for a peptide, I and L alike. Its two hashes make a clash unthinkable.
 #[derive(PartialEq, Eq, Hash)]
-pub struct PeptideKey {
+struct PeptideKey {
     forward_hash: u64,
     backward_hash: u64,
     is_decoy: bool,
 }
 
 impl PeptideKey {
-    pub fn of(psm: &Psm) -> Self {
+    fn of(psm: &Psm) -> Self {
         let letters = psm.sequence.bytes().map(fold_leucine);
         Self {
             forward_hash: hash(letters.clone()),
@@ -40,45 +41,86 @@ impl PeptideKey {
     }
 }
 
+record! {
+    /// A match, once it has its score.
+    pub struct Scored {
+        pub score: f32,
+        /// The number of its peptide.
+        pub peptide: u32,
+    }
+}
+
+struct Peptide {
+    best_score: f32,
+    is_decoy: bool,
+}
+
 /// The scores of all matches so far. Its size follows the distinct scores and peptides.
 #[derive(Default)]
 pub struct Tally {
     psm_count: usize,
     psm_scores: ScoreCounts,
-    best_scores: FxHashMap<PeptideKey, f32>,
+    /// By number.
+    peptides: Vec<Peptide>,
+    numbers: FxHashMap<PeptideKey, u32>,
 }
 
 impl Tally {
-    pub fn add(&mut self, psms: &[Psm]) {
-        self.psm_count += psms.len();
-        for psm in psms {
-            self.psm_scores.add(psm.score, psm.is_decoy);
-            let key = PeptideKey::of(psm);
-            let best = self.best_scores.entry(key).or_insert(psm.score);
-            *best = best.max(psm.score);
+    /// The number of each match's peptide. Peptides are numbered from 0 as they are met.
+    pub fn number_peptides(&mut self, psms: &[Psm]) -> Vec<u32> {
+        let keys: Vec<PeptideKey> = psms.par_iter().map(PeptideKey::of).collect();
+        let number = |key: PeptideKey| {
+            *self.numbers.entry(key).or_insert_with_key(|key| {
+                self.peptides.push(Peptide {
+                    best_score: f32::NEG_INFINITY,
+                    is_decoy: key.is_decoy,
+                });
+                self.peptides.len() as u32 - 1
+            })
+        };
+        keys.into_iter().map(number).collect()
+    }
+
+    pub fn add(&mut self, matches: &[Scored]) {
+        self.psm_count += matches.len();
+        for one in matches {
+            let peptide = &mut self.peptides[one.peptide as usize];
+            peptide.best_score = peptide.best_score.max(one.score);
+            self.psm_scores.add(one.score, peptide.is_decoy);
         }
+    }
+
+    pub fn distinct_peptides(&self) -> usize {
+        self.peptides.len()
+    }
+
+    pub fn distinct_scores(&self) -> usize {
+        self.psm_scores.distinct()
     }
 
     /// Ranks the matches and the peptides, and notes how many of each are accepted.
     pub fn rank(self, notes: &mut Notes) -> Rankings {
+        drop(self.numbers);
         let (psms, peptides) = rayon::join(
             || Ranking::new(self.psm_scores),
-            || rank_peptides(&self.best_scores),
+            || rank_peptides(&self.peptides),
         );
+        let rates_of = |peptide: &Peptide| peptides.at(peptide.best_score);
         let rankings = Rankings {
+            of_peptides: self.peptides.par_iter().map(rates_of).collect(),
+            has_decoys: self.peptides.iter().any(|peptide| peptide.is_decoy),
+            accepted_peptides: peptides.accepted(FDR),
             psms,
-            peptides,
-            best_scores: self.best_scores,
         };
         rankings.report(self.psm_count, notes);
         rankings
     }
 }
 
-fn rank_peptides(best_scores: &FxHashMap<PeptideKey, f32>) -> Ranking {
+fn rank_peptides(peptides: &[Peptide]) -> Ranking {
     let mut counts = ScoreCounts::default();
-    for (key, &score) in best_scores {
-        counts.add(score, key.is_decoy);
+    for peptide in peptides {
+        counts.add(peptide.best_score, peptide.is_decoy);
     }
     Ranking::new(counts)
 }
@@ -86,25 +128,27 @@ fn rank_peptides(best_scores: &FxHashMap<PeptideKey, f32>) -> Ranking {
 /// The error rates of the matches that were tallied, and of their peptides.
 pub struct Rankings {
     psms: Ranking,
-    pub peptides: Ranking,
-    best_scores: FxHashMap<PeptideKey, f32>,
+    /// By the peptides' numbers.
+    pub of_peptides: Vec<ErrorRates>,
+    accepted_peptides: usize,
+    has_decoys: bool,
 }
 
 impl Rankings {
-    /// Sets `q_value`, `pep` and `peptide_q_value`.
-    pub fn set_error_rates(&self, psms: &mut [Psm]) {
-        psms.par_iter_mut().for_each(|psm| {
-            let rates = self.psms.at(psm.score);
+    /// Sets `score`, `q_value`, `pep` and `peptide_q_value`.
+    pub fn set_error_rates(&self, psms: &mut [Psm], scores: &[Scored]) {
+        psms.par_iter_mut().zip(scores).for_each(|(psm, scored)| {
+            let rates = self.psms.at(scored.score);
+            psm.score = scored.score;
             psm.q_value = Some(rates.q_value);
             psm.pep = Some(rates.pep);
-            let best_score = self.best_scores.get(&PeptideKey::of(psm));
-            psm.peptide_q_value = best_score.map(|&score| self.peptides.at(score).q_value);
+            psm.peptide_q_value = Some(self.of_peptides[scored.peptide as usize].q_value);
         });
     }
 
     fn report(&self, psm_count: usize, notes: &mut Notes) {
         let accepted_psms = self.psms.accepted(FDR);
-        let accepted_peptides = self.peptides.accepted(FDR);
+        let accepted_peptides = self.accepted_peptides;
         notes.count("psms", psm_count);
         notes.count("psms_at_1_percent", accepted_psms);
         notes.count("peptides_at_1_percent", accepted_peptides);
@@ -116,8 +160,7 @@ impl Rankings {
             notes.warn("there are no matches");
             return;
         };
-        let has_decoys = self.best_scores.keys().any(|key| key.is_decoy);
-        if !has_decoys && psm_count >= FEWEST_MATCHES_TO_EXPECT_DECOYS {
+        if !self.has_decoys && psm_count >= FEWEST_MATCHES_TO_EXPECT_DECOYS {
             notes.warn(
                 "there are no decoys among the matches, so the q-values are too low if they were \
                 filtered out",

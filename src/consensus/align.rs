@@ -30,9 +30,9 @@ use self::plan::Step;
 pub use self::reference::find_named;
 use super::runs::{Run, Runs};
 use super::settings::Settings;
-use super::store::Store;
 use super::tolerances::{Observed, Scatter};
 use crate::error::Result;
+use crate::memory::store::Store;
 use crate::progress;
 use crate::tables::Text;
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::store::Store;
+use crate::memory::store::Store;
 use crate::notes::Notes;
 
 /// The bytes that linking a slab and reading one table need, whatever the budget.

@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use super::fractions::Fraction;
 use super::identification::{Identification, PeptideId};
-use super::store::record::record;
 use super::transfer::Grade;
 use crate::chem::mass::Polarity;
+use crate::memory::store::record::record;
 use crate::tables::features;
 
 /// From its first scan to its last, a feature spans about this many widths at half height.
@@ -153,4 +153,35 @@ impl IonKind {
 /// Whether two charges are equal, or either is unknown.
 pub fn charges_suit(a: u8, b: u8) -> bool {
     a == b || a == UNKNOWN_CHARGE || b == UNKNOWN_CHARGE
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::consensus::fixtures::{feature, identified};
+    use crate::memory::store::Store;
+
+    #[test]
+    fn features_come_back_from_the_file_as_they_went_in() {
+        let features = vec![
+            feature(0, 500.0, 10.0),
+            identified(feature(1, 600.0, 20.0), PeptideId::decoy(7)),
+            Feature {
+                polarity: Some(Polarity::Negative),
+                transfer_grade: Grade::all().next(),
+                ..feature(2, 700.0, 30.0)
+            },
+            Feature {
+                polarity: None,
+                ..feature(3, 800.0, 40.0)
+            },
+        ];
+        let store = Store::new(0, std::env::temp_dir());
+        let stored = store.put(features.clone()).unwrap();
+        assert_eq!(store.bytes_on_disk(), 4 * 80);
+
+        // As text, because a feature without FAIMS holds a NaN.
+        let read = store.get(&stored).unwrap();
+        assert_eq!(format!("{read:?}"), format!("{features:?}"));
+    }
 }

@@ -5,7 +5,7 @@
 
 use std::num::NonZeroU32;
 
-use super::store::record::{NeverZero, record};
+use crate::memory::store::record::{NeverZero, record};
 
 record! {
     #[derive(PartialEq, Eq, PartialOrd, Ord)]

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::num::NonZeroU32;
 
 use super::feature::Feature;
-use super::store::record::{NeverZero, record};
+use crate::memory::store::record::{NeverZero, record};
 
 record! {
     /// One of the study's modified peptides, as a target or as a decoy.

@@ -11,13 +11,15 @@ use rustc_hash::FxHashMap;
 pub use self::peptides::Peptides;
 #[cfg(test)]
 pub use self::peptides::PeptidesBuilder;
+#[cfg(test)]
+pub use self::reader::Psm;
 use self::reader::Reader;
 use super::feature::{Feature, charges_suit};
 use super::identification::{Identification, PeptideId, vote};
-use super::store::record::record;
-use super::store::{Store, Stored};
 use crate::error::Result;
 use crate::files::paths::expand_lists;
+use crate::memory::store::record::record;
+use crate::memory::store::{Store, Stored};
 use crate::notes::Notes;
 use crate::numeric::stats::Spread;
 use crate::tables::Text;

@@ -3,9 +3,9 @@
 
 use super::feature::Feature;
 use super::runs::{Run, Runs};
-use super::store::Store;
 use crate::chem::mass::Polarity;
 use crate::error::Result;
+use crate::memory::store::Store;
 use crate::notes::Notes;
 
 /// The features of one polarity. It has every run of the study, so that a run keeps its index.

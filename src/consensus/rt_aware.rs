@@ -10,12 +10,12 @@ use super::polarities::{self, Part};
 use super::runs::Runs;
 use super::settings::Settings;
 use super::slabs::{LinkedSlab, Slab, Slabs};
-use super::store::Store;
 use super::tolerances::{Limits, Sizes, Tolerances};
 use super::transfer::{Grader, Tally};
 use crate::chem::mass::Polarity;
 use crate::error::Result;
 use crate::measuring::Verdict;
+use crate::memory::store::Store;
 use crate::notes::Notes;
 
 pub struct Linker<'a> {

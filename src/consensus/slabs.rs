@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use super::feature::Feature;
 use super::runs::{FEATURES_PER_SAMPLED_MZ, Run, Runs};
-use super::store::{Store, Stored};
 use super::tolerances::{Position, Tolerances};
 use crate::error::Result;
+use crate::memory::store::{Store, Stored};
 use crate::progress;
 
 /// Enough to keep many threads busy, in some 30 MB of working memory.

@@ -14,18 +14,27 @@ pub use self::proteins::{Occurrence, Proteins};
 use self::spectrum_ids::SpectrumIds;
 use super::folders::{PROTEINS, PSMS, SAMPLES};
 use super::recorded::{Recorded, Summary};
-use super::{Folders, Settings};
+use super::{Folders, Settings, chunks};
 use crate::chem::mass;
 use crate::chem::modification::{Modification, Place};
 use crate::chem::peptide::Peptide;
 use crate::chem::residues::Residues;
 use crate::design::Design;
 use crate::error::{Error, Result, excerpt};
+use crate::files::input;
 use crate::files::output::Filled;
+use crate::memory::Limit;
 use crate::notes::Notes;
 use crate::tables::proteins::ProteinGroup;
 use crate::tables::psms::Psm;
 use crate::tables::{Text, batches, read};
+
+/// The memory for a distinct peptide, with its best match and its places in the proteins.
+const BYTES_PER_FORM: usize = 1000;
+/// For a match's number, in a list that grows by doubling.
+const BYTES_PER_MATCH: usize = 8;
+/// For each byte of a FASTA file: its text, and its proteins.
+const MEMORY_PER_FASTA_BYTE: usize = 3;
 
 /// A distinct modified peptide.
 pub struct Form {
@@ -113,7 +122,34 @@ impl Identifications {
         }
         let proteins = &mut found.proteins;
         proteins.locate(&mut found.forms, &sources.fasta, &fasta, notes)?;
+        found.require_memory(settings.limit)?;
         Ok(found)
+    }
+
+    fn require_memory(&self, limit: &Limit) -> Result<()> {
+        let forms = self.forms.len();
+        let matches = self.match_count();
+        let databases = self.proteins.databases.iter();
+        let fasta_bytes: u64 = databases.map(|path| input::content_size(path)).sum();
+        let ids: usize = self.spectrum_ids.iter().map(SpectrumIds::memory).sum();
+        // Matches that are streamed wait for their spectrum's others, and so are held twice.
+        let streaming = 2 * batches::memory(&self.psms) + chunks::MEMORY;
+        let floor = forms * BYTES_PER_FORM
+            + matches * BYTES_PER_MATCH
+            + ids
+            + fasta_bytes as usize * MEMORY_PER_FASTA_BYTE
+            + streaming;
+        limit.require(
+            floor,
+            &format!("{matches} matches of {forms} distinct peptides"),
+        )
+    }
+
+    pub fn match_count(&self) -> usize {
+        let forms = self.forms.iter();
+        forms
+            .map(|form| form.accepted.len() + form.rejected.len())
+            .sum()
     }
 
     fn gather_forms(&mut self, notes: &mut Notes) -> Result<()> {

@@ -1,22 +1,21 @@
 //! The peak intensity table that MetaboAnalyst reads, with samples in columns.
 
-use std::io;
-
 use super::design::Name;
 use super::{COMMA, Folders, Study};
 use crate::error::Result;
-use crate::files::output::{Outputs, Sink};
+use crate::files::output::{Filled, Outputs, Sink};
 use crate::tables::consensus::Consensus;
 use crate::tables::write;
 
 /// Writes every row, and returns their number.
 pub fn export(study: &Study, folders: &Folders, outputs: &mut Outputs) -> Result<usize> {
+    study.require_memory(0)?;
     let path = folders.destination("metaboanalyst.csv")?;
-    outputs.write(&path, |sink| Ok(write_table(sink, study)?))?;
+    outputs.write(&path, |sink| write_table(sink, study))?;
     Ok(study.rows.len())
 }
 
-fn write_table(sink: Sink, study: &Study) -> io::Result<()> {
+fn write_table(sink: Sink, study: &Study) -> Filled {
     write::line(sink, COMMA, |line| {
         line.push_text("Sample");
         for sample in &study.samples {
@@ -29,7 +28,7 @@ fn write_table(sink: Sink, study: &Study) -> io::Result<()> {
             line.push(&Name::of(sample.condition_name()));
         }
     })?;
-    write::lines(sink, COMMA, &study.rows, |wide, line| {
+    study.write_rows(sink, &|wide, line| {
         line.push_text(&peak_name(&wide.row));
         for intensity in wide.dense(study.samples.len()) {
             line.push(&intensity);

@@ -3,7 +3,6 @@
 mod isobaric;
 mod precursors;
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use super::design::{self, Name};
@@ -11,7 +10,8 @@ use super::folders::{CONSENSUS, MEMBERS, PROTEINS, PSMS, SAMPLES};
 use super::{COMMA, Folders, Sample};
 use crate::design::Design;
 use crate::error::Result;
-use crate::files::output::{Outputs, Sink};
+use crate::files::output::{Filled, Outputs, Sink};
+use crate::memory::{self, Limit};
 use crate::notes::Notes;
 use crate::quant::{Ion, Measurements, Profile, Selection, Tables};
 use crate::tables::quantities::{Amount, dense};
@@ -19,8 +19,8 @@ use crate::tables::write::{self, Line};
 use crate::tables::{Cell, Text};
 
 const MISSING: &str = "NA";
-/// Lines that are laid out at a time, so that memory does not grow with ions × runs.
-const LINES_PER_BATCH: usize = 1 << 16;
+/// The memory for a line while it is laid out and written.
+const BYTES_PER_LINE: usize = 400;
 
 pub struct Settings<'a> {
     /// Whether one replicate name in several conditions is one subject.
@@ -33,15 +33,24 @@ struct PeptideIon<'a> {
     /// The group's members.
     proteins: &'a Text,
     ion: &'a Ion,
-    profiles: Vec<&'a Profile>,
+    /// Indices of its profiles.
+    profiles: Vec<usize>,
+}
+
+/// What a table has of one ion.
+struct Chosen {
+    /// By rising place.
+    amounts: Vec<Amount>,
+    /// How many of its profiles give none of them.
+    unused_profiles: usize,
 }
 
 /// One of the two layouts. Both have a line for each ion in each of some numbered *places*.
 trait LongTable: Sync {
     fn header(&self) -> String;
     fn places(&self) -> usize;
-    /// An ion's amounts, by rising place.
-    fn amounts(&self, ion: &PeptideIon) -> Vec<Amount>;
+    /// What is written of an ion's profiles.
+    fn choose(&self, profiles: &[Profile]) -> Chosen;
     /// The part of the study that a place is in. An ion has lines only in parts that have seen it.
     fn part_of(&self, place: usize) -> usize;
     fn write(&self, ion: &PeptideIon, place: usize, intensity: Option<f32>, line: &mut Line);
@@ -50,11 +59,14 @@ trait LongTable: Sync {
 /// Writes the ions that count for a protein group, and returns their number.
 pub(super) fn export(
     settings: &Settings,
+    limit: &Limit,
     folders: &Folders,
     outputs: &mut Outputs,
     notes: &mut Notes,
 ) -> Result<usize> {
-    let mut measurements = Measurements::read(&tables(folders, notes)?, settings.selection, notes)?;
+    let mut measurements =
+        Measurements::read(&tables(folders, notes)?, settings.selection, limit, notes)?;
+    measurements.require_memory(0, 0, limit)?;
     if measurements.layout.is_isobaric() {
         measurements.drop_impure(notes);
     }
@@ -65,15 +77,10 @@ pub(super) fn export(
         notes.info("the study has isobaric labels, so the table is laid out for MSstatsTMT");
         Box::new(isobaric::Table::new(layout, &samples, settings))
     } else {
-        let table = precursors::Table::new(layout, &samples, settings);
-        let repeats = ions
-            .iter()
-            .map(|ion| ion.profiles.len() - table.best_profiles(ion).len());
-        notes.skip("further rows of a peptide and charge", repeats.sum());
-        Box::new(table)
+        Box::new(precursors::Table::new(layout, &samples, settings))
     };
     outputs.write(&folders.destination("msstats.csv")?, |sink| {
-        Ok(write_table(sink, &*table, &ions)?)
+        write_table(sink, &*table, &ions, &measurements, limit, notes)
     })?;
     Ok(ions.len())
 }
@@ -105,14 +112,15 @@ fn tables(folders: &Folders, notes: &mut Notes) -> Result<Tables> {
 
 /// The ions of every accepted group, group by group.
 fn peptide_ions<'a>(measurements: &'a Measurements, notes: &mut Notes) -> Vec<PeptideIon<'a>> {
-    let key = |profile: &'a Profile| (&profile.ion.peptide, profile.ion.charge);
+    let ion = |index: usize| &measurements.profiles.all[index].ion;
+    let key = |index: usize| (&ion(index).peptide, ion(index).charge);
     let mut ions = Vec::new();
     for (group, mut profiles) in measurements.by_group(notes) {
         profiles.sort_by_key(|&profile| key(profile));
         for same in profiles.chunk_by(|&a, &b| key(a) == key(b)) {
             ions.push(PeptideIon {
                 proteins: &group.proteins,
-                ion: &same[0].ion,
+                ion: ion(same[0]),
                 profiles: same.to_vec(),
             });
         }
@@ -130,15 +138,28 @@ fn subject(sample: &Sample, column: &str, settings: &Settings) -> Name {
     }
 }
 
-fn write_table(sink: Sink, table: &dyn LongTable, ions: &[PeptideIon]) -> io::Result<()> {
+fn write_table(
+    sink: Sink,
+    table: &dyn LongTable,
+    ions: &[PeptideIon],
+    measurements: &Measurements,
+    limit: &Limit,
+    notes: &mut Notes,
+) -> Filled {
     writeln!(sink, "{}", table.header())?;
-    for batch in ions.chunks(LINES_PER_BATCH.div_ceil(table.places())) {
+    let mut repeats = 0;
+    for batch in memory::batches(ions, limit.batch_bytes(), |_| {
+        table.places() * BYTES_PER_LINE
+    }) {
         let mut lines = Vec::new();
         for ion in batch {
-            let amounts = table.amounts(ion);
+            let chosen = table.choose(&measurements.profiles.load(&ion.profiles)?);
+            repeats += chosen.unused_profiles;
+            let amounts = chosen.amounts;
             let mut parts =
                 Vec::from_iter(amounts.iter().map(|amount| table.part_of(amount.place())));
             parts.sort_unstable();
+            parts.dedup();
             for (place, amount) in dense(&amounts, table.places()).enumerate() {
                 if parts.binary_search(&table.part_of(place)).is_ok() {
                     lines.push((ion, place, amount.map(|amount| amount.intensity)));
@@ -149,6 +170,7 @@ fn write_table(sink: Sink, table: &dyn LongTable, ions: &[PeptideIon]) -> io::Re
             table.write(ion, place, intensity, line);
         })?;
     }
+    notes.skip("further rows of a peptide and charge", repeats);
     Ok(())
 }
 

@@ -77,10 +77,7 @@ pub(super) fn export(
     outputs.write(&folders.destination("results.mzid")?, |sink| {
         write_file(sink, found, &groups)
     })?;
-    let forms = found.forms.iter();
-    Ok(forms
-        .map(|form| form.accepted.len() + form.rejected.len())
-        .sum())
+    Ok(found.match_count())
 }
 
 fn write_file(sink: Sink, found: &Identifications, groups: &Groups) -> Filled {

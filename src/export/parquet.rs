@@ -12,6 +12,7 @@ use super::folders::SAMPLES;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::output::{Filled, Outputs, Sink, check_clashes};
+use crate::memory::Limit;
 use crate::notes::Notes;
 use crate::tables::annotations::Annotation;
 use crate::tables::consensus::{Consensus, Member};
@@ -41,7 +42,7 @@ row! {
     }
 }
 
-const STUDY_TABLES: [Table; 12] = [
+static STUDY_TABLES: [Table; 12] = [
     Table::of::<RunRow>("samples"),
     Table::of::<RunRow>("failed_runs"),
     Table::of::<Psm>("psms"),
@@ -56,7 +57,7 @@ const STUDY_TABLES: [Table; 12] = [
     Table::of::<Metabolite>("metabolites"),
 ];
 /// Those of all runs go into one file, since each row names its run.
-const RUN_TABLES: [Table; 9] = [
+static RUN_TABLES: [Table; 9] = [
     Table::of::<Feature>("features"),
     Table::of::<Feature>("features_raw"),
     Table::of::<Precursor>("precursors"),
@@ -67,6 +68,20 @@ const RUN_TABLES: [Table; 9] = [
     Table::of::<Pair>("pairs"),
     Table::of::<filled::Filled>("filled"),
 ];
+
+/// Those with columns for each sample.
+const WIDE_TABLES: [&str; 5] = [
+    "consensus",
+    "protein_quant",
+    "peptide_quant",
+    "sites",
+    "metabolites",
+];
+
+/// A row group takes this many times the memory of a batch of plain rows.
+const MEMORY_OVER_READING: usize = 3;
+/// What the file's index keeps of one column in one row group, until the file is closed.
+const BYTES_PER_COLUMN_CHUNK: usize = 1200;
 
 type Parse<'a> = &'a dyn Fn(&Sheet) -> Result<Vec<Cells>>;
 type Visit<'a> = &'a mut dyn FnMut(Vec<Cells>) -> Result<()>;
@@ -79,33 +94,71 @@ struct Table {
 }
 
 /// Writes a file for each table that the study has, and returns the number of their rows.
-pub(super) fn export(folders: &Folders, outputs: &mut Outputs, notes: &mut Notes) -> Result<usize> {
+pub(super) fn export(
+    folders: &Folders,
+    limit: &Limit,
+    outputs: &mut Outputs,
+    notes: &mut Notes,
+) -> Result<usize> {
     let design = Design::read(&folders.input(SAMPLES)?, notes)?;
-    let runs = run_names(&design).into_iter();
-    let run_folders: Vec<PathBuf> = runs.map(|run| Path::new("runs").join(&**run)).collect();
+    let files = files(&design, folders);
+    let floor = files.iter().map(|file| file.memory(&design)).max();
+    limit.require(floor.unwrap_or(0), "a row group, and the index of all")?;
 
     let mut rows = 0;
-    let mut export = |table: &Table, name: &str, places: &[PathBuf]| {
+    for File { table, name, paths } in files {
+        let destination = folders.destination(&format!("{name}.parquet"))?;
+        check_clashes(&paths, &[&destination])?;
+        outputs.write(&destination, |sink| table.convert(&paths, sink, &mut rows))?;
+    }
+    Ok(rows)
+}
+
+/// One Parquet file, and the tables that go into it.
+struct File {
+    table: &'static Table,
+    name: String,
+    paths: Vec<PathBuf>,
+}
+
+/// Those that the study has a table for.
+fn files(design: &Design, folders: &Folders) -> Vec<File> {
+    let runs = run_names(design).into_iter();
+    let run_folders: Vec<PathBuf> = runs.map(|run| Path::new("runs").join(&**run)).collect();
+    let file = |table: &'static Table, prefix: &str, places: &[PathBuf]| {
         let paths = places
             .iter()
             .map(|place| place.join(format!("{}.tsv", table.name)));
-        let paths: Vec<PathBuf> = paths.filter_map(|path| folders.optional(path)).collect();
-        if paths.is_empty() {
-            return Ok(());
+        File {
+            table,
+            name: format!("{prefix}{}", table.name),
+            paths: paths.filter_map(|path| folders.optional(path)).collect(),
         }
-        let destination = folders.destination(&format!("{name}.parquet"))?;
-        check_clashes(&paths, &[&destination])?;
-        outputs.write(&destination, |sink| table.convert(&paths, sink, &mut rows))
     };
+    let mut files = Vec::new();
     for table in &STUDY_TABLES {
-        export(table, table.name, &[PathBuf::new()])?;
+        files.push(file(table, "", &[PathBuf::new()]));
     }
     for table in &RUN_TABLES {
         let is_taken = STUDY_TABLES.iter().any(|other| other.name == table.name);
         let prefix = if is_taken { "run_" } else { "" };
-        export(table, &format!("{prefix}{}", table.name), &run_folders)?;
+        files.push(file(table, prefix, &run_folders));
     }
-    Ok(rows)
+    files.retain(|file| !file.paths.is_empty());
+    files
+}
+
+impl File {
+    fn memory(&self, design: &Design) -> usize {
+        let row_groups: usize = self.paths.iter().map(|path| batches::count(path)).sum();
+        let mut columns = self.table.columns.len();
+        if WIDE_TABLES.contains(&self.table.name) {
+            // One for each sample's evidence, and one for its intensity.
+            columns += 2 * design.entries().len();
+        }
+        let reading = self.paths.iter().map(|path| batches::memory(path)).max();
+        MEMORY_OVER_READING * reading.unwrap_or(0) + row_groups * columns * BYTES_PER_COLUMN_CHUNK
+    }
 }
 
 impl Table {

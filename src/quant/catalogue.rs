@@ -41,6 +41,14 @@ impl Catalogue {
         })
     }
 
+    /// What its proteins take, and took while they were read.
+    pub fn memory(&self) -> usize {
+        let proteins = self.by_accession.values();
+        proteins
+            .map(|protein| fasta_memory(&protein.sequence))
+            .sum()
+    }
+
     /// Whether no FASTA file was given.
     pub fn is_empty(&self) -> bool {
         self.by_accession.is_empty()
@@ -76,6 +84,12 @@ impl Catalogue {
             is_marked(accession) || is_listed(accession) || is_listed(unnumbered)
         })
     }
+}
+
+/// The memory for a protein: its residues in the file's text and by themselves, and its header.
+fn fasta_memory(sequence: &[u8]) -> usize {
+    const BYTES_PER_HEADER: usize = 600;
+    2 * sequence.len() + BYTES_PER_HEADER
 }
 
 /// The last part of a UniProt accession is a name such as `CON_DROME`, and no mark.

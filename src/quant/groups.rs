@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::Profile;
 use super::profile::{accessions, count_sequences};
+use super::profiles::StoredProfile;
 use crate::flags::within;
 use crate::notes::Notes;
 use crate::tables::proteins::ProteinGroup;
@@ -58,7 +58,7 @@ pub struct AcceptedGroups {
 impl AcceptedGroups {
     pub fn new(
         proteins: &[ProteinGroup],
-        profiles: &[Profile],
+        profiles: &[StoredProfile],
         assignment: &Assignment,
         notes: &mut Notes,
     ) -> Self {
@@ -103,7 +103,7 @@ impl AcceptedGroups {
     }
 
     /// For each accepted group, the indices of its profiles.
-    pub fn assign(&self, profiles: &[Profile], notes: &mut Notes) -> Vec<Vec<usize>> {
+    pub fn assign(&self, profiles: &[StoredProfile], notes: &mut Notes) -> Vec<Vec<usize>> {
         let mut by_group = vec![Vec::new(); self.accepted.len()];
         let mut without_group = 0;
         let mut shared = 0;
@@ -143,7 +143,7 @@ impl AcceptedGroups {
 }
 
 /// The targets that outscore every decoy, and have enough peptides that no other of them has.
-fn few_proteins(proteins: &[ProteinGroup], profiles: &[Profile]) -> Vec<ProteinGroup> {
+fn few_proteins(proteins: &[ProteinGroup], profiles: &[StoredProfile]) -> Vec<ProteinGroup> {
     let decoys = proteins.iter().filter(|group| group.is_decoy);
     let best_decoy = decoys.map(|group| group.score).fold(f32::MIN, f32::max);
     let above = proteins.iter().filter(|group| group.score > best_decoy);
@@ -152,12 +152,12 @@ fn few_proteins(proteins: &[ProteinGroup], profiles: &[Profile]) -> Vec<ProteinG
     let mut by_group = vec![Vec::new(); candidates.accepted.len()];
     for profile in profiles {
         if let Some(group) = candidates.owner(&profile.ion.proteins) {
-            by_group[group].push(profile);
+            by_group[group].push(&profile.ion);
         }
     }
     let mut few = Vec::new();
     for (group, own) in candidates.accepted.into_iter().zip(by_group) {
-        if count_sequences(own) >= MIN_PEPTIDES_OF_FEW_PROTEINS {
+        if count_sequences(own.into_iter()) >= MIN_PEPTIDES_OF_FEW_PROTEINS {
             few.push(group);
         }
     }

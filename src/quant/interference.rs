@@ -4,10 +4,9 @@
 //! towards the background's. The precursor's purity says how much of the signal is theirs (Savitski
 //! et al., Journal of Proteome Research 12:3586, 2013).
 
-use rayon::prelude::*;
-
-use super::Profile;
 use super::channels::Channel;
+use super::profiles::Profiles;
+use crate::error::Result;
 use crate::tables::quantities::Amount;
 
 /// Purity is a rough measure, so no more than this share of a spectrum, or of any one of its reporter
@@ -19,17 +18,21 @@ const MAX_REMOVED: f64 = 0.5;
 const HALF_CORRECTED_VARIATION: f64 = 0.2;
 
 /// The places of the profiles are channels. Returns how many profiles had any interference.
-pub fn remove(profiles: &mut [Profile], channels: &[Channel]) -> usize {
-    let has_any = |profile: &Profile| profile.interference > 0.0;
-    let affected = profiles.iter().filter(|profile| has_any(profile)).count();
+pub fn remove(profiles: &mut Profiles, channels: &[Channel]) -> Result<usize> {
+    let affected = profiles
+        .all
+        .iter()
+        .filter(|one| one.interference > 0.0)
+        .count();
     if affected > 0 {
-        let background = background(profiles, channels);
-        profiles
-            .par_iter_mut()
-            .filter(|profile| has_any(profile))
-            .for_each(|profile| subtract(profile, &background));
+        let background = background(profiles, channels)?;
+        profiles.update(&|amounts, interference| {
+            if interference > 0.0 {
+                subtract(amounts, interference, &background);
+            }
+        })?;
     }
-    affected
+    Ok(affected)
 }
 
 fn total(amounts: &[Amount]) -> f64 {
@@ -37,13 +40,14 @@ fn total(amounts: &[Amount]) -> f64 {
 }
 
 /// Each channel's mean share of the spectra of its plex.
-fn background(profiles: &[Profile], channels: &[Channel]) -> Vec<f64> {
+fn background(profiles: &Profiles, channels: &[Channel]) -> Result<Vec<f64>> {
     let mut shares = vec![0.0; channels.len()];
     // There are no more plexes than channels.
     let mut spectra_by_plex = vec![0.0; channels.len()];
-    for profile in profiles {
-        let total = total(&profile.amounts);
-        for amount in &profile.amounts {
+    for profile in &profiles.all {
+        let amounts = profiles.amounts(profile)?;
+        let total = total(&amounts);
+        for amount in amounts.iter() {
             let share = amount.value() / total;
             shares[amount.place()] += share;
             spectra_by_plex[channels[amount.place()].block] += share;
@@ -52,15 +56,15 @@ fn background(profiles: &[Profile], channels: &[Channel]) -> Vec<f64> {
     for (share, channel) in shares.iter_mut().zip(channels) {
         *share /= f64::max(spectra_by_plex[channel.block], 1.0);
     }
-    shares
+    Ok(shares)
 }
 
-fn subtract(profile: &mut Profile, background: &[f64]) {
-    let total = total(&profile.amounts);
-    let variance = variance_around(background, &profile.amounts, total);
+fn subtract(amounts: &mut [Amount], interference: f32, background: &[f64]) {
+    let total = total(amounts);
+    let variance = variance_around(background, amounts, total);
     let degree = variance / (variance + HALF_CORRECTED_VARIATION.powi(2));
-    let foreign = degree * f64::from(profile.interference).min(MAX_REMOVED) * total;
-    for amount in &mut profile.amounts {
+    let foreign = degree * f64::from(interference).min(MAX_REMOVED) * total;
+    for amount in amounts {
         let removed = foreign * background[amount.place()] / amount.value();
         *amount = amount.times(1.0 - removed.min(MAX_REMOVED));
     }
@@ -79,6 +83,7 @@ mod tests {
     use super::*;
     use crate::design::SampleType;
     use crate::numeric::random::Random;
+    use crate::quant::Profile;
 
     /// A spectrum's intensities once corrected, in a plex whose last channel is loaded twice.
     fn corrected(intensities: [f64; 3], interference: f32) -> Vec<f64> {
@@ -93,9 +98,10 @@ mod tests {
             interference,
             ..Profile::of(intensities.into_iter().enumerate())
         };
-        remove(&mut profiles, &channels);
-        let amounts = profiles[0].amounts.iter();
-        amounts.map(|amount| amount.value()).collect()
+        let mut profiles = Profiles::of(profiles);
+        remove(&mut profiles, &channels).unwrap();
+        let amounts = profiles.amounts(&profiles.all[0]).unwrap();
+        amounts.iter().map(|amount| amount.value()).collect()
     }
 
     #[test]

@@ -84,6 +84,14 @@ impl Layout {
         self.kit.is_some_and(|kit| kit.is_isobaric())
     }
 
+    /// The most places that a profile can have: the runs, or with labels those of one run.
+    pub fn width(&self) -> usize {
+        match self.kit {
+            None => self.entries.len(),
+            Some(_) => self.runs().iter().map(Vec::len).max().unwrap_or(0),
+        }
+    }
+
     /// The indices of each run's entries, run by run.
     pub fn runs(&self) -> Vec<Vec<usize>> {
         let indices: Vec<usize> = (0..self.entries.len()).collect();

@@ -1,6 +1,5 @@
 //! What the tables of matches and peptides say about the accepted peptides.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -10,12 +9,51 @@ use super::groups::USUAL_FDR;
 use super::profile::folded;
 use crate::error::{Error, Result, excerpt};
 use crate::notes::Notes;
-use crate::tables::psms::{PeptideRow, Psm};
+use crate::tables::psms::PeptideRow;
 use crate::tables::read::Sheet;
-use crate::tables::{Text, batches};
+use crate::tables::{Text, batches, row};
 
 /// A list whose lowest q-value is above this has under 20 good matches, which are no evidence.
 const MAX_Q_VALUE_OF_FEW_MATCHES: f32 = 0.05;
+
+// The memory for each, with its texts and the indices to it.
+const BYTES_PER_SEQUENCE: usize = 250;
+const BYTES_PER_FORM: usize = 650;
+const BYTES_PER_MATCH: usize = 500;
+
+row! {
+    /// The columns of a psms table that quantities rest on.
+    Psm in "psms" requires [run, spectrum_id, peptide, sequence, proteins, is_decoy, score] {
+        /// The run's name.
+        run: Text,
+        /// The spectrum's native id.
+        spectrum_id: Text,
+        /// 1 for a spectrum's best match.
+        rank: u8,
+        /// The ion's charge.
+        charge: u8,
+        /// The ion's feature.
+        feature_id: Option<u32>,
+        /// In ProForma.
+        peptide: Text,
+        /// The bare residues.
+        sequence: Text,
+        /// Separated by `;`.
+        proteins: Text,
+        /// Whether the peptide is a decoy.
+        is_decoy: bool,
+        /// The final score.
+        score: f32,
+        /// Among matches.
+        q_value: Option<f32>,
+        /// Among sequences.
+        peptide_q_value: Option<f32>,
+        /// Variable modifications.
+        n_variable_mods: u8,
+        /// Where they sit.
+        modified_sites: Option<Text>,
+    }
+}
 
 /// An accepted match, as far as it is needed to find its intensities.
 pub struct Match {
@@ -55,9 +93,11 @@ pub struct Matches {
     /// By their residues, with I and L folded.
     pub sequences: FxHashMap<Vec<u8>, Sequence>,
     /// By their text in ProForma.
-    pub forms: BTreeMap<Text, Form>,
+    pub forms: FxHashMap<Text, Form>,
     /// Every match, but only if that was asked for or if they are few.
     pub list: Vec<Match>,
+    /// How long that list was, which may have been given up since.
+    listed: usize,
     /// Whether none reaches the rate, so that those with the lowest q-value were taken.
     pub are_few: bool,
     /// How many have a variable modification, but do not say where, as in the first release's table.
@@ -78,6 +118,7 @@ impl Matches {
                 matches.list.len()
             ));
         }
+        matches.listed = matches.list.len();
         Ok(matches)
     }
 
@@ -85,15 +126,15 @@ impl Matches {
     fn add_psms(&mut self, path: &Path, fdr: f32, wants_list: bool) -> Result<f32> {
         let mut lowest: f32 = 1.0;
         batches::read_checked(path, check_has_q_values, |psms: Vec<Psm>| {
-            for psm in psms.iter().filter(|psm| !psm.is_decoy) {
+            for psm in psms.into_iter().filter(|psm| !psm.is_decoy) {
                 lowest = lowest.min(psm.q_value.unwrap_or(1.0));
-                if !psm.is_accepted(fdr) {
+                if psm.q_value.is_none_or(|q_value| q_value > fdr) {
                     continue;
                 }
+                self.count(&psm);
+                let is_modified = psm.n_variable_mods > 0;
                 let found = Match::new(psm)?;
-                self.count(psm);
-                self.without_sites +=
-                    usize::from(psm.n_variable_mods > 0 && found.sites.is_empty());
+                self.without_sites += usize::from(is_modified && found.sites.is_empty());
                 self.add_form(&found.ion, &found.sites);
                 if wants_list {
                     self.list.push(found);
@@ -150,6 +191,12 @@ impl Matches {
         })
     }
 
+    pub fn memory(&self) -> usize {
+        self.sequences.len() * BYTES_PER_SEQUENCE
+            + self.forms.len() * BYTES_PER_FORM
+            + self.listed * BYTES_PER_MATCH
+    }
+
     pub fn q_value_of(&self, sequence: &str) -> Option<f32> {
         self.sequences.get(&folded(sequence))?.q_value
     }
@@ -166,7 +213,7 @@ impl Matches {
 }
 
 impl Match {
-    fn new(psm: &Psm) -> Result<Self> {
+    fn new(psm: Psm) -> Result<Self> {
         let text = psm.modified_sites.as_deref().unwrap_or_default();
         let sites = parse_sites(text, psm.sequence.len()).ok_or_else(|| {
             let problem = format!("column `modified_sites` holds {}", excerpt(text));
@@ -174,12 +221,17 @@ impl Match {
                 .at(format!("spectrum {}", excerpt(&psm.spectrum_id)))
         })?;
         Ok(Self {
-            run: psm.run.clone(),
-            spectrum_id: psm.spectrum_id.clone(),
+            run: psm.run,
+            spectrum_id: psm.spectrum_id,
             rank: psm.rank.max(1),
             feature_id: psm.feature_id,
             score: psm.score,
-            ion: Ion::of_match(psm),
+            ion: Ion {
+                peptide: Some(psm.peptide),
+                sequence: Some(psm.sequence),
+                proteins: psm.proteins,
+                charge: Some(psm.charge).filter(|&charge| charge > 0),
+            },
             sites,
         })
     }

@@ -5,12 +5,11 @@ mod fit;
 #[cfg(test)]
 mod tests;
 
-use rayon::prelude::*;
-
 use self::fit::Observation;
-use super::Profile;
 use super::channels::{self, Channel};
+use super::profiles::{Profiles, StoredProfile};
 use crate::design::SampleType;
+use crate::error::Result;
 use crate::numeric::stats::{median, quantile, thin};
 use crate::tables::quantities::{Amount, Provenance};
 
@@ -20,6 +19,8 @@ const MAX_IONS: usize = 20_000;
 const MAX_OBSERVATIONS: usize = 2_000_000;
 /// But never fewer than this, whose median is sure to about a hundredth.
 const MIN_IONS: usize = 2000;
+/// An observation is held twice: by ion, and by channel.
+const BYTES_PER_OBSERVATION: usize = 2 * size_of::<Observation>();
 /// Stands for the true samples of a block, even if most of its channels are washes.
 const FULL_QUANTILE: f64 = 0.75;
 /// A channel with less than this share of a full one's signal, or of its ions, is taken for a wash.
@@ -63,8 +64,20 @@ impl Loading {
     }
 }
 
+/// The memory that fitting the loadings takes.
+pub fn memory(profiles: &Profiles, channels: &[Channel]) -> usize {
+    let largest_block = channels::by_block(channels).iter().map(Vec::len).max();
+    let members = largest_block.unwrap_or(0);
+    profiles.all.len().min(most_ions(members)) * members * BYTES_PER_OBSERVATION
+}
+
+/// How many ions are sampled in a block of so many channels.
+fn most_ions(members: usize) -> usize {
+    (MAX_OBSERVATIONS / members.max(1)).clamp(MIN_IONS, MAX_IONS)
+}
+
 /// Divides each channel's intensities by its loading, and returns the loadings.
-pub fn remove_loadings(profiles: &mut [Profile], channels: &[Channel]) -> Vec<Loading> {
+pub fn remove_loadings(profiles: &mut Profiles, channels: &[Channel]) -> Result<Vec<Loading>> {
     let blank = Loading {
         relative: 1.0,
         shared_ions: 0,
@@ -72,19 +85,21 @@ pub fn remove_loadings(profiles: &mut [Profile], channels: &[Channel]) -> Vec<Lo
     };
     let mut loadings = vec![blank; channels.len()];
     let blocks = channels::by_block(channels);
-    let shared = shared_profiles(profiles, channels, blocks.len());
+    let shared = shared_profiles(profiles, channels, blocks.len())?;
     for (mut members, shared) in blocks.into_iter().zip(shared) {
         members.retain(|&channel| channels[channel].sample_type != SampleType::Blank);
-        for (&channel, loading) in members.iter().zip(loadings_of_block(&shared, &members)) {
+        let of_block = loadings_of_block(profiles, &shared, &members)?;
+        for (&channel, loading) in members.iter().zip(of_block) {
             loadings[channel] = loading;
         }
     }
-    profiles.par_iter_mut().for_each(|profile| {
-        for amount in &mut profile.amounts {
-            *amount = amount.times(loadings[amount.place()].factor());
+    let factors: Vec<f64> = loadings.iter().map(Loading::factor).collect();
+    profiles.update(&|amounts, _| {
+        for amount in amounts {
+            *amount = amount.times(factors[amount.place()]);
         }
-    });
-    loadings
+    })?;
+    Ok(loadings)
 }
 
 /// A filled amount lies at the edge of detection, where noise would pull the loadings together.
@@ -94,15 +109,15 @@ fn is_measured(amount: &&Amount) -> bool {
 
 /// For each block, the profiles that two or more of its channels have, blanks aside.
 fn shared_profiles<'a>(
-    profiles: &'a [Profile],
+    profiles: &'a Profiles,
     channels: &[Channel],
     blocks: usize,
-) -> Vec<Vec<&'a Profile>> {
+) -> Result<Vec<Vec<&'a StoredProfile>>> {
     let mut by_block = vec![Vec::new(); blocks];
     let mut seen_in = Vec::new();
-    for profile in profiles {
+    for profile in &profiles.all {
         seen_in.clear();
-        for amount in profile.amounts.iter().filter(is_measured) {
+        for amount in profiles.amounts(profile)?.iter().filter(is_measured) {
             let channel = &channels[amount.place()];
             if channel.sample_type != SampleType::Blank {
                 seen_in.push(channel.block);
@@ -115,23 +130,29 @@ fn shared_profiles<'a>(
             }
         }
     }
-    by_block
+    Ok(by_block)
 }
 
 /// One for each of the block's `members`, which are channels in rising order.
-fn loadings_of_block(profiles: &[&Profile], members: &[usize]) -> Vec<Loading> {
+fn loadings_of_block(
+    profiles: &Profiles,
+    shared: &[&StoredProfile],
+    members: &[usize],
+) -> Result<Vec<Loading>> {
     let observe = |amount: &Amount| {
         Some(Observation {
             channel: members.binary_search(&amount.place()).ok()? as u32,
             log_intensity: amount.intensity.ln(),
         })
     };
-    let observations = |profile: &&Profile| -> Vec<Observation> {
-        let measured = profile.amounts.iter().filter(is_measured);
-        measured.filter_map(observe).collect()
-    };
-    let most = (MAX_OBSERVATIONS / members.len().max(1)).clamp(MIN_IONS, MAX_IONS);
-    let ions: Vec<Vec<Observation>> = thin(profiles, most).map(observations).collect();
+    let mut ions = Vec::new();
+    for profile in thin(shared, most_ions(members.len())) {
+        let amounts = profiles.amounts(profile)?;
+        let mut observations = Vec::with_capacity(amounts.len());
+        observations.extend(amounts.iter().filter(is_measured).filter_map(observe));
+        observations.shrink_to_fit();
+        ions.push(observations);
+    }
 
     let mut loadings = Vec::new();
     for fitted in fit::loadings(&ions, members.len()) {
@@ -146,7 +167,7 @@ fn loadings_of_block(profiles: &[&Profile], members: &[usize]) -> Vec<Loading> {
         });
     }
     set_outliers_aside(&mut loadings);
-    loadings
+    Ok(loadings)
 }
 
 /// Finds the channels that are no samples like the others, and centres the loadings on the rest.

@@ -1,12 +1,12 @@
 //! The table of peptide quantities.
 
-use std::collections::BTreeMap;
-use std::io;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::matches::Site;
-use super::{Ion, Quantities};
+use super::{Ion, Profile, Quantities};
 use crate::chem::peptide::Peptide;
-use crate::files::output::Sink;
+use crate::files::output::{Filled, Sink};
 use crate::notes::Notes;
 use crate::tables::Text;
 use crate::tables::quantities::{Amount, PeptideQuantity, Quantified};
@@ -37,10 +37,10 @@ impl<'a> AcceptedPeptide<'a> {
 
 impl Quantities<'_> {
     /// Writes a row for every accepted modified peptide, in alphabetical order.
-    pub fn write_peptides(&self, sink: Sink, notes: &mut Notes) -> io::Result<()> {
+    pub fn write_peptides(&self, sink: Sink, notes: &mut Notes) -> Filled {
         let peptides = self.accepted_peptides(notes);
         notes.count("peptides", peptides.len());
-        Quantified::write_table(sink, &self.rollup.columns, &peptides, |peptide| {
+        let row_of = |peptide: &AcceptedPeptide, profiles: &[&Profile]| {
             let group = self.groups.owner(peptide.proteins);
             let row = PeptideQuantity {
                 peptide: peptide.text.clone(),
@@ -50,26 +50,25 @@ impl Quantities<'_> {
                 protein_group: group.map(|group| self.groups.accepted[group].protein_group),
                 q_value: self.matches.q_value_of(&peptide.sequence),
                 is_contaminant: self.catalogue.has_contaminant(peptide.proteins),
-                is_impure: self.rollup.is_impure(&self.profiles_at(&peptide.profiles)),
+                is_impure: self.rollup.is_impure(profiles),
             };
-            let amounts = self.roll_up(&peptide.profiles);
-            Quantified { row, amounts }
-        })
+            let amounts = self.roll_up(profiles);
+            Some(Quantified { row, amounts })
+        };
+        self.write_table(sink, &peptides, |peptide| &peptide.profiles, row_of)
     }
 
     /// The quantity of a peptide or a site, for which one shared ion is enough.
-    pub(super) fn roll_up(&self, profiles: &[usize]) -> Vec<Amount> {
-        self.rollup
-            .quantities(&self.profiles_at(profiles), 1)
-            .amounts
+    pub(super) fn roll_up(&self, profiles: &[&Profile]) -> Vec<Amount> {
+        self.rollup.quantities(profiles, 1).amounts
     }
 
     pub(super) fn accepted_peptides(&self, notes: &mut Notes) -> Vec<AcceptedPeptide<'_>> {
-        let mut by_text = BTreeMap::new();
+        let mut by_text = FxHashMap::default();
         for (text, form) in &self.matches.forms {
             by_text.insert(text, AcceptedPeptide::new(text, &form.ion, &form.sites));
         }
-        for (index, profile) in self.profiles.iter().enumerate() {
+        for (index, profile) in self.profiles.all.iter().enumerate() {
             if let Some(text) = &profile.ion.peptide {
                 let new = || AcceptedPeptide::new(text, &profile.ion, &[]);
                 by_text.entry(text).or_insert_with(new).profiles.push(index);
@@ -80,6 +79,7 @@ impl Quantities<'_> {
         peptides.retain(|peptide| {
             accepts(self.matches.q_value_of(&peptide.sequence), peptide.proteins)
         });
+        peptides.par_sort_unstable_by_key(|peptide| peptide.text);
 
         let fdr = self.settings.peptide_fdr as f32;
         if !peptides.is_empty() && self.matches.has_too_few_peptides_for(fdr) {

@@ -2,7 +2,6 @@
 
 use crate::chem::mass::fold_leucine;
 use crate::tables::Text;
-use crate::tables::psms::Psm;
 use crate::tables::quantities::{Amount, Provenance};
 
 /// What was measured. A consensus table from elsewhere may give its proteins alone.
@@ -16,15 +15,6 @@ pub struct Ion {
 }
 
 impl Ion {
-    pub fn of_match(psm: &Psm) -> Self {
-        Self {
-            peptide: Some(psm.peptide.clone()),
-            sequence: Some(psm.sequence.clone()),
-            proteins: psm.proteins.clone(),
-            charge: Some(psm.charge).filter(|&charge| charge > 0),
-        }
-    }
-
     /// The same for all profiles of an ion.
     pub fn key(&self) -> (Option<&str>, Option<u8>, &str) {
         (self.peptide.as_deref(), self.charge, &self.proteins)
@@ -33,14 +23,26 @@ impl Ion {
 
 /// One measurement of an ion in several places.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Profile {
+pub struct Profile<Amounts = Vec<Amount>> {
     pub ion: Ion,
     /// By rising place. As a profile is read, its places are the entries of the layout.
-    pub amounts: Vec<Amount>,
+    pub amounts: Amounts,
     /// Whether much of the signal may be another ion's.
     pub is_impure: bool,
     /// The share of MS2 reporter ions that other ions are thought to have given; otherwise 0.
     pub interference: f32,
+}
+
+impl<Amounts> Profile<Amounts> {
+    /// The same measurement with other amounts, or with its own in another form.
+    pub fn with<Other>(&self, amounts: Other) -> Profile<Other> {
+        Profile {
+            ion: self.ion.clone(),
+            amounts,
+            is_impure: self.is_impure,
+            interference: self.interference,
+        }
+    }
 }
 
 /// One amount for each place, in order: the sum of those that it has, over `divisor` of them.
@@ -78,9 +80,8 @@ pub fn folded(residues: impl AsRef<[u8]>) -> Vec<u8> {
     letters.map(|&letter| fold_leucine(letter)).collect()
 }
 
-/// The distinct sequences among the profiles.
-pub fn count_sequences<'a>(profiles: impl IntoIterator<Item = &'a Profile>) -> usize {
-    let ions = profiles.into_iter().map(|profile| &profile.ion);
+/// The distinct sequences among the ions.
+pub fn count_sequences<'a>(ions: impl Iterator<Item = &'a Ion>) -> usize {
     let named = ions.filter_map(|ion| ion.sequence.as_deref().or(ion.peptide.as_deref()));
     let mut sequences: Vec<Vec<u8>> = named.map(folded).collect();
     sequences.sort_unstable();

@@ -2,11 +2,11 @@
 //!
 //! iBAQ: Schwanhäusser et al., Nature 473:337, 2011.
 
-use std::io;
 use std::ops::RangeInclusive;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use memchr::memmem;
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::groups::Rule;
@@ -14,7 +14,7 @@ use super::profile::{accessions, count_sequences, folded};
 use super::{Profile, Quantities};
 use crate::chem::enzyme::Enzyme;
 use crate::design::SampleType;
-use crate::files::output::Sink;
+use crate::files::output::{Filled, Sink};
 use crate::notes::Notes;
 use crate::tables::proteins::{ProteinGroup, ProteinQuantity};
 use crate::tables::quantities::{Amount, Quantified};
@@ -30,25 +30,48 @@ struct Support<'a> {
     n_psms: u32,
 }
 
-struct GroupQuantity {
-    quantified: Quantified<ProteinQuantity>,
-    unconnected: usize,
+/// An accepted group, and what its row is made of.
+struct Group<'a> {
+    row: &'a ProteinGroup,
+    /// Indices of profiles.
+    profiles: Vec<usize>,
+    support: Support<'a>,
+}
+
+/// Of the rows that were written, which any thread may add to.
+#[derive(Default)]
+struct Counts {
+    rows: AtomicUsize,
+    /// Those whose first protein is in no FASTA file.
+    unknown: AtomicUsize,
+    /// Quantities with no ratio to their row's others.
+    unconnected: AtomicUsize,
 }
 
 impl Quantities<'_> {
     /// Writes a row for every accepted group that has enough ions of its own.
-    pub fn write_proteins(&self, sink: Sink, notes: &mut Notes) -> io::Result<()> {
-        let groups = &self.groups.accepted;
-        let assigned = self.groups.assign(&self.profiles, notes);
-        let rows: Vec<GroupQuantity> = (groups, assigned, self.support())
-            .into_par_iter()
-            .filter_map(|(group, own, support)| self.quantify_group(group, &own, &support))
-            .collect();
-        self.report_proteins(&rows, notes);
-        Quantified::write_table(sink, &self.rollup.columns, &rows, |row| Quantified {
-            row: row.quantified.row.clone(),
-            amounts: row.quantified.amounts.clone(),
-        })
+    pub fn write_proteins(&self, sink: Sink, notes: &mut Notes) -> Filled {
+        let assigned = self.groups.assign(&self.profiles.all, notes);
+        let parts = self
+            .groups
+            .accepted
+            .iter()
+            .zip(assigned)
+            .zip(self.support());
+        let groups = parts.map(|((row, profiles), support)| Group {
+            row,
+            profiles,
+            support,
+        });
+        let counts = Counts::default();
+        self.write_table(
+            sink,
+            &Vec::from_iter(groups),
+            |group| &group.profiles,
+            |group, profiles| self.quantify_group(group.row, profiles, &group.support, &counts),
+        )?;
+        self.report_proteins(counts, notes);
+        Ok(())
     }
 
     /// One for each accepted group.
@@ -68,17 +91,17 @@ impl Quantities<'_> {
         support
     }
 
-    /// `own` are indices of profiles. Gives `None` if no column has enough of them.
+    /// Gives `None` if no column has enough of the profiles.
     fn quantify_group(
         &self,
         group: &ProteinGroup,
-        own: &[usize],
+        profiles: &[&Profile],
         support: &Support,
-    ) -> Option<GroupQuantity> {
-        let profiles = self.profiles_at(own);
+        counts: &Counts,
+    ) -> Option<Quantified<ProteinQuantity>> {
         let fit = self
             .rollup
-            .quantities(&profiles, self.settings.min_ratios as usize);
+            .quantities(profiles, self.settings.min_ratios as usize);
         if fit.amounts.is_empty() {
             return None;
         }
@@ -89,27 +112,27 @@ impl Quantities<'_> {
         let row = ProteinQuantity {
             protein_group: group.protein_group,
             proteins: group.proteins.clone(),
-            n_ions: self.count_ions(&profiles) as u32,
+            n_ions: self.count_ions(profiles) as u32,
             genes: self.catalogue.genes(&group.proteins),
             description: first.and_then(|first| first.header.description().map(Into::into)),
             n_peptides: match group.n_peptides {
-                0 => count_sequences(profiles.iter().copied()) as u32,
+                0 => count_sequences(profiles.iter().map(|profile| &profile.ion)) as u32,
                 count => count,
             },
             n_psms: (!self.matches.sequences.is_empty()).then_some(support.n_psms),
-            coverage: first.map(|first| coverage(&first.sequence, support, &profiles)),
+            coverage: first.map(|first| coverage(&first.sequence, support, profiles)),
             n_theoretical_peptides: theoretical,
             ibaq: theoretical.and_then(|count| self.ibaq(&fit.amounts, count)),
             q_value: group.q_value,
             accepted_by: Some(self.groups.rule.name().into()),
             is_contaminant: self.catalogue.has_contaminant(&group.proteins),
-            is_impure: self.rollup.is_impure(&profiles),
+            is_impure: self.rollup.is_impure(profiles),
         };
+        counts.rows.fetch_add(1, Relaxed);
+        counts.unknown.fetch_add(first.is_none().into(), Relaxed);
+        counts.unconnected.fetch_add(fit.unconnected, Relaxed);
         let amounts = fit.amounts;
-        Some(GroupQuantity {
-            quantified: Quantified { row, amounts },
-            unconnected: fit.unconnected,
-        })
+        Some(Quantified { row, amounts })
     }
 
     fn count_ions(&self, profiles: &[&Profile]) -> usize {
@@ -130,21 +153,19 @@ impl Quantities<'_> {
         (divisor > 0.0).then(|| (sum / divisor) as f32)
     }
 
-    fn report_proteins(&self, rows: &[GroupQuantity], notes: &mut Notes) {
-        notes.count("protein_groups", rows.len());
+    fn report_proteins(&self, counts: Counts, notes: &mut Notes) {
+        let rows = counts.rows.into_inner();
+        notes.count("protein_groups", rows);
         notes.measure("proteins_accepted_by", self.groups.rule.name());
         notes.skip(
             "accepted protein groups with too few ions of their own",
-            self.groups.accepted.len() - rows.len(),
+            self.groups.accepted.len() - rows,
         );
         notes.skip(
             "protein quantities with no ratio to the group's others",
-            rows.iter().map(|row| row.unconnected).sum(),
+            counts.unconnected.into_inner(),
         );
-        let unknown = rows
-            .iter()
-            .filter(|row| row.quantified.row.coverage.is_none())
-            .count();
+        let unknown = counts.unknown.into_inner();
         if unknown > 0 && !self.catalogue.is_empty() {
             notes.warn(format!(
                 "{unknown} protein groups are in no --fasta file; give those of the search"
@@ -154,12 +175,14 @@ impl Quantities<'_> {
         let columns = self.rollup.columns.len();
         if self.groups.accepted.is_empty() {
             notes.warn("no protein group is accepted, so none is quantified");
-        } else if self.profiles.is_empty() && self.rollup.is_by_run && self.matches.forms.is_empty()
+        } else if self.profiles.all.is_empty()
+            && self.rollup.is_by_run
+            && self.matches.forms.is_empty()
         {
             notes.warn("no consensus row has a protein; was consensus-binner given --psms?");
-        } else if self.profiles.is_empty() {
+        } else if self.profiles.all.is_empty() {
             notes.warn("no accepted match has an intensity");
-        } else if rows.is_empty() {
+        } else if rows == 0 {
             notes.warn("no protein group both passes --protein-fdr and has ions of its own");
         } else {
             let kind = if self.rollup.is_by_run {
@@ -167,10 +190,10 @@ impl Quantities<'_> {
             } else {
                 "samples"
             };
-            notes.info(format!("{} protein groups in {columns} {kind}", rows.len()));
+            notes.info(format!("{rows} protein groups in {columns} {kind}"));
         }
         let is_normalised = !self.settings.no_normalise && columns > 1;
-        if self.groups.rule == Rule::FewProteins && is_normalised && !rows.is_empty() {
+        if self.groups.rule == Rule::FewProteins && is_normalised && rows > 0 {
             notes.warn(
                 "with so few proteins, normalising also removes true changes of the main one; \
                  --no-normalise keeps them",

@@ -22,6 +22,8 @@ pub struct Rollup {
     pub column_types: Vec<SampleType>,
     /// Whether the columns are the runs, and the profiles the rows, of the consensus table.
     pub is_by_run: bool,
+    /// See [`Layout::width`].
+    pub width: usize,
     weighting: Weighting,
     /// `None` without labels, where the places of a profile are the columns.
     plexes: Option<Plexes>,
@@ -51,6 +53,7 @@ impl Rollup {
             columns: layout.columns.clone(),
             column_types: layout.column_types(),
             is_by_run: layout.kit.is_none() && !layout.has_fractions,
+            width: layout.width(),
             weighting: if layout.is_isobaric() {
                 Weighting::Counts
             } else {

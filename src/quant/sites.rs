@@ -1,16 +1,15 @@
 //! The table of modified residues and their quantities.
 
 use std::collections::BTreeMap;
-use std::io;
 
 use memchr::memmem;
 
-use super::Quantities;
 use super::matches::Site;
 use super::peptides::AcceptedPeptide;
 use super::profile::{accessions, folded};
+use super::{Profile, Quantities};
 use crate::chem::peptide::Peptide;
-use crate::files::output::Sink;
+use crate::files::output::{Filled, Sink};
 use crate::notes::Notes;
 use crate::tables::quantities::{Quantified, SiteQuantity};
 
@@ -33,6 +32,34 @@ struct Witness<'a> {
     probability: f32,
 }
 
+/// A site, and what its quantity rests on.
+struct WitnessedSite<'a> {
+    site: ProteinSite<'a>,
+    /// The highest in any peptide.
+    probability: f32,
+    peptides: Vec<&'a AcceptedPeptide<'a>>,
+    /// The indices of those peptides' profiles.
+    profiles: Vec<usize>,
+}
+
+impl<'a> WitnessedSite<'a> {
+    /// Peptides in which the site is not placed count only if it is placed in none.
+    fn new(site: ProteinSite<'a>, witnesses: &[Witness<'a>]) -> Self {
+        let probabilities = witnesses.iter().map(|witness| witness.probability);
+        let probability = probabilities.fold(0.0, f32::max);
+        let counts = |witness: &&Witness| witness.probability >= PLACED || probability < PLACED;
+        let used = witnesses.iter().filter(counts);
+        let peptides: Vec<&AcceptedPeptide> = used.map(|witness| witness.peptide).collect();
+        let profiles = peptides.iter().flat_map(|peptide| &peptide.profiles);
+        Self {
+            site,
+            probability,
+            profiles: profiles.copied().collect(),
+            peptides,
+        }
+    }
+}
+
 /// Where a peptide lies in the protein that its sites are numbered by.
 struct Location<'a> {
     accession: &'a str,
@@ -43,7 +70,7 @@ struct Location<'a> {
 
 impl Quantities<'_> {
     /// Writes a row for every variable modification of the accepted peptides, by protein and position.
-    pub fn write_sites(&self, sink: Sink, notes: &mut Notes) -> io::Result<()> {
+    pub fn write_sites(&self, sink: Sink, notes: &mut Notes) -> Filled {
         let peptides = self.accepted_peptides(notes);
         let mut witnesses: BTreeMap<ProteinSite, Vec<Witness>> = BTreeMap::new();
         let mut not_located = 0;
@@ -72,10 +99,14 @@ impl Quantities<'_> {
             self.matches.without_sites,
         );
         notes.count("sites", witnesses.len());
-        let sites = Vec::from_iter(witnesses);
-        Quantified::write_table(sink, &self.rollup.columns, &sites, |(site, witnesses)| {
-            self.quantify_site(site, witnesses)
-        })
+        let sites = witnesses.into_iter();
+        let sites = sites.map(|(site, witnesses)| WitnessedSite::new(site, &witnesses));
+        self.write_table(
+            sink,
+            &Vec::from_iter(sites),
+            |site| &site.profiles,
+            |site, profiles| Some(self.quantify_site(site, profiles)),
+        )
     }
 
     /// The first place of the peptide in the first protein that has it. The members of its largest
@@ -96,14 +127,12 @@ impl Quantities<'_> {
         })
     }
 
-    /// Peptides in which the site is not placed count only if it is placed in none.
-    fn quantify_site(&self, site: &ProteinSite, witnesses: &[Witness]) -> Quantified<SiteQuantity> {
-        let probabilities = witnesses.iter().map(|witness| witness.probability);
-        let probability = probabilities.fold(0.0, f32::max);
-        let counts = |witness: &&Witness| witness.probability >= PLACED || probability < PLACED;
-        let used = witnesses.iter().filter(counts);
-        let peptides: Vec<&AcceptedPeptide> = used.map(|witness| witness.peptide).collect();
-
+    fn quantify_site(
+        &self,
+        witnessed: &WitnessedSite,
+        profiles: &[&Profile],
+    ) -> Quantified<SiteQuantity> {
+        let WitnessedSite { site, peptides, .. } = witnessed;
         let gives_all = |accession: &&str| {
             let gives = |peptide: &&AcceptedPeptide| {
                 accessions(peptide.proteins).any(|own| own == *accession)
@@ -115,21 +144,19 @@ impl Quantities<'_> {
         let proteins = proteins.join(";");
 
         let texts: Vec<&str> = peptides.iter().map(|peptide| &**peptide.text).collect();
-        let profiles = peptides.iter().flat_map(|peptide| &peptide.profiles);
-        let profiles: Vec<usize> = profiles.copied().collect();
         Quantified {
             row: SiteQuantity {
                 position: site.position as u32,
                 residue: site.residue.to_string().into(),
                 modification: site.modification.as_str().into(),
-                probability,
+                probability: witnessed.probability,
                 genes: self.catalogue.genes(&proteins),
                 peptides: texts.join(";").into(),
                 is_contaminant: self.catalogue.has_contaminant(&proteins),
-                is_impure: self.rollup.is_impure(&self.profiles_at(&profiles)),
+                is_impure: self.rollup.is_impure(profiles),
                 proteins: proteins.into(),
             },
-            amounts: self.roll_up(&profiles),
+            amounts: self.roll_up(profiles),
         }
     }
 }

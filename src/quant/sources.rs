@@ -11,12 +11,19 @@ use serde::Serialize;
 
 use super::groups::AcceptedGroups;
 use super::matches::Matches;
-use super::{Assignment, Channels, Layout, Profile};
+use super::profiles::{Profiles, StoredProfile};
+use super::rows::BYTES_PER_SIGNAL;
+use super::{Assignment, Channels, Layout};
 use crate::error::{Error, Result};
 use crate::flags::within;
+use crate::memory::Limit;
 use crate::notes::Notes;
 use crate::tables::proteins::ProteinGroup;
-use crate::tables::read;
+use crate::tables::quantities::Amount;
+use crate::tables::{batches, read};
+
+/// The memory for an entry of the design, with its verdict in the summary.
+const BYTES_PER_ENTRY: usize = 3000;
 
 /// Which amounts count, and for whom.
 #[derive(Clone, Serialize, clap::Args)]
@@ -47,16 +54,33 @@ pub struct Tables {
     pub filled: Vec<PathBuf>,
 }
 
+impl Tables {
+    fn memory_for_reading(&self) -> usize {
+        let of_study = [&self.members, &self.peptides, &self.psms];
+        let of_runs = self.reporters.iter().chain(&self.pairs).chain(&self.filled);
+        let all = of_study.into_iter().flatten().chain(of_runs);
+        let all = all.chain([&self.consensus, &self.proteins]);
+        all.map(|path| batches::memory(path)).max().unwrap_or(0)
+    }
+}
+
 /// A study's profiles as they were measured, and what they are credited to.
 pub struct Measurements {
     pub layout: Layout,
-    pub profiles: Vec<Profile>,
+    pub profiles: Profiles,
     pub(super) groups: AcceptedGroups,
     pub(super) matches: Matches,
+    /// The memory that reading a batch of the tables took.
+    reading: usize,
 }
 
 impl Measurements {
-    pub fn read(tables: &Tables, selection: &Selection, notes: &mut Notes) -> Result<Self> {
+    pub fn read(
+        tables: &Tables,
+        selection: &Selection,
+        limit: &Limit,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let proteins: Vec<ProteinGroup> = read::table(&tables.proteins)?;
         let has_label_tables = !tables.reporters.is_empty() || !tables.pairs.is_empty();
         let mut matches = match &tables.psms {
@@ -66,49 +90,85 @@ impl Measurements {
         if let Some(path) = &tables.peptides {
             matches.add_peptides(path)?;
         }
-        let (runs, rows) = label_free::read_rows(tables, &matches)?;
+        let store = limit.store();
+        let (runs, rows) = label_free::read_rows(tables, &matches, &store)?;
         let layout = Layout::read(tables.samples.as_deref(), &runs, notes)?;
         check_tables_suit(&layout, tables)?;
 
         let profiles = match layout.kit {
-            None => label_free::profiles(rows, &layout, tables, notes)?,
+            None => label_free::profiles(rows, store, &layout, tables, limit, notes)?,
             Some(kit) if kit.is_isobaric() => {
-                labelled::reporters(&tables.reporters, &layout, &matches, selection, notes)?
+                let read =
+                    labelled::reporters(&tables.reporters, &layout, &matches, selection, notes)?;
+                Profiles::held(read, store)
             }
-            Some(_) => labelled::pairs(&tables.pairs, &layout, &mut matches, notes)?,
+            Some(_) => {
+                let read = labelled::pairs(&tables.pairs, &layout, &mut matches, notes)?;
+                Profiles::held(read, store)
+            }
         };
-        let groups = AcceptedGroups::new(&proteins, &profiles, &selection.assignment, notes);
+        let groups = AcceptedGroups::new(&proteins, &profiles.all, &selection.assignment, notes);
         Ok(Self {
             layout,
             profiles,
             groups,
             matches,
+            reading: tables.memory_for_reading(),
         })
+    }
+
+    /// Refuses a limit that is too low for these, with `held` bytes beside them throughout and
+    /// `passing` bytes for a while.
+    pub fn require_memory(&self, held: usize, passing: usize, limit: &Limit) -> Result<()> {
+        let width = self.layout.width();
+        let count = self.profiles.all.len();
+        let held_amounts = match self.layout.kit {
+            Some(_) => count * width * size_of::<Amount>(),
+            None => 0,
+        };
+        let by_group = self.groups.assign(&self.profiles.all, &mut Notes::silent());
+        let largest_group = by_group.iter().map(Vec::len).max().unwrap_or(0);
+        let rolling_up = largest_group * width * BYTES_PER_SIGNAL;
+        let floor = held
+            + held_amounts
+            + self.profiles.memory()
+            + self.matches.memory()
+            + self.layout.entries.len() * BYTES_PER_ENTRY
+            + self.reading.max(passing).max(rolling_up);
+        let columns = self.layout.columns.len();
+        limit.require(
+            floor,
+            &format!("{count} identified rows of {columns} samples"),
+        )
     }
 
     /// Keeps an impure profile only for a group that has no pure one in the same plex.
     pub fn drop_impure(&mut self, notes: &mut Notes) {
         let channels = Channels::new(&self.layout);
-        let group_and_plex = |profile: &Profile| {
-            let plex = channels.block_of_entry(profile.amounts.first()?.place());
+        let group_and_plex = |profile: &StoredProfile| {
+            // Profiles across labels are held in memory, so nothing can fail.
+            let amounts = self.profiles.store.get(&profile.amounts).ok()?;
+            let plex = channels.block_of_entry(amounts.first()?.place());
             Some((self.groups.owner(&profile.ion.proteins)?, plex))
         };
-        let pure = self.profiles.iter().filter(|profile| !profile.is_impure);
+        let pure = self
+            .profiles
+            .all
+            .iter()
+            .filter(|profile| !profile.is_impure);
         let has_pure: FxHashSet<_> = pure.filter_map(group_and_plex).collect();
         let is_needed = |key| !has_pure.contains(&key);
-        let all = self.profiles.len();
+        let all = self.profiles.all.len();
         self.profiles
+            .all
             .retain(|profile| !profile.is_impure || group_and_plex(profile).is_some_and(is_needed));
-        notes.skip("spectra below --min-purity", all - self.profiles.len());
+        notes.skip("spectra below --min-purity", all - self.profiles.all.len());
     }
 
-    /// Each accepted group, with the profiles that count for it.
-    pub fn by_group(&self, notes: &mut Notes) -> Vec<(&ProteinGroup, Vec<&Profile>)> {
-        let profiles_at =
-            |indices: Vec<usize>| indices.iter().map(|&i| &self.profiles[i]).collect();
-        let assigned = self.groups.assign(&self.profiles, notes);
-        let profiles = assigned.into_iter().map(profiles_at);
-        self.groups.accepted.iter().zip(profiles).collect()
+    /// Each accepted group, with the indices of the profiles that count for it.
+    pub fn by_group(&self, notes: &mut Notes) -> Vec<(&ProteinGroup, Vec<usize>)> {
+        let assigned = self.groups.assign(&self.profiles.all, notes);
+        self.groups.accepted.iter().zip(assigned).collect()
     }
 }
 

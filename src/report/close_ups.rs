@@ -7,14 +7,16 @@ mod panels;
 mod recorded;
 mod spectrum;
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Content, RunData, Study};
+use super::{Content, Request, RunData, Study};
 use crate::chem::peptide::Peptide;
 use crate::confidence::FDR;
 use crate::error::{Error, Kind, Result};
 use crate::features::metabolites;
-use crate::spectra::{self, Run, Want};
+use crate::spectra::{self, Run, Spectrum, Want};
 use crate::tables::batches;
 use crate::tables::features::{self, Feature, TimeUnit};
 use crate::tables::psms::Psm;
@@ -22,6 +24,13 @@ use crate::tables::psms::Psm;
 /// The examples on the page are a strong one and a middling one: those that these shares of a
 /// run's features, or of its matches, are stronger than.
 const EXAMPLE_RANKS: [f64; 2] = [0.02, 0.3];
+
+/// The memory for a match with its texts.
+const BYTES_PER_MATCH: usize = 600;
+/// For a spectrum without its peaks.
+const BYTES_PER_SPECTRUM: usize = 500;
+/// The traces that a metabolite's is found among take about as much again as the peaks.
+const MEMORY_OVER_PEAKS: usize = 2;
 
 /// What a close-up is of.
 #[derive(Clone, Copy)]
@@ -51,14 +60,23 @@ pub struct Viewer<'a> {
     study: &'a Study,
     /// Given in place of the file that the summaries name.
     given_spectra: Option<&'a Path>,
+    loaded_run: Option<&'a (PathBuf, Arc<Run>)>,
+    /// The most memory that drawing has taken.
+    memory: Cell<usize>,
 }
 
 impl<'a> Viewer<'a> {
-    pub fn new(study: &'a Study, given_spectra: Option<&'a Path>) -> Self {
+    pub fn new(study: &'a Study, request: &'a Request) -> Self {
         Self {
             study,
-            given_spectra,
+            given_spectra: request.spectra,
+            loaded_run: request.loaded_run.as_ref(),
+            memory: Cell::new(0),
         }
+    }
+
+    pub fn memory(&self) -> usize {
+        self.memory.get()
     }
 
     /// A few features and matches of the first of these runs whose spectra are at hand.
@@ -87,13 +105,14 @@ impl<'a> Viewer<'a> {
         match subject {
             Subject::Feature { id } => {
                 let feature = self.find_feature(run, id)?;
-                let spectra = self.read_spectra(run, Want::Ms1)?;
-                Ok(draw_features(run, &[feature], &spectra).concat())
+                let features = [feature];
+                let spectra = self.read_spectra(&self.spectra_file(run)?, &features, &[])?;
+                Ok(draw_features(run, &features, &spectra).concat())
             }
             Subject::Match { scan, rank } => {
-                let psm = self.find_match(run, scan, rank)?;
-                let spectra = self.read_spectra(run, Want::Ms2)?;
-                draw_match(run, &psm, &spectra)
+                let psms = [self.find_match(run, scan, rank)?];
+                let spectra = self.read_spectra(&self.spectra_file(run)?, &[], &psms)?;
+                draw_match(run, &psms[0], &spectra)
             }
         }
     }
@@ -113,16 +132,14 @@ impl<'a> Viewer<'a> {
     }
 
     fn draw_examples(&self, run: &RunData, path: &Path) -> Result<Vec<String>> {
-        let features = strong_and_middling(&self.read_features(run)?, |feature| feature.intensity);
+        let features = run
+            .features
+            .as_ref()
+            .map_or(&[][..], |digest| &digest.examples);
         let matches = example_matches(self.read_matches(run)?);
-        let levels = if matches.is_empty() {
-            Want::Ms1
-        } else {
-            Want::Both
-        };
-        let spectra = spectra::read(path, levels)?;
+        let spectra = self.read_spectra(path, features, &matches)?;
 
-        let mut images = draw_features(run, &features, &spectra);
+        let mut images = draw_features(run, features, &spectra);
         for psm in &matches {
             images.push(draw_match(run, psm, &spectra)?);
         }
@@ -159,20 +176,41 @@ impl<'a> Viewer<'a> {
                 matches.extend(rows.into_iter().filter(|psm| psm.run == run.name));
                 Ok(())
             })?;
+            self.note_memory(batches::memory(path) + matches.len() * BYTES_PER_MATCH);
         }
         Ok(matches)
     }
 
-    fn read_spectra(&self, run: &RunData, levels: Want) -> Result<Run> {
+    fn spectra_file(&self, run: &RunData) -> Result<PathBuf> {
         let given = self.given_spectra.map(Path::to_owned);
-        let Some(path) = given.or_else(|| run.spectra_file()) else {
-            return Err(Error::new(
+        given.or_else(|| run.spectra_file()).ok_or_else(|| {
+            Error::new(
                 Kind::Unreadable,
                 format!("the spectra of run `{}` were not found", run.name),
                 "Give its file with --spectra.",
-            ));
+            )
+        })
+    }
+
+    /// The spectra that these close-ups do not show may be without their peaks.
+    fn read_spectra(&self, path: &Path, features: &[Feature], matches: &[Psm]) -> Result<Arc<Run>> {
+        if let Some((_, run)) = self.loaded_run.filter(|(file, _)| file == path) {
+            return Ok(run.clone());
+        }
+        let levels = match (features, matches) {
+            (_, []) => Want::Ms1,
+            ([], _) => Want::Ms2,
+            _ => Want::Both,
         };
-        spectra::read(&path, levels)
+        let run = spectra::read_some(path, levels, &|one| is_shown(one, features, matches))?;
+        let of_spectrum =
+            |one: &Spectrum| BYTES_PER_SPECTRUM + MEMORY_OVER_PEAKS * one.peaks.memory();
+        self.note_memory(run.ms1.iter().chain(&run.ms2).map(of_spectrum).sum());
+        Ok(Arc::new(run))
+    }
+
+    fn note_memory(&self, bytes: usize) {
+        self.memory.set(self.memory().max(bytes));
     }
 }
 
@@ -198,22 +236,48 @@ fn example_matches(mut matches: Vec<Psm>) -> Vec<Psm> {
 }
 
 /// The items at [`EXAMPLE_RANKS`], each once.
-fn strong_and_middling<T: Clone>(items: &[T], strength: impl Fn(&T) -> f32) -> Vec<T> {
+pub fn strong_and_middling<T: Clone>(items: &[T], strength: impl Fn(&T) -> f32) -> Vec<T> {
     if items.is_empty() {
         return Vec::new();
     }
-    let mut ranked: Vec<&T> = items.iter().collect();
-    ranked.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
-
-    let rank_at = |share: f64| (share * ranked.len() as f64) as usize;
+    let rank_at = |share: f64| (share * items.len() as f64) as usize;
     let mut ranks = EXAMPLE_RANKS.map(rank_at).to_vec();
     ranks.dedup();
-    ranks.into_iter().map(|rank| ranked[rank].clone()).collect()
+
+    let mut strengths: Vec<(f32, usize)> = items.iter().map(strength).zip(0..).collect();
+    let strongest_first =
+        |a: &(f32, usize), b: &(f32, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+    let item_at = |rank| {
+        let (_, &mut (_, index), _) = strengths.select_nth_unstable_by(rank, strongest_first);
+        items[index].clone()
+    };
+    ranks.into_iter().map(item_at).collect()
+}
+
+/// Only metabolites have a height, which is measured against their trace's baseline.
+fn are_metabolites(features: &[Feature]) -> bool {
+    features.iter().any(|feature| feature.height.is_some())
+}
+
+/// Whether a close-up of one of these may show the spectrum's peaks.
+fn is_shown(spectrum: &Spectrum, features: &[Feature], matches: &[Psm]) -> bool {
+    if spectrum.level == 1 {
+        let is_near = |feature| feature::times_around(feature).contains(&spectrum.time());
+        // A metabolite's baseline is found along the whole run.
+        return are_metabolites(features) || features.iter().any(is_near);
+    }
+    // The mobility scans of one precursor are summed under the id of the first, and share its time.
+    let is_summed_with = |psm: &Psm| {
+        let is_apart = |rt: f64| (rt - spectrum.time()).abs() > feature::TIME_ROUNDING;
+        spectrum.mobility.is_some() && !psm.rt.is_some_and(is_apart)
+    };
+    matches
+        .iter()
+        .any(|psm| psm.spectrum_id == spectrum.id || is_summed_with(psm))
 }
 
 fn draw_features(run: &RunData, features: &[Feature], spectra: &Run) -> Vec<String> {
-    // Only metabolites have a height, which is measured against their trace's baseline.
-    let traces = if features.iter().any(|feature| feature.height.is_some()) {
+    let traces = if are_metabolites(features) {
         metabolites::chromatograms_of(&spectra.ms1, features, &recorded::metabolite_settings(run))
     } else {
         Vec::new()
@@ -229,7 +293,7 @@ fn draw_features(run: &RunData, features: &[Feature], spectra: &Run) -> Vec<Stri
 }
 
 fn draw_match(run: &RunData, psm: &Psm, spectra: &Run) -> Result<String> {
-    let is_matched = |spectrum: &&spectra::Spectrum| spectrum.id == psm.spectrum_id;
+    let is_matched = |spectrum: &&Spectrum| spectrum.id == psm.spectrum_id;
     let Some(spectrum) = spectra.ms2.iter().find(is_matched) else {
         let problem = format!("its file has no MS2 spectrum `{}`", psm.spectrum_id);
         let cure = "Give the searched file with --spectra.";

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::SECONDS_PER_MINUTE;
+use super::close_ups::strong_and_middling;
 use super::plot::{Grid, Histogram, Point, span};
 use crate::chem::mass::Polarity;
 use crate::numeric::stats::{median, quantile};
@@ -25,6 +26,8 @@ pub struct FeatureDigest {
     pub widths: Histogram,
     /// In seconds.
     pub median_width: Option<f64>,
+    /// Those to draw close-ups of.
+    pub examples: Vec<Feature>,
 }
 
 /// How the width of a feature's elution peak is taken.
@@ -69,6 +72,7 @@ impl FeatureDigest {
             width_measure,
             widths: Histogram::of(span([0.0, widest]), widths.clone()),
             median_width: median(widths),
+            examples: strong_and_middling(features, |feature| feature.intensity),
         }
     }
 }

@@ -9,8 +9,9 @@ mod steps;
 use self::repeats::Repeats;
 use super::headlines;
 use super::overview::{self, Column};
-use super::words::{as_sentence, first_few, grouped};
+use super::words::{as_sentence, grouped};
 use super::{Overview, Study};
+use crate::error::first_few;
 
 /// So many runs that were left out get a sentence each. The page has a table of all.
 const MAX_FAILED_RUNS_TOLD: usize = 3;

@@ -1,6 +1,7 @@
 //! Counts of matches by score, by q-value and by run, gathered a batch of rows at a time.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -58,35 +59,69 @@ pub struct RunMatches {
     pub spectra: usize,
     /// Those with no missed cleavage, with one, and with more.
     pub by_missed_cleavages: [usize; 3],
-    /// Of the distinct sequences, with isoleucine and leucine as one residue.
-    sequence_hashes: Vec<u64>,
-    /// How many there were when they were last made distinct.
-    distinct: usize,
+    /// The hashes of the accepted sequences of all runs in its table, by number.
+    sequence_hashes: Arc<[u64]>,
+    /// A bit for each of those numbers, which is set if this run has the sequence.
+    sequence_bits: Vec<u8>,
+}
+
+/// Counts the matches of one table.
+#[derive(Default)]
+pub struct Counter {
+    counts: Identifications,
+    /// The accepted sequences, numbered as they are met, by their hash.
+    numbers: FxHashMap<u64, usize>,
+}
+
+impl Counter {
+    pub fn add(&mut self, batch: &[Match]) {
+        let counts = &mut self.counts;
+        for matches in batch.chunk_by(|a, b| a.run == b.run) {
+            let run = counts.runs.entry(matches[0].run.clone()).or_default();
+            for psm in matches {
+                if psm.is_decoy {
+                    counts.decoy_scores.add(psm.score);
+                    continue;
+                }
+                counts.target_scores.add(psm.score);
+                let Some(q_value) = psm.q_value else {
+                    continue;
+                };
+                counts.q_values.add(q_value);
+                if q_value <= FDR {
+                    run.add_match(psm);
+                }
+                // A peptide counts in a run only if both it and a match in that run pass.
+                if psm.peptide_q_value.unwrap_or(q_value).max(q_value) <= FDR {
+                    let next = self.numbers.len();
+                    let number = self.numbers.entry(sequence_hash(&psm.sequence));
+                    run.add_sequence(*number.or_insert(next));
+                }
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> Identifications {
+        let mut hashes = vec![0; self.numbers.len()];
+        for (hash, number) in self.numbers {
+            hashes[number] = hash;
+        }
+        let hashes: Arc<[u64]> = hashes.into();
+        for run in self.counts.runs.values_mut() {
+            run.sequence_hashes = hashes.clone();
+        }
+        self.counts
+    }
 }
 
 impl Identifications {
-    pub fn add(&mut self, batch: &[Match]) {
-        for matches in batch.chunk_by(|a, b| a.run == b.run) {
-            let run = self.runs.entry(matches[0].run.clone()).or_default();
-            for psm in matches {
-                if psm.is_decoy {
-                    self.decoy_scores.add(psm.score);
-                    continue;
-                }
-                self.target_scores.add(psm.score);
-                if let Some(q_value) = psm.q_value {
-                    self.q_values.add(q_value);
-                    run.add(psm, q_value);
-                }
-            }
-        }
-        for run in self.runs.values_mut() {
-            if run.sequence_hashes.len() > run.distinct {
-                run.sequence_hashes.sort_unstable();
-                run.sequence_hashes.dedup();
-                run.distinct = run.sequence_hashes.len();
-            }
-        }
+    /// What the runs' sequences take. Runs of one table share their hashes.
+    pub fn memory(&self) -> usize {
+        let of_run = |run: &RunMatches| {
+            let hashes = &run.sequence_hashes;
+            run.sequence_bits.capacity() + size_of_val(&**hashes) / Arc::strong_count(hashes)
+        };
+        self.runs.values().map(of_run).sum()
     }
 
     /// Whether there is a table of matches, and none of them passes 1% FDR.
@@ -106,7 +141,8 @@ impl Identifications {
 
 impl RunMatches {
     pub fn peptides(&self) -> usize {
-        self.sequence_hashes.len()
+        let bits = self.sequence_bits.iter();
+        bits.map(|byte| byte.count_ones() as usize).sum()
     }
 
     pub fn missed_cleavage_percent(&self) -> Option<f64> {
@@ -116,23 +152,30 @@ impl RunMatches {
 
     /// The accepted groups that any of its peptides counts for.
     pub fn protein_groups(&self, peptides: &Peptides, proteins: &Proteins) -> usize {
-        let hashes = self.sequence_hashes.iter();
+        let numbered = self.sequence_hashes.iter().enumerate();
+        let hashes =
+            numbered.filter_map(|(number, hash)| self.has_sequence(number).then_some(hash));
         let groups: FxHashSet<&u32> = hashes.filter_map(|key| peptides.groups.get(key)).collect();
         let groups = groups.into_iter();
         groups.filter(|id| proteins.accepted.contains(id)).count()
     }
 
-    fn add(&mut self, target: &Match, q_value: f32) {
-        if q_value <= FDR {
-            self.psms += 1;
-            self.spectra += usize::from(target.rank <= 1);
-            self.by_missed_cleavages[usize::from(target.missed_cleavages.min(2))] += 1;
+    fn add_match(&mut self, target: &Match) {
+        self.psms += 1;
+        self.spectra += usize::from(target.rank <= 1);
+        self.by_missed_cleavages[usize::from(target.missed_cleavages.min(2))] += 1;
+    }
+
+    fn add_sequence(&mut self, number: usize) {
+        if self.sequence_bits.len() <= number / 8 {
+            self.sequence_bits.resize(number / 8 + 1, 0);
         }
-        // A peptide counts in a run only if both it and a match in that run pass.
-        let peptide_q_value = target.peptide_q_value.unwrap_or(q_value);
-        if peptide_q_value.max(q_value) <= FDR {
-            self.sequence_hashes.push(sequence_hash(&target.sequence));
-        }
+        self.sequence_bits[number / 8] |= 1 << (number % 8);
+    }
+
+    fn has_sequence(&self, number: usize) -> bool {
+        let byte = self.sequence_bits.get(number / 8);
+        byte.is_some_and(|byte| byte & 1 << (number % 8) != 0)
     }
 }
 
@@ -177,7 +220,7 @@ impl Proteins {
 /// How many matches have each score.
 #[derive(Default)]
 pub struct ScoreCounts {
-    by_bin: BTreeMap<i32, u32>,
+    by_bin: FxHashMap<i32, u32>,
 }
 
 impl ScoreCounts {
@@ -197,7 +240,9 @@ impl ScoreCounts {
     }
 
     pub fn scores(&self) -> impl Iterator<Item = Weighted> {
-        self.by_bin.iter().map(|(&bin, &count)| Weighted {
+        let mut bins = Vec::from_iter(&self.by_bin);
+        bins.sort_unstable();
+        bins.into_iter().map(|(&bin, &count)| Weighted {
             value: f64::from(bin) * SCORE_BIN_WIDTH,
             count: f64::from(count),
         })

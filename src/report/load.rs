@@ -7,12 +7,14 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::part::Part;
+pub use self::part::SAMPLE_BYTES;
 use super::label_efficiency::VariableTag;
 use super::metabolites::Metabolites;
 use super::quantities::Intensities;
 use super::sources::Source;
-use super::{Content, Layout, Quantities, Study, columns};
+use super::{Content, Layout, Quantities, Study, columns, needs};
 use crate::error::{Error, Result};
+use crate::memory::{self, Limit};
 use crate::tables::Text;
 
 /// What a file is about, and no other file of the same content may be.
@@ -30,8 +32,8 @@ struct Consensus {
 
 /// In a results folder the sheet says what the study is. Pooled results of other runs were left by
 /// an earlier study, and are passed over.
-pub fn study(mut sources: Vec<Source>, layout: &Layout) -> Result<Study> {
-    let study = of_all(&sources, layout)?;
+pub fn study(mut sources: Vec<Source>, layout: &Layout, limit: &Limit) -> Result<Study> {
+    let study = of_all(&sources, layout, limit)?;
     if !study.has_unlisted_runs() || !sources.iter().any(|source| source.is_pooled) {
         return Ok(study);
     }
@@ -39,15 +41,18 @@ pub fn study(mut sources: Vec<Source>, layout: &Layout) -> Result<Study> {
     for source in &mut sources {
         source.is_superseded = false;
     }
-    let mut of_runs = of_all(&sources, layout)?;
+    let mut of_runs = of_all(&sources, layout, limit)?;
     of_runs.has_stale_tables = true;
     let were_to_blame = !of_runs.has_unlisted_runs();
     Ok(if were_to_blame { of_runs } else { study })
 }
 
 /// Fails with the problems of all files, not only the first.
-fn of_all(sources: &[Source], layout: &Layout) -> Result<Study> {
-    let parts: Vec<Result<Part>> = sources.par_iter().map(Part::read).collect();
+fn of_all(sources: &[Source], layout: &Layout, limit: &Limit) -> Result<Study> {
+    let read =
+        |batch: &[Source]| -> Vec<Result<Part>> { batch.par_iter().map(Part::read).collect() };
+    let batches = memory::batches(sources, limit.batch_bytes(), needs::for_reading);
+    let parts = batches.into_iter().flat_map(read);
 
     let mut study = Study::default();
     let mut consensus = Consensus {

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-/// The most items that [`first_few`] names.
-const MAX_NAMED: usize = 5;
+use crate::error::{MAX_NAMED, first_few};
+
 /// What parts the words of a run's name.
 const WORD_ENDS: [char; 3] = ['_', '-', ' '];
 
@@ -13,15 +13,6 @@ pub fn listed(items: &[String]) -> String {
         [] => String::new(),
         [only] => only.clone(),
         [others @ .., last] => format!("{} and {last}", others.join(", ")),
-    }
-}
-
-/// "a, b, c, d, e and 7 more".
-pub fn first_few(items: &[impl AsRef<str>]) -> String {
-    let named: Vec<&str> = items.iter().take(MAX_NAMED).map(AsRef::as_ref).collect();
-    match items.len() - named.len() {
-        0 => named.join(", "),
-        more => format!("{} and {more} more", named.join(", ")),
     }
 }
 

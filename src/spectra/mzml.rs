@@ -29,9 +29,9 @@ pub(super) mod xml;
 
 pub use correction::Correction;
 pub use reader::open;
-#[cfg(feature = "mzmlb")]
-pub(super) use reader::read_with_store;
-pub(super) use reader::{read, start_time};
+#[cfg(test)]
+pub(super) use reader::read;
+pub(super) use reader::{read_some, start_time};
 pub use rewriter::rewrite;
 pub use writer::write;
 

@@ -36,7 +36,7 @@ pub fn read(path: &Path, want: Want) -> Result<Run> {
         file,
         opened: Mutex::default(),
     };
-    mzml::read_with_store(text, Some(Box::new(store)), want)
+    mzml::read_some(text, Some(Box::new(store)), want, &|_| true)
 }
 
 pub fn start_time(path: &Path) -> Result<Option<f64>> {

@@ -12,6 +12,13 @@ pub struct Peaks {
 }
 
 impl Peaks {
+    /// In bytes.
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.mz[..])
+            + size_of_val(&self.intensity[..])
+            + size_of_val(&self.mobility[..])
+    }
+
     pub fn len(&self) -> usize {
         self.mz.len()
     }

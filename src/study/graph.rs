@@ -210,7 +210,8 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .writes("proteins", PROTEINS)
             .when(kind.is_wide, |step| step.writes("mass-shifts", MASS_SHIFTS))
             .cores(4)
-            .memory(2, RUN_PSMS),
+            .memory(2, RUN_PSMS)
+            .budgeted(),
         // Features that do not fit its budget wait on disk, so its memory follows no input.
         Step::per_study("consensus_binner", "consensus-binner")
             .operand("features", FEATURES)
@@ -246,7 +247,10 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .writes("peptides-out", PEPTIDE_QUANT)
             .writes("sites-out", SITES)
             .cores(4)
-            .memory(3, CONSENSUS),
+            .memory(3, CONSENSUS)
+            // With labels every accepted match is held, and has amounts of its own.
+            .when(has_reporters || has_pairs, |step| step.memory(8, PSMS))
+            .budgeted(),
         // Intensities that do not fit its budget wait on disk.
         Step::per_study("metabolite_quant", "metabolite-quant")
             .only_if(!has_peptides)
@@ -269,7 +273,8 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
             .writes("output", REPORT)
             .writes("multiqc", MULTIQC)
             .cores(4)
-            .memory(3, Source::Spectra),
+            .memory(3, Source::Spectra)
+            .budgeted(),
     ]
 }
 

@@ -4,6 +4,7 @@
 //! A long table is one that a program wrote: UTF-8, with its header on the first line. Any other
 //! comes from a spreadsheet, is small, and is read as one batch.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
@@ -14,6 +15,21 @@ use crate::files::{input, text};
 
 /// The text of one batch: enough to keep all threads busy, and little beside a step's other needs.
 const BATCH_BYTES: u64 = 8 << 20;
+/// Room for the end of the line that a batch stops in.
+const USUAL_REST_BYTES: usize = 1 << 16;
+
+/// The memory that a batch takes for each byte of its text: the text, and the rows made of it.
+const MEMORY_PER_BYTE: usize = 4;
+
+/// The memory that reading this table takes.
+pub fn memory(path: &Path) -> usize {
+    MEMORY_PER_BYTE * input::content_size(path).min(BATCH_BYTES) as usize
+}
+
+/// About how many batches this table has.
+pub fn count(path: &Path) -> usize {
+    input::content_size(path).div_ceil(BATCH_BYTES) as usize
+}
 
 /// Hands every row of the table to `visit`, in order. Any error, `visit`'s too, names the file.
 pub fn read<R: Row>(path: &Path, visit: impl FnMut(Vec<R>) -> Result<()>) -> Result<()> {
@@ -62,42 +78,43 @@ fn read_batches<R: Row, T>(
     values_of: impl Fn(&Sheet) -> Result<Vec<T>>,
     mut visit: impl FnMut(Vec<T>) -> Result<()>,
 ) -> Result<()> {
-    let parse = |table: &mut dyn Read| values_of(&Sheet::of::<R>(&decode(table)?)?);
-    let mut lines = next_lines(&mut source, batch_bytes)?;
-    let Some(header) = leading_header::<R>(&lines) else {
-        return visit(parse(&mut lines.chain(source))?);
+    let parse = |text: &str| values_of(&Sheet::of::<R>(text)?);
+    // The header stays at its start, and each batch in turn takes the room behind that.
+    let mut table = Vec::new();
+    append_lines(&mut source, batch_bytes, &mut table)?;
+    let Some(header) = leading_header::<R>(&table) else {
+        return visit(parse(&decode(table.chain(source))?)?);
     };
-    lines.drain(..header.len());
     let mut lines_before = 0;
     loop {
-        let parsed = match shorten(&header, &lines) {
-            Some(table) => parse(&mut &table[..]),
-            None => parse(&mut header.chain(&lines[..])),
-        };
-        let rows = parsed.or_else(|_| {
+        let lines = &table[header.len()..];
+        let shortened = shorten(&header, lines);
+        let text = decode_in_place(shortened.as_ref().unwrap_or(&table));
+        let rows = text.and_then(|text| parse(&text)).or_else(|_| {
             // Empty lines stand in for the earlier batches, so that the message has the true line.
             let padding = io::repeat(b'\n').take(lines_before);
-            parse(&mut header.chain(padding).chain(&lines[..]))
+            parse(&decode(header.chain(padding).chain(lines))?)
         })?;
         visit(rows)?;
-        lines_before += memchr::memchr_iter(b'\n', &lines).count() as u64;
-        lines = next_lines(&mut source, batch_bytes)?;
-        if lines.is_empty() {
+        lines_before += memchr::memchr_iter(b'\n', lines).count() as u64;
+        table.truncate(header.len());
+        append_lines(&mut source, batch_bytes, &mut table)?;
+        if table.len() == header.len() {
             return Ok(());
         }
     }
 }
 
-/// Whole lines of about `size` bytes in all, or nothing at the end of the source.
-fn next_lines(source: &mut impl BufRead, size: u64) -> Result<Vec<u8>> {
+/// Adds whole lines of about `size` bytes in all, or nothing at the end of the source.
+fn append_lines(source: &mut impl BufRead, size: u64, lines: &mut Vec<u8>) -> Result<()> {
     // A line that is cut here is far past the limit on lines, and is refused when it is parsed.
     let longest_rest = 2 * text::MAX_LINE_BYTES as u64;
     let failed = |error| Error::reading(&error);
-    let mut lines = Vec::new();
-    source.take(size).read_to_end(&mut lines).map_err(failed)?;
+    lines.reserve(size as usize + USUAL_REST_BYTES);
+    source.take(size).read_to_end(lines).map_err(failed)?;
     let mut rest_of_line = source.take(longest_rest);
-    rest_of_line.read_until(b'\n', &mut lines).map_err(failed)?;
-    Ok(lines)
+    rest_of_line.read_until(b'\n', lines).map_err(failed)?;
+    Ok(())
 }
 
 /// The first line with its line end, if it is a header that can be put in front of any later lines.
@@ -111,6 +128,18 @@ fn leading_header<R: Row>(lines: &[u8]) -> Option<Vec<u8>> {
         return None;
     }
     Some(line.to_vec())
+}
+
+/// Like [`decode`], without a copy of text that is as we write it.
+fn decode_in_place(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let is_as_written = bytes.len() <= text::MAX_LINE_BYTES
+        && !bytes.starts_with(text::BYTE_ORDER_MARK)
+        && bytes.ends_with(b"\n")
+        && memchr::memchr2(b'\r', 0, bytes).is_none();
+    match str::from_utf8(bytes) {
+        Ok(text) if is_as_written => Ok(Cow::Borrowed(text)),
+        _ => decode(bytes).map(Cow::Owned),
+    }
 }
 
 fn decode(source: impl Read) -> Result<String> {

@@ -110,3 +110,17 @@ row! {
         fraction: Option<u32>,
     }
 }
+
+row! {
+    /// The columns of a members table that say where a feature belongs, and why.
+    Membership in "members" requires [consensus_id, run, feature_id] {
+        /// The row.
+        consensus_id: u32,
+        /// The feature's run.
+        run: Text,
+        /// The feature.
+        feature_id: u32,
+        /// How it came by its row's peptide.
+        evidence: Evidence,
+    }
+}

@@ -7,10 +7,9 @@ use super::wide::RUN_PREFIX;
 use super::write::{self, Line, TAB};
 use super::{Cell, Row, Text, row};
 use crate::files::output::Sink;
+use crate::memory::store::record::record;
 
 const EVIDENCE_PREFIX: &str = "evidence_";
-/// Amounts that are laid out at a time, so that the text in memory does not grow with the samples.
-const AMOUNTS_PER_BATCH: usize = 1 << 19;
 
 row! {
     /// A modified peptide's quantity. Columns `evidence_<sample>` and `intensity_<sample>` follow, as in the protein_quant table.
@@ -103,12 +102,14 @@ impl Cell for Provenance {
     }
 }
 
-/// An intensity in one of several numbered places: runs, channels or columns. A study has one for
-/// each ion and run, so it is kept to eight bytes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Amount {
-    place_and_provenance: u32,
-    pub intensity: f32,
+record! {
+    /// An intensity in one of several numbered places: runs, channels or columns. A study has one
+    /// for each ion and run, so it is kept to eight bytes.
+    #[derive(PartialEq)]
+    pub struct Amount {
+        place_and_provenance: u32,
+        pub intensity: f32,
+    }
 }
 
 impl Amount {
@@ -154,13 +155,7 @@ pub struct Quantified<R> {
 }
 
 impl<R: Row> Quantified<R> {
-    /// Writes a row for each item. The rows are made as they are written, on all threads.
-    pub fn write_table<T: Sync>(
-        sink: Sink,
-        columns: &[Text],
-        items: &[T],
-        row_of: impl Fn(&T) -> Self + Sync,
-    ) -> io::Result<()> {
+    pub fn write_header(sink: Sink, columns: &[Text]) -> io::Result<()> {
         write::line(sink, TAB, |line| {
             line.push_names::<R>();
             for prefix in [EVIDENCE_PREFIX, RUN_PREFIX] {
@@ -168,13 +163,11 @@ impl<R: Row> Quantified<R> {
                     line.push_text(&format!("{prefix}{column}"));
                 }
             }
-        })?;
-        for batch in items.chunks(AMOUNTS_PER_BATCH.div_ceil(columns.len().max(1))) {
-            write::lines(sink, TAB, batch, |item, line| {
-                row_of(item).write(columns.len(), line);
-            })?;
-        }
-        Ok(())
+        })
+    }
+
+    pub fn write_rows(sink: Sink, columns: usize, rows: &[Self]) -> io::Result<()> {
+        write::lines(sink, TAB, rows, |row, line| row.write(columns, line))
     }
 
     fn write(&self, columns: usize, line: &mut Line) {

@@ -73,11 +73,20 @@ impl<R: Row> Wide<R> {
     /// those too.
     pub fn read_batches(
         path: &Path,
+        visit: impl FnMut(&[Text], Vec<Self>) -> Result<()>,
+    ) -> Result<Vec<Text>> {
+        Self::read_some_in_batches(path, |_| true, visit)
+    }
+
+    /// Like [`Self::read_batches`], for the rows that `keep` accepts.
+    pub fn read_some_in_batches(
+        path: &Path,
+        keep: impl Fn(&R) -> bool + Sync,
         mut visit: impl FnMut(&[Text], Vec<Self>) -> Result<()>,
     ) -> Result<Vec<Text>> {
         let names = OnceCell::new();
         let rows_of = |sheet: &Sheet| {
-            let (runs, rows) = Self::of_sheet(sheet, |_| true)?;
+            let (runs, rows) = Self::of_sheet(sheet, &keep)?;
             names.get_or_init(|| runs);
             Ok(rows)
         };
@@ -147,7 +156,7 @@ fn check_runs_differ(columns: &[RunColumn]) -> Result<()> {
 
 /// A row's [`Wide::cells`].
 fn read_intensities(record: &mut Record, columns: &[RunColumn]) -> Result<Vec<(u32, f32)>> {
-    let mut cells = Vec::new();
+    let mut cells = Vec::with_capacity(columns.len());
     for (run, column) in columns.iter().enumerate() {
         let Some(intensity) = record.get::<Option<f32>>(column.position)? else {
             continue;

@@ -13,6 +13,7 @@ mod filling;
 mod labels;
 mod library;
 mod mapping;
+mod memory;
 mod metabolites;
 mod modifications;
 mod quant;

@@ -1,5 +1,7 @@
 use super::*;
+use crate::confidence::evidence::examples;
 use crate::confidence::folds::CompositionKey;
+use crate::confidence::tally::Tally;
 use crate::numeric::random::Random;
 
 fn random_sequence(random: &mut Random) -> String {
@@ -27,14 +29,18 @@ fn random_matches(count: usize) -> Vec<Psm> {
     psms
 }
 
-fn learn(psms: &[Psm]) -> Model {
+/// The model, and the scores that it gives.
+fn learn(psms: &[Psm]) -> (Model, Vec<f32>) {
+    let examples = examples(psms, &Tally::default().number_peptides(psms));
     let mut training = Training::for_tables(1);
-    training.add(psms);
-    training.learn(Learner::Boosted, &mut Notes::default())
+    training.add(psms, &examples);
+    let model = training.learn(Learner::Boosted, &mut Notes::default());
+    let scores = model.score(&examples).iter().map(|one| one.score).collect();
+    (model, scores)
 }
 
 fn learn_splits(psms: &[Psm]) -> Vec<Split> {
-    let Model::Learned(splits) = learn(psms) else {
+    let (Model::Learned(splits), _) = learn(psms) else {
         panic!("nothing was learned");
     };
     splits
@@ -66,10 +72,10 @@ fn a_match_is_scored_by_a_classifier_that_never_saw_its_label() {
 
 #[test]
 fn too_few_matches_keep_the_plain_score() {
-    let mut psms = random_matches(90);
-    learn(&psms).score(&mut psms);
-    for psm in psms {
-        assert_eq!(psm.score, round(psm.match_score.unwrap() + psm.delta_score));
+    let psms = random_matches(90);
+    let (_, scores) = learn(&psms);
+    for (psm, score) in psms.iter().zip(scores) {
+        assert_eq!(score, round(psm.match_score.unwrap() + psm.delta_score));
     }
 }
 
@@ -86,8 +92,8 @@ fn scores_with_predictions(predicted_runs: usize) -> Vec<f32> {
             psm.predicted_coverage = psm.predicted_similarity;
         }
     }
-    learn(&psms).score(&mut psms);
-    psms.iter().map(|psm| psm.score).collect()
+    let (_, scores) = learn(&psms);
+    scores
 }
 
 #[test]

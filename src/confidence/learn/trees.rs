@@ -19,6 +19,8 @@ const FEWEST_IN_LEAF: usize = 20;
 const BINS: usize = 32;
 /// A case that is on its right side by these log odds has nothing to teach, and is left out.
 const SETTLED_LOG_ODDS: f64 = 7.0;
+/// Gains within this share of each other are equal, so that rounding does not choose a cut.
+const TIE: f64 = 1e-9;
 
 type Features = [f32; FEATURES];
 
@@ -38,35 +40,40 @@ impl Case<'_> {
     }
 }
 
-#[derive(PartialEq)]
-enum Tree {
-    Leaf(f64),
-    Fork {
-        feature: usize,
-        /// The highest value that goes to the lower branch.
-        limit: f32,
-        lower: Box<Tree>,
-        upper: Box<Tree>,
-    },
+/// Its *nodes* are numbered level by level, so that node n has the branches 2n + 1 and 2n + 2. The
+/// first are forks and the others leaves. Walking down takes no jump that a CPU could mispredict.
+#[derive(Default, PartialEq)]
+struct Tree {
+    forks: [Fork; FORKS],
+    leaves: [f64; FORKS + 1],
+}
+
+const FORKS: usize = (1 << DEPTH) - 1;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Fork {
+    feature: u8,
+    /// The highest value that goes to the lower branch.
+    limit: f32,
 }
 
 impl Tree {
     fn value(&self, features: &Features) -> f64 {
-        match self {
-            Self::Leaf(value) => *value,
-            Self::Fork {
-                feature,
-                limit,
-                lower,
-                upper,
-            } => {
-                let branch = if features[*feature] <= *limit {
-                    lower
-                } else {
-                    upper
-                };
-                branch.value(features)
-            }
+        let mut node = 0;
+        for _ in 0..DEPTH {
+            let Fork { feature, limit } = self.forks[node];
+            node = 2 * node + 1 + usize::from(features[usize::from(feature)] > limit);
+        }
+        self.leaves[node - FORKS]
+    }
+
+    /// Gives one value to all that reach this node.
+    fn end_at(&mut self, node: usize, value: f64) {
+        if node < FORKS {
+            self.end_at(2 * node + 1, value);
+            self.end_at(2 * node + 2, value);
+        } else {
+            self.leaves[node - FORKS] = value;
         }
     }
 }
@@ -80,9 +87,12 @@ impl Trees {
         let bins = Bins::of(&cases);
         let mut trees = Vec::with_capacity(TREES);
         for _ in 0..TREES {
-            let slopes: Vec<Slope> = cases.iter().map(Slope::of).collect();
-            let members: Vec<usize> = (0..cases.len()).collect();
-            let tree = grow(&members, DEPTH, &bins, &slopes);
+            let grower = Grower {
+                bins: &bins,
+                slopes: cases.iter().map(Slope::of).collect(),
+                tree: Tree::default(),
+            };
+            let tree = grower.grow_tree();
             for case in &mut cases {
                 case.log_odds += tree.value(case.features);
             }
@@ -173,46 +183,94 @@ struct Cut {
     bin: usize,
 }
 
-/// The tree of at most this depth for the cases at `members`.
-fn grow(members: &[usize], depth: usize, bins: &Bins, slopes: &[Slope]) -> Tree {
-    let mut total = Slope::default();
-    for &case in members {
-        total.add(slopes[case]);
+/// The slopes of some cases, summed by feature and bin.
+type Histograms = [[Slope; BINS]; FEATURES];
+
+/// Grows one tree.
+struct Grower<'a> {
+    bins: &'a Bins,
+    /// One for each case.
+    slopes: Vec<Slope>,
+    tree: Tree,
+}
+
+impl Grower<'_> {
+    fn grow_tree(mut self) -> Tree {
+        let members: Vec<usize> = (0..self.slopes.len()).collect();
+        self.grow(0, &members, &mut self.histograms(&members));
+        self.tree
     }
-    let cut = match depth {
-        0 => None,
-        _ => best_cut(members, total, bins, slopes),
-    };
-    let Some(Cut { feature, bin }) = cut else {
-        return Tree::Leaf(LEARNING_RATE * total.newton_step());
-    };
-    let is_lower = |&&case: &&usize| usize::from(bins.by_case[case][feature]) <= bin;
-    let (lower, upper): (Vec<usize>, Vec<usize>) = members.iter().partition(is_lower);
-    Tree::Fork {
-        feature,
-        limit: bins.limits[feature][bin],
-        lower: Box::new(grow(&lower, depth - 1, bins, slopes)),
-        upper: Box::new(grow(&upper, depth - 1, bins, slopes)),
+
+    /// Makes a fork of this node, or else ends the tree there. `histograms` are those of the cases at
+    /// `members`, and are used up.
+    fn grow(&mut self, node: usize, members: &[usize], histograms: &mut Histograms) {
+        let Some(Cut { feature, bin }) = best_cut(histograms, self.total(members), self.bins)
+        else {
+            return self.end_at(node, members);
+        };
+        self.tree.forks[node] = Fork {
+            feature: feature as u8,
+            limit: self.bins.limits[feature][bin],
+        };
+        let is_lower = |&&case: &&usize| usize::from(self.bins.by_case[case][feature]) <= bin;
+        let (lower, upper): (Vec<usize>, Vec<usize>) = members.iter().partition(is_lower);
+        let mut branches = [(2 * node + 1, lower), (2 * node + 2, upper)];
+        branches.sort_by_key(|(_, members)| members.len());
+        let [(smaller, few), (larger, many)] = branches;
+        if smaller >= FORKS {
+            self.end_at(smaller, &few);
+            return self.end_at(larger, &many);
+        }
+        // The larger branch has what the smaller one leaves, and need not be counted.
+        let mut of_few = self.histograms(&few);
+        let cells = histograms.as_flattened_mut().iter_mut();
+        for (cell, &part) in cells.zip(of_few.as_flattened()) {
+            *cell = cell.without(part);
+        }
+        self.grow(smaller, &few, &mut of_few);
+        self.grow(larger, &many, histograms);
+    }
+
+    fn end_at(&mut self, node: usize, members: &[usize]) {
+        let value = LEARNING_RATE * self.total(members).newton_step();
+        self.tree.end_at(node, value);
+    }
+
+    fn total(&self, members: &[usize]) -> Slope {
+        let mut total = Slope::default();
+        for &case in members {
+            total.add(self.slopes[case]);
+        }
+        total
+    }
+
+    fn histograms(&self, members: &[usize]) -> Histograms {
+        let mut histograms = [[Slope::default(); BINS]; FEATURES];
+        for &case in members {
+            let slope = self.slopes[case];
+            for (histogram, &bin) in histograms.iter_mut().zip(&self.bins.by_case[case]) {
+                histogram[usize::from(bin) % BINS].add(slope);
+            }
+        }
+        histograms
     }
 }
 
 /// The cut that lowers the loss most, if any does. Of equals, the first.
-fn best_cut(members: &[usize], total: Slope, bins: &Bins, slopes: &[Slope]) -> Option<Cut> {
-    let mut histograms = [[Slope::default(); BINS]; FEATURES];
-    for &case in members {
-        for (histogram, &bin) in histograms.iter_mut().zip(&bins.by_case[case]) {
-            histogram[usize::from(bin)].add(slopes[case]);
-        }
-    }
+fn best_cut(histograms: &Histograms, total: Slope, bins: &Bins) -> Option<Cut> {
     let mut best = None;
     let mut best_gain = total.gain();
     for (feature, histogram) in histograms.iter().enumerate() {
         let mut lower = Slope::default();
         for (bin, &slope) in histogram[..bins.limits[feature].len()].iter().enumerate() {
+            // An empty bin holds only what rounding left of a subtraction.
+            if slope.cases == 0 {
+                continue;
+            }
             lower.add(slope);
             let upper = total.without(lower);
             let gain = lower.gain() + upper.gain();
-            if lower.cases.min(upper.cases) >= FEWEST_IN_LEAF && gain > best_gain {
+            if lower.cases.min(upper.cases) >= FEWEST_IN_LEAF && gain > best_gain * (1.0 + TIE) {
                 best = Some(Cut { feature, bin });
                 best_gain = gain;
             }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::confidence::folds::FOLDS;
-use crate::numeric::linear::{LeastSquares, dot};
+use crate::numeric::linear::{Equation, LeastSquares, dot};
 use crate::numeric::stats::{CAUCHY_WIDTH, Spread};
 
 /// The pull of a term's coefficient towards zero, in observations. A rule of thumb.
@@ -11,16 +11,24 @@ const RIDGE: f64 = 10.0;
 /// Keeps a perfect fit from dividing by zero.
 const LEAST_SD: f64 = 1e-3;
 
-pub struct Observation {
+pub struct Observation<const TERMS: usize> {
     pub fold: usize,
     /// What the value is a weighted sum of.
-    pub terms: Vec<f64>,
+    pub terms: [f64; TERMS],
     pub value: f64,
 }
 
-impl Observation {
+impl<const TERMS: usize> Observation<TERMS> {
     fn residual(&self, coefficients: &[f64]) -> f64 {
         self.value - dot(coefficients, &self.terms)
+    }
+
+    fn with_weight(&self, weight: f64) -> Equation<'_> {
+        Equation {
+            x: &self.terms,
+            y: self.value,
+            weight,
+        }
     }
 }
 
@@ -32,11 +40,10 @@ pub struct Regression {
 }
 
 impl Regression {
-    /// There must be an observation. The ridge spares the first `free_terms`.
-    pub fn fit(observations: &[Observation], free_terms: usize) -> Self {
-        let term_count = observations[0].terms.len();
-        let mut prior = LeastSquares::new(term_count);
-        for term in free_terms..term_count {
+    /// The ridge spares the first `free_terms`.
+    pub fn fit<const TERMS: usize>(observations: &[Observation<TERMS>], free_terms: usize) -> Self {
+        let mut prior = LeastSquares::new(TERMS);
+        for term in free_terms..TERMS {
             prior.prior(term, 0.0, RIDGE);
         }
         let coefficients: Vec<Vec<f64>> = (0..FOLDS)
@@ -53,26 +60,28 @@ impl Regression {
     }
 
     /// The residual in standard deviations.
-    pub fn deviation(&self, seen: &Observation) -> f64 {
+    pub fn deviation<const TERMS: usize>(&self, seen: &Observation<TERMS>) -> f64 {
         seen.residual(&self.coefficients[seen.fold]) / self.sd
     }
 }
 
 /// Fits twice, the second time with Cauchy's weights from the residuals of the first.
-fn fit_without(fold: usize, observations: &[Observation], prior: &LeastSquares) -> Vec<f64> {
+fn fit_without<const TERMS: usize>(
+    fold: usize,
+    observations: &[Observation<TERMS>],
+    prior: &LeastSquares,
+) -> Vec<f64> {
     let others = || observations.iter().filter(|seen| seen.fold != fold);
     let mut system = prior.clone();
-    for seen in others() {
-        system.add(&seen.terms, seen.value, 1.0);
-    }
+    system.add_all(others().map(|seen| seen.with_weight(1.0)));
     let rough = system.solve();
     let width = CAUCHY_WIDTH * robust_sd(others().map(|seen| seen.residual(&rough)));
 
     let mut system = prior.clone();
-    for seen in others() {
-        let weight = 1.0 / (1.0 + (seen.residual(&rough) / width).powi(2));
-        system.add(&seen.terms, seen.value, weight);
-    }
+    system.add_all(
+        others()
+            .map(|seen| seen.with_weight(1.0 / (1.0 + (seen.residual(&rough) / width).powi(2)))),
+    );
     system.solve()
 }
 

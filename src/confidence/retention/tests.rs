@@ -74,7 +74,7 @@ fn without_an_index_the_residues_give_the_hydrophobicity() {
 fn a_fold_is_judged_by_coefficients_that_did_not_see_it() {
     let observation = |index: usize, offset: f64| Observation {
         fold: index % 4,
-        terms: vec![1.0, index as f64],
+        terms: [1.0, index as f64],
         value: 2.0 * index as f64 + if index.is_multiple_of(4) { offset } else { 0.0 },
     };
     let observations: Vec<_> = (0..40).map(|index| observation(index, 50.0)).collect();

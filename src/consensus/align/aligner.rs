@@ -7,9 +7,9 @@ use super::search::{self, Alignment};
 use crate::consensus::feature::Feature;
 use crate::consensus::interval::Interval;
 use crate::consensus::runs::Run;
-use crate::consensus::store::Store;
 use crate::consensus::tolerances::Scatter;
 use crate::error::Result;
+use crate::memory::store::Store;
 use crate::numeric::stats::median;
 use crate::tables::Text;
 

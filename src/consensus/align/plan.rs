@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use super::reference;
 use crate::consensus::fractions::{Fraction, are_near};
 use crate::consensus::runs::Runs;
-use crate::consensus::store::Store;
 use crate::error::Result;
+use crate::memory::store::Store;
 
 /// Runs are given by their indices.
 pub struct Plan {

@@ -8,8 +8,8 @@ use super::pairs;
 use crate::chem::tolerance::Tolerance;
 use crate::consensus::feature::Feature;
 use crate::consensus::runs::Runs;
-use crate::consensus::store::Store;
 use crate::error::{Error, Result, suggestion};
+use crate::memory::store::Store;
 use crate::numeric::stats::thin;
 
 /// A run with less than this share of the strongest run's signal may be a blank.

@@ -5,11 +5,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::reader::Psm;
 use crate::chem::decoys;
 use crate::consensus::identification::PeptideId;
 use crate::numeric::stats::mean_sd;
 use crate::tables::Text;
-use crate::tables::psms::Psm;
 
 /// A match is about this many times as likely to be false when its peptide has no sibling: false
 /// matches fall on all proteins alike, and true ones seldom come alone. A rule of thumb.

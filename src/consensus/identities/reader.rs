@@ -5,17 +5,50 @@ use std::path::Path;
 
 use super::peptides::PeptidesBuilder;
 use super::{AcceptedMatch, Identities, MatchesByRun};
-use crate::consensus::store::Store;
 use crate::error::{Error, Result};
+use crate::memory::store::Store;
 use crate::notes::Notes;
-use crate::tables::psms::Psm;
 use crate::tables::read::Sheet;
-use crate::tables::{Text, batches};
+use crate::tables::{Text, batches, row};
 
 /// No match is taken to be surer than this, so that several good ones outweigh one that is extreme.
 const MIN_ERROR_PROBABILITY: f32 = 1e-6;
 /// An accepted match is taken to be right at least as often as wrong, so it always adds support.
 const MAX_ERROR_PROBABILITY: f32 = 0.5;
+
+row! {
+    /// The columns of a psms table that identify a feature.
+    Psm in "psms" requires [run, peptide, sequence, proteins, is_decoy, score] {
+        /// The run's name.
+        run: Text,
+        /// The spectrum's time.
+        rt: Option<f64>,
+        /// The ion's m/z.
+        precursor_mz: f64,
+        /// The ion's charge.
+        charge: u8,
+        /// The ion's feature.
+        feature_id: Option<u32>,
+        /// In ProForma.
+        peptide: Text,
+        /// The bare residues.
+        sequence: Text,
+        /// Separated by `;`.
+        proteins: Text,
+        /// Whether the peptide is a decoy.
+        is_decoy: bool,
+        /// Observed minus calculated m/z.
+        precursor_error_ppm: f32,
+        /// The final score.
+        score: f32,
+        /// Among matches.
+        q_value: Option<f32>,
+        /// Among sequences.
+        peptide_q_value: Option<f32>,
+        /// The probability that the match is wrong.
+        pep: Option<f32>,
+    }
+}
 
 pub struct Reader<'a> {
     /// The highest q-value that is accepted.
@@ -56,9 +89,9 @@ impl<'a> Reader<'a> {
     fn add_batch(&mut self, psms: &[Psm]) -> Result<()> {
         // A run is entered even if it has no accepted match, so that a foreign run is noticed.
         let mut by_run: BTreeMap<&Text, Vec<AcceptedMatch>> = BTreeMap::new();
-        for psm in psms {
-            let of_run = by_run.entry(&psm.run).or_default();
-            of_run.extend(self.accept(psm));
+        for psms in psms.chunk_by(|a, b| a.run == b.run) {
+            let of_run = by_run.entry(&psms[0].run).or_default();
+            of_run.extend(psms.iter().filter_map(|psm| self.accept(psm)));
         }
         for (run, accepted) in by_run {
             let stored = self.matches.entry(run.clone()).or_default();

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU16;
 
-use crate::consensus::store::record::{NeverZero, record};
+use crate::memory::store::record::{NeverZero, record};
 
 /// The donors' error probability is told apart from 1 down to 1e-8.
 const ERROR_STEPS: usize = 32;

@@ -6,11 +6,11 @@ use crate::consensus::feature::Feature;
 use crate::consensus::fixtures::{feature, identified_with_error, numbered_and_sorted, tolerances};
 use crate::consensus::identification::PeptideId;
 use crate::consensus::identities::PeptidesBuilder;
+use crate::consensus::identities::Psm;
 use crate::consensus::link::link;
 use crate::consensus::rows::split_by_peptide;
 use crate::notes::Notes;
 use crate::tables::consensus::Evidence;
-use crate::tables::psms::Psm;
 
 const AN_HOUR: Interval = Interval {
     start: 0.0,

@@ -56,6 +56,10 @@ impl BestSpectra {
         }
     }
 
+    pub fn memory(&self) -> usize {
+        self.by_row.values().map(Peaks::memory).sum()
+    }
+
     pub fn has(&self, row: &Consensus) -> bool {
         self.by_row.contains_key(&row.consensus_id)
     }

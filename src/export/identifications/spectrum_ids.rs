@@ -57,6 +57,12 @@ impl SpectrumIds {
         Self(Some(ids))
     }
 
+    pub fn memory(&self) -> usize {
+        const BYTES_PER_ENTRY: usize = 160;
+        let titles = self.0.iter().flat_map(|ids| ids.keys());
+        titles.map(|title| title.len() + BYTES_PER_ENTRY).sum()
+    }
+
     pub fn standard<'a>(&'a self, id: &'a str) -> &'a str {
         let Some(by_title) = &self.0 else {
             return id;

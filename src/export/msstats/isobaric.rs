@@ -5,12 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{LongTable, MISSING, PeptideIon, Settings, push_or_missing, subject};
+use super::{Chosen, LongTable, MISSING, PeptideIon, Settings, push_or_missing, subject};
 use crate::design::SampleType;
 use crate::export::Sample;
 use crate::export::design::Name;
-use crate::quant::{Channels, Layout, sum_by_place};
-use crate::tables::quantities::Amount;
+use crate::quant::{Channels, Layout, Profile, sum_by_place};
 use crate::tables::write::Line;
 
 const HEADER: &str = "ProteinName,PeptideSequence,Charge,PSM,Mixture,TechRepMixture,Run,Channel,\
@@ -98,10 +97,13 @@ impl LongTable for Table {
         self.places.len()
     }
 
-    fn amounts(&self, ion: &PeptideIon) -> Vec<Amount> {
-        let amounts = ion.profiles.iter().flat_map(|profile| &profile.amounts);
+    fn choose(&self, profiles: &[Profile]) -> Chosen {
+        let amounts = profiles.iter().flat_map(|profile| &profile.amounts);
         let placed = amounts.map(|amount| amount.moved_to(self.place_of_entry[amount.place()]));
-        sum_by_place(placed.collect())
+        Chosen {
+            amounts: sum_by_place(placed.collect()),
+            unused_profiles: 0,
+        }
     }
 
     fn part_of(&self, place: usize) -> usize {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{LongTable, MISSING, PeptideIon, Settings, push_or_missing, subject};
+use super::{Chosen, LongTable, MISSING, PeptideIon, Settings, push_or_missing, subject};
 use crate::export::Sample;
 use crate::export::design::Name;
 use crate::quant::{Layout, Profile};
@@ -60,9 +60,9 @@ impl Table {
 
     /// MSstats takes one value for an ion in a run. So for each set of compared places, the profile
     /// that most of them have is chosen, and of those the most intense.
-    fn choose(&self, ion: &PeptideIon) -> BTreeMap<usize, Choice> {
+    fn best_by_compared(&self, profiles: &[Profile]) -> BTreeMap<usize, Choice> {
         let mut best: BTreeMap<usize, Choice> = BTreeMap::new();
-        for (index, profile) in ion.profiles.iter().enumerate() {
+        for (index, profile) in profiles.iter().enumerate() {
             for (compared, amounts) in self.split(profile) {
                 let choice = Choice { index, amounts };
                 if best
@@ -83,14 +83,6 @@ impl Table {
             split.entry(compared).or_default().push(amount);
         }
         split
-    }
-
-    /// The indices of those of an ion's profiles that are written.
-    pub fn best_profiles(&self, ion: &PeptideIon) -> Vec<usize> {
-        let mut indices = Vec::from_iter(self.choose(ion).values().map(|choice| choice.index));
-        indices.sort_unstable();
-        indices.dedup();
-        indices
     }
 }
 
@@ -117,11 +109,18 @@ impl LongTable for Table {
         self.places.len()
     }
 
-    fn amounts(&self, ion: &PeptideIon) -> Vec<Amount> {
-        let choices = self.choose(ion).into_values();
-        let mut amounts: Vec<Amount> = choices.flat_map(|choice| choice.amounts).collect();
+    fn choose(&self, profiles: &[Profile]) -> Chosen {
+        let mut is_used = vec![false; profiles.len()];
+        let mut amounts = Vec::new();
+        for choice in self.best_by_compared(profiles).into_values() {
+            is_used[choice.index] = true;
+            amounts.extend(choice.amounts);
+        }
         amounts.sort_by_key(|amount| amount.place());
-        amounts
+        Chosen {
+            amounts,
+            unused_profiles: is_used.iter().filter(|&&is_used| !is_used).count(),
+        }
     }
 
     fn part_of(&self, place: usize) -> usize {

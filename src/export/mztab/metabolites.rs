@@ -21,10 +21,11 @@ use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::export::folders::{CONSENSUS, METABOLITES, SAMPLES};
 use crate::export::recorded::Recorded;
-use crate::export::{Folders, Settings, terms};
+use crate::export::{Folders, Settings, chunks, terms};
 use crate::files::output::{Filled, Outputs, Sink, Stop};
 use crate::notes::Notes;
 use crate::spectra::SECONDS_PER_MINUTE;
+use crate::tables::batches;
 use crate::tables::consensus::{Consensus, Wide};
 use crate::tables::metabolites::Metabolite;
 
@@ -33,6 +34,9 @@ use crate::tables::metabolites::Metabolite;
 const PUTATIVE_COMPOUND: u8 = 2;
 const PUTATIVE_CLASS: u8 = 3;
 const UNKNOWN_COMPOUND: u8 = 4;
+
+/// The memory for an ion without its quantities.
+const BYTES_PER_ION: usize = 800;
 
 /// The table that the ions come from.
 struct Table {
@@ -90,6 +94,9 @@ pub fn export(
         let survey = Survey::of(&table)?;
         let names = Names::read(&survey.ions, &recorded, folders)?;
         rows = survey.ions.len();
+        let floor =
+            batches::memory(&table.path) + chunks::MEMORY + rows * BYTES_PER_ION + names.memory;
+        settings.limit.require(floor, &format!("{rows} ions"))?;
         let writer = Writer {
             table,
             survey,

@@ -7,6 +7,8 @@
 //! Interference draws reporter ions' ratios towards 1. That does no harm to a ratio near 1, so a
 //! spectrum loses weight by the bias that its interference would give the ratio at hand.
 
+use std::hint::select_unpredictable;
+
 use crate::numeric::stats::quantile_of;
 use crate::quant::Profile;
 
@@ -15,6 +17,8 @@ const HALF_WEIGHT_DISTANCE: f64 = 0.28;
 /// So does one with this much expected bias: about the noise in a ratio of intense reporter ions.
 const HALF_WEIGHT_BIAS: f64 = 0.05;
 const ROUNDS: usize = 3;
+/// Beyond about this many values, counting costs more than sorting.
+const MOST_RANKED_BY_COUNTING: usize = 24;
 
 /// How much more an intense ion's ratio counts.
 #[derive(Clone, Copy)]
@@ -45,6 +49,16 @@ pub struct Signal {
 }
 
 impl Signal {
+    /// Of an ion that the run lacks.
+    pub const NONE: Self = Self {
+        log_intensity: 0.0,
+        weight: 0.0,
+    };
+
+    pub fn is_seen(self) -> bool {
+        self.weight > 0.0
+    }
+
     pub fn new(intensity: f64, weighting: Weighting) -> Self {
         let log_intensity = intensity.ln();
         Self {
@@ -100,7 +114,10 @@ impl IonRatios {
         if self.all.len() < min_ions {
             return None;
         }
-        let mut centre = quantile_of(&mut self.trusted, 0.5)?;
+        if let [only] = &self.all[..] {
+            return Some(only.log);
+        }
+        let mut centre = median_of(&mut self.trusted)?;
         for _ in 0..ROUNDS {
             let mut pull = 0.0;
             let mut total_weight = 0.0;
@@ -108,7 +125,7 @@ impl IonRatios {
                 let distance = ratio.log - centre;
                 let bias = ratio.interference * centre;
                 let discount =
-                    discount(distance / HALF_WEIGHT_DISTANCE) * discount(bias / HALF_WEIGHT_BIAS);
+                    discount(distance, HALF_WEIGHT_DISTANCE) * discount(bias, HALF_WEIGHT_BIAS);
                 let weight = ratio.weight / discount;
                 pull += weight * distance;
                 total_weight += weight;
@@ -119,7 +136,40 @@ impl IonRatios {
     }
 }
 
+/// Sorting a few values is slow, since the CPU cannot foresee its branches. So they are ranked by
+/// counting.
+fn median_of(values: &mut [f64]) -> Option<f64> {
+    if values.is_empty() || values.len() > MOST_RANKED_BY_COUNTING {
+        return quantile_of(values, 0.5);
+    }
+    let mut low = f64::MIN;
+    let mut high = f64::MIN;
+    for &value in values.iter() {
+        let below = values.iter().filter(|&&other| other < value).count();
+        let if_within = |rank: usize| select_unpredictable(below <= rank, value, f64::MIN);
+        low = low.max(if_within((values.len() - 1) / 2));
+        high = high.max(if_within(values.len() / 2));
+    }
+    Some(low + (high - low) / 2.0)
+}
+
 /// What a weight is divided by for an error of this size.
-fn discount(error: f64) -> f64 {
-    1.0 + error.powi(2)
+fn discount(error: f64, half_weight_error: f64) -> f64 {
+    1.0 + (error * half_weight_error.recip()).powi(2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::random::Random;
+
+    #[test]
+    fn counting_gives_the_median_that_sorting_does() {
+        let mut random = Random::new(1);
+        for round in 0..600 {
+            let draw = |_| (3.0 * random.normal()).round() / 7.0;
+            let mut values: Vec<f64> = (0..round % 30).map(draw).collect();
+            assert_eq!(median_of(&mut values), quantile_of(&mut values, 0.5));
+        }
+    }
 }

@@ -5,8 +5,7 @@ use super::ratio::{IonRatios, SharedIon, Signal, Weighting};
 use crate::numeric::disjoint_sets::DisjointSets;
 use crate::numeric::random::Random;
 use crate::quant::Profile;
-use crate::quant::profile::sum_by_place;
-use crate::tables::quantities::Amount;
+use crate::tables::quantities::{Amount, Provenance};
 
 /// Up to this many runs, every pair is compared. A rule of thumb, since pairs grow with the square.
 const MAX_RUNS_FOR_ALL_PAIRS: usize = 64;
@@ -20,32 +19,59 @@ pub struct Table<'a> {
     pub sums: Vec<Amount>,
     ions: &'a [&'a Profile],
     /// Row after row.
-    signals: Vec<Option<Signal>>,
+    signals: Vec<Signal>,
+}
+
+/// What the ions have in one place.
+#[derive(Clone)]
+struct Place {
+    ions: usize,
+    intensity: f64,
+    /// The most direct.
+    provenance: Provenance,
+    /// `None` if the ions are too few.
+    row: Option<usize>,
+}
+
+impl Place {
+    const EMPTY: Self = Self {
+        ions: 0,
+        intensity: 0.0,
+        provenance: Provenance::Filled,
+        row: None,
+    };
 }
 
 impl<'a> Table<'a> {
     pub fn new(ions: &'a [&'a Profile], min_ions: usize, weighting: Weighting) -> Self {
-        let mut cells: Vec<(usize, Amount)> = Vec::new();
-        for (column, ion) in ions.iter().enumerate() {
-            cells.extend(ion.amounts.iter().map(|&amount| (column, amount)));
+        let amounts = || ions.iter().flat_map(|ion| &ion.amounts);
+        let first = amounts().map(|amount| amount.place()).min().unwrap_or(0);
+        let last = amounts().map(|amount| amount.place()).max().unwrap_or(0);
+        let mut places = vec![Place::EMPTY; last + 1 - first];
+        for amount in amounts() {
+            let place = &mut places[amount.place() - first];
+            place.ions += 1;
+            place.intensity += amount.value();
+            place.provenance = place.provenance.max(amount.provenance());
         }
-        cells.sort_by_key(|(_, amount)| amount.place());
 
-        let mut signals = Vec::new();
-        let mut kept = Vec::new();
-        for of_run in cells.chunk_by(|(_, a), (_, b)| a.place() == b.place()) {
-            if of_run.len() < min_ions {
-                continue;
+        let mut sums = Vec::new();
+        for (number, place) in (first..).zip(&mut places) {
+            if place.ions >= min_ions.max(1) {
+                place.row = Some(sums.len());
+                sums.push(Amount::new(number, place.intensity, place.provenance));
             }
-            let start = signals.len();
-            signals.resize(start + ions.len(), None);
-            for &(column, amount) in of_run {
-                signals[start + column] = Some(Signal::new(amount.value(), weighting));
-                kept.push(amount);
+        }
+        let mut signals = vec![Signal::NONE; sums.len() * ions.len()];
+        for (column, ion) in ions.iter().enumerate() {
+            for amount in &ion.amounts {
+                if let Some(row) = places[amount.place() - first].row {
+                    signals[row * ions.len() + column] = Signal::new(amount.value(), weighting);
+                }
             }
         }
         Self {
-            sums: sum_by_place(kept),
+            sums,
             ions,
             signals,
         }
@@ -68,19 +94,18 @@ impl<'a> Table<'a> {
         ratios
     }
 
-    fn row(&self, run: usize) -> &[Option<Signal>] {
+    fn row(&self, run: usize) -> &[Signal] {
         &self.signals[run * self.ions.len()..][..self.ions.len()]
     }
 
     fn shared(&self, over: usize, under: usize) -> impl Iterator<Item = SharedIon<'a>> {
         let both = self.row(over).iter().zip(self.row(under));
         both.zip(self.ions)
-            .filter_map(|((&over, &under), profile)| {
-                Some(SharedIon {
-                    profile,
-                    numerator: over?,
-                    denominator: under?,
-                })
+            .filter(|((over, under), _)| over.is_seen() && under.is_seen())
+            .map(|((&numerator, &denominator), profile)| SharedIon {
+                profile,
+                numerator,
+                denominator,
             })
     }
 
@@ -115,7 +140,7 @@ impl<'a> Table<'a> {
             let chain: Vec<usize> = order
                 .iter()
                 .copied()
-                .filter(|&run| self.row(run)[ion].is_some())
+                .filter(|&run| self.row(run)[ion].is_seen())
                 .collect();
             for (&a, &b) in chain.iter().zip(chain.iter().skip(1)) {
                 if connected.root(a as u32) != connected.root(b as u32) {

@@ -84,7 +84,11 @@ pub fn loadings(ions: &[Vec<Observation>], channels: usize) -> Vec<Fitted> {
 }
 
 fn by_channel(ions: &[Vec<Observation>], channels: usize) -> Vec<Vec<IonInChannel>> {
-    let mut by_channel = vec![Vec::new(); channels];
+    let mut counts = vec![0; channels];
+    for seen in ions.iter().flatten() {
+        counts[seen.channel as usize] += 1;
+    }
+    let mut by_channel: Vec<Vec<_>> = counts.into_iter().map(Vec::with_capacity).collect();
     for (ion, observations) in (0..).zip(ions) {
         for seen in observations {
             let log_intensity = seen.log_intensity;

@@ -1,5 +1,6 @@
 use super::*;
 use crate::numeric::random::Random;
+use crate::quant::Profile;
 
 fn channel(index: usize, block: usize) -> Channel {
     Channel {
@@ -14,10 +15,14 @@ fn one_block(count: usize) -> Vec<Channel> {
     (0..count).map(|index| channel(index, 0)).collect()
 }
 
+fn loadings_of(profiles: Vec<Profile>, channels: &[Channel]) -> Vec<Loading> {
+    remove_loadings(&mut Profiles::of(profiles), channels).unwrap()
+}
+
 /// To two decimals, for thirty ions that the channels have in these proportions.
 fn factors(amounts: &[f64], channels: &[Channel]) -> Vec<f64> {
-    let mut profiles = vec![Profile::of(amounts.iter().copied().enumerate()); 30];
-    let loadings = remove_loadings(&mut profiles, channels);
+    let profiles = vec![Profile::of(amounts.iter().copied().enumerate()); 30];
+    let loadings = loadings_of(profiles, channels);
     let rounded = |loading: &Loading| (loading.factor() * 100.0).round() / 100.0;
     loadings.iter().map(rounded).collect()
 }
@@ -39,7 +44,7 @@ fn a_quarter_of_the_ions_doubling_does_not_move_the_others() {
             profiles.push(Profile::of((0..runs).map(intensity)));
         }
 
-        let loadings = remove_loadings(&mut profiles, &one_block(runs));
+        let loadings = loadings_of(profiles, &one_block(runs));
 
         // The plain median is off by 0.09 or more.
         let error = (loadings[0].factor() / loadings[runs - 1].factor()).log2();
@@ -68,7 +73,7 @@ fn a_declared_blank_is_left_alone_whatever_it_holds() {
 fn a_run_of_few_ions_is_not_scaled_up() {
     let mut profiles = vec![Profile::of([(0, 1.0), (1, 1.0)]); 30];
     profiles.push(Profile::of([(0, 1.0), (1, 1.0), (2, 0.4)]));
-    let loadings = remove_loadings(&mut profiles, &one_block(3));
+    let loadings = loadings_of(profiles, &one_block(3));
     assert_eq!(loadings[2].treatment, Treatment::Trace);
 }
 

@@ -1,17 +1,19 @@
 //! Profiles across runs: the identified rows of the consensus table, and their filled cells.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Tables;
 use crate::error::{Error, Result, excerpt};
+use crate::memory::Limit;
+use crate::memory::store::Store;
 use crate::notes::Notes;
 use crate::quant::matches::{Match, Matches};
+use crate::quant::profiles::{Profiles, StoredProfile};
 use crate::quant::{Ion, Layout, Profile};
-use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
+use crate::tables::consensus::{Consensus, Evidence, Membership, Wide};
 use crate::tables::filled::Filled;
 use crate::tables::quantities::{Amount, Provenance};
 use crate::tables::{Text, batches};
@@ -22,27 +24,42 @@ type MatchesByRow<'a> = BTreeMap<u32, Vec<&'a Match>>;
 /// An identified consensus row.
 pub struct IdentifiedRow {
     consensus_id: u32,
-    profile: Profile,
+    profile: StoredProfile,
 }
 
 /// The names of the runs, and the identified rows. Where matches are too few to reach any usual
 /// rate, the consensus table has no identities, and the rows take them from their own features.
-pub fn read_rows(tables: &Tables, matches: &Matches) -> Result<(Vec<Text>, Vec<IdentifiedRow>)> {
+pub fn read_rows(
+    tables: &Tables,
+    matches: &Matches,
+    store: &Store,
+) -> Result<(Vec<Text>, Vec<IdentifiedRow>)> {
     let matched = match &tables.members {
         Some(members) if matches.are_few => matches_by_row(members, &matches.list)?,
         _ => MatchesByRow::new(),
     };
     let is_wanted =
         |row: &Consensus| row.is_identified() || matched.contains_key(&row.consensus_id);
-    let (runs, rows) = Wide::read(&tables.consensus, is_wanted)?;
-    let identify = |wide: Wide<Consensus>| IdentifiedRow {
-        consensus_id: wide.row.consensus_id,
-        profile: match matched.get(&wide.row.consensus_id) {
-            Some(own) if !wide.row.is_identified() => profile_of_matches(wide, own, &runs),
-            _ => profile_of_row(wide),
-        },
-    };
-    let rows = rows.into_par_iter().map(identify).collect();
+    let mut rows = Vec::new();
+    let runs = Wide::read_some_in_batches(&tables.consensus, is_wanted, |runs, batch| {
+        for wide in batch {
+            let consensus_id = wide.row.consensus_id;
+            let mut profile = match matched.get(&consensus_id) {
+                Some(own) if !wide.row.is_identified() => profile_of_matches(wide, own, runs),
+                _ => profile_of_row(wide),
+            };
+            let amounts = std::mem::take(&mut profile.amounts);
+            let stored = match tables.filled.is_empty() {
+                true => store.put(amounts)?,
+                false => store.put_growing(amounts, runs.len())?,
+            };
+            rows.push(IdentifiedRow {
+                consensus_id,
+                profile: profile.with(stored),
+            });
+        }
+        Ok(())
+    })?;
     Ok((runs, rows))
 }
 
@@ -53,7 +70,7 @@ fn matches_by_row<'a>(members: &Path, matches: &'a [Match]) -> Result<MatchesByR
         by_feature.entry(feature).or_default().push(found);
     }
     let mut by_row = MatchesByRow::new();
-    batches::read(members, |members: Vec<Member>| {
+    batches::read(members, |members: Vec<Membership>| {
         for member in members {
             if let Some(own) = by_feature.get(&(member.run, Some(member.feature_id))) {
                 by_row.entry(member.consensus_id).or_default().extend(own);
@@ -101,10 +118,12 @@ fn profile_of_matches(wide: Wide<Consensus>, matches: &[&Match], runs: &[Text]) 
 /// The rows' profiles, with the provenance of each amount, and with the filled cells.
 pub fn profiles(
     rows: Vec<IdentifiedRow>,
+    store: Store,
     layout: &Layout,
     tables: &Tables,
+    limit: &Limit,
     notes: &mut Notes,
-) -> Result<Vec<Profile>> {
+) -> Result<Profiles> {
     let mut cells = Cells {
         row_of_id: FxHashMap::default(),
         runs: layout
@@ -114,6 +133,7 @@ pub fn profiles(
             .zip(0..)
             .collect(),
         profiles: Vec::with_capacity(rows.len()),
+        store: &store,
     };
     let joins_by_id = tables.members.is_some() || !tables.filled.is_empty();
     for (index, row) in rows.into_iter().enumerate() {
@@ -127,66 +147,87 @@ pub fn profiles(
     if let Some(path) = &tables.members {
         batches::read(path, |members| cells.mark(members))?;
     }
-    let mut filled = 0;
-    for path in &tables.filled {
-        batches::read(path, |rows| {
-            filled += cells.fill(rows)?;
-            Ok(())
-        })?;
-    }
     if !tables.filled.is_empty() {
-        notes.count("cells_filled", filled);
+        notes.count("cells_filled", cells.fill(&tables.filled, limit)?);
     }
-    Ok(cells.profiles)
+    let all = cells.profiles;
+    Ok(Profiles { all, store })
 }
 
 /// The profiles, for tables that name a cell by its row's id and its run.
 struct Cells<'a> {
-    profiles: Vec<Profile>,
+    profiles: Vec<StoredProfile>,
+    store: &'a Store,
+    /// Of the identified rows.
     row_of_id: FxHashMap<u32, usize>,
     runs: FxHashMap<&'a str, usize>,
 }
 
+/// A cell of an identified row that `gap-filler` found a signal for.
+struct Filling {
+    row: usize,
+    amount: Amount,
+}
+
 impl Cells<'_> {
-    fn mark(&mut self, members: Vec<Member>) -> Result<()> {
-        for member in members {
-            let provenance = match member.evidence {
-                Evidence::Identified => Provenance::Identified,
-                Evidence::Transferred => Provenance::Transferred,
-                Evidence::Unidentified => continue,
-            };
-            let run = self.run(&member.run)?;
-            if let Some(amounts) = self.amounts_of(member.consensus_id)
-                && let Ok(index) = amounts.binary_search_by_key(&run, |amount| amount.place())
-                && amounts[index].provenance() != Provenance::Identified
-            {
-                amounts[index] = Amount::new(run, amounts[index].value(), provenance);
+    fn mark(&mut self, members: Vec<Membership>) -> Result<()> {
+        let mut marks = Vec::new();
+        for of_row in members.chunk_by(|a, b| a.consensus_id == b.consensus_id) {
+            marks.clear();
+            for member in of_row {
+                let provenance = match member.evidence {
+                    Evidence::Identified => Provenance::Identified,
+                    Evidence::Transferred => Provenance::Transferred,
+                    Evidence::Unidentified => continue,
+                };
+                marks.push((self.run(&member.run)?, provenance));
+            }
+            if let Some(&row) = self.row_of_id.get(&of_row[0].consensus_id) {
+                let amounts = &mut self.profiles[row].amounts;
+                self.store
+                    .update(amounts, |amounts| set_provenances(amounts, &marks))?;
             }
         }
         Ok(())
     }
 
-    /// Returns how many empty cells of identified rows were filled.
-    fn fill(&mut self, cells: Vec<Filled>) -> Result<usize> {
+    /// Returns how many empty cells of identified rows were filled. The tables are by run and the
+    /// profiles by row, so many tables' cells are gathered before each profile is fetched.
+    fn fill(&mut self, paths: &[PathBuf], limit: &Limit) -> Result<usize> {
+        // Half of the room is for sorting them.
+        let most_waiting = limit.batch_bytes() / size_of::<Filling>() / 2;
+        let mut waiting = Vec::new();
         let mut filled = 0;
-        for cell in cells {
-            let run = self.run(&cell.run)?;
-            if cell.intensity > 0.0
-                && let Some(amounts) = self.amounts_of(cell.consensus_id)
-                && let Err(index) = amounts.binary_search_by_key(&run, |amount| amount.place())
-            {
-                let amount = Amount::new(run, cell.intensity.into(), Provenance::Filled);
-                amounts.insert(index, amount);
-                filled += 1;
+        for path in paths {
+            batches::read(path, |cells: Vec<Filled>| {
+                for cell in cells {
+                    let run = self.run(&cell.run)?;
+                    let row = self.row_of_id.get(&cell.consensus_id);
+                    if let Some(&row) = row.filter(|_| cell.intensity > 0.0) {
+                        let amount = Amount::new(run, cell.intensity.into(), Provenance::Filled);
+                        waiting.push(Filling { row, amount });
+                    }
+                }
+                Ok(())
+            })?;
+            if waiting.len() >= most_waiting {
+                filled += self.add_fillings(std::mem::take(&mut waiting))?;
             }
         }
-        Ok(filled)
+        Ok(filled + self.add_fillings(waiting)?)
     }
 
-    /// `None` for a row that is not identified.
-    fn amounts_of(&mut self, consensus_id: u32) -> Option<&mut Vec<Amount>> {
-        let row = *self.row_of_id.get(&consensus_id)?;
-        Some(&mut self.profiles[row].amounts)
+    /// Returns how many of them found their cell empty.
+    fn add_fillings(&mut self, mut fillings: Vec<Filling>) -> Result<usize> {
+        fillings.sort_by_key(|filling| filling.row);
+        let mut filled = 0;
+        for of_row in fillings.chunk_by(|a, b| a.row == b.row) {
+            let amounts = &mut self.profiles[of_row[0].row].amounts;
+            filled += self
+                .store
+                .update(amounts, |amounts| fill_row(amounts, of_row))?;
+        }
+        Ok(filled)
     }
 
     fn run(&self, name: &str) -> Result<usize> {
@@ -195,4 +236,27 @@ impl Cells<'_> {
             Error::malformed(problem, "Give tables of one study.")
         })
     }
+}
+
+/// Each mark is a run, and how its feature came by the peptide. An identification is never undone.
+fn set_provenances(amounts: &mut [Amount], marks: &[(usize, Provenance)]) {
+    for &(run, provenance) in marks {
+        if let Ok(index) = amounts.binary_search_by_key(&run, |amount| amount.place())
+            && amounts[index].provenance() != Provenance::Identified
+        {
+            amounts[index] = Amount::new(run, amounts[index].value(), provenance);
+        }
+    }
+}
+
+/// Of several amounts for one run the first stays. Returns how many were added.
+fn fill_row(amounts: &mut Vec<Amount>, fillings: &[Filling]) -> usize {
+    let before = amounts.len();
+    // The list has room for one amount of each run and no more, so a copy takes the surplus.
+    let mut all = amounts.clone();
+    all.extend(fillings.iter().map(|filling| filling.amount));
+    all.sort_by_key(|amount| amount.place());
+    all.dedup_by_key(|amount| amount.place());
+    amounts.clone_from(&all);
+    amounts.len() - before
 }

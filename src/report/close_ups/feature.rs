@@ -16,7 +16,7 @@ use crate::tables::features::Feature;
 const TRACE_TOLERANCE_PPM: f64 = 15.0;
 const MOBILITY_TOLERANCE: f32 = 0.03;
 /// In minutes. A table's times are rounded, and the first and last scan must still count.
-const TIME_ROUNDING: f64 = 1e-5;
+pub const TIME_ROUNDING: f64 = 1e-5;
 /// For a table that does not give the number of isotopes.
 const ASSUMED_ISOTOPES: usize = 3;
 /// In minutes: the least that is shown before and after a feature.
@@ -228,7 +228,7 @@ fn title(feature: &Feature) -> String {
 }
 
 /// The feature's times, and half as long again on either side.
-fn times_around(feature: &Feature) -> Range<f64> {
+pub fn times_around(feature: &Feature) -> Range<f64> {
     let margin = (0.5 * (feature.rt_end - feature.rt_start)).max(MIN_TIME_MARGIN);
     feature.rt_start - margin..feature.rt_end + margin
 }

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::report::words::{as_sentence, first_few, grouped};
+use crate::error::first_few;
+use crate::report::words::{as_sentence, grouped};
 
 /// Messages, in the order in which the first of each kind came.
 #[derive(Default)]

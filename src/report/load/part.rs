@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
+
 use crate::calibration::Calibration;
 use crate::chem::mass::Polarity;
 use crate::design::Design;
@@ -10,21 +12,32 @@ use crate::error::{Error, Result};
 use crate::files::text;
 use crate::notes::Notes;
 use crate::numeric::random::mix;
-use crate::report::identifications::{Match, Peptides, Proteins};
+use crate::report::identifications::{Counter, Match, Peptides, Proteins};
 use crate::report::metabolites::Metabolite;
 use crate::report::quantities::{Intensities, Subject};
 use crate::report::sources::{QValueRow, QuantityRow, Source};
 use crate::report::study::{EvidenceCounts, MappingCounts};
 use crate::report::{Content, FeatureDigest, Identifications, Summary};
-use crate::tables::consensus::{Consensus, Evidence, Member, Wide};
+use crate::tables::consensus::{Consensus, Evidence, Membership, Wide};
 use crate::tables::failed_runs::FailedRun;
 use crate::tables::features::{self, TimeUnit};
 use crate::tables::mass_shifts::MassShift;
-use crate::tables::precursors::Precursor;
-use crate::tables::{Row, Text, batches, read};
+use crate::tables::{Row, Text, batches, read, row};
 
 /// Of a larger table with a column per run, only rows of about this many bytes are kept.
-const SAMPLE_BYTES: u64 = 32 << 20;
+pub const SAMPLE_BYTES: u64 = 32 << 20;
+
+row! {
+    /// The columns of a precursors table that are counted.
+    Candidate in "precursors" requires [spectrum_id] {
+        /// The run's name.
+        run: Text,
+        /// The spectrum's native id.
+        spectrum_id: Text,
+        /// The ion's feature, if it has one.
+        feature_id: Option<u32>,
+    }
+}
 
 /// What one file adds to a study.
 pub enum Part {
@@ -63,24 +76,22 @@ impl Part {
             Content::Proteins => Ok(Self::Proteins(Proteins::of(&read_targets(path)?))),
             Content::MassShifts => read::table(path).map(Self::MassShifts),
             Content::Consensus => {
-                let (_, table) = read_intensities(path, |row: &Consensus| {
-                    subject_of_ion(row.consensus_id, row.polarity)
-                })?;
-                Ok(Self::IonIntensities(table))
+                let subject = |row: &Consensus| subject_of_ion(row.consensus_id, row.polarity);
+                read_intensities(path, subject, drop).map(Self::IonIntensities)
             }
             Content::Metabolites => {
-                let (rows, table) = read_intensities(path, |row: &Metabolite| {
-                    subject_of_ion(row.consensus_id, row.polarity)
-                })?;
+                let subject = |row: &Metabolite| subject_of_ion(row.consensus_id, row.polarity);
+                let mut rows = Vec::new();
+                let table = read_intensities(path, subject, |row| rows.push(row))?;
                 Ok(Self::Metabolites(rows, table))
             }
             Content::ProteinQuant => {
-                let (_, table) = read_intensities(path, |row: &QuantityRow| Subject {
+                let subject = |row: &QuantityRow| Subject {
                     id: row.protein_group,
                     is_contaminant: row.is_contaminant,
                     polarity: None,
-                })?;
-                Ok(Self::ProteinIntensities(table))
+                };
+                read_intensities(path, subject, drop).map(Self::ProteinIntensities)
             }
         }
     }
@@ -103,33 +114,38 @@ fn read_features(path: &Path) -> Result<Part> {
 }
 
 fn read_mapping(path: &Path) -> Result<Part> {
-    let precursors: Vec<Precursor> = read::table(path)?;
-    let Some(first) = precursors.first() else {
-        return Ok(Part::Nothing);
-    };
     let mut counts = MappingCounts {
         spectra: 0,
         with_feature: 0,
     };
-    for candidates in precursors.chunk_by(|a, b| a.spectrum_id == b.spectrum_id) {
-        counts.spectra += 1;
-        if candidates.iter().any(|row| row.feature_id.is_some()) {
-            counts.with_feature += 1;
+    let mut run = None;
+    let mut spectrum = None;
+    let mut has_feature = false;
+    batches::read(path, |candidates: Vec<Candidate>| {
+        for candidate in candidates {
+            run.get_or_insert(candidate.run);
+            if spectrum.as_ref() != Some(&candidate.spectrum_id) {
+                spectrum = Some(candidate.spectrum_id);
+                has_feature = false;
+                counts.spectra += 1;
+            }
+            if candidate.feature_id.is_some() && !has_feature {
+                has_feature = true;
+                counts.with_feature += 1;
+            }
         }
-    }
-    Ok(Part::Mapping {
-        run: first.run.clone(),
-        counts,
-    })
+        Ok(())
+    })?;
+    Ok(run.map_or(Part::Nothing, |run| Part::Mapping { run, counts }))
 }
 
 fn read_matches(path: &Path) -> Result<Identifications> {
-    let mut identifications = Identifications::default();
+    let mut counter = Counter::default();
     batches::read(path, |matches: Vec<Match>| {
-        identifications.add(&matches);
+        counter.add(&matches);
         Ok(())
     })?;
-    Ok(identifications)
+    Ok(counter.finish())
 }
 
 fn read_summary_or_calibration(path: &Path) -> Result<Part> {
@@ -150,8 +166,8 @@ fn read_summary_or_calibration(path: &Path) -> Result<Part> {
 }
 
 fn read_evidence(path: &Path) -> Result<BTreeMap<Text, EvidenceCounts>> {
-    let mut by_run: BTreeMap<Text, EvidenceCounts> = BTreeMap::new();
-    batches::read(path, |members: Vec<Member>| {
+    let mut by_run: FxHashMap<Text, EvidenceCounts> = FxHashMap::default();
+    batches::read(path, |members: Vec<Membership>| {
         for member in members {
             let counts = by_run.entry(member.run).or_default();
             match member.evidence {
@@ -162,7 +178,7 @@ fn read_evidence(path: &Path) -> Result<BTreeMap<Text, EvidenceCounts>> {
         }
         Ok(())
     })?;
-    Ok(by_run)
+    Ok(by_run.into_iter().collect())
 }
 
 fn read_targets(path: &Path) -> Result<Vec<QValueRow>> {
@@ -171,22 +187,31 @@ fn read_targets(path: &Path) -> Result<Vec<QValueRow>> {
     Ok(rows)
 }
 
-/// Rows are sampled by a hash of their id, so that the choice does not depend on the threads.
+/// Rows are sampled by a hash of their id, so that the choice does not depend on the threads. `keep`
+/// is given each sampled row.
 fn read_intensities<R: Row>(
     path: &Path,
     subject_of: fn(&R) -> Subject,
-) -> Result<(Vec<R>, Intensities)> {
+    mut keep: impl FnMut(R),
+) -> Result<Intensities> {
     let one_in = one_in(path);
     let is_sampled = |row: &R| mix(subject_of(row).id.into()).is_multiple_of(one_in);
-    let (runs, wide) = Wide::read(path, is_sampled)?;
-    let (rows, cells): (Vec<R>, _) = wide.into_iter().map(|wide| (wide.row, wide.cells)).unzip();
-    let table = Intensities {
+    let mut subjects = Vec::new();
+    let mut cells = Vec::new();
+    let runs = Wide::read_some_in_batches(path, is_sampled, |_, batch| {
+        for wide in batch {
+            subjects.push(subject_of(&wide.row));
+            cells.push(wide.cells);
+            keep(wide.row);
+        }
+        Ok(())
+    })?;
+    Ok(Intensities {
         runs,
-        subjects: rows.iter().map(subject_of).collect(),
+        subjects,
         rows: cells,
         is_sample: one_in > 1,
-    };
-    Ok((rows, table))
+    })
 }
 
 /// A power of two, so that of two tables' samples one holds the other's rows.

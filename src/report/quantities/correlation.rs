@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Row;
-use crate::numeric::stats::{mean_sd, thin};
+use crate::numeric::stats::thin;
 
 /// More runs than this are too small to see in the matrix, so they are thinned.
 const MAX_CORRELATED_RUNS: usize = 80;
@@ -52,11 +52,17 @@ fn column_of(rows: &[&Row], run: usize) -> Vec<Option<f32>> {
         .collect()
 }
 
-/// Paired values, to correlate.
+/// Sums over paired values, to correlate. They are of each value less the first, which keeps them
+/// small, and exactly zero where nothing varies.
 #[derive(Clone, Default)]
 struct Pairs {
-    x: Vec<f64>,
-    y: Vec<f64>,
+    count: usize,
+    first: (f64, f64),
+    x: f64,
+    y: f64,
+    xx: f64,
+    yy: f64,
+    xy: f64,
 }
 
 impl Pairs {
@@ -72,20 +78,28 @@ impl Pairs {
     }
 
     fn push(&mut self, x: f64, y: f64) {
-        self.x.push(x);
-        self.y.push(y);
+        if self.count == 0 {
+            self.first = (x, y);
+        }
+        let (first_x, first_y) = self.first;
+        let x = x - first_x;
+        let y = y - first_y;
+        self.count += 1;
+        self.x += x;
+        self.y += y;
+        self.xx += x * x;
+        self.yy += y * y;
+        self.xy += x * y;
     }
 
     fn pearson(&self) -> Option<f64> {
-        let count = self.x.len();
-        if count < MIN_SHARED_ROWS {
+        if self.count < MIN_SHARED_ROWS {
             return None;
         }
-        let (x_mean, x_sd) = mean_sd(self.x.iter().copied());
-        let (y_mean, y_sd) = mean_sd(self.y.iter().copied());
-        let pairs = self.x.iter().zip(&self.y);
-        let products = pairs.map(|(x, y)| (x - x_mean) * (y - y_mean));
-        let covariance = products.sum::<f64>() / count as f64;
-        Some(covariance / (x_sd * y_sd)).filter(|r| r.is_finite())
+        let count = self.count as f64;
+        let covariance = count * self.xy - self.x * self.y;
+        let x_variance = count * self.xx - self.x * self.x;
+        let y_variance = count * self.yy - self.y * self.y;
+        Some(covariance / (x_variance * y_variance).sqrt()).filter(|r| r.is_finite())
     }
 }

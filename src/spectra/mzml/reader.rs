@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::files::input::{self, Input};
 use crate::progress;
 use crate::spectra::screening::{self, Outcome, Verdict, screen};
-use crate::spectra::{Run, Want};
+use crate::spectra::{NeedsPeaks, Run, Want};
 
 /// Opens the file with a progress bar on it.
 pub fn open(path: &Path) -> Result<Input> {
@@ -28,13 +28,18 @@ pub fn start_time(source: Input) -> Result<Option<f64>> {
     Ok(head.start_time)
 }
 
-/// Reads the wanted spectra, in the file's order.
+#[cfg(test)]
 pub fn read(source: Input, want: Want) -> Result<Run> {
-    read_with_store(source, None, want)
+    read_some(source, None, want, &|_| true)
 }
 
-/// Like [`read`], for a text whose arrays may stand in a store.
-pub fn read_with_store(source: Input, store: Option<Box<dyn Store>>, want: Want) -> Result<Run> {
+/// Reads the wanted spectra, in the file's order. Their arrays may stand in a store.
+pub fn read_some(
+    source: Input,
+    store: Option<Box<dyn Store>>,
+    want: Want,
+    needs_peaks: NeedsPeaks,
+) -> Result<Run> {
     let (blocks, mut head) = Blocks::open(source)?;
     head.store = store;
     let mut run = Run::default();
@@ -43,7 +48,7 @@ pub fn read_with_store(source: Input, store: Option<Box<dyn Store>>, want: Want)
     for_each_spectrum(
         blocks,
         head.layout(),
-        |text, codec| read_spectrum(text, &head, want, codec),
+        |text, codec| read_spectrum(text, &head, want, needs_peaks, codec),
         |outcome| -> Result<()> {
             run.add(outcome);
             Ok(())
@@ -53,7 +58,13 @@ pub fn read_with_store(source: Input, store: Option<Box<dyn Store>>, want: Want)
 }
 
 /// Parses one `<spectrum>` element, and decodes its arrays only if they are needed.
-fn read_spectrum(text: &str, head: &Head, want: Want, codec: &mut Codec) -> Parsed<Outcome> {
+fn read_spectrum(
+    text: &str,
+    head: &Head,
+    want: Want,
+    needs_peaks: NeedsPeaks,
+    codec: &mut Codec,
+) -> Parsed<Outcome> {
     // Other levels are parsed to the end, so that they are counted under the right reason.
     let is_unwanted = |level| matches!(level, 1 | 2) && !want.includes(level);
     let Some(element) = Element::parse(text, head, is_unwanted)? else {
@@ -67,11 +78,16 @@ fn read_spectrum(text: &str, head: &Head, want: Want, codec: &mut Codec) -> Pars
         // Damage is reported by the steps that need these peaks.
         sampled = element.decode_peaks(codec).ok();
     }
-    let verdict = screen_element(element, want, codec)?;
+    let verdict = screen_element(element, want, needs_peaks, codec)?;
     Ok(Outcome { verdict, sampled })
 }
 
-fn screen_element(mut element: Element, want: Want, codec: &mut Codec) -> Parsed<Verdict> {
+fn screen_element(
+    mut element: Element,
+    want: Want,
+    needs_peaks: NeedsPeaks,
+    codec: &mut Codec,
+) -> Parsed<Verdict> {
     if element.is_optical {
         return Ok(Verdict::Skipped("spectra of light, such as UV"));
     }
@@ -83,7 +99,12 @@ fn screen_element(mut element: Element, want: Want, codec: &mut Codec) -> Parsed
     }
     let mobility_is_only_in_array =
         element.spectrum.mobility.is_none() && element.array(ArrayKind::Mobility).is_some();
-    if want != Want::Ms2Headers || mobility_is_only_in_array {
+    // Waters functions are told apart by their peaks where the file gives no scan window.
+    let acquisition = &element.spectrum.acquisition;
+    let is_needed = needs_peaks(&element.spectrum)
+        || (acquisition.function.is_some() && acquisition.windows.is_empty());
+    let has_own_mobility = element.spectrum.level > 1 && mobility_is_only_in_array;
+    if (want != Want::Ms2Headers && is_needed) || has_own_mobility {
         element.spectrum.peaks = element.decode_peaks(codec)?;
     }
     let points = element.stated_points();

@@ -15,9 +15,12 @@ use crate::export::mztab::lines::{Cells, NULL, Param, run_ref};
 use crate::export::recorded::{Recorded, Summary};
 use crate::export::{Folders, terms};
 use crate::tables::annotations::Annotation;
-use crate::tables::consensus::Member;
+use crate::tables::consensus::Membership;
 use crate::tables::metabolites::Metabolite;
 use crate::tables::{Text, batches, read};
+
+/// The memory for a feature of an ion that a spectrum named.
+const BYTES_PER_MEMBER: usize = 120;
 
 /// Where one name was found.
 pub struct Source {
@@ -34,6 +37,8 @@ pub struct Names {
     pub databases: Vec<PathBuf>,
     /// By `consensus_id`.
     pub sources: BTreeMap<u32, Source>,
+    /// What finding them took.
+    pub memory: usize,
 }
 
 impl Names {
@@ -55,7 +60,12 @@ impl Names {
                 names.sources.insert(id, source);
             }
         }
-        for (id, (run, annotation)) in best_annotations(ions, recorded, folders)? {
+        let by_spectrum = best_annotations(ions, recorded, folders)?;
+        if !by_spectrum.is_empty() {
+            let members = by_spectrum.len() * recorded.runs.len();
+            names.memory = batches::memory(&folders.input(MEMBERS)?) + members * BYTES_PER_MEMBER;
+        }
+        for (id, (run, annotation)) in by_spectrum {
             let library = annotation.library.as_deref().unwrap_or("library");
             let source = Source {
                 database: names.database(Path::new(library)),
@@ -141,7 +151,7 @@ fn best_annotations(
         return Ok(best);
     }
     let mut row_of_feature = FxHashMap::default();
-    batches::read(&folders.input(MEMBERS)?, |members: Vec<Member>| {
+    batches::read(&folders.input(MEMBERS)?, |members: Vec<Membership>| {
         for member in members {
             if let Some(ion) = ions
                 .get(&member.consensus_id)

@@ -1,4 +1,4 @@
-include { image ; optional ; quote ; tableEnding } from '../common'
+include { budget ; image ; optional ; quote ; tableEnding } from '../common'
 
 // Pools the runs' matches, and gives error rates for matches, peptides and proteins.
 process MZSTEPS_FDRFILTER {
@@ -33,6 +33,7 @@ process MZSTEPS_FDRFILTER {
         --peptides "${prefix}.peptides.${tsv}" \\
         --proteins "${prefix}.proteins.${tsv}" \\
         ${optional('--mass-shifts', shifts)} \\
+        ${budget(task.memory)} \
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.fdr-filter.json" \\

@@ -1,4 +1,4 @@
-include { image ; optional ; quote ; tableEnding } from '../common'
+include { budget ; image ; optional ; quote ; tableEnding } from '../common'
 
 // Normalises the samples, and quantifies protein groups, peptides and modified sites.
 process MZSTEPS_PROTEINQUANT {
@@ -39,6 +39,7 @@ process MZSTEPS_PROTEINQUANT {
         ${optional('--filled', filled)} \\
         --peptides-out "${prefix}.peptide_quant.${tsv}" \\
         --sites-out "${prefix}.sites.${tsv}" \\
+        ${budget(task.memory)} \
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.protein-quant.json" \\

@@ -1,4 +1,4 @@
-include { featuresOf ; image ; linkFeatures ; quote } from '../common'
+include { budget ; featuresOf ; image ; linkFeatures ; quote } from '../common'
 
 // Draws a study from its features and any other tables, calibrations and summaries.
 // `runs` are optional, and only staged so that a container can reach them for close-ups.
@@ -29,6 +29,7 @@ process MZSTEPS_QCREPORT {
     ${linkFeatures(names, features)}
     qc-report ${quote(featuresOf(names))} ${quote(others)} \\
         --multiqc "${prefix}_mqc.tsv" \\
+        ${budget(task.memory)} \
         ${quote(flags)} ${args} \\
         --threads ${task.cpus} \\
         --summary "${prefix}.qc-report.json" \\

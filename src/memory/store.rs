@@ -15,13 +15,17 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use self::record::Record;
 use crate::error::{Error, Kind, Result};
 
+/// A long list goes to and from the file in pieces of this size, so that it is never held twice.
+const PIECE_BYTES: usize = 1 << 18;
+
 /// A list that was put in a [`Store`], which is needed to read it.
 pub enum Stored<T> {
     Memory(Vec<T>),
-    /// `len` records, from byte `offset` of the file on.
+    /// `len` records, from byte `offset` of the file on, where there is room for `capacity`.
     Disk {
         offset: u64,
         len: usize,
+        capacity: usize,
     },
 }
 
@@ -63,15 +67,31 @@ impl Store {
         self.file_length.load(Relaxed)
     }
 
-    pub fn put<T: Record>(&self, mut records: Vec<T>) -> Result<Stored<T>> {
-        if self.reserve_memory(size_of_val(records.as_slice())) {
-            records.shrink_to_fit();
+    pub fn put<T: Record>(&self, records: Vec<T>) -> Result<Stored<T>> {
+        let capacity = records.len();
+        self.put_growing(records, capacity)
+    }
+
+    /// For a list that [`Self::update`] may lengthen to `capacity` records.
+    pub fn put_growing<T: Record>(
+        &self,
+        mut records: Vec<T>,
+        capacity: usize,
+    ) -> Result<Stored<T>> {
+        let len = records.len();
+        if self.reserve_memory(capacity * size_of::<T>()) {
+            records.reserve_exact(capacity - len);
+            records.shrink_to(capacity);
             return Ok(Stored::Memory(records));
         }
-        let len = records.len();
-        let offset = self.file_length.fetch_add((len * T::BYTES) as u64, Relaxed);
+        let bytes = (capacity * T::BYTES) as u64;
+        let offset = self.file_length.fetch_add(bytes, Relaxed);
         self.write(offset, &records)?;
-        Ok(Stored::Disk { offset, len })
+        Ok(Stored::Disk {
+            offset,
+            len,
+            capacity,
+        })
     }
 
     pub fn get<'a, T: Record>(&self, stored: &'a Stored<T>) -> Result<Cow<'a, [T]>> {
@@ -96,13 +116,19 @@ impl Store {
     pub fn update<T: Record, R>(
         &self,
         stored: &mut Stored<T>,
-        change: impl FnOnce(&mut [T]) -> R,
+        change: impl FnOnce(&mut Vec<T>) -> R,
     ) -> Result<R> {
         match stored {
             Stored::Memory(records) => Ok(change(records)),
-            Stored::Disk { offset, len } => {
+            Stored::Disk {
+                offset,
+                len,
+                capacity,
+            } => {
                 let mut records = self.read(*offset, *len)?;
                 let result = change(&mut records);
+                assert!(records.len() <= *capacity, "a list outgrew its place");
+                *len = records.len();
                 self.write(*offset, &records)?;
                 Ok(result)
             }
@@ -117,21 +143,32 @@ impl Store {
     }
 
     fn read<T: Record>(&self, offset: u64, len: usize) -> Result<Vec<T>> {
-        let mut bytes = vec![0; len * T::BYTES];
-        self.file()?
-            .read_exact_at(&mut bytes, offset)
-            .map_err(|error| self.failure(&error))?;
-        Ok(bytes.chunks_exact(T::BYTES).map(T::decode).collect())
+        let mut records = Vec::with_capacity(len);
+        let mut bytes = Vec::new();
+        while records.len() < len {
+            let count = (len - records.len()).min(PIECE_BYTES / T::BYTES);
+            bytes.resize(count * T::BYTES, 0);
+            self.file()?
+                .read_exact_at(&mut bytes, offset + (records.len() * T::BYTES) as u64)
+                .map_err(|error| self.failure(&error))?;
+            records.extend(bytes.chunks_exact(T::BYTES).map(T::decode));
+        }
+        Ok(records)
     }
 
-    fn write<T: Record>(&self, offset: u64, records: &[T]) -> Result<()> {
-        let mut bytes = Vec::with_capacity(records.len() * T::BYTES);
-        for record in records {
-            record.encode(&mut bytes);
+    fn write<T: Record>(&self, mut offset: u64, records: &[T]) -> Result<()> {
+        let mut bytes = Vec::with_capacity(PIECE_BYTES.min(records.len() * T::BYTES));
+        for piece in records.chunks(PIECE_BYTES / T::BYTES) {
+            bytes.clear();
+            for record in piece {
+                record.encode(&mut bytes);
+            }
+            self.file()?
+                .write_all_at(&bytes, offset)
+                .map_err(|error| self.failure(&error))?;
+            offset += bytes.len() as u64;
         }
-        self.file()?
-            .write_all_at(&bytes, offset)
-            .map_err(|error| self.failure(&error))
+        Ok(())
     }
 
     fn file(&self) -> Result<&File> {
@@ -151,33 +188,21 @@ impl Store {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::chem::mass::Polarity;
-    use crate::consensus::feature::Feature;
-    use crate::consensus::fixtures::{feature, identified};
-    use crate::consensus::identification::PeptideId;
-    use crate::consensus::transfer::Grade;
 
     #[test]
-    fn features_come_back_from_the_file_as_they_went_in() {
-        let features = vec![
-            feature(0, 500.0, 10.0),
-            identified(feature(1, 600.0, 20.0), PeptideId::decoy(7)),
-            Feature {
-                polarity: Some(Polarity::Negative),
-                transfer_grade: Grade::all().next(),
-                ..feature(2, 700.0, 30.0)
-            },
-            Feature {
-                polarity: None,
-                ..feature(3, 800.0, 40.0)
-            },
-        ];
-        let store = Store::new(0, std::env::temp_dir());
-        let stored = store.put(features.clone()).unwrap();
-        assert_eq!(store.bytes_on_disk(), 4 * 80);
+    fn a_list_grows_and_shrinks_without_harm_to_its_neighbour() {
+        for room in [0, 1000] {
+            let store = Store::new(room, std::env::temp_dir());
+            let mut first = store.put_growing(vec![1u32], 3).unwrap();
+            let second = store.put(vec![7u32, 8]).unwrap();
 
-        // As text, because a feature without FAIMS holds a NaN.
-        let read = store.get(&stored).unwrap();
-        assert_eq!(format!("{read:?}"), format!("{features:?}"));
+            store
+                .update(&mut first, |list| list.extend([2, 3]))
+                .unwrap();
+            assert_eq!(*store.get(&first).unwrap(), [1, 2, 3]);
+            store.update(&mut first, |list| list.remove(0)).unwrap();
+            assert_eq!(*store.get(&first).unwrap(), [2, 3]);
+            assert_eq!(*store.get(&second).unwrap(), [7, 8]);
+        }
     }
 }

@@ -30,7 +30,7 @@ macro_rules! record {
         }
 
         const _: () = {
-            use $crate::consensus::store::record::{Record, decode_next};
+            use $crate::memory::store::record::{Record, decode_next};
 
             impl Record for $name {
                 const BYTES: usize = 0 $(+ <$type>::BYTES)+;
@@ -75,7 +75,52 @@ macro_rules! numbers_are_records {
         }
     )+};
 }
-numbers_are_records!(u8, u16, u32, f32, f64);
+numbers_are_records!(u8, u16, u32, u64, f32, f64);
+
+impl Record for bool {
+    const BYTES: usize = 1;
+
+    #[inline]
+    fn encode(&self, out: &mut Vec<u8>) {
+        out.push(u8::from(*self));
+    }
+
+    #[inline]
+    fn decode(bytes: &[u8]) -> Self {
+        bytes[0] != 0
+    }
+}
+
+impl<A: Record, B: Record> Record for (A, B) {
+    const BYTES: usize = A::BYTES + B::BYTES;
+
+    #[inline]
+    fn encode(&self, out: &mut Vec<u8>) {
+        self.0.encode(out);
+        self.1.encode(out);
+    }
+
+    #[inline]
+    fn decode(mut bytes: &[u8]) -> Self {
+        (decode_next(&mut bytes), decode_next(&mut bytes))
+    }
+}
+
+impl<T: Record, const N: usize> Record for [T; N] {
+    const BYTES: usize = N * T::BYTES;
+
+    #[inline]
+    fn encode(&self, out: &mut Vec<u8>) {
+        for item in self {
+            item.encode(out);
+        }
+    }
+
+    #[inline]
+    fn decode(mut bytes: &[u8]) -> Self {
+        std::array::from_fn(|_| decode_next(&mut bytes))
+    }
+}
 
 macro_rules! non_zero_numbers_are_records {
     ($($type:ty),+) => {$(
