@@ -79,6 +79,19 @@ pub struct Form {
     pub ion: Ion,
     /// Its variable modifications, each with its highest probability in any match.
     pub sites: Vec<Site>,
+    n_psms: u32,
+}
+
+impl Form {
+    fn add_sites(&mut self, sites: &[Site]) {
+        for site in sites {
+            let mut known = self.sites.iter_mut();
+            match known.find(|known| known.place == site.place) {
+                Some(known) => known.probability = known.probability.max(site.probability),
+                None => self.sites.push(*site),
+            }
+        }
+    }
 }
 
 /// A sequence that has an accepted match.
@@ -131,48 +144,51 @@ impl Matches {
                 if psm.q_value.is_none_or(|q_value| q_value > fdr) {
                     continue;
                 }
-                self.count(&psm);
+                let peptide_q_value = psm.peptide_q_value;
                 let is_modified = psm.n_variable_mods > 0;
                 let found = Match::new(psm)?;
                 self.without_sites += usize::from(is_modified && found.sites.is_empty());
-                self.add_form(&found.ion, &found.sites);
+                self.count(&found, peptide_q_value);
                 if wants_list {
                     self.list.push(found);
                 }
             }
             Ok(())
         })?;
+        for form in self.forms.values() {
+            if let Some(sequence) = self.sequences.get_mut(&form.ion.folded_sequence()) {
+                sequence.n_psms += form.n_psms;
+            }
+        }
         Ok(lowest)
     }
 
-    fn count(&mut self, psm: &Psm) {
-        let new = || Sequence {
-            proteins: psm.proteins.clone(),
-            q_value: psm.peptide_q_value,
-            n_psms: 0,
-        };
-        let sequences = self.sequences.entry(folded(&*psm.sequence));
-        sequences.or_insert_with(new).n_psms += 1;
-    }
-
-    pub fn add_form(&mut self, ion: &Ion, sites: &[Site]) {
-        let Some(peptide) = &ion.peptide else {
+    /// Most matches are of a form that is known, so a sequence is looked up only for a new one.
+    fn count(&mut self, found: &Match, peptide_q_value: Option<f32>) {
+        let Some(form) = self.add_form(&found.ion, &found.sites) else {
             return;
         };
-        let form = self.forms.entry(peptide.clone()).or_insert_with(|| Form {
+        form.n_psms += 1;
+        if form.n_psms == 1 {
+            let sequence = self.sequences.entry(found.ion.folded_sequence());
+            sequence.or_insert(Sequence {
+                proteins: found.ion.proteins.clone(),
+                q_value: peptide_q_value,
+                n_psms: 0,
+            });
+        }
+    }
+
+    /// `None` for an ion without a peptide.
+    pub fn add_form(&mut self, ion: &Ion, sites: &[Site]) -> Option<&mut Form> {
+        let form = self.forms.entry(ion.peptide.clone()?);
+        let form = form.or_insert_with(|| Form {
             ion: ion.clone(),
             sites: Vec::new(),
+            n_psms: 0,
         });
-        for site in sites {
-            match form
-                .sites
-                .iter_mut()
-                .find(|known| known.place == site.place)
-            {
-                Some(known) => known.probability = known.probability.max(site.probability),
-                None => form.sites.push(*site),
-            }
-        }
+        form.add_sites(sites);
+        Some(form)
     }
 
     /// Takes the q-values from the peptides table, and the counts that the matches did not give.

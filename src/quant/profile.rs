@@ -15,6 +15,11 @@ pub struct Ion {
 }
 
 impl Ion {
+    /// Its residues with I and L made one; empty if they are not known.
+    pub fn folded_sequence(&self) -> Vec<u8> {
+        folded(self.sequence.as_deref().unwrap_or_default())
+    }
+
     /// The same for all profiles of an ion.
     pub fn key(&self) -> (Option<&str>, Option<u8>, &str) {
         (self.peptide.as_deref(), self.charge, &self.proteins)
