@@ -100,7 +100,9 @@ class Study:
                 copy_table(filled[original], table)
             elif not table.exists():
                 flags = [f"--run-name={run}", f"--mode={mode}", *self.flags("consensus", "members")]
-                subprocess.run(program("gap-filler", "-q", spectra / f"{original}.mzML", *flags, "-o", table), check=True)
+                subprocess.run(
+                    program("gap-filler", "-q", spectra / f"{original}.mzML", *flags, "-o", table), check=True
+                )
             filled[original] = table
 
     def steps(self, mode: str, fasta: Path) -> Iterator[tuple[str, Command]]:

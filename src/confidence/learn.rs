@@ -32,7 +32,7 @@ const FEWEST_EXAMPLES_PER_TABLE: usize = 20;
 const SMALL_STUDY: usize = 6000;
 const SPLITS_WHEN_SMALL: usize = 4;
 /// The memory for an example in one fold's fit.
-const BYTES_PER_FITTED_EXAMPLE: usize = 280;
+const BYTES_PER_FITTED_EXAMPLE: usize = 400;
 
 /// The memory that learning takes, for so many matches in so many tables.
 pub fn memory(matches: usize, tables: usize) -> usize {

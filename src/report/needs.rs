@@ -32,18 +32,19 @@ impl Needs {
         }
     }
 
-    /// `close_ups` is what those took. They are drawn once all files are read.
+    /// `close_ups` is what those took. The allocator may still hold what the files took by then.
     pub fn require(&self, study: &Study, close_ups: usize, limit: &Limit) -> Result<()> {
         let runs = study.runs.len();
         let floor = self.kept
             + runs * BYTES_PER_RUN
             + study.identifications.memory()
-            + self.reading.max(close_ups);
+            + self.reading
+            + close_ups;
         let needed_for = match close_ups > self.reading {
-            true => "the close-ups, which --no-close-ups leaves out".into(),
-            false => format!("the tables of {runs} runs"),
+            true => "the close-ups, which --no-close-ups leaves out",
+            false => "the tables and summaries",
         };
-        limit.require(floor, &needed_for)
+        limit.require(floor, needed_for)
     }
 }
 
