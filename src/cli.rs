@@ -41,6 +41,9 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
+/// Steps make and free millions of small rows on all threads, for which the system's is slow. Each
+/// binary chooses it, so that the library imposes none on its users.
+pub use mimalloc::MiMalloc as Allocator;
 
 use self::entry::{Entry, parsed};
 use self::general::General;

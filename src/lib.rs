@@ -27,6 +27,7 @@ mod numeric;
 mod pairs;
 mod parallel;
 mod predict;
+mod prefetch;
 mod progress;
 mod quant;
 mod report;
@@ -40,4 +41,4 @@ mod tables;
 mod testing;
 
 #[doc(hidden)]
-pub use cli::{main, step, step_main};
+pub use cli::{Allocator, main, step, step_main};

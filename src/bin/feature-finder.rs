@@ -1,5 +1,8 @@
 //! The `feature-finder` program.
 
+#[global_allocator]
+static ALLOCATOR: mzsteps::Allocator = mzsteps::Allocator;
+
 fn main() -> std::process::ExitCode {
     mzsteps::step_main(const { mzsteps::step("feature-finder") })
 }

@@ -1,5 +1,8 @@
 //! The `gap-filler` program.
 
+#[global_allocator]
+static ALLOCATOR: mzsteps::Allocator = mzsteps::Allocator;
+
 fn main() -> std::process::ExitCode {
     mzsteps::step_main(const { mzsteps::step("gap-filler") })
 }
