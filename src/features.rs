@@ -165,8 +165,9 @@ fn name_of(stream: &Stream) -> String {
 
 /// Sorts the features by m/z, and gives each its run and its id.
 fn number_by_mz(features: &mut [Found], run: &Text) {
-    // Stable, so that ties keep the fixed order in which they were found.
-    features.par_sort_by(|a, b| a.feature.mz.total_cmp(&b.feature.mz));
+    // Stable, so that ties keep the fixed order in which they were found. Features are large, so
+    // only the keys are sorted; positive numbers order as their bits do.
+    features.par_sort_by_cached_key(|found| found.feature.mz.to_bits());
     let numbered = features.par_iter_mut().enumerate();
     numbered.for_each(|(index, found)| {
         let feature_id = index as u32 + 1;

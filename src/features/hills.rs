@@ -16,7 +16,12 @@ use super::profile::argmax;
 use super::scatter::Scatter;
 use super::stream::Stream;
 use super::trace::Centroid;
+use crate::numeric::lanes::LANES;
 use crate::parallel;
+use crate::prefetch::prefetch;
+
+/// So many values can be read past the end of any profile, as vector instructions need.
+pub const PROFILE_PADDING: usize = LANES;
 
 #[derive(Clone, Copy, Default)]
 pub struct Hill {
@@ -41,7 +46,7 @@ pub struct Hill {
 }
 
 /// Where a hill's profile starts.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default)]
 struct ProfileAddress {
     batch: u32,
     offset: u32,
@@ -164,26 +169,84 @@ impl Hills {
         let count = batches.iter().map(|batch| batch.hills.len()).sum();
         let mut all = parallel::with_capacity(count);
         let mut profiles = Vec::new();
-        for (number, batch) in batches.into_iter().enumerate() {
+        for (number, mut batch) in batches.into_iter().enumerate() {
             all.extend(batch.hills.into_iter().map(|mut hill| {
                 hill.profile.batch = number as u32;
                 hill
             }));
+            batch.profiles.extend([0.0; PROFILE_PADDING]);
             profiles.push(batch.profiles);
         }
         Self { all, profiles }
     }
 
-    pub fn sort_by_mz(&mut self) {
-        // Positive numbers order as their bits do. The address breaks ties in a fixed way.
-        self.all
-            .par_sort_unstable_by_key(|hill| (hill.mz.to_bits(), hill.profile));
+    /// Sorts the hills by m/z, and lays their profiles out in that order too. An ion's isotopes
+    /// are then close together in memory.
+    pub fn by_mz(batches: Vec<Batch>) -> Self {
+        const HILLS_PER_TASK: usize = 4096;
+
+        // Positive numbers order as their bits do. The place breaks ties in a fixed way.
+        let mut order = parallel::with_capacity(batches.iter().map(|b| b.hills.len()).sum());
+        for (number, batch) in (0_u32..).zip(&batches) {
+            let places = (0_u32..).zip(&batch.hills);
+            order.extend(places.map(|(place, hill)| (hill.mz.to_bits(), number, place)));
+        }
+        order.par_sort_unstable();
+
+        let mut all: Vec<Hill> = order
+            .into_par_iter()
+            .map(|(_, number, place)| {
+                let mut hill = batches[number as usize].hills[place as usize];
+                hill.profile.batch = number;
+                hill
+            })
+            .collect();
+        let tasks = all.par_chunks_mut(HILLS_PER_TASK).enumerate();
+        let profiles = tasks.map(|(number, hills)| move_profiles(hills, &batches, number as u32));
+        Self {
+            profiles: profiles.collect(),
+            all,
+        }
+    }
+
+    /// Brings some hills into the cache, with their profiles.
+    pub fn prefetch(&self, hills: Range<usize>) {
+        let hills = &self.all[hills];
+        prefetch(hills);
+        for batch in hills.chunk_by(|a, b| a.profile.batch == b.profile.batch) {
+            let from_first = self.padded_profile(&batch[0]);
+            let from_last = self.padded_profile(&batch[batch.len() - 1]);
+            prefetch(&from_first[..from_first.len() - from_last.len()]);
+        }
+    }
+
+    /// The hill's profile, followed by at least [`PROFILE_PADDING`] values that mean nothing.
+    #[inline]
+    pub fn padded_profile(&self, hill: &Hill) -> &[f32] {
+        let ProfileAddress { batch, offset } = hill.profile;
+        &self.profiles[batch as usize][offset as usize..]
     }
 
     /// The hill's intensity in each of its scans.
     #[inline]
     pub fn profile(&self, hill: &Hill) -> &[f32] {
-        let ProfileAddress { batch, offset } = hill.profile;
-        &self.profiles[batch as usize][offset as usize..][..hill.scans().len()]
+        &self.padded_profile(hill)[..hill.scans().len()]
     }
+}
+
+/// Copies the hills' profiles out of their batches, to be the batch of this number.
+fn move_profiles(hills: &mut [Hill], batches: &[Batch], number: u32) -> Vec<f32> {
+    let scans: usize = hills.iter().map(|hill| hill.scans().len()).sum();
+    let mut profiles = Vec::with_capacity(scans + PROFILE_PADDING);
+    for hill in hills {
+        let ProfileAddress { batch, offset } = hill.profile;
+        hill.profile = ProfileAddress {
+            batch: number,
+            offset: profiles.len() as u32,
+        };
+        let old = &batches[batch as usize].profiles[offset as usize..];
+        profiles.extend_from_slice(&old[..hill.scans().len()]);
+    }
+    profiles.extend([0.0; PROFILE_PADDING]);
+    profiles
 }

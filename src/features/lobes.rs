@@ -14,6 +14,7 @@ use crate::measuring::{Estimate, Origin, Prior, Setting, Verdict};
 use crate::notes::Notes;
 use crate::numeric::linear::cosine;
 use crate::numeric::stats::quantile;
+use crate::prefetch::prefetch;
 use crate::spectra::{Analyser, Peaks};
 
 /// The tallest that a lobe can be, as a share of its parent, at the reference distance.
@@ -33,6 +34,8 @@ const MAX_DISTANCE: f64 = 7.0;
 const MAX_SHARE: f64 = 0.04;
 /// In percent. Real runs reach about 2; this leaves room for a lower resolving power.
 const MAX_HEIGHT: f64 = 6.0;
+/// One scan's heights are noisy, so a first look allows this multiple of those two limits.
+const ONE_SCAN_MARGIN: f64 = 2.0;
 /// The lowest cosine between the profiles of a lobe and its parent.
 const MIN_COSINE: f64 = 0.9;
 /// The height is this multiple of this quantile of the lobes' heights.
@@ -57,14 +60,16 @@ pub fn remove(features: &mut Vec<Found>, stream: &Stream, notes: &mut Notes) {
     if !may_ring(stream) {
         return;
     }
-    let suspects = find_suspects(features, stream, 0.0);
-    let verdict = measure_height(&suspects, features, stream);
+    let (suspects, null) = find_suspects(features, stream);
+    let verdict = measure_height(&suspects, &null, stream);
     let is_measured = verdict.origin == Origin::Measured;
     if is_measured {
         let before = features.len();
-        let mut is_lobe = suspects
-            .iter()
-            .map(|suspect| suspect.is_some_and(|suspect| suspect.height <= verdict.value));
+        let mut is_lobe = vec![false; before];
+        for suspect in &suspects {
+            is_lobe[suspect.feature] = suspect.height <= verdict.value;
+        }
+        let mut is_lobe = is_lobe.into_iter();
         features.retain(|_| is_lobe.next() != Some(true));
         notes.skip("side lobes of tall peaks", before - features.len());
     }
@@ -84,12 +89,14 @@ fn may_ring(stream: &Stream) -> bool {
 /// A feature that follows a much taller neighbour.
 #[derive(Clone, Copy)]
 struct Suspect {
+    /// Its index among the features.
+    feature: usize,
     /// Its share of the parent in percent, as it would be at the reference distance.
     height: f64,
     is_heavier: bool,
 }
 
-fn measure_height(suspects: &[Option<Suspect>], features: &[Found], stream: &Stream) -> Verdict {
+fn measure_height(suspects: &[Suspect], null: &[Suspect], stream: &Stream) -> Verdict {
     let prior = Prior {
         value: 0.0,
         plausible: 0.0..=HEIGHT_MARGIN * MAX_HEIGHT,
@@ -100,10 +107,10 @@ fn measure_height(suspects: &[Option<Suspect>], features: &[Found], stream: &Str
         if evidence < LOBE_HEIGHT.min_evidence {
             return None;
         }
-        let by_chance = count_on_both_sides(&find_suspects(features, stream, NULL_SHIFT)) as f64;
+        let by_chance = count_on_both_sides(null) as f64;
         // Real neighbours are the tallest suspects, and must not raise the height.
         let true_share = (1.0 - by_chance / evidence as f64).max(0.0);
-        let heights = suspects.iter().flatten().map(|suspect| suspect.height);
+        let heights = suspects.iter().map(|suspect| suspect.height);
         Some(Estimate {
             value: HEIGHT_MARGIN * quantile(heights, HEIGHT_QUANTILE * true_share)?,
             evidence,
@@ -118,42 +125,104 @@ fn measure_height(suspects: &[Option<Suspect>], features: &[Found], stream: &Str
 
 /// Lobes stand on both sides of a peak, whereas a TOF's detector rings only after it. So a suspect
 /// counts only if there is another on the opposite side.
-fn count_on_both_sides(suspects: &[Option<Suspect>]) -> usize {
-    let all = suspects.iter().flatten();
-    let heavier = all.clone().filter(|suspect| suspect.is_heavier).count();
-    2 * heavier.min(all.count() - heavier)
+fn count_on_both_sides(suspects: &[Suspect]) -> usize {
+    let heavier = suspects.iter().filter(|suspect| suspect.is_heavier).count();
+    2 * heavier.min(suspects.len() - heavier)
 }
 
-/// Judges each feature by the centroids that lie `shift` daltons above it.
-fn find_suspects(features: &[Found], stream: &Stream, shift: f64) -> Vec<Option<Suspect>> {
-    let judged = features.par_iter();
-    judged.map(|found| suspect(found, stream, shift)).collect()
+/// What decides about a feature. It stands or falls with its tallest isotope.
+#[derive(Clone, Copy)]
+struct Candidate {
+    /// Its index among the features.
+    feature: usize,
+    apex_scan: usize,
+    mz: f64,
+    height: f64,
 }
 
-/// A feature stands or falls with its tallest isotope.
-fn suspect(found: &Found, stream: &Stream, shift: f64) -> Option<Suspect> {
-    let isotopes = found.isotopes.iter();
-    let top = isotopes.max_by(|a, b| a.intensity_apex.total_cmp(&b.intensity_apex))?;
-    let apex = stream.peaks[stream.nearest_scan(found.feature.rt_apex)];
+impl Candidate {
+    fn of(feature: usize, found: &Found, stream: &Stream) -> Option<Self> {
+        let isotopes = found.isotopes.iter();
+        let top = isotopes.max_by(|a, b| a.intensity_apex.total_cmp(&b.intensity_apex))?;
+        Some(Self {
+            feature,
+            apex_scan: stream.nearest_scan(found.feature.rt_apex),
+            mz: top.mz,
+            height: top.intensity_apex.into(),
+        })
+    }
+
+    /// The least height of its parent.
+    fn lowest_parent(&self) -> f64 {
+        self.height / (ONE_SCAN_MARGIN * MAX_SHARE)
+    }
+}
+
+/// The suspects, and those of the null. They are sought scan by scan, which keeps each in the cache.
+fn find_suspects(features: &[Found], stream: &Stream) -> (Vec<Suspect>, Vec<Suspect>) {
+    let numbered = features.par_iter().enumerate();
+    let candidates = numbered.filter_map(|(index, found)| Candidate::of(index, found, stream));
+    let mut candidates: Vec<Candidate> = candidates.collect();
+    candidates.par_sort_unstable_by_key(|candidate| (candidate.apex_scan, candidate.feature));
+
+    let by_scan = candidates.par_chunk_by(|a, b| a.apex_scan == b.apex_scan);
+    let suspects = by_scan.map(|candidates| {
+        let parents = possible_parents(candidates, stream);
+        [0.0, NULL_SHIFT].map(|shift| {
+            let judge = |one: &Candidate| suspect(one, features, &parents, stream, shift);
+            candidates.iter().filter_map(judge).collect()
+        })
+    });
+    let (real, null): (Vec<Vec<_>>, Vec<Vec<_>>) = suspects.map(Into::into).unzip();
+    (real.concat(), null.concat())
+}
+
+/// The centroids that are tall enough for one of the candidates of a scan. They are few, and far
+/// quicker to search than the whole scan.
+fn possible_parents(candidates: &[Candidate], stream: &Stream) -> Peaks {
+    let heights = candidates.iter().map(Candidate::lowest_parent);
+    let lowest = heights.fold(f64::INFINITY, f64::min);
+    let peaks = stream.peaks[candidates[0].apex_scan];
+    prefetch(&peaks.mz);
+    let mut parents = Peaks::default();
+    for (mz, intensity) in peaks.iter() {
+        if f64::from(intensity) >= lowest {
+            parents.push(mz, intensity);
+        }
+    }
+    parents
+}
+
+/// Judges a feature by the parents that lie `shift` daltons above it.
+fn suspect(
+    top: &Candidate,
+    features: &[Found],
+    parents: &Peaks,
+    stream: &Stream,
+    shift: f64,
+) -> Option<Suspect> {
     let place = top.mz + shift;
     let reference_ppm = REFERENCE_PPM * (place / REFERENCE_MZ).sqrt();
-    let (parent_mz, parent_height) = tallest_near(apex, place, MAX_DISTANCE * reference_ppm)?;
-    // Generous, since one scan's heights are noisy.
-    if f64::from(top.intensity_apex) > 2.0 * MAX_SHARE * parent_height {
+    let (parent_mz, parent_height) = tallest_near(parents, place, MAX_DISTANCE * reference_ppm)?;
+    let ppm = (place / parent_mz - 1.0).abs() * 1e6;
+    let height_of = |share: f64| 100.0 * share * ppm / reference_ppm;
+    let apex_height = height_of(top.height / parent_height);
+    if parent_height < top.lowest_parent() || apex_height > ONE_SCAN_MARGIN * MAX_HEIGHT {
         return None;
     }
 
-    let ppm = (place / parent_mz - 1.0).abs() * 1e6;
+    let found = &features[top.feature];
     let first = stream.nearest_scan(found.feature.rt_start);
     let last = stream.nearest_scan(found.feature.rt_end);
     let tracking_ppm = TRACKING_PPM.min(ppm / 2.0);
     let share = steady_share(top.mz, parent_mz, tracking_ppm, first..last + 1, stream)?;
-    let height = 100.0 * share * ppm / reference_ppm;
+    let height = height_of(share);
     let charge = found.feature.charge.unwrap_or(1);
     let is_suspect = share <= MAX_SHARE
         && height <= MAX_HEIGHT
-        && !is_fine_structure(top.mz, charge, parent_height, apex);
+        && !is_fine_structure(top.mz, charge, parent_height, stream.peaks[top.apex_scan]);
     is_suspect.then_some(Suspect {
+        feature: top.feature,
         height,
         is_heavier: place > parent_mz,
     })

@@ -4,6 +4,7 @@
 //! J Proteome Res 15:2143, 2016) and AlphaPept (Strauss et al., Nat Commun 15:2168, 2024).
 
 mod competition;
+mod contenders;
 mod edges;
 mod elution;
 mod feature;
@@ -32,7 +33,9 @@ use super::scatter::Scatter;
 use super::stream::Stream;
 use super::{Settings, StreamFeatures, StreamSummary, width};
 
-const SCANS_PER_TASK: usize = 16;
+const SCANS_PER_TASK: usize = 32;
+/// Most traces end within this many scans.
+const PREFETCHED_SCANS: usize = 10;
 /// Peaks narrower than this many scans at half height are sparsely sampled.
 const NARROW_PEAK_SCANS: f32 = 8.0;
 /// The relative variance of the height of a centroid at the floor, from counting few ions. It falls
@@ -52,7 +55,7 @@ pub(super) fn find(stream: &Stream, scatter: Scatter, settings: &Settings) -> St
     let hills = find_hills(links, stream, &splitter, errors);
 
     let edges = Edges::between(&hills, stream, settings);
-    let patterns = patterns::assemble(Graph {
+    let patterns = competition::compete(Graph {
         hills: &hills,
         edges: &edges,
         crowding: &odds::crowding(&hills.all, stream.len()),
@@ -98,9 +101,8 @@ fn find_hills(links: Links, stream: &Stream, splitter: &Splitter, errors: ErrorM
         .with_max_len(1)
         .map(|scans| split_traces(scans, &links, stream, splitter.clone(), errors))
         .collect();
-    let mut hills = Hills::join(batches);
-    hills.sort_by_mz();
-    hills
+    drop(links);
+    Hills::by_mz(batches)
 }
 
 /// The hills of the traces that start in these scans.
@@ -112,7 +114,11 @@ fn split_traces(
     errors: ErrorModel,
 ) -> Batch {
     let mut batch = Batch::default();
+    for ahead in 0..PREFETCHED_SCANS {
+        links.prefetch(stream, scans[0] + ahead);
+    }
     for &scan in scans {
+        links.prefetch(stream, scan + PREFETCHED_SCANS);
         links.for_each_trace(stream, scan, |trace| {
             splitter.for_each_hill(trace, stream.floors[scan], |centroids, profile| {
                 batch.push(centroids, centroids[0].scan, profile, errors);

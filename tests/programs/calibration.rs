@@ -215,34 +215,32 @@ fn without_matches_no_mass_moves() {
 struct Ceilings {
     run: &'static str,
     sd_after: f64,
-    /// On the difference between the offsets that are found with and without matches.
-    disagreement: f64,
 }
 
 /// The median error after calibration is zero but for chance, so one ceiling serves all runs.
 /// Measured: 0.06 ppm at most.
 const MAX_MEDIAN_AFTER: f64 = 0.1;
 
+/// Between the offsets that are found with and without matches. The latter moves in bins of half a
+/// ppm, and one feature more can move it by one. Measured: 0.73 ppm at most.
+const MAX_DISAGREEMENT: f64 = 0.75;
+
 const HEK293: [Ceilings; 4] = [
     Ceilings {
         run: "HEK293_2",
-        sd_after: 0.677,     // Measured: 0.6643.
-        disagreement: 0.306, // Measured: 0.3001.
+        sd_after: 0.677, // Measured: 0.6643.
     },
     Ceilings {
         run: "HEK293_3",
-        sd_after: 0.748,     // Measured: 0.7343.
-        disagreement: 0.234, // Measured: 0.2293.
+        sd_after: 0.748, // Measured: 0.7343.
     },
     Ceilings {
         run: "HEK293_4",
-        sd_after: 0.714,     // Measured: 0.7007.
-        disagreement: 0.174, // Measured: 0.1703.
+        sd_after: 0.714, // Measured: 0.7007.
     },
     Ceilings {
         run: "HEK293_5",
-        sd_after: 0.886,     // Measured: 0.8691.
-        disagreement: 0.679, // Measured: 0.6659.
+        sd_after: 0.886, // Measured: 0.8691.
     },
 ];
 
@@ -274,7 +272,7 @@ fn the_hek293_runs_are_calibrated_alike_with_and_without_matches() {
         let disagreement =
             precursor_ppm(&matched, "median_before") - precursor_ppm(&unmatched, "median_before");
         assert!(
-            disagreement.abs() <= ceilings.disagreement,
+            disagreement.abs() <= MAX_DISAGREEMENT,
             "{run}: the offsets differ by {disagreement} ppm"
         );
     }

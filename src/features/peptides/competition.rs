@@ -1,204 +1,258 @@
 //! Lets isotope patterns compete for the hills, so that the best explanation of each hill wins.
 //!
-//! The best pattern claims its ion's part of its hills, scan by scan. The others grow again on what
-//! is unclaimed, and so on. So ions that overlap are all found.
+//! The competition goes in *rounds*. Each contender *bids* its rank for its hills. One that has the
+//! highest bid for all of them is accepted, and claims its ion's part of them, scan by scan. The
+//! others grow again on what is unclaimed, and so on. So ions that overlap are all found.
+//!
+//! The winners of a round share no hill. So all threads can work on a round, each on *blocks* of
+//! hills of neighbouring m/z, and the outcome does not depend on their number.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::edges::Edge;
-use super::growth::{self, Trail};
-use super::patterns::{Graph, Pattern, Seed};
+use rayon::prelude::*;
+
+use super::contenders::{Contender, Field, Opening};
+use super::patterns::{Graph, Pattern};
 use super::shares;
-use super::unclaimed::Unclaimed;
+use super::unclaimed::{Claim, Unclaimed};
+use crate::parallel;
 
+const HILLS_PER_BLOCK: u32 = 2048;
 /// A hill that looks like a later isotope waits until the patterns above this rank are settled. It
 /// could otherwise start a long pattern through two ions, and outscore the lighter ion's own.
 const WAITING_RANK: f32 = 5.0;
-/// Every other isotope of a doubly charged ion looks like a singly charged one, which is rarer.
-const MULTIPLE_CHARGE_BONUS: f32 = 1.5;
-/// Of patterns that score alike, the one that accounts for more hills goes first.
-const HIDDEN_ISOTOPE_BONUS: f32 = 1.0;
-const MAX_HIDDEN_BONUSES: usize = 2;
 
-/// Accepts the patterns that grow from some hills, the best first, and divides their shared hills.
-pub fn compete(hills: impl Iterator<Item = u32>, graph: Graph) -> Vec<Pattern> {
+/// Accepts the patterns that grow on the graph, and divides their shared hills. They are in order
+/// of their seeds.
+pub fn compete(graph: Graph) -> Vec<Pattern> {
+    let hills = graph.hills.all.len() as u32;
+    let starts = (0..hills).step_by(HILLS_PER_BLOCK as usize);
     let mut competition = Competition {
         graph,
         unclaimed: Unclaimed::new(graph),
-        entrants: Vec::new(),
+        blocks: starts.map(|start| Block::new(start, hills)).collect(),
+        bids: Bids::new(hills),
     };
-    for hill in hills {
-        competition.enter(hill);
-    }
-    let mut queue = Queue::new(std::mem::take(&mut competition.entrants));
+    competition.on_each_block(Block::enter_all);
+    competition.settle_above(WAITING_RANK);
+    competition.on_each_block(Block::end_waiting);
+    competition.settle_above(0.0);
 
-    let mut accepted = Vec::new();
-    while let Some(best) = queue.pop() {
-        accepted.extend(competition.judge(best));
-        queue.later.extend(competition.entrants.drain(..));
-    }
-    shares::divide(&mut accepted, &competition.unclaimed, graph);
-    accepted
-}
-
-/// A seed in the queue.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Contender {
-    /// The score of the pattern that it last grew, with bonuses. Ranks are positive, so their bits
-    /// order them.
-    rank_bits: u32,
-    /// Of equal ranks, the lightest goes first.
-    seed: Reverse<Seed>,
-    /// Whether the hill waits for lighter ones, and has not yet grown a pattern at this charge.
-    is_waiting: bool,
-}
-
-impl Contender {
-    fn new(seed: Seed, trail: &Trail) -> Self {
-        let hidden = trail.steps().iter().filter(|step| !step.is_seen).count();
-        let mut rank = trail.score + HIDDEN_ISOTOPE_BONUS * hidden.min(MAX_HIDDEN_BONUSES) as f32;
-        if seed.charge > 1 {
-            rank += MULTIPLE_CHARGE_BONUS;
-        }
-        Self {
-            rank_bits: rank.to_bits(),
-            seed: Reverse(seed),
-            is_waiting: false,
-        }
-    }
-
-    fn waiting(hill: u32, charge: u8) -> Self {
-        Self {
-            rank_bits: WAITING_RANK.to_bits(),
-            seed: Reverse(Seed {
-                hill,
-                charge,
-                isotope: 0,
-            }),
-            is_waiting: true,
-        }
-    }
-}
-
-/// Gives the best contender first. Most are known at the start, and sorting those is far quicker
-/// than keeping them in a heap.
-struct Queue {
-    first: Vec<Contender>,
-    later: BinaryHeap<Contender>,
-}
-
-impl Queue {
-    fn new(mut first: Vec<Contender>) -> Self {
-        first.sort_unstable();
-        let later = BinaryHeap::new();
-        Self { first, later }
-    }
-
-    fn pop(&mut self) -> Option<Contender> {
-        if self.later.peek() > self.first.last() {
-            self.later.pop()
-        } else {
-            self.first.pop()
-        }
-    }
+    competition.on_each_block(|block, _| block.accepted.sort_by_key(|pattern| pattern.seed));
+    let accepted = competition.blocks.into_iter().map(|block| block.accepted);
+    let mut patterns = parallel::concat(accepted.collect());
+    shares::divide(&mut patterns, &competition.unclaimed, graph);
+    patterns
 }
 
 struct Competition<'a> {
     graph: Graph<'a>,
     unclaimed: Unclaimed<'a>,
-    /// The contenders that are to join the queue.
-    entrants: Vec<Contender>,
+    blocks: Vec<Block>,
+    bids: Bids,
 }
 
 impl Competition<'_> {
-    /// Accepts the best contender's pattern, unless it is no longer as good as it was.
-    fn judge(&mut self, best: Contender) -> Option<Pattern> {
-        let Reverse(seed) = best.seed;
-        if !self.unclaimed.has_signal(seed.hill) {
-            return None;
+    /// Plays rounds until no contender above a rank is left.
+    fn settle_above(&mut self, rank: f32) {
+        loop {
+            let Self { bids, .. } = self;
+            bids.clear();
+            let field = Field {
+                graph: self.graph,
+                unclaimed: &self.unclaimed,
+            };
+            let blocks = self.blocks.par_iter_mut();
+            let bidders: usize = blocks.map(|block| block.bid(rank, bids, field)).sum();
+            if bidders == 0 {
+                return;
+            }
+            let blocks = self.blocks.par_iter_mut();
+            let claims: Vec<Vec<Claim>> = blocks
+                .map(|block| block.accept(rank, bids, field))
+                .collect();
+            for claim in claims.into_iter().flatten() {
+                self.grant(claim);
+            }
         }
-        if best.is_waiting {
-            self.grow_from(seed.hill, seed.charge);
-            return None;
-        }
-        // Patterns that were accepted meanwhile may have claimed some of its hills.
-        let trail = growth::grow(seed, self.graph, &self.unclaimed)?;
-        let regrown = Contender::new(seed, &trail);
-        if regrown < best {
-            self.entrants.push(regrown);
-            return None;
-        }
-
-        let pattern = Pattern::new(seed, &trail, &self.unclaimed, self.graph);
-        if pattern.levels.is_empty() {
-            return None;
-        }
-        self.unclaimed.claim(&pattern);
-        for member in &pattern.members {
-            self.enter_rest_of(member.hill);
-        }
-        Some(pattern)
     }
 
     /// What is left of a hill has a shape of its own, which may fit where the whole did not.
-    fn enter_rest_of(&mut self, hill: u32) {
+    fn grant(&mut self, claim: Claim) {
+        let hill = claim.hill;
+        self.unclaimed.grant(claim);
         if !self.unclaimed.has_signal(hill) {
             return;
         }
-        self.enter(hill);
-        for edge in self.graph.edges.arriving(hill) {
-            if self.unclaimed.has_signal(edge.hill) {
-                self.enter_at(edge.hill, edge.charge);
-            }
+        let arriving = self.graph.edges.arriving(hill).iter();
+        let lighter = arriving.map(|edge| Opening {
+            hill: edge.hill,
+            charge: edge.charge,
+        });
+        for opening in Opening::all_of(hill, self.graph).chain(lighter) {
+            let block = &mut self.blocks[(opening.hill / HILLS_PER_BLOCK) as usize];
+            block.reopened.push(opening);
         }
     }
 
-    /// Enters a hill at each charge for which it has an edge.
-    fn enter(&mut self, hill: u32) {
-        let mut charges = charge_bits(self.graph.edges.leaving(hill));
-        if self.graph.is_clear(hill) {
-            charges |= charge_bits(self.graph.edges.arriving(hill));
-        }
-        while charges != 0 {
-            let lowest = charges.trailing_zeros();
-            charges ^= 1 << lowest;
-            self.enter_at(hill, lowest as u8);
-        }
-    }
-
-    fn enter_at(&mut self, hill: u32, charge: u8) {
-        if growth::follows_another(hill, charge, self.graph, &self.unclaimed) {
-            self.entrants.push(Contender::waiting(hill, charge));
-        } else {
-            self.grow_from(hill, charge);
-        }
-    }
-
-    /// Grows the hill as the first and as the second isotope, and enters what is good enough.
-    fn grow_from(&mut self, hill: u32, charge: u8) {
-        let has_charge = |edges: &[Edge]| edges.iter().any(|edge| edge.charge == charge);
-        let has_heavier = has_charge(self.graph.edges.leaving(hill));
-        let has_lighter = has_charge(self.graph.edges.arriving(hill)) && self.graph.is_clear(hill);
-        let mz = self.graph.hill(hill).mz;
-        let can_be_second =
-            has_lighter || (has_heavier && growth::envelope_rises(mz, charge, self.graph));
-        for (isotope, is_possible) in [(0, has_heavier), (1, can_be_second)] {
-            if is_possible {
-                let seed = Seed {
-                    hill,
-                    charge,
-                    isotope,
-                };
-                let trail = growth::grow(seed, self.graph, &self.unclaimed);
-                self.entrants
-                    .extend(trail.map(|trail| Contender::new(seed, &trail)));
-            }
-        }
+    fn on_each_block(&mut self, work: fn(&mut Block, Field)) {
+        let field = Field {
+            graph: self.graph,
+            unclaimed: &self.unclaimed,
+        };
+        let blocks = self.blocks.par_iter_mut().with_max_len(1);
+        blocks.for_each(|block| work(block, field));
     }
 }
 
-/// Has bit z set if there is an edge of charge z.
-fn charge_bits(edges: &[Edge]) -> u32 {
-    edges.iter().fold(0, |bits, edge| bits | 1 << edge.charge)
+/// The patterns whose seeds are some successive hills.
+struct Block {
+    hills: Range<u32>,
+    /// In order of their seeds, no two of which are the same.
+    contenders: Vec<Contender>,
+    /// How many of them bid in this round.
+    bidders: usize,
+    /// None once the waiting is over.
+    waiting: Option<Vec<Opening>>,
+    /// To be tried again before the next round.
+    reopened: Vec<Opening>,
+    accepted: Vec<Pattern>,
+}
+
+impl Block {
+    fn new(first_hill: u32, all_hills: u32) -> Self {
+        Self {
+            hills: first_hill..all_hills.min(first_hill + HILLS_PER_BLOCK),
+            contenders: Vec::new(),
+            bidders: 0,
+            waiting: Some(Vec::new()),
+            reopened: Vec::new(),
+            accepted: Vec::new(),
+        }
+    }
+
+    /// Prefetches the block's part of the graph, if so many patterns make that worth while.
+    fn prepare_for(&self, patterns: usize, field: Field) {
+        const MAX_HILLS_PER_PATTERN: usize = 64;
+
+        if patterns * MAX_HILLS_PER_PATTERN > self.hills.len() {
+            field.graph.prefetch(&self.hills);
+        }
+    }
+
+    fn enter_all(&mut self, field: Field) {
+        field.graph.prefetch(&self.hills);
+        for hill in self.hills.clone() {
+            for opening in Opening::all_of(hill, field.graph) {
+                self.enter(opening, field);
+            }
+        }
+    }
+
+    fn enter(&mut self, opening: Opening, field: Field) {
+        match &mut self.waiting {
+            Some(waiting) if field.looks_like_later_isotope(opening) => waiting.push(opening),
+            _ => field.grow_from(opening, &mut self.contenders),
+        }
+    }
+
+    fn end_waiting(&mut self, _: Field) {
+        self.reopened
+            .extend(self.waiting.take().unwrap_or_default());
+    }
+
+    /// A seed's new contender takes the place of its old one.
+    fn enter_reopened(&mut self, field: Field) {
+        let mut openings = std::mem::take(&mut self.reopened);
+        openings.retain(|opening| field.unclaimed.has_signal(opening.hill));
+        if openings.is_empty() {
+            return;
+        }
+        openings.sort_unstable();
+        openings.dedup();
+        self.prepare_for(openings.len(), field);
+        let mut old = std::mem::take(&mut self.contenders);
+        for opening in openings {
+            self.enter(opening, field);
+        }
+        self.contenders.append(&mut old);
+        self.contenders.sort_by_key(|contender| contender.seed);
+        self.contenders.dedup_by_key(|contender| contender.seed);
+    }
+
+    /// Brings the contenders above a rank up to date, and lets them bid. Returns how many did.
+    fn bid(&mut self, lowest_rank: f32, bids: &Bids, field: Field) -> usize {
+        self.enter_reopened(field);
+        let mut bidders = 0;
+        self.contenders.retain_mut(|contender| {
+            let is_in = contender.rank <= lowest_rank || field.update(contender);
+            if is_in && contender.rank > lowest_rank {
+                bids.place(contender);
+                bidders += 1;
+            }
+            is_in
+        });
+        self.bidders = bidders;
+        bidders
+    }
+
+    /// Accepts the winners, and returns their claims.
+    fn accept(&mut self, lowest_rank: f32, bids: &Bids, field: Field) -> Vec<Claim> {
+        if self.bidders == 0 {
+            return Vec::new();
+        }
+        self.prepare_for(self.bidders, field);
+        let has_won = |contender: &mut Contender| {
+            contender.rank > lowest_rank && bids.are_won_by(contender, field.graph)
+        };
+        let mut claims = Vec::new();
+        for winner in self.contenders.extract_if(.., has_won) {
+            let pattern = Pattern::new(winner.seed, winner.trail, field.unclaimed, field.graph);
+            if !pattern.levels.is_empty() {
+                claims.extend(field.unclaimed.claims_of(&pattern));
+                self.accepted.push(pattern);
+            }
+        }
+        claims
+    }
+}
+
+/// The highest bid of a round for each hill.
+struct Bids(Vec<AtomicU64>);
+
+impl Bids {
+    fn new(hills: u32) -> Self {
+        Self((0..hills).map(|_| AtomicU64::new(0)).collect())
+    }
+
+    fn clear(&mut self) {
+        self.0.fill_with(AtomicU64::default);
+    }
+
+    fn highest_for(&self, hill: u32) -> u64 {
+        self.0[hill as usize].load(Relaxed)
+    }
+
+    fn place(&self, contender: &Contender) {
+        let bid = contender.bid();
+        for step in &contender.trail.steps {
+            if self.highest_for(step.hill) < bid {
+                self.0[step.hill as usize].fetch_max(bid, Relaxed);
+            }
+        }
+    }
+
+    /// A winner also waits for a better pattern on the hill before its first. What that leaves may
+    /// be the true start of the ion.
+    fn are_won_by(&self, contender: &Contender, graph: Graph) -> bool {
+        let bid = contender.bid();
+        let steps = &contender.trail.steps;
+        let is_highest = steps.iter().all(|step| self.highest_for(step.hill) == bid);
+        is_highest && {
+            let arriving = graph.edges.arriving(steps[0].hill).iter();
+            let mut before = arriving.filter(|edge| edge.charge == contender.seed.charge);
+            before.all(|edge| self.highest_for(edge.hill) < bid)
+        }
+    }
 }

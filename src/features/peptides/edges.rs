@@ -3,16 +3,21 @@
 //! An edge leads from a hill to a heavier one that lies one isotope step above it at some charge,
 //! has the same mobility, and shares scans with it.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::nearby::{Cursor, Nearby};
+use super::nearby::{Nearby, Target};
 use super::odds::CLEAR_OVER_FLOOR;
 use crate::chem::isotopes::{PEPTIDE_STEP, SULFUR_SHIFT};
 use crate::features::Settings;
-use crate::features::hills::{Hill, Hills, MzEstimate};
+use crate::features::hills::{Hill, Hills};
 use crate::features::stream::Stream;
+use crate::prefetch::prefetch;
 
-const HILLS_PER_TASK: usize = 4096;
+/// A task also indexes the hills of the next dalton, so its own should span several.
+const MAX_TASKS: usize = 128;
+const MIN_HILLS_PER_TASK: usize = 4096;
 /// The test of spacing allows this many times each hill's m/z error, as AlphaPept's does.
 const ERROR_FACTOR: f64 = 5.0;
 /// Neighbouring peaks pull on one another by about this much, however many scans are averaged.
@@ -55,21 +60,31 @@ struct EdgeBatch {
 impl Edges {
     /// Finds the edges between hills that are in order of m/z.
     pub fn between(hills: &Hills, stream: &Stream, settings: &Settings) -> Self {
+        let charges = settings.peptides.min_charge..=settings.peptides.max_charge;
         let finder = EdgeFinder {
-            hills,
+            hills: &hills.all,
             settings,
             floors: &stream.floors,
-            nearby: Nearby::new(&hills.all, stream.len()),
+            steps: charges.map(Spacing::at).collect(),
         };
-        let batches = hills
-            .all
-            .par_chunks(HILLS_PER_TASK)
+        let count = hills.all.len();
+        let hills_per_task = count.div_ceil(MAX_TASKS).max(MIN_HILLS_PER_TASK);
+        let batches = (hills.all.par_chunks(hills_per_task).enumerate())
             .with_max_len(1)
-            .map(|lighter| finder.edges_of(lighter))
+            .map(|(task, lighter)| finder.edges_of(lighter, task * hills_per_task))
             .collect();
         let leaving = EdgeLists::join(batches);
         let arriving = leaving.reversed();
         Self { leaving, arriving }
+    }
+
+    /// Brings the edges of some hills into the cache.
+    pub fn prefetch(&self, hills: Range<usize>) {
+        for lists in [&self.leaving, &self.arriving] {
+            let starts = &lists.starts[hills.start..=hills.end];
+            prefetch(starts);
+            prefetch(&lists.edges[starts[0] as usize..starts[hills.len()] as usize]);
+        }
     }
 
     /// A hill's edges to heavier hills.
@@ -128,53 +143,68 @@ impl EdgeLists {
 }
 
 struct EdgeFinder<'a> {
-    hills: &'a Hills,
+    hills: &'a [Hill],
     settings: &'a Settings,
     floors: &'a [f32],
-    nearby: Nearby,
+    /// For each charge, from the lowest.
+    steps: Vec<Spacing>,
 }
 
 impl EdgeFinder<'_> {
-    fn edges_of(&self, hills: &[Hill]) -> EdgeBatch {
-        let charges = self.settings.peptides.min_charge..=self.settings.peptides.max_charge;
-        let mut cursors: Vec<Cursor> = charges
-            .clone()
-            .map(|charge| self.nearby.cursor_at(next_isotope_mz(&hills[0], charge)))
-            .collect();
+    /// The edges that leave some successive hills, of which the first has the index `first`.
+    fn edges_of(&self, hills: &[Hill], first: usize) -> EdgeBatch {
+        let reachable = self.within_reach_of(hills, first);
+        let nearby = Nearby::new(reachable, self.floors.len());
+        let mut cursor = nearby.cursor(self.steps.len());
+        let mut targets = vec![Target::default(); self.steps.len()];
         let mut ends = Vec::with_capacity(hills.len());
-        let mut edges = Vec::new();
+        let mut edges = Vec::with_capacity(2 * hills.len());
         for hill in hills {
-            for (charge, cursor) in charges.clone().zip(&mut cursors) {
-                let target = next_isotope_mz(hill, charge);
-                let tolerance = search_tolerance(hill, target, charge);
-                cursor.visit_near(hill, target, tolerance, |other| {
-                    if let Some(edge) = self.edge(hill, other, charge) {
-                        edges.push(edge);
-                    }
-                });
+            for (target, step) in targets.iter_mut().zip(&self.steps) {
+                *target = step.after(hill);
             }
+            cursor.visit_near(hill, &targets, |series, other| {
+                let (heavier, step) = (&reachable[other], &self.steps[series]);
+                if self.can_be_isotopes(hill, heavier, step, targets[series]) {
+                    edges.push(Edge {
+                        hill: (first + other) as u32,
+                        charge: step.charge,
+                    });
+                }
+            });
             ends.push(edges.len() as u32);
         }
         EdgeBatch { ends, edges }
     }
 
-    /// The edge from `lighter` to the hill at index `to`, if the two pass every test.
-    fn edge(&self, lighter: &Hill, to: usize, charge: u8) -> Option<Edge> {
-        let heavier = &self.hills.all[to];
-        let are_clear = self.is_clear(lighter) && self.is_clear(heavier);
-        let can_be_one_ion = heavier.mz > lighter.mz
-            && (are_clear || heavier.height < MAX_WEAK_RISE * lighter.height)
-            && share_an_apex(lighter, heavier, are_clear)
-            && lighter.same_mobility(heavier, self.settings.mobility_tol);
-        if !can_be_one_ion {
-            return None;
-        }
-        let spacing = Spacing::between(estimate(lighter), estimate(heavier), charge);
-        let is_pulled_aside = are_clear && spacing.deviation.abs() < UNRESOLVED * heavier.mz;
-        (spacing.is_one_step() || is_pulled_aside).then_some(Edge {
-            hill: to as u32,
-            charge,
-        })
+    /// The hills from `first` up to the heaviest to which one of `hills` could have an edge.
+    fn within_reach_of(&self, hills: &[Hill], first: usize) -> &[Hill] {
+        let targets = hills.iter().map(|hill| self.steps[0].after(hill));
+        let reaches = targets.map(|target| target.mz + target.tolerance);
+        let farthest = reaches.fold(0.0, f64::max);
+        let heavier = &self.hills[first..];
+        &heavier[..heavier.partition_point(|hill| hill.mz <= farthest)]
+    }
+
+    /// `&` and `|` do not branch, as `&&` and `||` would, and no branch here could be predicted.
+    #[inline]
+    fn can_be_isotopes(
+        &self,
+        lighter: &Hill,
+        heavier: &Hill,
+        step: &Spacing,
+        target: Target,
+    ) -> bool {
+        let are_clear = self.is_clear(lighter) & self.is_clear(heavier);
+        let deviation = (heavier.mz - target.mz).abs();
+        let is_one_step = step.allows(deviation, full_variance(lighter) + full_variance(heavier));
+        let is_pulled_aside = are_clear & (deviation < UNRESOLVED * heavier.mz);
+        (heavier.mz > lighter.mz)
+            & (deviation < target.tolerance)
+            & (is_one_step | is_pulled_aside)
+            & (are_clear | (heavier.height < MAX_WEAK_RISE * lighter.height))
+            & share_an_apex(lighter, heavier, are_clear)
+            & lighter.same_mobility(heavier, self.settings.mobility_tol)
     }
 
     /// Only between clear hills is an isotope sought in a hill that is mostly another ion's.
@@ -185,10 +215,12 @@ impl EdgeFinder<'_> {
 
 /// Whether the weaker hill has its apex within the other's scans. Of clear hills, either will do.
 fn share_an_apex(a: &Hill, b: &Hill, are_clear: bool) -> bool {
-    let (weaker, taller) = if a.height < b.height { (a, b) } else { (b, a) };
-    let covers_apex =
-        |hill: &Hill, other: &Hill| hill.scans().contains(&(other.apex_scan as usize));
-    covers_apex(taller, weaker) || (are_clear && covers_apex(weaker, taller))
+    let covers_apex = |hill: &Hill, other: &Hill| {
+        (hill.first_scan <= other.apex_scan) & (other.apex_scan < hill.end_scan)
+    };
+    let a_is_weaker = a.height < b.height;
+    (covers_apex(b, a) & (a_is_weaker | are_clear))
+        | (covers_apex(a, b) & (!a_is_weaker | are_clear))
 }
 
 /// The variance of a hill's m/z about that of an isotope, if other ions have this share of it.
@@ -198,60 +230,47 @@ pub fn mz_variance(hill: &Hill, foreign_share: f32) -> f32 {
     hill.cautious_mz_error.powi(2) + (systematic.powi(2) + pull.powi(2)) as f32
 }
 
-fn next_isotope_mz(hill: &Hill, charge: u8) -> f64 {
-    hill.mz + PEPTIDE_STEP / f64::from(charge)
+/// The variance of a hill's m/z, with the systematic part.
+fn full_variance(hill: &Hill) -> f64 {
+    mz_variance(hill, 0.0).into()
 }
 
-/// How far from `target` to look for a hill's next isotope, whose own error is not yet known.
-fn search_tolerance(hill: &Hill, target: f64, charge: u8) -> f64 {
-    /// A little over √2, which would allow for a second error as large as the hill's own.
-    const BOTH_ERRORS: f64 = 1.5;
-
-    let for_errors = BOTH_ERRORS * ERROR_FACTOR * f64::from(hill.cautious_mz_error);
-    let for_sulfur = SULFUR_SHIFT / f64::from(charge);
-    quadrature(for_sulfur, for_errors).max(UNRESOLVED * target)
-}
-
-/// A hill's m/z, with an error that includes the systematic part.
-fn estimate(hill: &Hill) -> MzEstimate {
-    let systematic = SYSTEMATIC_PPM * 1e-6 * hill.mz;
-    MzEstimate {
-        mz: hill.mz,
-        error: quadrature(hill.cautious_mz_error.into(), systematic),
-    }
-}
-
-/// Like `hypot`, without its slow guard against overflow.
-fn quadrature(a: f64, b: f64) -> f64 {
-    (a * a + b * b).sqrt()
-}
-
-/// The distance between two hills, set against one isotope step.
+/// The step in m/z from one isotope to the next, at one charge.
 struct Spacing {
-    /// The distance minus the step, in m/z.
-    deviation: f64,
-    lighter_error: f64,
-    heavier_error: f64,
-    charge: f64,
+    charge: u8,
+    mz: f64,
+    /// The square of how far a sulfur atom moves the next isotope.
+    sulfur_square: f64,
 }
 
 impl Spacing {
-    fn between(lighter: MzEstimate, heavier: MzEstimate, charge: u8) -> Self {
-        let charge = f64::from(charge);
+    fn at(charge: u8) -> Self {
         Self {
-            deviation: heavier.mz - lighter.mz - PEPTIDE_STEP / charge,
-            lighter_error: lighter.error,
-            heavier_error: heavier.error,
             charge,
+            mz: PEPTIDE_STEP / f64::from(charge),
+            sulfur_square: (SULFUR_SHIFT / f64::from(charge)).powi(2),
         }
     }
 
-    /// Whether a sulfur atom and the two errors can account for the deviation.
-    fn is_one_step(&self) -> bool {
-        let allowed_square = (SULFUR_SHIFT / self.charge).powi(2)
-            + (ERROR_FACTOR * self.lighter_error).powi(2)
-            + (ERROR_FACTOR * self.heavier_error).powi(2);
-        self.deviation.powi(2) <= allowed_square
+    /// Where to look for a hill's next isotope, whose own error is not yet known.
+    #[inline]
+    fn after(&self, hill: &Hill) -> Target {
+        /// A little over √2, which would allow for a second error as large as the hill's own.
+        const BOTH_ERRORS: f64 = 1.5;
+
+        let mz = hill.mz + self.mz;
+        let for_errors = BOTH_ERRORS * ERROR_FACTOR * f64::from(hill.cautious_mz_error);
+        let for_both = (self.sulfur_square + for_errors.powi(2)).sqrt();
+        Target {
+            mz,
+            tolerance: for_both.max(UNRESOLVED * mz),
+        }
+    }
+
+    /// Whether a sulfur atom and errors of this variance can account for a deviation from the step.
+    #[inline]
+    fn allows(&self, deviation: f64, variance: f64) -> bool {
+        deviation.powi(2) <= self.sulfur_square + ERROR_FACTOR.powi(2) * variance
     }
 }
 
@@ -259,21 +278,16 @@ impl Spacing {
 mod tests {
     use super::*;
 
-    fn at(mz: f64, error: f64) -> MzEstimate {
-        MzEstimate { mz, error }
-    }
-
     #[test]
     fn large_errors_allow_one_step_but_not_two() {
-        let lighter = at(100.0, 0.1);
-        assert!(Spacing::between(lighter, at(101.1, 0.05), 1).is_one_step());
-        assert!(!Spacing::between(lighter, at(102.1, 0.05), 1).is_one_step());
+        let variance = 0.1 * 0.1 + 0.05 * 0.05;
+        assert!(Spacing::at(1).allows(0.1, variance));
+        assert!(!Spacing::at(1).allows(1.1, variance));
     }
 
     #[test]
     fn exact_masses_may_differ_by_a_sulfur_shift_and_no_more() {
-        let lighter = at(500.0, 0.0);
-        assert!(Spacing::between(lighter, at(500.5014 - 0.005, 0.0), 2).is_one_step());
-        assert!(!Spacing::between(lighter, at(500.5014 - 0.006, 0.0), 2).is_one_step());
+        assert!(Spacing::at(2).allows(0.005, 0.0));
+        assert!(!Spacing::at(2).allows(0.006, 0.0));
     }
 }

@@ -46,12 +46,12 @@ impl Witness<'_> {
 
 /// The ion's first scan, and from there its profile as a share of the trail's heights.
 pub fn of(trail: &Trail, unclaimed: &Unclaimed, floor: f32) -> (usize, Vec<f32>) {
-    let seen = trail.steps().iter().filter(|step| step.is_seen);
+    let seen = trail.steps.iter().filter(|step| step.is_seen);
     let witnesses: Vec<Witness> = seen
         .map(|step| Witness {
             signal: unclaimed.of(step.hill),
             height: step.height,
-            is_alone: !step.is_too_tall(),
+            is_alone: !step.is_too_tall,
         })
         .collect();
     let scans = scans(&witnesses);

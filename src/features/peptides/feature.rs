@@ -19,24 +19,24 @@ const STEP_SD_WITH_SULFUR: f64 = 0.0008;
 const MIN_VARIANCE: f64 = 1e-12;
 
 pub fn from_pattern(pattern: &Pattern, hills: &Hills, stream: &Stream) -> Found {
-    let isotopes: Vec<IsotopeHill> = pattern
-        .members
-        .iter()
-        .map(|member| IsotopeHill {
-            isotope: member.isotope,
-            hill: &hills.all[member.hill as usize],
-            part: member.part.as_deref(),
+    let charge = pattern.seed.charge;
+    let steps = pattern.trail.steps.iter().enumerate();
+    let isotopes: Vec<IsotopeHill> = steps
+        .map(|(place, step)| IsotopeHill {
+            isotope: step.isotope,
+            hill: &hills.all[step.hill as usize],
+            part: pattern.parts.get(place).and_then(Option::as_deref),
             area_factor: 1.0,
         })
         .collect();
     let outline = Outline {
         isotopes: &isotopes,
-        scans: pattern.elution().scans(),
-        monoisotopic: monoisotopic_mz(&isotopes, pattern.charge, hills),
-        charge: Some(pattern.charge),
+        scans: pattern.scans(),
+        monoisotopic: monoisotopic_mz(&isotopes, charge, hills),
+        charge: Some(charge),
     };
     let mut found = describe(&outline, hills, stream);
-    found.feature.pattern_score = Some(pattern.score);
+    found.feature.pattern_score = Some(pattern.trail.score);
     found
 }
 

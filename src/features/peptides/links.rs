@@ -2,16 +2,22 @@
 //!
 //! A centroid has at most one link forward and one back, so following the links gives the traces.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::matching::Matcher;
+use super::matching::{Matcher, gather_indices};
 use crate::chem::tolerance::Tolerance;
 use crate::features::Settings;
 use crate::features::stream::Stream;
 use crate::features::trace::Centroid;
+use crate::prefetch::prefetch;
 
 /// A sample of traces is those that start in at most this many scans.
 const SAMPLED_SCANS: usize = 60;
+/// In centroids. Both change only the speed.
+const USUAL_LENGTH: usize = 6;
+const SORTED_LENGTHS: usize = 12;
 
 /// Where a trace goes on: how many scans ahead, and at which centroid of that scan. Every centroid
 /// of a stream has one, so the two numbers share four bytes.
@@ -74,8 +80,8 @@ impl Links {
         scan_pairs.for_each_init(
             || Matcher::new(tolerance, mobility_percent),
             |matcher, (scan, (next, has_previous))| {
-                matcher.offer_earlier(next, |&link| link == Link::NONE);
-                matcher.offer_later(has_previous, |&linked| !linked);
+                matcher.offer_earlier(next.iter().map(|&link| link == Link::NONE));
+                matcher.offer_later(has_previous.iter().map(|&linked| !linked));
                 for pair in matcher.pairs(stream.peaks[scan], stream.peaks[scan + scans_ahead]) {
                     next[pair.earlier as usize] = Link::new(scans_ahead, pair.later);
                     has_previous[pair.later as usize] = true;
@@ -84,20 +90,39 @@ impl Links {
         );
     }
 
-    /// Visits the traces of two or more centroids that start in a scan.
-    pub fn for_each_trace(&self, stream: &Stream, scan: usize, mut visit: impl FnMut(&[Centroid])) {
-        let mut trace = Vec::new();
-        let centroids = self.next[scan].iter().zip(&self.has_previous[scan]);
-        for (index, (&next, &has_previous)) in centroids.enumerate() {
-            // `&` makes one unpredictable branch where `&&` would make two.
-            if !has_previous & (next != Link::NONE) {
-                self.follow(stream, scan, index, &mut trace);
-                visit(&trace);
-            }
+    /// Brings a scan's centroids and links into the cache, if the stream has that scan.
+    pub fn prefetch(&self, stream: &Stream, scan: usize) {
+        if let Some(peaks) = stream.peaks.get(scan) {
+            prefetch(&peaks.mz);
+            prefetch(&peaks.intensity);
+            prefetch(&self.next[scan]);
         }
     }
 
-    /// Writes to `trace` a centroid and all that its links lead to.
+    /// Visits the traces of two or more centroids that start in a scan, the shortest first. The
+    /// processor then foresees the end of each loop over a trace, which is much of the loop's cost.
+    pub fn for_each_trace(&self, stream: &Stream, scan: usize, mut visit: impl FnMut(&[Centroid])) {
+        let centroids = self.next[scan].iter().zip(&self.has_previous[scan]);
+        // `&` does not branch, as `&&` would.
+        let are_starts =
+            centroids.map(|(&next, &has_previous)| !has_previous & (next != Link::NONE));
+        let mut starts = Vec::new();
+        gather_indices(&mut starts, are_starts);
+
+        let mut centroids = Vec::with_capacity(USUAL_LENGTH * starts.len());
+        let mut by_length: [Vec<Range<usize>>; SORTED_LENGTHS] = Default::default();
+        for index in starts {
+            let first = centroids.len();
+            self.follow(stream, scan, index as usize, &mut centroids);
+            let trace = first..centroids.len();
+            by_length[trace.len().min(SORTED_LENGTHS - 1)].push(trace);
+        }
+        for trace in by_length.into_iter().flatten() {
+            visit(&centroids[trace]);
+        }
+    }
+
+    /// Adds to `trace` a centroid and all that its links lead to.
     fn follow(
         &self,
         stream: &Stream,
@@ -105,10 +130,9 @@ impl Links {
         mut index: usize,
         trace: &mut Vec<Centroid>,
     ) {
-        trace.clear();
         loop {
-            trace.push(Centroid::of(stream, scan, index));
             let link = self.next[scan][index];
+            trace.push(Centroid::of(stream, scan, index));
             if link == Link::NONE {
                 return;
             }
@@ -175,12 +199,13 @@ mod tests {
         assert_eq!(
             bridged,
             [
-                vec![(0, 10.0), (1, 10.2), (2, 10.0)],
                 vec![(0, 20.0), (1, 20.0)],
-                vec![(0, 30.0), (2, 30.0)]
+                vec![(0, 30.0), (2, 30.0)],
+                vec![(0, 10.0), (1, 10.2), (2, 10.0)]
             ]
         );
-        assert_eq!(traces(&scans, "--max-gap 0"), bridged[..2]);
+        let unbridged = [bridged[0].clone(), bridged[2].clone()];
+        assert_eq!(traces(&scans, "--max-gap 0"), unbridged);
     }
 
     #[test]

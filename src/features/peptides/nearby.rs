@@ -3,64 +3,48 @@
 //! In a long run nearly all hills of one m/z are at other times. So the run is cut into overlapping
 //! *stretches* of scans, and a hill looks only through the stretch that holds it.
 
-use rayon::prelude::*;
+use wide::f32x8;
 
 use crate::features::hills::Hill;
+use crate::numeric::lanes::{LANES, first_lanes};
 
 const MAX_STRETCHES: usize = 32;
 const MIN_SCANS_PER_STRETCH: usize = 64;
+/// Twice what rounding to an `f32` can take off an m/z.
+const ROUNDING: f64 = 2.4e-7;
 
-/// The scans from `first` up to, but not including, `end`.
-#[derive(Clone, Copy)]
-struct Span {
-    first: u32,
-    end: u32,
-}
-
-// The comparisons are joined by `&`, which makes one unpredictable branch where `&&` would make two.
-impl Span {
-    const WHOLE_RUN: Self = Self {
-        first: 0,
-        end: u32::MAX,
-    };
-
-    fn of(hill: &Hill) -> Self {
-        Self {
-            first: hill.first_scan,
-            end: hill.end_scan,
-        }
-    }
-
-    fn overlaps(self, other: Self) -> bool {
-        (self.first < other.end) & (other.first < self.end)
-    }
-
-    fn could_share_two_scans(self, other: Self) -> bool {
-        (self.first + 1 < other.end) & (other.first + 1 < self.end)
-    }
-}
-
-/// The hills that overlap a span of scans, in order of m/z. Most are looked at only to be passed
-/// over, so what decides that is copied into columns.
+/// The hills that overlap some scans, in order of m/z. Most are looked at only to be passed over,
+/// so what decides that is copied into columns. An entry at either infinity ends every search.
+#[derive(Clone, Default)]
 struct Stretch {
-    end_scan: u32,
     hills: Vec<u32>,
-    mz: Vec<f64>,
-    spans: Vec<Span>,
+    mz: Vec<f32>,
+    /// Exact up to 16 million scans.
+    first_scans: Vec<f32>,
+    last_scans: Vec<f32>,
 }
 
 impl Stretch {
-    fn new(bounds: Span, all_hills: &[Hill], all_spans: &[Span]) -> Self {
-        let (hills, spans): (Vec<u32>, Vec<Span>) = (0..)
-            .zip(all_spans.iter().copied())
-            .filter(|(_, span)| span.overlaps(bounds))
-            .unzip();
-        let mz = hills.iter().map(|&hill| all_hills[hill as usize].mz);
-        Self {
-            end_scan: bounds.end,
-            mz: mz.collect(),
-            hills,
-            spans,
+    fn push(&mut self, number: u32, mz: f32, hill: &Hill) {
+        self.hills.push(number);
+        self.mz.push(mz);
+        self.first_scans.push(hill.first_scan as f32);
+        self.last_scans.push(hill.end_scan as f32 - 1.0);
+    }
+
+    /// Moves a position to the first hill that is not below an m/z. It is seldom far.
+    #[inline(always)]
+    fn seek(&self, mut position: usize, mz: f32) -> usize {
+        while self.mz[position - 1] >= mz {
+            position -= 1;
+        }
+        loop {
+            let are_below = first_lanes(&self.mz[position..]).simd_lt(f32x8::splat(mz));
+            let below = are_below.to_bitmask().trailing_ones() as usize;
+            position += below;
+            if below < LANES {
+                return position;
+            }
         }
     }
 }
@@ -69,6 +53,8 @@ impl Stretch {
 pub struct Nearby {
     /// The scans from the start of one stretch to the start of the next.
     stride: u32,
+    /// The scans by which a stretch reaches into the next.
+    overlap: u32,
     /// The last one is the whole run, for hills too long for any other.
     stretches: Vec<Stretch>,
 }
@@ -78,75 +64,100 @@ impl Nearby {
     pub fn new(hills: &[Hill], n_scans: usize) -> Self {
         let stride = n_scans.div_ceil(MAX_STRETCHES).max(MIN_SCANS_PER_STRETCH) as u32;
         let overlap = stride / 4;
-        let mut bounds = Vec::new();
-        for first in (0..n_scans as u32).step_by(stride as usize) {
-            let end = first + stride + overlap;
-            bounds.push(Span { first, end });
+        let whole_run = n_scans.div_ceil(stride as usize);
+        let mut stretches = vec![Stretch::default(); whole_run + 1];
+        for stretch in &mut stretches {
+            stretch.push(0, f32::NEG_INFINITY, &Hill::default());
         }
-        bounds.push(Span::WHOLE_RUN);
-
-        let spans: Vec<Span> = hills.par_iter().map(Span::of).collect();
-        let stretches = bounds
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|bounds| Stretch::new(bounds, hills, &spans))
-            .collect();
-        Self { stride, stretches }
+        for (number, hill) in (0..).zip(hills) {
+            let first = hill.first_scan.saturating_sub(overlap) / stride;
+            let last = (hill.end_scan - 1) / stride;
+            for stretch in &mut stretches[first as usize..=last as usize] {
+                stretch.push(number, hill.mz as f32, hill);
+            }
+            stretches[whole_run].push(number, hill.mz as f32, hill);
+        }
+        for stretch in &mut stretches {
+            for _ in 0..LANES {
+                stretch.push(0, f32::INFINITY, &Hill::default());
+            }
+        }
+        Self {
+            stride,
+            overlap,
+            stretches,
+        }
     }
 
-    /// Starts a series of searches whose targets rise from `mz`.
-    pub fn cursor_at(&self, mz: f64) -> Cursor<'_> {
-        let positions = self
-            .stretches
-            .iter()
-            .map(|stretch| stretch.mz.partition_point(|&other| other < mz))
-            .collect();
+    /// Starts some series of searches. Each is quick if its targets rise.
+    pub fn cursor(&self, series: usize) -> Cursor<'_> {
         Cursor {
             nearby: self,
-            positions,
+            series,
+            positions: vec![1; series * self.stretches.len()],
         }
     }
 
     /// The index of a stretch that holds all of the hill's scans.
+    #[inline]
     fn stretch_holding(&self, hill: &Hill) -> usize {
-        let starts_in = (hill.first_scan / self.stride) as usize;
-        if hill.end_scan <= self.stretches[starts_in].end_scan {
-            starts_in
+        let starts_in = hill.first_scan / self.stride;
+        if hill.end_scan <= (starts_in + 1) * self.stride + self.overlap {
+            starts_in as usize
         } else {
             self.stretches.len() - 1
         }
     }
 }
 
-/// Remembers where the last search ended, so that the next one has only a short way to go.
+/// Where to look for hills: within `tolerance` of an m/z.
+#[derive(Clone, Copy, Default)]
+pub struct Target {
+    pub mz: f64,
+    pub tolerance: f64,
+}
+
+/// Remembers where the last searches ended, so that the next have only a short way to go.
 pub struct Cursor<'a> {
     nearby: &'a Nearby,
-    /// For each stretch, the first of its hills that is not below the last target.
+    series: usize,
+    /// For each stretch and series, the first hill that was not too light for the last search.
     positions: Vec<usize>,
 }
 
 impl Cursor<'_> {
-    /// Visits, in order of m/z, the hills within `tolerance` of `target` that could share two scans
-    /// with `hill`. The target must not be below the one before.
+    /// Takes a target for each series. Visits, by series and then by m/z, the hills at the targets
+    /// that could share two scans with `hill`, and perhaps some a few tenths of a ppm beside them.
+    #[inline(always)]
     pub fn visit_near(
         &mut self,
         hill: &Hill,
-        target: f64,
-        tolerance: f64,
-        mut visit: impl FnMut(usize),
+        targets: &[Target],
+        mut visit: impl FnMut(usize, usize),
     ) {
+        let first_scan = f32x8::splat(hill.first_scan as f32);
+        let last_scan = f32x8::splat(hill.end_scan as f32 - 1.0);
         let number = self.nearby.stretch_holding(hill);
         let stretch = &self.nearby.stretches[number];
-        let position = &mut self.positions[number];
-        let ahead = stretch.mz[*position..].iter();
-        *position += ahead.take_while(|&&mz| mz < target).count();
-
-        let behind = stretch.mz[..*position].iter().rev();
-        let start = *position - behind.take_while(|&&mz| mz > target - tolerance).count();
-        let span = Span::of(hill);
-        for i in (start..stretch.mz.len()).take_while(|&i| stretch.mz[i] < target + tolerance) {
-            if stretch.spans[i].could_share_two_scans(span) {
-                visit(stretch.hills[i] as usize);
+        let positions = &mut self.positions[number * self.series..];
+        for (series, (target, start)) in targets.iter().zip(positions).enumerate() {
+            let reach = target.tolerance + ROUNDING * target.mz;
+            let highest = (target.mz + reach) as f32;
+            *start = stretch.seek(*start, (target.mz - reach) as f32);
+            for position in (*start..).step_by(LANES) {
+                let lanes = |column: &[f32]| first_lanes(&column[position..]);
+                let fit = lanes(&stretch.mz).simd_lt(f32x8::splat(highest))
+                    & lanes(&stretch.first_scans).simd_lt(last_scan)
+                    & first_scan.simd_lt(lanes(&stretch.last_scans));
+                let mut fitting = fit.to_bitmask();
+                while fitting != 0 {
+                    let place = position + fitting.trailing_zeros() as usize;
+                    visit(series, stretch.hills[place] as usize);
+                    fitting &= fitting - 1;
+                }
+                if stretch.mz[position + LANES - 1] >= highest {
+                    break;
+                }
             }
         }
     }
@@ -182,7 +193,7 @@ mod tests {
         const TOLERANCE: f64 = 0.0505;
         let hills = random_hills();
         let nearby = Nearby::new(&hills, SCANS);
-        let mut cursor = nearby.cursor_at(hills[0].mz + STEP);
+        let mut cursor = nearby.cursor(1);
         let mut pairs = 0;
         for hill in &hills {
             let target = hill.mz + STEP;
@@ -192,7 +203,11 @@ mod tests {
                 .collect();
 
             let mut found = Vec::new();
-            cursor.visit_near(hill, target, TOLERANCE, |other| found.push(other));
+            let targets = [Target {
+                mz: target,
+                tolerance: TOLERANCE,
+            }];
+            cursor.visit_near(hill, &targets, |_, other| found.push(other));
 
             assert_eq!(found, expected);
             pairs += found.len();

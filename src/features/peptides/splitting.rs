@@ -1,6 +1,7 @@
 //! Cuts traces into hills at their valleys and steps in m/z, and drops the long flat ones of background ions.
 
 use std::f32::consts::SQRT_2;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{COUNTING_VARIANCE, mz_steps};
@@ -66,10 +67,14 @@ impl<'a> Splitter<'a> {
             return;
         }
         fill_profile(trace, &mut self.profile);
+        let first_scan = trace[0].scan;
+        // Most traces are short and have one top, and smoothing makes no valley in those.
+        if self.profile.len() < self.settings.flat_scans && !has_dip(&self.profile) {
+            return self.visit_between_steps(trace, first_scan, floor, &mut visit);
+        }
         self.smoother
             .apply(&self.profile, &mut self.padded, &mut self.smooth);
 
-        let first_scan = trace[0].scan;
         let position = |centroid: &Centroid| (centroid.scan - first_scan) as usize;
         let mut rest = trace;
         let mut cut = 0;
@@ -95,7 +100,7 @@ impl<'a> Splitter<'a> {
             return;
         };
         let span = (first.scan - first_scan) as usize..(last.scan - first_scan) as usize + 1;
-        if !self.is_dense(centroids.len(), span.len()) || self.is_flat(&self.smooth[span.clone()]) {
+        if !self.is_dense(centroids.len(), span.len()) || self.is_flat(span.clone()) {
             return;
         }
         match mz_steps::find(centroids, self.min_scans, floor, self.scatter) {
@@ -164,19 +169,29 @@ impl<'a> Splitter<'a> {
 
     /// Whether a hill is long, and high at both ends. One high end alone is a valley or the end of
     /// the run.
-    fn is_flat(&self, smooth: &[f32]) -> bool {
-        if smooth.len() < self.settings.flat_scans {
+    fn is_flat(&self, span: Range<usize>) -> bool {
+        if span.len() < self.settings.flat_scans {
             return false;
         }
+        let smooth = &self.smooth[span];
         let lower_end = smooth[0].min(smooth[smooth.len() - 1]);
         profile::height(smooth) < self.settings.flat_ratio as f32 * lower_end
     }
 }
 
+/// Whether a profile rises again after it has fallen.
+fn has_dip(profile: &[f32]) -> bool {
+    let mut has_fallen = false;
+    let mut has_dip = false;
+    for pair in profile.windows(2) {
+        has_dip |= has_fallen & (pair[1] > pair[0]);
+        has_fallen |= pair[1] < pair[0];
+    }
+    has_dip
+}
+
 #[cfg(test)]
 mod tests {
-    use std::ops::Range;
-
     use super::*;
     use crate::numeric::random::Random;
     use crate::testing::settings;

@@ -1,10 +1,10 @@
 //! What the accepted patterns have left of the hills, scan by scan.
 
-use rustc_hash::FxHashMap;
-
+use super::growth::Step;
 use super::odds::CLEAR_OVER_FLOOR;
-use super::patterns::{Graph, Member, Pattern};
+use super::patterns::{Graph, Pattern};
 use super::signal::Signal;
+use crate::features::hills::PROFILE_PADDING;
 use crate::features::profile;
 
 /// After this many ions have taken their part of a hill, the rest is mostly their errors.
@@ -13,73 +13,108 @@ const MAX_CLAIMS: u8 = 3;
 pub const MIN_EXCESS: f32 = 0.35;
 /// A rest under this share of its hill's height may be no more than a peak's uneven tail.
 const MIN_REST_SHARE: f32 = 0.1;
+/// The place, among the rests, of the empty one that all used-up hills share.
+const NOTHING_LEFT: u32 = 0;
 
-#[derive(Default)]
 struct Rest {
     first_scan: usize,
-    /// Empty if nothing is left.
-    values: Vec<f32>,
-    claims: u8,
+    /// As a [`Signal`] needs them.
+    padded_values: Vec<f32>,
+}
+
+impl Rest {
+    fn new(first_scan: usize, mut values: Vec<f32>) -> Self {
+        values.extend([0.0; PROFILE_PADDING]);
+        Self {
+            first_scan,
+            padded_values: values,
+        }
+    }
+}
+
+/// A pattern's claim on one hill, with what it leaves.
+pub struct Claim {
+    pub hill: u32,
+    rest: Option<Box<Rest>>,
 }
 
 pub struct Unclaimed<'a> {
     graph: Graph<'a>,
-    /// A hill that is not listed is whole.
-    rests: FxHashMap<u32, Rest>,
+    /// For each hill, the number of patterns that have claimed a part of it.
+    claims: Vec<u8>,
+    /// For each hill that is claimed, its place in `rests`.
+    places: Vec<u32>,
+    rests: Vec<Rest>,
 }
 
 impl<'a> Unclaimed<'a> {
     pub fn new(graph: Graph<'a>) -> Self {
+        let hills = graph.hills.all.len();
         Self {
             graph,
-            rests: FxHashMap::default(),
+            claims: vec![0; hills],
+            places: vec![NOTHING_LEFT; hills],
+            rests: vec![Rest::new(0, Vec::new())],
         }
     }
 
     /// The part of a hill that no pattern has claimed.
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, hill: u32) -> Signal<'_> {
-        self.rest_of(hill)
-            .unwrap_or_else(|| Signal::of(hill, self.graph.hills))
-    }
-
-    /// None for a hill that is whole.
-    #[inline]
-    pub fn rest_of(&self, hill: u32) -> Option<Signal<'_>> {
-        self.rests.get(&hill).map(|rest| Signal {
-            first_scan: rest.first_scan,
-            values: &rest.values,
-        })
+        let whole = Signal::of(hill, self.graph.hills);
+        if self.is_whole(hill) {
+            return whole;
+        }
+        let rest = &self.rests[self.places[hill as usize] as usize];
+        whole.with_values(rest.first_scan, &rest.padded_values)
     }
 
     /// The number of patterns that have claimed a part of a hill.
+    #[inline]
     pub fn claims(&self, hill: u32) -> u8 {
-        self.rests.get(&hill).map_or(0, |rest| rest.claims)
+        self.claims[hill as usize]
+    }
+
+    #[inline]
+    pub fn is_whole(&self, hill: u32) -> bool {
+        self.claims(hill) == 0
     }
 
     #[inline]
     pub fn has_signal(&self, hill: u32) -> bool {
-        self.rest_of(hill)
-            .is_none_or(|rest| !rest.values.is_empty())
+        self.is_whole(hill) || self.places[hill as usize] != NOTHING_LEFT
     }
 
-    /// Takes the pattern's ion out of its hills.
-    pub fn claim(&mut self, pattern: &Pattern) {
-        for member in &pattern.members {
-            let claims = self.claims(member.hill).saturating_add(1);
-            let mut rest = Rest::default();
-            if claims < MAX_CLAIMS {
-                rest = self.left_by(member, pattern.elution()).unwrap_or(rest);
-            }
-            self.rests.insert(member.hill, Rest { claims, ..rest });
+    /// What it would mean for its hills to take a pattern's ion out of them.
+    pub fn claims_of(&self, pattern: &Pattern) -> impl Iterator<Item = Claim> {
+        pattern.trail.steps.iter().map(|step| Claim {
+            hill: step.hill,
+            rest: self.left_by(step, pattern).map(Box::new),
+        })
+    }
+
+    pub fn grant(&mut self, Claim { hill, rest }: Claim) {
+        let hill = hill as usize;
+        self.claims[hill] = self.claims[hill].saturating_add(1);
+        self.places[hill] = NOTHING_LEFT;
+        if let Some(rest) = rest {
+            self.places[hill] = self.rests.len() as u32;
+            self.rests.push(*rest);
         }
     }
 
     /// What an isotope leaves of its hill, if that could be another ion.
-    fn left_by(&self, member: &Member, elution: Signal) -> Option<Rest> {
-        let free = self.of(member.hill);
+    fn left_by(&self, step: &Step, pattern: &Pattern) -> Option<Rest> {
+        let height = self.graph.hill(step.hill).height;
+        let clear = CLEAR_OVER_FLOOR * self.graph.floor_at(step.hill);
+        let least = clear.max(MIN_REST_SHARE * height);
+        if height <= least || self.claims(step.hill) >= MAX_CLAIMS - 1 {
+            return None;
+        }
+
+        let free = self.of(step.hill);
         let excess = |(scan, &value): (usize, &f32)| {
-            let own = member.height * elution.at(scan);
+            let own = step.height * pattern.level_at(scan);
             let excess = value - own;
             if excess > MIN_EXCESS * own {
                 excess
@@ -87,24 +122,19 @@ impl<'a> Unclaimed<'a> {
                 0.0
             }
         };
-        let excesses = free.scans().zip(free.values).map(excess);
-        let clear = CLEAR_OVER_FLOOR * self.graph.floor_at(member.hill);
-        let least = clear.max(MIN_REST_SHARE * self.graph.hill(member.hill).height);
+        let excesses = free.scans().zip(free.values()).map(excess);
         if !excesses.clone().any(|excess| excess > least) {
             return None;
         }
 
-        let mut values: Vec<f32> = excesses.collect();
+        let mut values = Vec::with_capacity(excesses.len() + PROFILE_PADDING);
+        values.extend(excesses);
         drop_short_runs(&mut values, self.graph.min_scans);
         if profile::height(&values) <= least {
             return None;
         }
         let first_scan = Signal::trim(free.first_scan, &mut values);
-        Some(Rest {
-            first_scan,
-            values,
-            claims: 0,
-        })
+        Some(Rest::new(first_scan, values))
     }
 }
 
