@@ -25,7 +25,8 @@ pub use folds::{CompositionKey, FOLDS};
 pub use pooling::{PoolOutputs, PoolSettings, pool};
 pub use threshold::{confident_score, leading_matches};
 
-use self::learn::{Learner, Training};
+use self::evidence::Example;
+use self::learn::{Learner, Model, Training};
 use self::tally::Tally;
 use crate::notes::Notes;
 use crate::tables::psms::Psm;
@@ -35,11 +36,27 @@ pub const FDR: f32 = 0.01;
 
 /// Scores the matches of one run, and gives them their error rates.
 pub fn assess(psms: &mut [Psm], notes: &mut Notes) {
+    assess_by(psms, notes, |psms, examples, notes| {
+        let mut training = Training::for_tables(1);
+        training.add(psms, examples);
+        training.learn(Learner::Linear, notes)
+    });
+}
+
+/// As [`assess`], but by the score that needs no learning.
+pub fn assess_plainly(psms: &mut [Psm], notes: &mut Notes) {
+    notes.measure("score", "plain");
+    assess_by(psms, notes, |_, _, _| Model::Plain);
+}
+
+fn assess_by(
+    psms: &mut [Psm],
+    notes: &mut Notes,
+    model: fn(&[Psm], &[Example], &mut Notes) -> Model,
+) {
     let mut tally = Tally::default();
     let examples = evidence::examples(psms, &tally.number_peptides(psms));
-    let mut training = Training::for_tables(1);
-    training.add(psms, &examples);
-    let scores = training.learn(Learner::Linear, notes).score(&examples);
+    let scores = model(psms, &examples, notes).score(&examples);
     tally.add(&scores);
     tally.rank(notes).set_error_rates(psms, &scores);
 }

@@ -41,6 +41,7 @@ use self::queries::Query;
 use self::sweep::Shortlist;
 use self::tolerances::{Stream, Tolerances};
 use crate::chem::tolerance::Tolerance;
+use crate::confidence;
 use crate::database::Database;
 use crate::error::Result;
 use crate::notes::Notes;
@@ -96,7 +97,11 @@ impl Search<'_> {
         };
         sites::describe(self, &placings, &mut outcome);
         shifted::describe(&mut outcome);
-        rescoring::assess(self, &mut outcome, notes);
+        if self.settings.quick {
+            confidence::assess_plainly(&mut outcome.psms, notes);
+        } else {
+            rescoring::assess(self, &mut outcome, notes);
+        }
         sites::report(&placings, &outcome.psms, notes);
         notes.count("candidate_ions", ions.len());
         Ok(outcome)

@@ -19,6 +19,8 @@ const NODES_PER_TREND_NODE: usize = 2;
 /// Added to every distance, as a share of the farthest neighbour's, so that no one point rules a
 /// node.
 const SOFTENING: f64 = 0.25;
+/// Changes only the time that it takes to find a node's neighbours.
+const POINTS_PER_STRIP: usize = 256;
 
 /// The trend with a grid of local corrections on top.
 pub fn refine(trend: &Trend, settings: &Settings) -> Surface {
@@ -32,14 +34,14 @@ pub fn refine(trend: &Trend, settings: &Settings) -> Surface {
         .iter()
         .filter_map(|inlier| GridPoint::new(inlier, &trend.surface, &axes, settings))
         .collect();
-    points.sort_by(|a, b| a.scaled[0].total_cmp(&b.scaled[0]));
+    let strips = Strip::all_of(&mut points);
 
     let node_count: usize = axes.iter().map(|axis| axis.nodes).product();
     let values: Vec<f64> = (0..node_count)
         .into_par_iter()
         .map(|number| {
             let node = Node::new(number, &axes, settings);
-            mean_residual(&nearest(&points, &node, settings.neighbours.into()))
+            mean_residual(&nearest(&strips, &node, settings.neighbours.into()))
         })
         .collect();
     surface.terms.push(Grid::new(axes, values));
@@ -125,13 +127,8 @@ impl Node {
     }
 
     fn squared_distance(&self, point: &GridPoint) -> f64 {
-        (0..AXES)
-            .map(|i| self.squared_distance_along(i, point))
-            .sum()
-    }
-
-    fn squared_distance_along(&self, axis: usize, point: &GridPoint) -> f64 {
-        (point.scaled[axis] - self.scaled[axis]).powi(2)
+        let along = |axis: usize| (point.scaled[axis] - self.scaled[axis]).powi(2);
+        (0..AXES).map(along).sum()
     }
 }
 
@@ -141,33 +138,77 @@ struct Neighbour<'a> {
     point: &'a GridPoint,
 }
 
+/// The points in a range along the first axis, in order along the second.
+struct Strip<'a> {
+    from: f64,
+    to: f64,
+    points: &'a [GridPoint],
+}
+
+impl<'a> Strip<'a> {
+    fn all_of(points: &'a mut [GridPoint]) -> Vec<Self> {
+        let sort_along = |axis: usize, points: &mut [GridPoint]| {
+            points.sort_by(|a, b| a.scaled[axis].total_cmp(&b.scaled[axis]));
+        };
+        sort_along(0, points);
+        let mut strips = Vec::new();
+        for points in points.chunks_mut(POINTS_PER_STRIP) {
+            let from = points[0].scaled[0];
+            let to = points[points.len() - 1].scaled[0];
+            sort_along(1, points);
+            strips.push(Self { from, to, points });
+        }
+        strips
+    }
+
+    /// How far a node is from the strip's range.
+    fn gap_to(&self, node: &Node) -> f64 {
+        let place = node.scaled[0];
+        (place - place.clamp(self.from, self.to)).abs()
+    }
+
+    /// The points that are within `reach` of a node along the second axis.
+    fn around(&self, node: &Node, reach: f64) -> impl Iterator<Item = &'a GridPoint> {
+        let (low, high) = (node.scaled[1] - reach, node.scaled[1] + reach);
+        let start = self.points.partition_point(|point| point.scaled[1] < low);
+        let from_start = self.points[start..].iter();
+        from_start.take_while(move |point| point.scaled[1] <= high)
+    }
+}
+
 /// The `count` points nearest to a node. Those that the node corrects are passed over, so that none
 /// votes for itself.
 ///
-/// The points are sorted along the first axis. A window on them widens until those outside it are
-/// too far off along that axis alone.
-fn nearest<'a>(sorted: &'a [GridPoint], node: &Node, count: usize) -> Vec<Neighbour<'a>> {
-    let middle = sorted.partition_point(|point| point.scaled[0] < node.scaled[0]);
-    let mut seen = middle..middle;
-    let mut neighbours = Vec::new();
+/// The nearest strips come first, and each narrows what is looked at in the next.
+fn nearest<'a>(strips: &[Strip<'a>], node: &Node, count: usize) -> Vec<Neighbour<'a>> {
+    let (mut before, mut after) =
+        strips.split_at(strips.partition_point(|s| s.to < node.scaled[0]));
+    let gap = |strip: Option<&Strip>| strip.map_or(f64::INFINITY, |strip| strip.gap_to(node));
+    let mut neighbours = Vec::with_capacity(count + POINTS_PER_STRIP);
+    let mut squared_radius = f64::INFINITY;
     loop {
-        let step = (2 * count).max(seen.len() / 4);
-        let window = seen.start.saturating_sub(step)..sorted.len().min(seen.end + step);
-        for unseen in [window.start..seen.start, seen.end..window.end] {
-            for point in sorted[unseen].iter().filter(|point| !node.corrects(point)) {
+        let strip = match gap(before.last()) < gap(after.first()) {
+            true => before.split_off_last(),
+            false => after.split_off_first(),
+        };
+        let squared_gap = gap(strip).powi(2);
+        let Some(strip) = strip.filter(|_| squared_gap < squared_radius) else {
+            keep_nearest(&mut neighbours, count);
+            return neighbours;
+        };
+        for point in strip.around(node, (squared_radius - squared_gap).sqrt()) {
+            let squared_distance = node.squared_distance(point);
+            if squared_distance < squared_radius && !node.corrects(point) {
                 neighbours.push(Neighbour {
-                    squared_distance: node.squared_distance(point),
+                    squared_distance,
                     point,
                 });
             }
         }
-        let squared_radius = keep_nearest(&mut neighbours, count);
-        let just_outside = [sorted[..window.start].last(), sorted.get(window.end)];
-        let is_too_far = |point| node.squared_distance_along(0, point) >= squared_radius;
-        if just_outside.into_iter().flatten().all(is_too_far) {
-            return neighbours;
+        // Choosing costs more than looking, and so waits for a surplus.
+        if neighbours.len() > count + count / 2 {
+            squared_radius = keep_nearest(&mut neighbours, count);
         }
-        seen = window;
     }
 }
 
@@ -177,9 +218,8 @@ fn keep_nearest(neighbours: &mut Vec<Neighbour>, count: usize) -> f64 {
     if neighbours.len() < count {
         return f64::INFINITY;
     }
-    neighbours.select_nth_unstable_by(count - 1, |a, b| {
-        a.squared_distance.total_cmp(&b.squared_distance)
-    });
+    // Positive numbers order as their bits do.
+    neighbours.select_nth_unstable_by_key(count - 1, |one| one.squared_distance.to_bits());
     neighbours.truncate(count);
     neighbours[count - 1].squared_distance
 }
@@ -215,7 +255,7 @@ mod tests {
     }
 
     #[test]
-    fn the_widening_window_finds_what_a_full_sort_finds() {
+    fn the_strips_find_what_a_full_sort_finds() {
         let mut random = Random::new(2);
         let mut points: Vec<GridPoint> = (0..3000)
             .map(|_| GridPoint {
@@ -225,7 +265,6 @@ mod tests {
                 weight: 1.0,
             })
             .collect();
-        points.sort_by(|a, b| a.scaled[0].total_cmp(&b.scaled[0]));
         for count in [1, 7, 100, 5000] {
             let node = Node {
                 scaled: anywhere(&mut random),
@@ -237,7 +276,7 @@ mod tests {
                 .collect();
             expected.sort_by(f64::total_cmp);
             expected.truncate(count);
-            let neighbours = nearest(&points, &node, count);
+            let neighbours = nearest(&Strip::all_of(&mut points), &node, count);
             let mut found: Vec<f64> = neighbours
                 .iter()
                 .map(|neighbour| neighbour.squared_distance)

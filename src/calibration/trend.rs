@@ -88,15 +88,16 @@ fn axes<'a>(points: impl Iterator<Item = &'a Coordinates> + Clone) -> Vec<Axis> 
 fn backfit(inliers: &[Inlier], axes: Vec<Axis>) -> Surface {
     let mut residuals: Vec<f64> = inliers.iter().map(|inlier| inlier.point.error).collect();
     let mut curves: Vec<Grid> = axes.iter().copied().map(Grid::zero).collect();
+    let locate = |axis: &Axis| -> Vec<Option<Position>> {
+        let points = inliers.iter().map(|inlier| &inlier.point.coordinates);
+        points.map(|point| axis.locate(point)).collect()
+    };
+    let positions: Vec<_> = axes.iter().map(locate).collect();
     for _ in 0..BACKFITTING_ROUNDS {
-        for (curve, &axis) in curves.iter_mut().zip(&axes) {
-            for (residual, inlier) in residuals.iter_mut().zip(inliers) {
-                *residual += curve.at(&inlier.point.coordinates);
-            }
-            *curve = fit_curve(axis, inliers, &residuals);
-            for (residual, inlier) in residuals.iter_mut().zip(inliers) {
-                *residual -= curve.at(&inlier.point.coordinates);
-            }
+        for (curve, positions) in curves.iter_mut().zip(&positions) {
+            add_curve(curve, 1.0, positions, &mut residuals);
+            *curve = fit_curve(curve.axes[0], positions, inliers, &residuals);
+            add_curve(curve, -1.0, positions, &mut residuals);
         }
     }
     Surface {
@@ -105,18 +106,30 @@ fn backfit(inliers: &[Inlier], axes: Vec<Axis>) -> Surface {
     }
 }
 
+/// Adds a curve to the residuals of points at these positions, or takes it off by a `sign` of -1.
+fn add_curve(curve: &Grid, sign: f64, positions: &[Option<Position>], residuals: &mut [f64]) {
+    for (residual, position) in residuals.iter_mut().zip(positions) {
+        if let Some(position) = position {
+            *residual += sign * position.interpolate(&curve.values);
+        }
+    }
+}
+
 /// The likeliest curve through the residuals, centred on zero.
-fn fit_curve(axis: Axis, inliers: &[Inlier], residuals: &[f64]) -> Grid {
-    let observations = inliers
-        .iter()
-        .zip(residuals)
-        .filter_map(|(inlier, &residual)| {
-            Some(Observation {
-                position: axis.locate(&inlier.point.coordinates)?,
-                residual,
-                weight: inlier.weight,
-            })
-        });
+fn fit_curve(
+    axis: Axis,
+    positions: &[Option<Position>],
+    inliers: &[Inlier],
+    residuals: &[f64],
+) -> Grid {
+    let points = positions.iter().zip(inliers).zip(residuals);
+    let observations = points.filter_map(|((&position, inlier), &residual)| {
+        Some(Observation {
+            position: position?,
+            residual,
+            weight: inlier.weight,
+        })
+    });
     let problem = Smoothing::centred(axis, observations);
     let likeliest = STIFFNESS_POWERS
         .map(|power| 10f64.powf(f64::from(power) / 2.0))

@@ -9,8 +9,8 @@ use crate::database::{Database, Form};
 #[derive(Clone)]
 pub struct FormMasses<'a> {
     database: &'a Database,
-    /// Mostly no fixed modification has a loss, and only the variable ones need a look.
-    has_fixed_losses: bool,
+    /// Those whose fixed modification has a loss. In most forms only the variable ones need a look.
+    losing_letters: Vec<u8>,
     /// With their modifications, in [`crate::database::UNITS`].
     pub residues: Vec<i64>,
     pub losses: Vec<OwnLoss>,
@@ -20,7 +20,12 @@ impl<'a> FormMasses<'a> {
     pub fn new(database: &'a Database) -> Self {
         Self {
             database,
-            has_fixed_losses: database.rules.fixed_mod.iter().any(has_losses),
+            losing_letters: database
+                .rules
+                .fixed_mod
+                .iter()
+                .flat_map(losing_letters)
+                .collect(),
             residues: Vec::new(),
             losses: Vec::new(),
         }
@@ -37,7 +42,12 @@ impl<'a> FormMasses<'a> {
             shift.add_to(&mut self.residues);
         }
         self.losses.clear();
-        if self.has_fixed_losses {
+        let letters = &proteome.residues[form.span()];
+        if self
+            .losing_letters
+            .iter()
+            .any(|letter| letters.contains(letter))
+        {
             let peptide = self.database.peptide(form);
             self.add_losses(form, peptide.shifts.into_iter());
         } else if form.placement.iter().next().is_some() {
@@ -108,8 +118,10 @@ pub fn letter_at(database: &Database, form: Form, index: usize) -> u8 {
     target[if is_moved { last - index } else { index }]
 }
 
-fn has_losses(modification: &Modification) -> bool {
-    let mut letters = (b'A'..=b'Z').filter(|&letter| modification.residues.contains(letter));
-    modification.place == Place::Residue
-        && letters.any(|letter| OwnLoss::of(modification.shift, letter, 0).next().is_some())
+fn losing_letters(modification: &Modification) -> impl Iterator<Item = u8> {
+    (b'A'..=b'Z').filter(|&letter| {
+        modification.place == Place::Residue
+            && modification.residues.contains(letter)
+            && OwnLoss::of(modification.shift, letter, 0).next().is_some()
+    })
 }

@@ -11,6 +11,8 @@ use crate::tables::precursors::Precursor;
 
 /// No protonated molecule is this light. Files give zero for an m/z that they do not know.
 const MIN_MZ: f64 = 1.0;
+/// So many selected ions give some thousands of matches, and more would not improve a calibration.
+const ENOUGH_TO_CALIBRATE: usize = 5000;
 
 /// A precursor that may have made a spectrum, or a part of it.
 #[derive(Clone)]
@@ -64,6 +66,11 @@ pub fn candidate_ions(search: &Search, notes: &mut Notes) -> Result<Vec<Candidat
     let before = ions.len();
     ions.retain(|ion| ion.mz > MIN_MZ);
     notes.skip("candidate ions with no m/z", before - ions.len());
+
+    let selected = ions.iter().filter(|ion| ion.is_selected);
+    if search.settings.quick && selected.count() >= ENOUGH_TO_CALIBRATE {
+        ions.retain(|ion| ion.is_selected);
+    }
     Ok(ions)
 }
 

@@ -6,9 +6,12 @@
 //!
 //! The constants here are rules of thumb.
 
+use wide::f32x8;
+
 use crate::chem::isotopes::{PEPTIDE_STEP, averagine};
 use crate::chem::mass::PROTON;
 use crate::chem::tolerance::Tolerance;
+use crate::numeric::lanes::{LANES, first_lanes, total};
 
 /// A tolerance above this, at m/z 1,000, cannot tell an isotope from a neighbour.
 const HIGH_RESOLUTION_DA: f64 = 0.13;
@@ -39,6 +42,8 @@ const DOUBLE_CHARGE_PENALTY: f32 = 0.9;
 const MIN_PRECURSOR_CHARGE_FOR_DOUBLE: u8 = 3;
 /// The share of its weight that a peak keeps, at least, at its less likely charge.
 const UNLIKELY_CHARGE_SHARE: f32 = 0.5;
+/// A charge above that of any precursor that is searched.
+const NEVER: u8 = u8::MAX;
 
 /// A monoisotopic peak.
 #[derive(Clone, Copy, Debug)]
@@ -104,35 +109,54 @@ impl PreparedSpectrum {
         }
     }
 
-    /// Visits each peak at its likely charge, and then at the other that it may have.
-    pub fn for_each_reduced_peak(&self, tolerance: Tolerance, mut visit: impl FnMut(ReducedPeak)) {
-        for (index, peak) in (0..).zip(&self.peaks) {
-            let at_charge = |charge| peak.reduced(index, charge, tolerance);
-            let unlikely_weight = UNLIKELY_CHARGE_SHARE * peak.weight;
-            match peak.charge {
-                None => {
-                    visit(at_charge(1));
-                    visit(ReducedPeak {
-                        weight: (peak.weight - DOUBLE_CHARGE_PENALTY).max(unlikely_weight),
-                        min_precursor_charge: MIN_PRECURSOR_CHARGE_FOR_DOUBLE,
-                        ..at_charge(2)
-                    });
-                }
-                Some(1) => visit(at_charge(1)),
-                Some(charge) => {
-                    visit(at_charge(charge));
-                    // Two singly charged peaks can lie half a unit apart by chance.
-                    visit(ReducedPeak {
-                        weight: unlikely_weight,
-                        ..at_charge(1)
-                    });
-                }
-            }
-        }
+    /// Each peak as a singly charged ion, by m/z.
+    #[inline]
+    pub fn singly_charged(&self, tolerance: Tolerance) -> impl Iterator<Item = ReducedPeak> {
+        let peaks = (0..).zip(&self.peaks);
+        peaks.map(move |(index, peak)| peak.singly_charged(index, tolerance))
+    }
+
+    /// Each peak at the higher charge that it may have. One that has none is tried for no precursor.
+    #[inline]
+    pub fn multiply_charged(&self, tolerance: Tolerance) -> impl Iterator<Item = ReducedPeak> {
+        let peaks = (0..).zip(&self.peaks);
+        peaks.map(move |(index, peak)| peak.multiply_charged(index, tolerance))
+    }
+
+    pub fn reduced_peaks(&self, tolerance: Tolerance) -> impl Iterator<Item = ReducedPeak> {
+        let singly_charged = self.singly_charged(tolerance);
+        singly_charged.chain(self.multiply_charged(tolerance))
     }
 }
 
+// The tables have an entry for a peak without isotopes, and then one for each charge that isotopes
+// can show. They spare a branch that could not be predicted.
 impl Peak {
+    /// Even isotopes half a unit apart can be two singly charged peaks, by chance.
+    #[inline]
+    fn singly_charged(&self, index: u16, tolerance: Tolerance) -> ReducedPeak {
+        const SHARES: [f32; 4] = [1.0, 1.0, UNLIKELY_CHARGE_SHARE, UNLIKELY_CHARGE_SHARE];
+
+        ReducedPeak {
+            weight: SHARES[usize::from(self.charge.unwrap_or(0))] * self.weight,
+            ..self.reduced(index, 1, tolerance)
+        }
+    }
+
+    #[inline]
+    fn multiply_charged(&self, index: u16, tolerance: Tolerance) -> ReducedPeak {
+        const CHARGES: [u8; 4] = [2, 2, 2, 3];
+        const MIN_PRECURSOR_CHARGES: [u8; 4] = [MIN_PRECURSOR_CHARGE_FOR_DOUBLE, NEVER, 2, 3];
+        const PENALTIES: [f32; 4] = [DOUBLE_CHARGE_PENALTY, 0.0, 0.0, 0.0];
+
+        let shown = usize::from(self.charge.unwrap_or(0));
+        ReducedPeak {
+            weight: (self.weight - PENALTIES[shown]).max(UNLIKELY_CHARGE_SHARE * self.weight),
+            min_precursor_charge: MIN_PRECURSOR_CHARGES[shown],
+            ..self.reduced(index, CHARGES[shown], tolerance)
+        }
+    }
+
     #[inline]
     fn reduced(&self, index: u16, charge: u8, tolerance: Tolerance) -> ReducedPeak {
         let z = f32::from(charge);
@@ -176,16 +200,19 @@ fn merge_isotopes(peaks: &mut Vec<Peak>, tolerance: Tolerance) {
 /// A peak that is taller than a fragment's isotope could be is left alone.
 fn absorb_isotopes(peaks: &mut [Peak], charge: u8, tolerance_da: f32) -> usize {
     let Peak { mz, intensity, .. } = peaks[0];
-    let envelope = averagine(f64::from(mz) * f64::from(charge));
+    // Most peaks have no other at an isotope's place, and so never need this.
+    let max_intensity = |isotope: usize| {
+        let envelope = averagine(f64::from(mz) * f64::from(charge));
+        let max_ratio = ISOTOPE_HEIGHT_FACTOR * envelope[isotope] / envelope[0];
+        intensity * (max_ratio + ISOTOPE_HEIGHT_MARGIN)
+    };
     let mut previous = 0;
     for isotope in 1..=MAX_MERGED_ISOTOPES {
         let expected_mz = mz + isotope as f32 * PEPTIDE_STEP as f32 / f32::from(charge);
-        let max_ratio = ISOTOPE_HEIGHT_FACTOR * envelope[isotope] / envelope[0];
-        let max_intensity = intensity * (max_ratio + ISOTOPE_HEIGHT_MARGIN);
         let found = (previous + 1..peaks.len())
             .take_while(|&i| peaks[i].mz <= expected_mz + tolerance_da)
             .filter(|&i| peaks[i].mz >= expected_mz - tolerance_da)
-            .find(|&i| peaks[i].intensity > 0.0 && peaks[i].intensity < max_intensity);
+            .find(|&i| peaks[i].intensity > 0.0 && peaks[i].intensity < max_intensity(isotope));
         let Some(found) = found else {
             return isotope - 1;
         };
@@ -210,31 +237,34 @@ fn keep_tallest(peaks: &mut Vec<Peak>, count: usize) {
 
 /// Gives each peak its weight, from its rank by height in its neighbourhood.
 fn weigh(peaks: &mut [Peak], tolerance: Tolerance) {
-    // Side by side and summed, not filtered, so that the ranking is vectorised.
-    let heights: Vec<f32> = peaks.iter().map(|peak| peak.intensity).collect();
-    let mut neighbours = 0..0;
-    for i in 0..peaks.len() {
-        let Peak { mz, intensity, .. } = peaks[i];
-        neighbours.start += peaks[neighbours.start..]
-            .iter()
-            .take_while(|other| other.mz < mz - NEIGHBOURHOOD)
-            .count();
-        neighbours.end += peaks[neighbours.end..]
-            .iter()
-            .take_while(|other| other.mz <= mz + NEIGHBOURHOOD)
-            .count();
-        let rank = heights[neighbours.clone()]
-            .iter()
-            .map(|&other| u32::from(other >= intensity))
-            .sum();
-        let chance = chance_hit_rate(mz, rank, tolerance);
-        peaks[i].weight = (1.0 + TRUE_HIT_RATE / chance).ln().min(MAX_WEIGHT);
+    // Side by side and padded, so that eight neighbours are compared at once.
+    let mut heights: Vec<f32> = peaks.iter().map(|peak| peak.intensity).collect();
+    let mut places: Vec<f32> = peaks.iter().map(|peak| peak.mz).collect();
+    heights.extend([0.0; LANES]);
+    places.extend([f32::INFINITY; LANES]);
+    let mut start = 0;
+    for peak in peaks {
+        let lowest = f32x8::splat(peak.mz - NEIGHBOURHOOD);
+        let highest = peak.mz + NEIGHBOURHOOD;
+        let mut ranks = f32x8::ZERO;
+        let mut next = start;
+        while places[next] <= highest {
+            let others = first_lanes(&places[next..]);
+            let are_too_light = others.simd_lt(lowest);
+            let are_near = others.simd_le(f32x8::splat(highest)) & !are_too_light;
+            let are_as_tall = first_lanes(&heights[next..]).simd_ge(f32x8::splat(peak.intensity));
+            ranks += are_near & are_as_tall & f32x8::ONE;
+            start += are_too_light.to_bitmask().trailing_ones() as usize;
+            next += LANES;
+        }
+        let chance = chance_hit_rate(peak.mz, total(ranks), tolerance);
+        peak.weight = (1.0 + TRUE_HIT_RATE / chance).ln().min(MAX_WEIGHT);
     }
 }
 
 /// How often a random fragment near this m/z hits a peak of this rank or better.
-fn chance_hit_rate(mz: f32, rank: u32, tolerance: Tolerance) -> f32 {
-    let peaks_per_band = (1.0 + rank as f32) / (2.0 * NEIGHBOURHOOD);
+fn chance_hit_rate(mz: f32, rank: f32, tolerance: Tolerance) -> f32 {
+    let peaks_per_band = (1.0 + rank) / (2.0 * NEIGHBOURHOOD);
     let band = BAND_WIDTH + BAND_GROWTH * mz;
     let window = 2.0 * tolerance.at(mz.into()) as f32;
     // A window covers a part of one band, or all of it, or, if wider than a dalton, several.

@@ -108,34 +108,40 @@ impl Scorer {
     }
 
     fn gather_peaks(&mut self, spectrum: &PreparedSpectrum, max_precursor_charge: u8) {
+        let is_tried = |peak: &ReducedPeak| peak.min_precursor_charge <= max_precursor_charge;
         self.peaks.clear();
-        let mut multiply_charged = Vec::new();
-        spectrum.for_each_reduced_peak(self.tolerance, |peak| {
-            if peak.min_precursor_charge > max_precursor_charge {
-                return;
-            }
-            if peak.charge == 1 {
-                self.peaks.push(peak);
-            } else {
-                multiply_charged.push(peak);
-            }
-        });
+        self.peaks.extend(spectrum.singly_charged(self.tolerance));
+        let multiply_charged = spectrum.multiply_charged(self.tolerance);
+        self.peaks.extend(multiply_charged.filter(is_tried));
         // Both lists are about in order already, so the sort does little more than merge them.
-        self.peaks.append(&mut multiply_charged);
-        self.peaks.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+        // Positive numbers order as their bits do.
+        self.peaks.sort_by_key(|peak| peak.mz.to_bits());
     }
 
     fn index_peaks(&mut self) {
+        /// A peak fills so many slots at once. Those that are not its own, later peaks fill again.
+        const STRIDE: usize = 16;
+
         let tolerances = self.peaks.iter().map(|peak| peak.tolerance);
-        self.widest_tolerance = tolerances.fold(0.0, f32::max);
-        self.first_peak_at.clear();
+        let widest = tolerances.fold(0.0, f32::max);
+        self.widest_tolerance = widest;
+        let end_slot = |peak: &ReducedPeak| ((peak.mz + widest) as usize).min(LOOKUP_SLOTS - 1) + 1;
+        let slots = self.peaks.last().map_or(0, end_slot);
+
+        self.first_peak_at.resize(slots + STRIDE, 0);
+        let mut start = 0;
         for (position, peak) in (0..).zip(&self.peaks) {
-            let last_slot = (peak.mz + self.widest_tolerance) as usize;
-            let slots = (last_slot + 1).min(LOOKUP_SLOTS);
-            if slots > self.first_peak_at.len() {
-                self.first_peak_at.resize(slots, position);
+            let end = end_slot(peak);
+            loop {
+                self.first_peak_at[start..][..STRIDE].fill(position);
+                start += STRIDE;
+                if start >= end {
+                    break;
+                }
             }
+            start = end;
         }
+        self.first_peak_at.truncate(slots);
     }
 
     /// The log odds that a peptide made the spectrum's unclaimed peaks, which stay unclaimed.

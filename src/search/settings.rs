@@ -57,6 +57,9 @@ pub struct Settings {
         value_parser = value_parser!(u16).range(1..=10_000)
     )]
     pub max_peaks: u16,
+    /// A first search, for recalibrate: no predicted spectra or learned score, and in a large run only the ions that the instrument aimed at
+    #[arg(long)]
+    pub quick: bool,
 }
 
 /// Whether this text for `--precursor-tol` makes a search wide, so that it finds mass shifts.

@@ -163,6 +163,7 @@ fn declared_steps(kind: StudyKind) -> Vec<Step> {
         Step::per_run("first_search", "db-search")
             .only_if(calibrates_on_matches)
             .labelled("db-search-first")
+            .switch("quick")
             .unreported()
             .reads("db", DATABASE)
             .reads("precursors", PRECURSORS)

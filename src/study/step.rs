@@ -250,6 +250,11 @@ impl Step {
         self
     }
 
+    pub fn switch(mut self, name: &str) -> Self {
+        self.flags.push(format!("--{name}"));
+        self
+    }
+
     pub fn operand(mut self, name: &'static str, source: impl Into<Source>) -> Self {
         self.inputs.push(Input {
             name,

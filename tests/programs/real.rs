@@ -22,6 +22,7 @@ fn only_in(rows: &[Row], species: &str) -> usize {
 
 const ERWINIA: &str =
     "DATA/proteomics/erwinia_tmt6/TMT_Erwinia_1uLSike_Top10HCD_isol2_45stepped_60min_01.mzML.gz";
+const ERWINIA_NAME: &str = "TMT_Erwinia_1uLSike_Top10HCD_isol2_45stepped_60min_01";
 const ERWINIA_PARAMS: &str = "db-build:
   fixed-mod: [Methylthio@C, TMT6plex@K, TMT6plex@n-term]
   variable-mod: [Oxidation@M]
@@ -36,6 +37,14 @@ fn the_whole_erwinia_run_gives_its_peptides() {
     ));
     let peptides = accepted(folder.table("out/peptides.tsv"), "q_value");
     assert!(peptides.len() >= 2610, "{}", peptides.len());
+
+    // The run is large enough for its first search to leave the co-isolated ions out.
+    let co_isolated = |table: &str| {
+        let cells = folder.cells(&format!("out/runs/{ERWINIA_NAME}/{table}"), "is_selected");
+        cells.iter().filter(|cell| *cell == "false").count()
+    };
+    assert_eq!(co_isolated("psms_first.tsv"), 0);
+    assert_ne!(co_isolated("psms.tsv"), 0);
 }
 
 #[test]

@@ -24,6 +24,28 @@ fn checked_matches(folder: &Folder, table: &str) -> Vec<Row> {
     psms
 }
 
+#[test]
+fn a_quick_search_finds_the_same_matches_and_learns_no_score() {
+    let folder = Folder::simulated("--runs 1 --minutes 1.5 --ions 900");
+
+    folder.run(&format!("{SEARCH} -o full.tsv"));
+    folder.run(&format!("{SEARCH} --quick -o quick.tsv"));
+
+    let columns = "spectrum_id,peptide,match_score";
+    assert_eq!(
+        folder.cells("quick.tsv", columns),
+        folder.cells("full.tsv", columns)
+    );
+    for psm in checked_matches(&folder, "quick.tsv") {
+        let plain_score = number(&psm, "match_score") + number(&psm, "delta_score");
+        assert!(
+            (number(&psm, "score") - plain_score).abs() < 1e-3,
+            "{psm:?}"
+        );
+        assert_eq!(psm["predicted_similarity"], "");
+    }
+}
+
 fn is_neutral_loss(fragment: &Row) -> bool {
     fragment["ion"].contains('-')
 }

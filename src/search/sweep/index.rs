@@ -4,6 +4,9 @@
 //! touches, so the index finds every fragment that the exact score finds, and a few more. Weights
 //! and masses are whole numbers, which gives the same sums on every processor.
 
+use std::array;
+use std::hint::select_unpredictable;
+
 use super::LANES;
 use crate::chem::fragments::FragmentModel;
 use crate::chem::tolerance::Tolerance;
@@ -36,18 +39,29 @@ impl Row {
     fn saturating_add(self, other: &Self) -> Self {
         let add = |lane: usize| self.weights[lane].saturating_add(other.weights[lane]);
         Self {
-            weights: std::array::from_fn(add),
+            weights: array::from_fn(add),
         }
     }
+}
+
+/// A peak's weight in one bin.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    bin: u16,
+    steps: u8,
 }
 
 pub struct Index {
     /// Few bins hold a peak, so only those have a row of their own in `rows`.
     row_of_bin: Box<[u16; BINS]>,
+    /// Those past `used_rows` are zeros.
     rows: Vec<Row>,
+    used_rows: usize,
     tolerance: Tolerance,
     /// A bin is 2^`bin_shift` [`UNITS`] wide.
     bin_shift: u32,
+    /// Room for the marks of one spectrum.
+    marks: Vec<Mark>,
 }
 
 impl Index {
@@ -57,50 +71,90 @@ impl Index {
         Self {
             row_of_bin: row_of_bin.try_into().expect("the length is right"),
             rows: vec![Row::default()],
+            used_rows: 1,
             tolerance,
             bin_shift: (bin_width * UNITS).log2() as u32,
+            marks: Vec::new(),
         }
     }
 
     /// Takes all peaks out, and leaves only the empty row.
     pub fn clear(&mut self) {
         self.row_of_bin.fill(EMPTY_ROW);
-        self.rows.truncate(1);
+        self.rows[..self.used_rows].fill(Row::default());
+        self.used_rows = 1;
     }
 
     /// Enters a spectrum's peaks in a lane. Where peaks share a bin, the greater weight counts.
     ///
     /// A wide query also gets their complements, through which shifted fragments count.
     pub fn add(&mut self, lane: usize, spectrum: &PreparedSpectrum, query: &Query) {
-        let bins_per_dalton = (UNITS / (1u64 << self.bin_shift) as f64) as f32;
-        spectrum.for_each_reduced_peak(self.tolerance, |peak| {
-            if peak.min_precursor_charge <= query.charge {
-                self.add_peak(lane, &peak, bins_per_dalton);
-            }
-        });
+        self.add_peaks(lane, spectrum.singly_charged(self.tolerance), query.charge);
+        self.add_peaks(
+            lane,
+            spectrum.multiply_charged(self.tolerance),
+            query.charge,
+        );
         if query.is_wide {
-            spectrum.for_each_reduced_peak(self.tolerance, |peak| {
-                if let Some(complement) = shifted::complement(peak, query) {
-                    self.add_peak(lane, &complement, bins_per_dalton);
-                }
-            });
+            let peaks = spectrum.reduced_peaks(self.tolerance);
+            let complements = peaks.filter_map(|peak| shifted::complement(peak, query));
+            self.add_peaks(lane, complements, query.charge);
         }
     }
 
-    #[inline(always)]
-    fn add_peak(&mut self, lane: usize, peak: &ReducedPeak, bins_per_dalton: f32) {
-        // Rounded up, so that every peak counts for at least one step.
-        let steps = (peak.weight * STEPS_PER_LOG_ODDS + 1.0) as u8;
-        let first_bin = ((peak.mz - peak.tolerance) * bins_per_dalton) as usize;
-        let last_bin = ((peak.mz + peak.tolerance) * bins_per_dalton) as usize;
-        for bin in first_bin..(last_bin + 1).min(OVERFLOW_BIN) {
-            if self.row_of_bin[bin] == EMPTY_ROW {
-                self.row_of_bin[bin] = self.rows.len() as u16;
-                self.rows.push(Row::default());
-            }
-            let row = &mut self.rows[usize::from(self.row_of_bin[bin])];
-            row.weights[lane] = row.weights[lane].max(steps);
+    /// With a small database this is most of a sweep, so it takes no branch that is hard to predict.
+    fn add_peaks(&mut self, lane: usize, peaks: impl Iterator<Item = ReducedPeak>, charge: u8) {
+        let count = self.mark(peaks, charge);
+        let most_rows = (self.used_rows + count).min(BINS);
+        if self.rows.len() < most_rows {
+            self.rows.resize(most_rows, Row::default());
         }
+        let rows = &mut self.rows[..];
+        let mut used_rows = self.used_rows;
+        for mark in &self.marks[..count] {
+            let row = &mut self.row_of_bin[usize::from(mark.bin)];
+            let is_new = *row == EMPTY_ROW;
+            *row = select_unpredictable(is_new, used_rows as u16, *row);
+            used_rows += usize::from(is_new);
+            let weight = &mut rows[usize::from(*row)].weights[lane];
+            *weight = mark.steps.max(*weight);
+        }
+        self.used_rows = used_rows;
+    }
+
+    /// Writes a mark for each bin of each peak that a precursor of this charge has, and counts them.
+    #[inline(always)]
+    fn mark(&mut self, peaks: impl Iterator<Item = ReducedPeak>, charge: u8) -> usize {
+        /// So many marks are written for any peak. Those that it lacks are overwritten by the next.
+        const USUAL_BINS: usize = 4;
+
+        let bins_per_dalton = (UNITS / (1u64 << self.bin_shift) as f64) as f32;
+        let mut count = 0;
+        for peak in peaks {
+            // Rounded up, so that every peak counts for at least one step.
+            let steps = (peak.weight * STEPS_PER_LOG_ODDS + 1.0) as u8;
+            let first = ((peak.mz - peak.tolerance) * bins_per_dalton) as u16;
+            let last = ((peak.mz + peak.tolerance) * bins_per_dalton) as u16;
+            let end = last.saturating_add(1).min(OVERFLOW_BIN as u16);
+            let is_tried = peak.min_precursor_charge <= charge;
+            let bins = usize::from(end.saturating_sub(first)) * usize::from(is_tried);
+
+            let room = count + bins + USUAL_BINS;
+            if self.marks.len() < room {
+                self.marks.resize(2 * room, Mark::default());
+            }
+            let mark_at = |place: usize| Mark {
+                bin: first.wrapping_add(place as u16),
+                steps,
+            };
+            let marks = &mut self.marks[count..room];
+            marks[..USUAL_BINS].copy_from_slice(&array::from_fn::<_, USUAL_BINS, _>(mark_at));
+            for (place, mark) in marks[..bins].iter_mut().enumerate().skip(USUAL_BINS) {
+                *mark = mark_at(place);
+            }
+            count += bins;
+        }
+        count
     }
 
     /// A peptide's score in each lane: the summed weights of its fragments.
@@ -120,7 +174,7 @@ impl Index {
             n_terminal = n_terminal.saturating_add(self.row_at(bond.n_terminal.mz));
             c_terminal = c_terminal.saturating_add(self.row_at(bond.c_terminal.mz));
         }
-        std::array::from_fn(|lane| {
+        array::from_fn(|lane| {
             u16::from(n_terminal.weights[lane]) + u16::from(c_terminal.weights[lane])
         })
     }

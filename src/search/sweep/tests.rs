@@ -102,13 +102,13 @@ fn series_score(
     for fragment in bonds.into_iter().flat_map(Bond::fragments) {
         let bin = (fragment.mz * f64::from(bins_per_dalton)) as usize;
         let mut best = 0;
-        spectrum.for_each_reduced_peak(tolerance, |peak| {
+        for peak in spectrum.reduced_peaks(tolerance) {
             let first = ((peak.mz - peak.tolerance) * bins_per_dalton) as usize;
             let last = ((peak.mz + peak.tolerance) * bins_per_dalton) as usize;
             if (first..=last).contains(&bin) && peak.min_precursor_charge <= query.charge {
                 best = best.max((2.0 * peak.weight + 1.0) as u16);
             }
-        });
+        }
         sums[fragment.terminus] += best;
     }
     sums.n.min(255) + sums.c.min(255)

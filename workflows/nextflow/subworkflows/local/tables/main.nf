@@ -40,7 +40,8 @@ workflow TABLES {
     made = made.mix(DB_BUILD.out.database, DB_BUILD.out.summary)
     def database = DB_BUILD.out.database.first()
 
-    FIRST_SEARCH(tasks(steps.first_search, all, made, ['run', 'precursors', 'calibration']), database, flags['db-search'])
+    def firstFlags = (steps.first_search?.flags ?: []) + flags['db-search']
+    FIRST_SEARCH(tasks(steps.first_search, all, made, ['run', 'precursors', 'calibration']), database, firstFlags)
     made = made.mix(FIRST_SEARCH.out.psms, FIRST_SEARCH.out.summary)
 
     RECALIBRATE(tasks(steps.recalibrate, all, made, ['run', 'features', 'psms']), plan.masses, flags['recalibrate'])
