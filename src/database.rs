@@ -112,6 +112,11 @@ impl Database {
         saved::open(path, block_capacity(budget)).map_err(|error| error.in_file(path))
     }
 
+    /// Whether all entries are in memory, so that a search needs none for them.
+    pub fn is_held(&self) -> bool {
+        matches!(self.source, Source::Held(_))
+    }
+
     pub fn save(&self, sink: Sink) -> Filled {
         saved::write(self, sink)
     }

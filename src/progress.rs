@@ -1,6 +1,6 @@
 //! Progress bars, drawn only on a terminal and not under `--quiet`.
 
-use std::cell::Cell;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -32,8 +32,12 @@ fn styled_bar(template: &str, length: u64) -> ProgressBar {
 pub struct StudyProgress {
     bar: ProgressBar,
     jobs: usize,
-    started: Cell<usize>,
-    last_line: Cell<Instant>,
+    state: Mutex<State>,
+}
+
+struct State {
+    started: usize,
+    last_line: Instant,
 }
 
 impl StudyProgress {
@@ -52,20 +56,24 @@ impl StudyProgress {
         Self {
             bar,
             jobs,
-            started: Cell::new(0),
-            last_line: Cell::new(Instant::now()),
+            state: Mutex::new(State {
+                started: 0,
+                last_line: Instant::now(),
+            }),
         }
     }
 
     pub fn start_job(&self, program: &str, run: Option<&str>) {
-        let done = self.started.replace(self.started.get() + 1);
+        let mut state = self.state.lock().expect("no holder panics");
+        let done = state.started;
+        state.started += 1;
         let job = match run {
             Some(run) => format!("{program} on {run}"),
             None => program.into(),
         };
-        if self.bar.is_hidden() && self.last_line.get().elapsed() >= TIME_BETWEEN_LINES {
+        if self.bar.is_hidden() && state.last_line.elapsed() >= TIME_BETWEEN_LINES {
             log::info!("job {} of {}: {job}", done + 1, self.jobs);
-            self.last_line.set(Instant::now());
+            state.last_line = Instant::now();
         }
         self.bar.set_position(done as u64);
         self.bar.set_message(job);

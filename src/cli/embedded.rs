@@ -14,12 +14,13 @@ use crate::notes::Notes;
 use crate::study::runner::{Files, Programs};
 
 /// The programs, with what they keep in memory for one another.
-pub struct InProcess<'a> {
-    cache: &'a mut Cache,
+pub struct InProcess {
+    cache: Cache,
 }
 
-impl<'a> InProcess<'a> {
-    pub fn new(cache: &'a mut Cache) -> Self {
+impl InProcess {
+    pub fn new() -> Self {
+        let mut cache = Cache::default();
         // The study sums its steps up at the end, from their summaries.
         cache.silences_steps = !log::log_enabled!(log::Level::Debug);
         cache.is_embedded = true;
@@ -27,7 +28,7 @@ impl<'a> InProcess<'a> {
     }
 }
 
-impl Programs for InProcess<'_> {
+impl Programs for InProcess {
     fn files(&self, program: &str, arguments: &[OsString]) -> Result<Files> {
         (step(program).files)(&parse(program, arguments)?)
     }
@@ -37,7 +38,7 @@ impl Programs for InProcess<'_> {
         let mut job = Job {
             notes: std::mem::take(notes),
             outputs: Outputs::default(),
-            cache: self.cache,
+            cache: &mut self.cache,
         };
         let database = job.database(&flags);
         *notes = job.notes;
@@ -45,7 +46,17 @@ impl Programs for InProcess<'_> {
     }
 
     fn run(&mut self, program: &str, arguments: &[OsString]) -> Result<()> {
-        (step(program).perform)(&parse(program, arguments)?, self.cache)
+        (step(program).perform)(&parse(program, arguments)?, &mut self.cache)
+    }
+
+    fn beside(&self) -> Option<Self> {
+        let mut other = Self::new();
+        other.cache.whole_runs = self.cache.whole_runs;
+        other.cache.database.clone_from(&self.cache.database);
+        let mut database = self.cache.database.iter();
+        database
+            .all(|(_, database)| database.is_held())
+            .then_some(other)
     }
 
     fn share_spectra(&mut self, is_shared: bool) {

@@ -91,7 +91,7 @@ impl Cache {
         {
             return Ok(cached.run.clone());
         }
-        // Two runs are never in memory at once.
+        // The last run is freed before the next is read.
         self.run = None;
         let want = if self.whole_runs && want != Want::All {
             Want::Both

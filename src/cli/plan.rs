@@ -59,7 +59,7 @@ impl Program for PlanCommand {
         };
         let study = Description::read(&sheet, params.run_dir.as_deref(), &mut job.notes)?;
         let mut plan = Plan::new(params, study, &programs)?;
-        runner::check(&plan, &[sheet, origin.clone()], &InProcess::new(job.cache))?;
+        runner::check(&plan, &[sheet, origin.clone()], &InProcess::new())?;
         plan.refuse_twins()?;
         if !self.no_open {
             open_inputs(&mut plan, &mut job.notes)?;

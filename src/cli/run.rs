@@ -109,7 +109,7 @@ impl Program for Run {
             params.samples.iter().chain(&self.params).cloned().collect();
         let plan = Plan::new(params, study, &commands)?;
 
-        let mut programs = InProcess::new(job.cache);
+        let mut programs = InProcess::new();
         runner::check(&plan, &descriptions, &programs)?;
         runner::run(plan, &mut programs, &mut job.notes)
     }

@@ -49,6 +49,9 @@ pub struct Plan {
     /// Those that were, by name. A workflow is given the text of their table.
     #[serde(serialize_with = "failures::as_table")]
     pub failed_runs: Vec<FailedRun>,
+    /// From `mzsteps run --max-memory`, in bytes.
+    #[serde(skip)]
+    pub max_memory: Option<usize>,
     #[serde(skip)]
     design: Design,
     /// The runs of an SDRF that were not found. They may yet be made, by an importing workflow.
@@ -144,6 +147,7 @@ impl Plan {
             compress: params.compress,
             keep_going: params.keep_going,
             failed_runs: Vec::new(),
+            max_memory: params.max_memory,
             design,
             missing_runs,
         })

@@ -8,6 +8,7 @@ mod call;
 mod closing;
 mod leftovers;
 mod lock;
+mod overlap;
 mod stage;
 mod stamps;
 
@@ -23,7 +24,7 @@ use super::failures;
 use super::graph::{FAILED_RUNS, SHEET};
 use super::plan::Plan;
 use super::step::{Scope, Source};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, first_few};
 use crate::files::output::{Outputs, check_clashes, check_writable};
 use crate::notes::Notes;
 use crate::progress::StudyProgress;
@@ -35,12 +36,15 @@ pub struct Files {
 }
 
 /// The programs, as the runner needs them. They live above it, in `cli`.
-pub trait Programs {
+pub trait Programs: Send + Sized {
     /// Checks a command line without opening a run, and lists its files.
     fn files(&self, program: &str, arguments: &[OsString]) -> Result<Files>;
     /// Digests the database that a search's command line names, and keeps it for all searches.
     fn digest(&mut self, program: &str, arguments: &[OsString], notes: &mut Notes) -> Result<()>;
     fn run(&mut self, program: &str, arguments: &[OsString]) -> Result<()>;
+    /// The same programs, to work on another run meanwhile. They share the database. None if that
+    /// is too large to be held, so that one search alone uses up the budget.
+    fn beside(&self) -> Option<Self>;
     /// Says whether several steps will want each run's spectra, so that it is read whole.
     fn share_spectra(&mut self, is_shared: bool);
     /// Frees the spectra that the last steps shared.
@@ -155,7 +159,7 @@ fn fail_on(failures: &[Failure], cure: &str) -> Result<()> {
     let names: Vec<&str> = failures.iter().map(|failure| &*failure.run).collect();
     let problem = format!(
         "the study is not finished, since these runs failed: {}",
-        names.join(", ")
+        first_few(&names)
     );
     Err(Error::new(first.error.kind, problem, cure))
 }

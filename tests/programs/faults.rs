@@ -175,15 +175,16 @@ fn after_a_kill_every_table_is_whole_and_a_rerun_finishes() {
     folder.run("mzsteps run --params params.yaml -o whole");
     let whole = folder.results("whole");
 
+    // The third run starts only when one of the first two is done.
     kill_after_writing(
         &folder,
-        "mzsteps run --params params.yaml -q -o killed",
-        "killed/runs/A2/precursors.tsv",
+        "mzsteps run --params params.yaml -q -t 2 -o killed",
+        "killed/runs/B1/precursors.tsv",
     );
     assert_results_among(&folder.results("killed"), &whole);
 
     let log = folder.run("mzsteps run --params params.yaml -o killed");
-    assert_contains(&log, "A1: up to date");
+    assert_contains(&log, ": up to date");
     assert_same_results(&folder.results("killed"), &whole);
 }
 

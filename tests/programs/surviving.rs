@@ -76,7 +76,7 @@ fn the_reason_for_a_failure_is_logged_before_the_next_run_starts() {
     let folder = small_study(2);
     cut_short(&folder, "A1.mzML");
 
-    let log = folder.exits(exit::BAD_INPUT, &format!("{RUN} -v"));
+    let log = folder.exits(exit::BAD_INPUT, &format!("{RUN} -v -t 1"));
 
     let (before, after) = log.split_once("the file ends inside spectrum").unwrap();
     assert_lacks(before, "B1: ");

@@ -1,9 +1,9 @@
 //! A *stage* is successive steps of one scope. A run goes through a whole stage while its spectra
 //! are in memory.
 
-use super::Programs;
 use super::call::Call;
 use super::stamps::Stamp;
+use super::{Programs, overlap};
 use crate::error::{Error, Kind, Result};
 use crate::notes::Notes;
 use crate::progress::StudyProgress;
@@ -56,7 +56,7 @@ impl Stage {
         self.subjects(plan).len() * self.steps.len()
     }
 
-    /// Takes one run at a time through the stage. A bad run does not stop the others.
+    /// Takes each run through the stage. A bad run does not stop the others.
     pub fn run(
         &self,
         plan: &Plan,
@@ -65,19 +65,34 @@ impl Stage {
     ) -> Result<Outcome> {
         programs.share_spectra(self.scope == Scope::Run && self.steps.len() > 1);
         let mut outcome = Outcome::default();
-        for run in self.subjects(plan) {
-            let did_work = self.run_steps(plan, run, programs, progress);
+        if self.scope == Scope::Study {
+            self.run_steps(plan, None, programs, progress)?;
             programs.forget_run();
-            match (did_work, run) {
-                (Ok(false), Some(run)) => outcome.up_to_date.push(run.name.clone()),
-                (Ok(_), _) => {}
+            return Ok(outcome);
+        }
+
+        let others = (1..overlap::runs_at_once(plan)).map_while(|_| programs.beside());
+        let mut others: Vec<_> = others.collect();
+        let mut workers: Vec<_> = others.iter_mut().chain([programs]).collect();
+        let results = overlap::for_each(&mut workers, &plan.runs, |programs, run| {
+            let did_work = self.run_steps(plan, Some(run), *programs, progress);
+            programs.forget_run();
+            match did_work {
                 // A full disk would fail the other runs too.
-                (Err(error), Some(run)) if error.kind != Kind::Unwritable => {
-                    progress.between_draws(|| failures::log(&run.name, &error, plan.keep_going));
-                    let run = run.name.clone();
-                    outcome.failures.push(Failure { run, error });
+                Err(error) if error.kind == Kind::Unwritable => return Err(error),
+                Err(ref error) => {
+                    progress.between_draws(|| failures::log(&run.name, error, plan.keep_going));
                 }
-                (Err(error), _) => return Err(error),
+                Ok(_) => {}
+            }
+            Ok(did_work)
+        })?;
+        for (run, did_work) in plan.runs.iter().zip(results) {
+            let run = run.name.clone();
+            match did_work {
+                Ok(true) => {}
+                Ok(false) => outcome.up_to_date.push(run),
+                Err(error) => outcome.failures.push(Failure { run, error }),
             }
         }
         Ok(outcome)

@@ -77,7 +77,7 @@ fn record(path: &Path) -> Option<String> {
 }
 
 /// A timsTOF run is a folder, whose own time says nothing of its content.
-fn parts_of(path: &Path) -> Vec<PathBuf> {
+pub fn parts_of(path: &Path) -> Vec<PathBuf> {
     if path.is_dir() {
         vec![path.join("analysis.tdf"), path.join("analysis.tdf_bin")]
     } else {
