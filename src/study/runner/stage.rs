@@ -67,16 +67,19 @@ impl Stage {
         let mut outcome = Outcome::default();
         if self.scope == Scope::Study {
             self.run_steps(plan, None, programs, progress)?;
-            programs.forget_run();
             return Ok(outcome);
         }
 
+        // The report then need not read a study's only run again.
+        let keeps_spectra = plan.runs.len() == 1 && plan.max_memory.is_none();
         let others = (1..overlap::runs_at_once(plan)).map_while(|_| programs.beside());
         let mut others: Vec<_> = others.collect();
         let mut workers: Vec<_> = others.iter_mut().chain([programs]).collect();
         let results = overlap::for_each(&mut workers, &plan.runs, |programs, run| {
             let did_work = self.run_steps(plan, Some(run), *programs, progress);
-            programs.forget_run();
+            if !keeps_spectra {
+                programs.forget_run();
+            }
             match did_work {
                 // A full disk would fail the other runs too.
                 Err(error) if error.kind == Kind::Unwritable => return Err(error),
