@@ -83,7 +83,9 @@ class Bench(argparse.Namespace):
 
     def human_and_yeast(self) -> Path:
         fasta = self.work / "human-and-yeast.fasta"
-        fasta.write_bytes(self.human.read_bytes() + gzip.decompress((self.data / "fasta/yeast.fasta.gz").read_bytes()))
+        shutil.copyfile(self.human, fasta)
+        with gzip.open(self.data / "fasta/yeast.fasta.gz") as yeast, fasta.open("ab") as sink:
+            shutil.copyfileobj(yeast, sink)
         return fasta
 
     def urine_sheet(self) -> Path:

@@ -10,7 +10,7 @@ from pathlib import Path
 from jobs import Bench, Job, in_turns, parser_for
 from timing import Command, Cost
 
-TURNS = 7
+TURNS = 5
 COPIES_OF_ERWINIA = 4
 # Of the run for the steps that every study has, and of those for the other steps.
 FULL_MINUTES = 60
@@ -94,7 +94,7 @@ class Scaling(Bench):
         database: Command = ["--fasta", self.human]
         core = [self.core_steps(self.simulated_run(times * FULL_MINUTES), database) for times in (1, 10)]
         others = [self.other_steps(times * SHORT_MINUTES) for times in (1, 10)]
-        for minutes, turns, (short, long) in [(FULL_MINUTES, 2, core), (SHORT_MINUTES, 3, others)]:
+        for minutes, turns, (short, long) in [(FULL_MINUTES, 1, core), (SHORT_MINUTES, 3, others)]:
             for name in short:
                 small, large = in_turns([short[name], long[name]], turns)
                 ratios = f"{large.seconds / small.seconds:.1f} × | {large.megabytes / small.megabytes:.1f} ×"

@@ -42,12 +42,10 @@ pub fn best_fit(points: &[Point], kind: IonKind, settings: &Settings) -> Chosen 
         IonKind::HighResolutionFragment | IonKind::IonTrapFragment => settings.fragment_model,
     };
     let most_flexible = most_flexible_model(points.len(), requested);
-    let (candidates, mut surfaces) = rayon::join(
-        || cross_validation::judge(points, &groups, most_flexible, settings),
-        || fit_surfaces(points, most_flexible, settings),
-    );
+    let candidates = cross_validation::judge(points, &groups, most_flexible, settings);
     let uncorrected = &candidates[Model::None as usize];
     let best = choose(&candidates, requested);
+    let mut surfaces = fit_surfaces(points, best.model, None, settings);
     let tolerance = if groups.count >= MIN_FOR_SPREAD {
         Some(tolerance::suggest(
             points,

@@ -131,13 +131,15 @@ impl Folds {
         let surfaces = (0..folds)
             .into_par_iter()
             .map(|fold| {
-                let others: Vec<Point> = points
-                    .iter()
-                    .zip(&groups.of_point)
-                    .filter(|&(_, group)| group % folds != fold)
-                    .map(|(&point, _)| point)
-                    .collect();
-                fit_surfaces(&others, most_flexible, settings)
+                let mut own = Vec::new();
+                let mut others = Vec::with_capacity(points.len());
+                for (&point, group) in points.iter().zip(&groups.of_point) {
+                    match group % folds == fold {
+                        true => own.push(point),
+                        false => others.push(point),
+                    }
+                }
+                fit_surfaces(&others, most_flexible, Some(&own), settings)
             })
             .collect();
         Self { surfaces }

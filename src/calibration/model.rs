@@ -56,8 +56,14 @@ impl Model {
     }
 }
 
-/// The surface of every model up to `most_flexible`, in the order of [`Model::ALL`].
-pub fn fit_surfaces(points: &[Point], most_flexible: Model, settings: &Settings) -> Vec<Surface> {
+/// The surface of every model up to `most_flexible`, in the order of [`Model::ALL`]. It saves
+/// time to say if they will be applied `only_to` some points.
+pub fn fit_surfaces(
+    points: &[Point],
+    most_flexible: Model,
+    only_to: Option<&[Point]>,
+    settings: &Settings,
+) -> Vec<Surface> {
     let mut surfaces = vec![Surface::default()];
     if most_flexible >= Model::Offset {
         surfaces.push(fit_offset(points, settings.outlier_sd));
@@ -66,7 +72,7 @@ pub fn fit_surfaces(points: &[Point], most_flexible: Model, settings: &Settings)
         let trend = trend::fit(points, settings.outlier_sd);
         surfaces.push(trend.surface.clone());
         if most_flexible >= Model::Neighbours {
-            surfaces.push(neighbours::refine(&trend, settings));
+            surfaces.push(neighbours::refine(&trend, only_to, settings));
         }
     }
     surfaces

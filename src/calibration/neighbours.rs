@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Settings;
 use super::outliers::Inlier;
-use super::point::Dimension;
+use super::point::{Dimension, Point};
 use super::surface::{Axis, Grid, Surface};
 use super::trend::Trend;
 
@@ -22,8 +22,9 @@ const SOFTENING: f64 = 0.25;
 /// Changes only the time that it takes to find a node's neighbours.
 const POINTS_PER_STRIP: usize = 256;
 
-/// The trend with a grid of local corrections on top.
-pub fn refine(trend: &Trend, settings: &Settings) -> Surface {
+/// The trend with a grid of local corrections on top. If it will be applied `only_to` some points,
+/// the nodes that correct none of them are left at zero.
+pub fn refine(trend: &Trend, only_to: Option<&[Point]>, settings: &Settings) -> Surface {
     let mut surface = trend.surface.clone();
     let axes = grid_axes(&trend.surface);
     if axes.is_empty() {
@@ -37,15 +38,39 @@ pub fn refine(trend: &Trend, settings: &Settings) -> Surface {
     let strips = Strip::all_of(&mut points);
 
     let node_count: usize = axes.iter().map(|axis| axis.nodes).product();
+    let mut is_needed = vec![only_to.is_none(); node_count];
+    for point in only_to.unwrap_or_default() {
+        for number in corners(point, &axes) {
+            is_needed[number] = true;
+        }
+    }
     let values: Vec<f64> = (0..node_count)
         .into_par_iter()
         .map(|number| {
+            if !is_needed[number] {
+                return 0.0;
+            }
             let node = Node::new(number, &axes, settings);
             mean_residual(&nearest(&strips, &node, settings.neighbours.into()))
         })
         .collect();
     surface.terms.push(Grid::new(axes, values));
     surface
+}
+
+/// The numbers of the nodes around a point. It has none if it lacks one of the grid's coordinates.
+fn corners(point: &Point, axes: &[Axis]) -> Vec<usize> {
+    let mut numbers = vec![0];
+    for axis in axes {
+        let Some(position) = axis.locate(&point.coordinates) else {
+            return Vec::new();
+        };
+        let firsts = numbers
+            .iter()
+            .map(|number| number * axis.nodes + position.knot);
+        numbers = firsts.flat_map(|first| [first, first + 1]).collect();
+    }
+    numbers
 }
 
 /// The trend's axes, with as many nodes as a grid can afford. Mobility counts only as a third axis.

@@ -7,6 +7,8 @@
 
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashSet;
+
 use super::outliers::{Inlier, inliers, local_residuals};
 use super::point::{Coordinates, Dimension, Point};
 use super::surface::{Axis, Grid, Surface, rounded};
@@ -66,18 +68,17 @@ pub fn fit(points: &[Point], outlier_sd: f64) -> Trend {
 fn axes<'a>(points: impl Iterator<Item = &'a Coordinates> + Clone) -> Vec<Axis> {
     let mut axes = Vec::new();
     for dimension in Dimension::ALL {
-        let mut values: Vec<f64> = points
-            .clone()
-            .filter_map(|point| point.get(dimension))
-            .collect();
-        values.sort_unstable_by(f64::total_cmp);
-        values.dedup();
-        let nodes = (values.len() / VALUES_PER_NODE + 1).min(max_nodes(dimension));
+        let values = points.clone().filter_map(|point| point.get(dimension));
+        let most_nodes = max_nodes(dimension);
+        let mut seen = FxHashSet::default();
+        let distinct = values.clone().filter(|value| seen.insert(value.to_bits()));
+        let count = distinct.take(most_nodes * VALUES_PER_NODE).count();
+        let nodes = (count / VALUES_PER_NODE + 1).min(most_nodes);
         if nodes >= 2 {
             axes.push(Axis {
                 dimension,
-                from: values[0],
-                to: values[values.len() - 1],
+                from: values.clone().fold(f64::INFINITY, f64::min),
+                to: values.fold(f64::NEG_INFINITY, f64::max),
                 nodes,
             });
         }

@@ -103,9 +103,9 @@ fn repeats_of_a_peptide_do_not_vouch_for_one_another() {
 fn a_point_has_no_vote_among_its_own_neighbours() {
     let settings: Settings = settings("--neighbours 3");
     let mut trend = trend::fit(&points(400, 4, drift), settings.outlier_sd);
-    let before = neighbours::refine(&trend, &settings);
+    let before = neighbours::refine(&trend, None, &settings);
     trend.inliers[7].point.error += 100.0;
-    let after = neighbours::refine(&trend, &settings);
+    let after = neighbours::refine(&trend, None, &settings);
 
     let changed = trend.inliers[7].point.coordinates;
     assert_eq!(before.at(&changed), after.at(&changed));
