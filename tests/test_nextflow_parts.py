@@ -180,7 +180,8 @@ def check_module(groovy, pipeline, study, step, folder):
     given |= {name: stage(paths) for name, paths in module_files(study, plan, step).items()}
     given |= {
         "meta": {"id": "mzsteps", "run": chosen_run(plan)},
-        "flags": plan["flags"][step["program"]],
+        # The mode is an input of its own.
+        "flags": [flag for flag in step["flags"] if not flag.startswith("--mode=")] + plan["flags"][step["program"]],
         "mode": plan["mode"],
         "names": [run["name"] for run in plan["runs"]],
         "write_mgf": any(output["flag"] == "mgf" for output in step["outputs"]),

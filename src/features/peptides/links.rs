@@ -2,8 +2,6 @@
 //!
 //! A centroid has at most one link forward and one back, so following the links gives the traces.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::matching::{Matcher, gather_indices};
@@ -15,9 +13,6 @@ use crate::prefetch::prefetch;
 
 /// A sample of traces is those that start in at most this many scans.
 const SAMPLED_SCANS: usize = 60;
-/// In centroids. Both change only the speed.
-const USUAL_LENGTH: usize = 6;
-const SORTED_LENGTHS: usize = 12;
 
 /// Where a trace goes on: how many scans ahead, and at which centroid of that scan. Every centroid
 /// of a stream has one, so the two numbers share four bytes.
@@ -109,20 +104,37 @@ impl Links {
         let mut starts = Vec::new();
         gather_indices(&mut starts, are_starts);
 
-        let mut centroids = Vec::with_capacity(USUAL_LENGTH * starts.len());
-        let mut by_length: [Vec<Range<usize>>; SORTED_LENGTHS] = Default::default();
-        for index in starts {
-            let first = centroids.len();
-            self.follow(stream, scan, index as usize, &mut centroids);
-            let trace = first..centroids.len();
-            by_length[trace.len().min(SORTED_LENGTHS - 1)].push(trace);
-        }
-        for trace in by_length.into_iter().flatten() {
-            visit(&centroids[trace]);
+        let mut trace = Vec::new();
+        for index in self.by_length(scan, starts) {
+            self.follow(stream, scan, index, &mut trace);
+            visit(&trace);
         }
     }
 
-    /// Adds to `trace` a centroid and all that its links lead to.
+    /// Sorts the traces that start at these centroids of a scan. They are followed side by side, so
+    /// that their links are fetched from memory together, and are then in the cache.
+    fn by_length(&self, first_scan: usize, starts: Vec<u32>) -> Vec<usize> {
+        let mut ended = Vec::with_capacity(starts.len());
+        let starts = starts.into_iter().map(|start| start as usize);
+        let mut heads: Vec<_> = starts.map(|start| (start, first_scan, start)).collect();
+        let mut links = Vec::with_capacity(heads.len());
+        while !heads.is_empty() {
+            links.extend(heads.iter().map(|&(_, scan, index)| self.next[scan][index]));
+            let mut links = links.drain(..);
+            heads.retain_mut(|(start, scan, index)| {
+                let link = links.next().expect("each head has a link");
+                *scan += link.scans_ahead();
+                *index = link.index();
+                if link == Link::NONE {
+                    ended.push(*start);
+                }
+                link != Link::NONE
+            });
+        }
+        ended
+    }
+
+    /// Writes to `trace` a centroid and all that its links lead to.
     fn follow(
         &self,
         stream: &Stream,
@@ -130,6 +142,7 @@ impl Links {
         mut index: usize,
         trace: &mut Vec<Centroid>,
     ) {
+        trace.clear();
         loop {
             let link = self.next[scan][index];
             trace.push(Centroid::of(stream, scan, index));
