@@ -54,10 +54,11 @@ class Scaling(Bench):
         }
 
     def thread_gains(self) -> Iterator[str]:
-        yield f"| Job | 1 thread | {self.threads} threads | Gain |\n" + "|---" * 4 + "|"
+        yield f"| Job | 1 thread | {self.threads} threads | Gain | Cores busy |\n" + "|---" * 5 + "|"
         for name, job in (self.core_steps(self.erwinia_run(), self.erwinia_database()) | self.several_runs()).items():
             one, many = in_turns([replace(job, threads=1), job], TURNS)
-            yield f"| {name} | {shown(one)} | {shown(many)} | {one.seconds / many.seconds:.2f} × |"
+            ratios = f"{one.seconds / many.seconds:.2f} × | {many.cpu_seconds / many.seconds:.2f}"
+            yield f"| {name} | {shown(one)} | {shown(many)} | {ratios} |"
 
     def processed(self, name: str, minutes: int, *flags: str) -> tuple[Path, Path]:
         """The first run of a simulated study, and the folder of that run's tables."""
