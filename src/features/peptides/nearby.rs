@@ -143,7 +143,7 @@ impl Cursor<'_> {
         for (series, (target, start)) in targets.iter().zip(positions).enumerate() {
             let reach = target.tolerance + ROUNDING * target.mz;
             let highest = (target.mz + reach) as f32;
-            *start = stretch.seek(*start, (target.mz - reach) as f32);
+            *start = stretch.seek(*start, (target.mz - reach).max(0.0) as f32);
             for position in (*start..).step_by(LANES) {
                 let lanes = |column: &[f32]| first_lanes(&column[position..]);
                 let fit = lanes(&stretch.mz).simd_lt(f32x8::splat(highest))
@@ -213,5 +213,25 @@ mod tests {
             pairs += found.len();
         }
         assert!(pairs > 2000);
+    }
+
+    #[test]
+    fn an_endless_tolerance_gives_every_hill_of_that_time() {
+        let hills = random_hills();
+        let hill = &hills[1000];
+        let target = Target {
+            mz: hill.mz,
+            tolerance: f64::INFINITY,
+        };
+        let mut found = 0;
+        let nearby = Nearby::new(&hills, SCANS);
+        nearby
+            .cursor(1)
+            .visit_near(hill, &[target], |_, _| found += 1);
+
+        let overlapping = hills
+            .iter()
+            .filter(|other| other.common_scans(hill).len() >= 2);
+        assert_eq!(found, overlapping.count());
     }
 }
