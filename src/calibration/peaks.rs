@@ -14,14 +14,8 @@ pub struct Peak {
 
 /// The tallest peak within `tolerance` of an m/z. The nearest would make the errors look too small.
 pub fn tallest_near(peaks: &Peaks, mz: f64, tolerance: f64) -> Option<Peak> {
-    let first = peaks.mz.partition_point(|&other| other < mz - tolerance);
-    (first..peaks.len())
-        .map(|index| Peak {
-            mz: peaks.mz[index],
-            intensity: peaks.intensity[index],
-        })
-        .take_while(|peak| peak.mz <= mz + tolerance)
-        .max_by(|a, b| a.intensity.total_cmp(&b.intensity))
+    let (mz, intensity) = peaks.tallest_near(mz, tolerance)?;
+    Some(Peak { mz, intensity })
 }
 
 /// The intensity of the lowest of the `count` tallest peaks, or zero if there are fewer.

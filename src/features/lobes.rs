@@ -262,12 +262,8 @@ fn is_fine_structure(mz: f64, charge: u8, neighbour_height: f64, peaks: &Peaks) 
 
 /// The m/z and intensity of the tallest centroid within some ppm of an m/z.
 fn tallest_near(peaks: &Peaks, mz: f64, ppm: f64) -> Option<(f64, f64)> {
-    let reach = mz * ppm * 1e-6;
-    let start = peaks.mz.partition_point(|&other| other < mz - reach);
-    let tallest = (start..peaks.len())
-        .take_while(|&i| peaks.mz[i] <= mz + reach)
-        .max_by(|&a, &b| peaks.intensity[a].total_cmp(&peaks.intensity[b]))?;
-    Some((peaks.mz[tallest], peaks.intensity[tallest].into()))
+    let (mz, height) = peaks.tallest_near(mz, mz * ppm * 1e-6)?;
+    Some((mz, height.into()))
 }
 
 #[cfg(test)]

@@ -18,6 +18,7 @@ mod patterns;
 mod shares;
 mod signal;
 mod splitting;
+mod starts;
 #[cfg(test)]
 mod tests;
 mod unclaimed;

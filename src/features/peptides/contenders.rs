@@ -3,6 +3,7 @@
 use super::edges::Edge;
 use super::growth::{self, Trail};
 use super::patterns::{Graph, Seed};
+use super::starts;
 use super::unclaimed::Unclaimed;
 
 /// Every other isotope of a doubly charged ion looks like a singly charged one, which is rarer.
@@ -73,7 +74,7 @@ pub struct Field<'a> {
 
 impl Field<'_> {
     pub fn looks_like_later_isotope(self, opening: Opening) -> bool {
-        growth::follows_another(opening.hill, opening.charge, self.graph, self.unclaimed)
+        starts::follows_another(opening.hill, opening.charge, self.graph, self.unclaimed)
     }
 
     /// Grows the hill as the first and as the second isotope, and enters what is good enough.
@@ -81,7 +82,7 @@ impl Field<'_> {
         let graph = self.graph;
         let mut leaving = graph.edges.leaving(hill).iter();
         let has_heavier = leaving.any(|edge| edge.charge == charge);
-        let can_be_second = growth::can_be_second(hill, charge, has_heavier, graph, self.unclaimed);
+        let can_be_second = starts::can_be_second(hill, charge, has_heavier, graph, self.unclaimed);
         for (isotope, is_possible) in [(0, has_heavier), (1, can_be_second)] {
             if is_possible {
                 contenders.extend(self.grow(Seed {

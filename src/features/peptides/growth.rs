@@ -10,7 +10,7 @@
 //! Heights are those at the template's top. The *ion's height* is that of all its isotopes together,
 //! so an isotope is expected at the ion's height times its *abundance* in the averagine envelope.
 
-use super::edges::{self, Edge, SHARED_HILL_ERROR, UNRESOLVED};
+use super::edges::{self, Edge, UNRESOLVED};
 use super::odds::{self, VISIBLE_OVER_FLOOR};
 use super::patterns::{Graph, Seed};
 use super::signal::Signal;
@@ -24,7 +24,7 @@ pub const OVERLAP_RATIO: f32 = 1.7;
 const MIN_SEEN_ISOTOPES: usize = 2;
 
 /// A hill under this share of the expected height is not the monoisotopic peak.
-const MIN_START_SHARE: f32 = 0.6;
+pub const MIN_START_SHARE: f32 = 0.6;
 /// A hill is a pattern's own if this share of it is unclaimed.
 const OWN_HILL_SHARE: f32 = 0.7;
 
@@ -109,70 +109,6 @@ pub fn grow(seed: Seed, graph: Graph, unclaimed: &Unclaimed) -> Option<Trail> {
         envelope: growth.envelope,
         score: shoot.score,
     })
-}
-
-/// Whether a hill looks like a later isotope: the hill before it is tall enough and of its shape,
-/// or would account for a good part of it.
-pub fn follows_another(hill: u32, charge: u8, graph: Graph, unclaimed: &Unclaimed) -> bool {
-    const SAME_SHAPE_COSINE: f32 = 0.8;
-    /// A far weaker hill is a poor template, so even a heavy ion's second isotope does not wait for it.
-    const MAX_RISE: f32 = 2.0;
-    /// The least share of the hill's area that the lighter one must account for.
-    const GOOD_PART: f32 = 0.25;
-    const AMPLE_ROOM: f32 = 0.9;
-
-    let mz = graph.hill(hill).mz;
-    let envelope = averagine(graph.stream.polarity.neutral_mass(mz, charge));
-    let rise = (envelope[1] / envelope[0]).min(MAX_RISE);
-    let edges = graph.edges.arriving(hill).iter();
-    edges.filter(|edge| edge.charge == charge).any(|edge| {
-        let deviation = mz - graph.hill(edge.hill).mz - PEPTIDE_STEP / f64::from(charge);
-        if deviation.abs() > SHARED_HILL_ERROR * mz {
-            return false;
-        }
-        let own = unclaimed.of(hill);
-        let lighter = unclaimed.of(edge.hill);
-        let Some(likeness) = own.likeness_to(lighter) else {
-            return false;
-        };
-        if likeness.ratio < OVERLAP_RATIO * rise && likeness.cosine > SAME_SHAPE_COSINE {
-            return true;
-        }
-        graph.is_clear(edge.hill)
-            && rise * lighter.sum() > GOOD_PART * own.sum()
-            && own.room_for(lighter, rise) > AMPLE_ROOM
-    })
-}
-
-/// Whether a hill is worth growing as an ion's second isotope: a hill before it is about tall enough
-/// to be the first, or the first is the weaker and can be under the floor.
-pub fn can_be_second(
-    hill: u32,
-    charge: u8,
-    has_heavier: bool,
-    graph: Graph,
-    unclaimed: &Unclaimed,
-) -> bool {
-    /// A hill may be cut short of the top that it would have in the template's scans.
-    const MARGIN: f32 = 0.5;
-
-    let own = graph.hill(hill);
-    let envelope = averagine(graph.stream.polarity.neutral_mass(own.mz, charge));
-    let rises = has_heavier && envelope[1] >= envelope[0];
-    if !rises && !graph.is_clear(hill) {
-        return false;
-    }
-    let mut lighter = graph
-        .edges
-        .arriving(hill)
-        .iter()
-        .filter(|edge| edge.charge == charge);
-    if !unclaimed.is_whole(hill) {
-        return rises || lighter.next().is_some();
-    }
-    let least = MARGIN * own.height * envelope[0] / envelope[1];
-    (rises && least <= VISIBLE_OVER_FLOOR * graph.floor_at(hill))
-        || lighter.any(|edge| graph.hill(edge.hill).height > MIN_START_SHARE * least)
 }
 
 /// A running estimate of the ion's height, from the isotopes that are its alone.
